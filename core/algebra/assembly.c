@@ -1,0 +1,117 @@
+#include "algebra/assembly.h"
+
+#include <assert.h>
+#include <string.h>
+
+#include "base/tuple_map.h"
+
+assembly assembly_create(pool *owner, int node_count, int components) {
+  const int size = node_count * components;
+  return (assembly){.owner = owner,
+                    .node_count = node_count,
+                    .components = components,
+                    .matrix = {.size = size, .fixed = NEW(owner, bool, size)}};
+}
+
+int assembly_couple(assembly *a, const tufa_stencil *stencil) {
+  assert(!a->matrix.starts);
+  APPEND(a->owner, a->stencils)->blocks = *stencil;
+  return a->stencils.count - 1;
+}
+
+/* The nodes that each node is coupled to: neighbours[starts[node] ... + counts[node]]. */
+typedef struct graph {
+  size_t *starts;
+  int *counts, *neighbours;
+} graph;
+
+/* Counts the couplings of each node and, once there is room for them, lists them. */
+static void visit_couplings(const assembly *a, graph *g) {
+  memset(g->counts, 0, a->node_count * sizeof(int));
+  for (int s = 0; s < a->stencils.count; s++) {
+    const tufa_stencil *t = &a->stencils.items[s].blocks;
+    for (int i = 0; i < t->block_count * t->row_count; i++) {
+      const int node = t->rows[i];
+      if (g->neighbours)
+        memcpy(g->neighbours + g->starts[node] + g->counts[node],
+               t->columns + i / t->row_count * t->column_count, t->column_count * sizeof(int));
+      g->counts[node] += t->column_count;
+    }
+  }
+}
+
+static graph node_graph(pool *owner, const assembly *a) {
+  graph g = {NEW(owner, size_t, a->node_count + 1), NEW(owner, int, a->node_count), NULL};
+  visit_couplings(a, &g);
+  for (int node = 0; node < a->node_count; node++)
+    g.starts[node + 1] = g.starts[node] + g.counts[node];
+  g.neighbours = NEW(owner, int, g.starts[a->node_count]);
+  visit_couplings(a, &g);
+  int *last_row = NEW(owner, int, a->node_count); /* plus 1 */
+  for (int node = 0; node < a->node_count; node++) {
+    int *row = g.neighbours + g.starts[node], kept = 0;
+    for (int i = 0; i < g.counts[node]; i++)
+      if (last_row[row[i]] != node + 1)
+        last_row[row[kept++] = row[i]] = node + 1;
+    assert(kept <= UINT16_MAX);
+    sort_few(row, g.counts[node] = kept);
+  }
+  return g;
+}
+
+static void expand_pattern(assembly *a, const graph *g) {
+  sparse *A = &a->matrix;
+  const int n = a->components;
+  A->starts = NEW(a->owner, int, A->size + 1);
+  for (int row = 0; row < A->size; row++)
+    A->starts[row + 1] = A->starts[row] + n * g->counts[row / n];
+  A->columns = NEW(a->owner, int, A->starts[A->size]);
+  A->values = NEW(a->owner, double, A->starts[A->size]);
+  for (int row = 0; row < A->size; row++)
+    for (int k = 0; k < n * g->counts[row / n]; k++)
+      A->columns[A->starts[row] + k] = n * g->neighbours[g->starts[row / n] + k / n] + k % n;
+}
+
+static void place_stencil(pool *owner, const graph *g, placed_stencil *placed) {
+  const tufa_stencil *t = &placed->blocks;
+  uint16_t *offset = placed->offsets =
+      NEW(owner, uint16_t, (size_t)t->block_count * t->row_count * t->column_count);
+  for (int i = 0; i < t->block_count * t->row_count; i++) {
+    const int *row = g->neighbours + g->starts[t->rows[i]];
+    for (int j = 0; j < t->column_count; j++, offset++)
+      while (row[*offset] != t->columns[i / t->row_count * t->column_count + j])
+        ++*offset;
+  }
+}
+
+void assembly_clear(assembly *a) {
+  if (a->matrix.starts) {
+    memset(a->matrix.values, 0, a->matrix.starts[a->matrix.size] * sizeof(double));
+    return;
+  }
+  SCRATCH_POOL(scratch);
+  const graph g = node_graph(&scratch, a);
+  expand_pattern(a, &g);
+  for (int s = 0; s < a->stencils.count; s++)
+    place_stencil(a->owner, &g, &a->stencils.items[s]);
+}
+
+TUFA_KERNEL void add_block(const int n, sparse *A, const placed_stencil *placed, int block,
+                           const double *values) {
+  const int rows = placed->blocks.row_count, columns = placed->blocks.column_count;
+  const uint16_t *offsets = placed->offsets + (size_t)block * rows * columns;
+  for (int i = 0; i < rows; i++, offsets += columns)
+    for (int k = 0; k < n; k++) {
+      double *row = A->values + A->starts[n * placed->blocks.rows[block * rows + i] + k];
+      for (int j = 0; j < columns; j++)
+        for (int l = 0; l < n; l++)
+          row[n * offsets[j] + l] += *values++;
+    }
+}
+
+void assembly_add(assembly *a, int stencil, int block, const double *values) {
+  if (a->components == 1)
+    add_block(1, &a->matrix, &a->stencils.items[stencil], block, values);
+  else
+    add_block(a->components, &a->matrix, &a->stencils.items[stencil], block, values);
+}

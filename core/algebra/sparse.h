@@ -1,0 +1,28 @@
+/* Square sparse matrices by rows, with ascending columns. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/pool.h"
+
+typedef struct sparse {
+  int size;
+  int *starts; /* [size + 1] */
+  int *columns;
+  double *values;
+  bool *fixed; /* rows and columns that solvers treat as those of the identity */
+} sparse;
+
+/* y = A x, with 0 in the fixed rows. */
+void sparse_multiply(const sparse *A, const double *x, double *y);
+
+/* The entry that a solver sees at position `at`, which lies in `row`. */
+static inline double sparse_constrained(const sparse *A, int row, int at) {
+  const int column = A->columns[at];
+  return A->fixed[row] || A->fixed[column] ? row == column : A->values[at];
+}
+
+double vector_dot(int size, const double *a, const double *b);
+
+/* y += a x */
+void vector_add(int size, double a, const double *x, double *y);

@@ -1,0 +1,33 @@
+/* Reading and writing whole files. No failure is silent. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "base/pool.h"
+
+/* The file's bytes, with a null after them. */
+tufa_status read_file(pool *owner, const char *path, char **bytes, size_t *size);
+
+bool file_exists(const char *path);
+
+/* Creates the folder and any above it. */
+tufa_status make_folder(const char *path);
+
+/* "." for a bare name. */
+char *folder_of(pool *owner, const char *path);
+
+/* A file that takes its name only once it is whole. */
+typedef struct pending_file {
+  FILE *stream;
+  char path[4096];
+  char temporary[4096 + 16];
+} pending_file;
+
+tufa_status pending_open(pending_file *file, const char *path);
+
+/* Closes the file, and gives it its name if `status` and all writes were good. */
+tufa_status pending_close(pending_file *file, tufa_status status);
+
+/* The error for a failed write, from errno. */
+tufa_status cannot_write(const char *path);

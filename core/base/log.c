@@ -1,0 +1,59 @@
+#include "base/log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+static bool is_quiet, status_shown;
+
+void log_set_quiet(bool quiet) { is_quiet = quiet; }
+
+bool log_is_terminal(void) {
+  const char *terminal = getenv("TERM");
+  return isatty(STDERR_FILENO) && !(terminal && !strcmp(terminal, "dumb"));
+}
+
+void log_clear_status(void) {
+  if (status_shown)
+    fputs("\r\033[K", stderr);
+  status_shown = false;
+}
+
+void log_status(const char *text) {
+  if (is_quiet)
+    return;
+  fprintf(stderr, "\r%s\033[K", text);
+  status_shown = true;
+}
+
+static void write_line(const char *lead, const char *format, va_list arguments) {
+  log_clear_status();
+  fputs(lead, stderr);
+  vfprintf(stderr, format, arguments);
+  fputc('\n', stderr);
+}
+
+void log_info(const char *format, ...) {
+  if (is_quiet)
+    return;
+  va_list arguments;
+  va_start(arguments, format);
+  write_line("", format, arguments);
+  va_end(arguments);
+}
+
+void log_notice(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  write_line("note: ", format, arguments);
+  va_end(arguments);
+}
+
+double wall_seconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

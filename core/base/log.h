@@ -1,0 +1,21 @@
+/* Diagnostics, on standard error. */
+#pragma once
+
+#include <stdbool.h>
+#include <tufa/status.h>
+
+void log_set_quiet(bool quiet);
+bool log_is_terminal(void);
+
+/* Progress and other news, which --quiet hides. */
+void log_info(const char *format, ...) TUFA_PRINTF(1);
+
+/* What the user should know even with --quiet. */
+void log_notice(const char *format, ...) TUFA_PRINTF(1);
+
+/* A line on a terminal that the next message replaces. */
+void log_status(const char *text);
+void log_clear_status(void);
+
+/* Wall time from an arbitrary origin. */
+double wall_seconds(void);

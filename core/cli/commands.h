@@ -1,0 +1,13 @@
+/* The `tufa` command. Each subcommand gets its own arguments, led by its name. */
+#pragma once
+
+#include <tufa/status.h>
+
+/* Returns the exit status. It is exported for the program alone. */
+TUFA_API int tufa_main(int argc, char **argv);
+
+tufa_status command_run(int argc, char **argv);
+tufa_status command_mesh(int argc, char **argv);
+
+/* The error for the option at which getopt_long returned '?' or ':'. */
+tufa_status bad_flag(int found, char **argv);

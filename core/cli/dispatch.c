@@ -1,0 +1,85 @@
+#include <getopt.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/files.h"
+#include "base/log.h"
+#include "base/names.h"
+#include "cli/commands.h"
+
+static const struct command {
+  const char *name, *arguments, *help;
+  tufa_status (*run)(int argc, char **argv);
+} commands[] = {
+    {"run", "SCRIPT [name=value ...] [--out DIR] [--threads N] [--quiet]",
+     "Run a Lua script. Results go to DIR, by default results/ and the script's name.",
+     command_run},
+    {"mesh", "FILE [--json]", "Describe a mesh file.", command_mesh},
+};
+enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
+
+static void print_command(FILE *stream, const struct command *c) {
+  fprintf(stream, "  tufa %s %s\n      %s\n", c->name, c->arguments, c->help);
+}
+
+static void print_usage(FILE *stream) {
+  fputs("Tufa simulates coupled flow, deformation and chemistry in porous rock.\n\nUsage:\n",
+        stream);
+  for (int i = 0; i < COMMAND_COUNT; i++)
+    print_command(stream, &commands[i]);
+  fputs("  tufa --help | --version\n\nExit status: 0 success, 1 a failed run, 2 bad input.\n",
+        stream);
+}
+
+static bool asks_for_help(const char *word) {
+  return !strcmp(word, "--help") || !strcmp(word, "-h");
+}
+
+tufa_status bad_flag(int found, char **argv) {
+  if (found == ':')
+    return TUFA_ERROR(TUFA_INVALID, "%s needs a value", argv[optind - 1]);
+  return TUFA_ERROR(TUFA_INVALID, "unknown flag %s; see tufa %s --help", argv[optind - 1], argv[0]);
+}
+
+static tufa_status run_command(const struct command *c, int argc, char **argv) {
+  for (int i = 1; i < argc; i++)
+    if (asks_for_help(argv[i])) {
+      print_command(stdout, c);
+      return TUFA_OK;
+    }
+  opterr = 0;
+  return c->run(argc, argv);
+}
+
+static tufa_status dispatch(int argc, char **argv) {
+  if (argc < 2) {
+    print_usage(stderr);
+    return TUFA_ERROR(TUFA_INVALID, "no command was given");
+  }
+  if (asks_for_help(argv[1])) {
+    print_usage(stdout);
+    return TUFA_OK;
+  }
+  if (!strcmp(argv[1], "--version")) {
+    puts("tufa " TUFA_VERSION);
+    return TUFA_OK;
+  }
+  candidates known = {.wrong = argv[1]};
+  for (int i = 0; i < COMMAND_COUNT; i++) {
+    if (!strcmp(commands[i].name, argv[1]))
+      return run_command(&commands[i], argc - 1, argv + 1);
+    candidates_add(&known, commands[i].name);
+  }
+  return UNKNOWN_NAME(&known, "command");
+}
+
+int tufa_main(int argc, char **argv) {
+  tufa_status status = dispatch(argc, argv);
+  if (fflush(stdout) != 0 && status == TUFA_OK)
+    status = cannot_write("to standard output");
+  if (status == TUFA_OK)
+    return 0;
+  log_clear_status();
+  fprintf(stderr, "tufa: %s\n", tufa_message());
+  return status == TUFA_INVALID ? 2 : 1;
+}

@@ -1,0 +1,93 @@
+/* A field that is one of several, by region. Each part is computed in its own cells only. */
+#include <string.h>
+
+#include "base/error.h"
+#include "field/field.h"
+
+/* The widest shape of any part: a number in one region goes with a tensor in another. */
+static tufa_status find_shape(tufa_field *law) {
+  const int *part_of = law->context, cell_count = law->set->mesh->cell_count;
+  tufa_shape widest = TUFA_SCALAR;
+  for (int cell = 0; cell < cell_count; cell++) {
+    tufa_field *part = field_target(law->inputs.items[part_of[cell]]);
+    if (!part->name)
+      part->name = law->name;
+    TUFA_TRY(field_resolve(part, &(tufa_points){.count = 1, .cells = &cell}));
+    widest = part->shape > widest ? part->shape : widest;
+  }
+  for (int i = 0; i < law->inputs.count; i++)
+    if (!shape_converts(field_target(law->inputs.items[i])->shape, widest, law->set->mesh->dim))
+      widest = TUFA_TENSOR;
+  field_set_shape(law, widest);
+  return TUFA_OK;
+}
+
+static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
+  if (!law->has_shape)
+    TUFA_TRY(find_shape(law));
+  const int *part_of = law->context, dim = law->set->mesh->dim;
+  for (int first = 0, end = 0; first < points->count; first = end) {
+    const int number = part_of[points->cells[first]];
+    while (end < points->count && part_of[points->cells[end]] == number)
+      end++;
+    tufa_field *part = field_target(law->inputs.items[number]);
+    tufa_trial trials[TUFA_MAX_TRIALS];
+    const tufa_points run = points_slice(points, dim, first, end - first, trials);
+    double given[TUFA_BATCH * TUFA_MAX_COMPONENTS];
+    TUFA_TRY(field_resolve(part, &run));
+    TUFA_TRY(field_compute_at(part, &run, given));
+    if (!shape_converts(part->shape, law->shape, dim))
+      return TUFA_ERROR(TUFA_INVALID, "a part of by_region has changed its shape");
+    shape_convert(part->shape, law->shape, dim, run.count, given, values + first * law->components);
+  }
+  return TUFA_OK;
+}
+
+static tufa_status assign_region(const value *v, int number, const field_set *set, int *part_of) {
+  const value *part = &v->members[number];
+  const tufa_group *region;
+  TUFA_TRY(error_at(group_find(&set->regions, "region", part->key, &region), part->place));
+  for (int i = 0; i < region->count; i++) {
+    const int cell = region->members[i];
+    if (part_of[cell] >= 0)
+      return TUFA_ERROR(TUFA_INVALID, "the regions '%s' and '%s' both give a value for %s",
+                        v->members[part_of[cell]].key, part->key,
+                        tufa_name_cell(set->mesh, cell).text);
+    part_of[cell] = number;
+  }
+  return TUFA_OK;
+}
+
+static tufa_status uncovered(const field_set *set, int cell) {
+  for (int r = 0; r < set->regions.count; r++)
+    for (int i = 0; i < set->regions.items[r]->count; i++)
+      if (set->regions.items[r]->members[i] == cell)
+        return TUFA_ERROR(TUFA_INVALID, "by_region gives no value for the region '%s'",
+                          set->regions.items[r]->name);
+  return TUFA_ERROR(TUFA_INVALID, "by_region gives no value for %s, which is in no region",
+                    tufa_name_cell(set->mesh, cell).text);
+}
+
+tufa_status make_by_region(const value *v, tufa_field *law) {
+  field_set *set = law->set;
+  if (v->item_count > 1)
+    return TUFA_ERROR(TUFA_INVALID, "by_region takes one value for all other cells, not %d",
+                      v->item_count);
+  int *part_of = NEW(law->owner, int, set->mesh->cell_count);
+  memset(part_of, -1, set->mesh->cell_count * sizeof(int));
+  for (int i = 0; i < v->member_count; i++) {
+    TUFA_TRY(assign_region(v, i, set, part_of));
+    TUFA_TRY(field_from_value(set, law->owner, &v->members[i], APPEND(law->owner, law->inputs)));
+  }
+  if (v->item_count)
+    TUFA_TRY(field_from_value(set, law->owner, v->items, APPEND(law->owner, law->inputs)));
+  for (int cell = 0; cell < set->mesh->cell_count; cell++) {
+    if (part_of[cell] < 0 && !v->item_count)
+      return uncovered(set, cell);
+    if (part_of[cell] < 0)
+      part_of[cell] = v->member_count;
+  }
+  law->compute = compute;
+  law->context = part_of;
+  return TUFA_OK;
+}

@@ -1,0 +1,176 @@
+/* The forms in which a script can give a field. */
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "field/law.h"
+
+static tufa_status add_items_as_inputs(const value *v, tufa_field *law) {
+  for (int i = 0; i < v->item_count; i++) {
+    tufa_field *input;
+    TUFA_TRY(field_from_value(law->set, law->owner, &v->items[i], &input));
+    TUFA_TRY(law_add_input(law, v->items[i].text, input));
+  }
+  return TUFA_OK;
+}
+
+/* Vectors and tensors */
+
+static tufa_status apply_components(void *context, law_batch *batch) {
+  batch->shape = *(const tufa_shape *)context;
+  for (int k = 0; k < batch->input_count; k++) {
+    if (batch->inputs[k].components != 1)
+      return TUFA_ERROR(TUFA_INVALID, "component %d is not a number", k + 1);
+    for (int p = 0; p < batch->count; p++)
+      batch->values[p * batch->input_count + k] = batch->inputs[k].values[p];
+  }
+  return TUFA_OK;
+}
+
+static bool is_list(const value *v, int length) {
+  return v->kind == VALUE_TABLE && !v->tag && !v->member_count && v->item_count == length;
+}
+
+static tufa_status shape_of_list(const value *v, int dim, tufa_shape *shape) {
+  const int side = v->item_count;
+  int rows = 0;
+  for (int i = 0; i < side; i++)
+    rows += is_list(&v->items[i], side);
+  *shape = rows == 0 ? TUFA_VECTOR : side == dim ? TUFA_TENSOR : TUFA_TENSOR_3D;
+  if (v->member_count)
+    return EXPECTED(v, "a number, a vector, a tensor, a field's name or a law");
+  if (rows == 0 ? side == dim : rows == side && (side == dim || side == 3))
+    return TUFA_OK;
+  return TUFA_ERROR(TUFA_INVALID,
+                    "in %dD a vector has %d components and a tensor %d rows of %d, "
+                    "but this list has %d entries",
+                    dim, dim, dim, dim, side);
+}
+
+static tufa_status from_list(const value *v, tufa_field *law, tufa_field **field) {
+  tufa_shape *shape = NEW(law->owner, tufa_shape, 1);
+  TUFA_TRY(shape_of_list(v, law->set->mesh->dim, shape));
+  law_init(law, apply_components, shape);
+  for (int row = 0; row < (*shape == TUFA_VECTOR ? 1 : v->item_count); row++)
+    TUFA_TRY(add_items_as_inputs(*shape == TUFA_VECTOR ? v : &v->items[row], law));
+  double numbers[TUFA_MAX_COMPONENTS];
+  for (int k = 0; k < law->inputs.count; k++) {
+    if (!field_is_constant(law->inputs.items[k]) || law->inputs.items[k]->size != 1)
+      return TUFA_OK;
+    numbers[k] = law->inputs.items[k]->levels[0][0];
+  }
+  *field = constant_create(law->set, law->owner, *shape, numbers);
+  return TUFA_OK;
+}
+
+/* Products of numbers and at most one vector or tensor */
+
+static tufa_status apply_product(void *context, law_batch *batch) {
+  const law_input *widest = &batch->inputs[0];
+  for (int i = 1; i < batch->input_count; i++)
+    if (batch->inputs[i].shape > widest->shape)
+      widest = &batch->inputs[i];
+  if (batch->has_shape && batch->shape != widest->shape)
+    return TUFA_ERROR(TUFA_INVALID, "a factor has changed its shape");
+  batch->shape = widest->shape;
+  const int components = widest->components;
+  memcpy(batch->values, widest->values, sizeof(double) * batch->count * components);
+  for (const law_input *factor = batch->inputs; factor < batch->inputs + batch->input_count;
+       factor++) {
+    if (factor != widest && factor->components != 1)
+      return TUFA_ERROR(TUFA_INVALID, "only one factor of a product may be a vector or tensor");
+    for (int p = 0; factor != widest && p < batch->count; p++)
+      for (int k = 0; k < components; k++)
+        batch->values[p * components + k] *= factor->values[p];
+  }
+  return TUFA_OK;
+}
+
+static tufa_status make_product(const value *v, tufa_field *law) {
+  if (v->item_count == 0)
+    return TUFA_ERROR(TUFA_INVALID, "a product needs a factor");
+  law_init(law, apply_product, NULL);
+  return add_items_as_inputs(v, law);
+}
+
+/* Script functions, with names of their own for some of their inputs */
+
+static tufa_status make_bound_law(const value *v, tufa_field *law) {
+  if (v->item_count != 1 || v->items[0].kind != VALUE_FUNCTION)
+    return TUFA_ERROR(TUFA_INVALID, "tufa.law takes a function");
+  law_init(law, v->items[0].function->apply, v->items[0].function->context);
+  for (int i = 0; i < v->member_count; i++) {
+    tufa_field *input;
+    TUFA_TRY(field_from_value(law->set, law->owner, &v->members[i], &input));
+    TUFA_TRY(law_add_input(law, v->members[i].key, input));
+  }
+  return TUFA_OK;
+}
+
+static tufa_status from_cell_values(const value *v, field_set *set, pool *owner,
+                                    tufa_field **field) {
+  const tufa_mesh *view = set->mesh;
+  if (v->item_count != view->cell_count)
+    return TUFA_ERROR(TUFA_INVALID, "there are %d cell values, but the mesh has %d cells",
+                      v->item_count, view->cell_count);
+  *field = stored_create(set, owner, TUFA_P0, 1, 0);
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const value *item = &v->items[view->cell_origins[cell]];
+    if (item->kind != VALUE_NUMBER || !isfinite(item->number))
+      return error_within(EXPECTED(item, "a finite number"), "%s", tufa_name_cell(view, cell).text);
+    (*field)->levels[0][cell] = item->number;
+  }
+  return TUFA_OK;
+}
+
+static tufa_status from_optional(const value *v, field_set *set, pool *owner, tufa_field **field) {
+  if (v->item_count != 2 || v->items[0].kind != VALUE_TEXT)
+    return TUFA_ERROR(TUFA_INVALID, "tufa.optional takes a field's name and a fallback");
+  TUFA_TRY(field_from_value(set, owner, &v->items[1], field));
+  *field = field_refer_or(set, owner, v->items[0].text, *field);
+  return TUFA_OK;
+}
+
+static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_field **field) {
+  static const struct {
+    const char *tag;
+    tufa_status (*make)(const value *, tufa_field *);
+  } constructors[] = {{"law", make_bound_law},
+                      {"product", make_product},
+                      {"by_region", make_by_region},
+                      {"time_table", make_time_table},
+                      {"initial", make_memory},
+                      {"previous", make_memory},
+                      {"extrapolated", make_memory},
+                      {"rate", make_memory},
+                      {"random_field", make_random_field}};
+  if (value_has_tag(v, "by_cell"))
+    return from_cell_values(v, set, owner, field);
+  if (value_has_tag(v, "optional"))
+    return from_optional(v, set, owner, field);
+  tufa_field *law = *field = field_create(set, owner, FIELD_LAW);
+  law->place = pool_text(owner, v->place);
+  if (!v->tag)
+    return from_list(v, law, field);
+  for (size_t i = 0; i < sizeof constructors / sizeof *constructors; i++)
+    if (value_has_tag(v, constructors[i].tag))
+      return constructors[i].make(v, law);
+  return EXPECTED(v, "a field");
+}
+
+tufa_status field_from_value(field_set *set, pool *owner, const value *v, tufa_field **field) {
+  if (v->kind == VALUE_TEXT)
+    return field_refer(set, v->text, v->place, field);
+  if (v->kind == VALUE_TABLE) {
+    TUFA_TRY(error_at(from_table(v, set, owner, field), v->place));
+  } else if (v->kind == VALUE_FUNCTION) {
+    *field = field_create(set, owner, FIELD_LAW);
+    law_init(*field, v->function->apply, v->function->context);
+  } else if (v->kind == VALUE_NUMBER && isfinite(v->number)) {
+    *field = constant_create(set, owner, TUFA_SCALAR, &v->number);
+  } else {
+    return EXPECTED(v, "a finite number, a field's name or a law");
+  }
+  (*field)->place = pool_text(owner, v->place);
+  return TUFA_OK;
+}

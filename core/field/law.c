@@ -1,0 +1,95 @@
+#include "field/law.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "base/error.h"
+
+typedef struct pointwise {
+  law_apply *apply;
+  void *context;
+  LIST(law_input) inputs;
+} pointwise;
+
+tufa_status law_add_input(tufa_field *law, const char *name, tufa_field *input) {
+  if (law->inputs.count == LAW_MAX_INPUTS)
+    return TUFA_ERROR(TUFA_INVALID, "a law may read at most %d fields", LAW_MAX_INPUTS);
+  pointwise *own = law->context;
+  *APPEND(law->owner, law->inputs) = input;
+  *APPEND(law->owner, own->inputs) =
+      (law_input){.name = pool_text(law->owner, name),
+                  .values = NEW(law->owner, double, TUFA_BATCH *TUFA_MAX_COMPONENTS)};
+  return TUFA_OK;
+}
+
+tufa_status law_add_named_input(tufa_field *law, const char *name) {
+  tufa_field *input;
+  TUFA_TRY(field_refer(law->set, name, law->place, &input));
+  return law_add_input(law, name, input);
+}
+
+static tufa_status gather(tufa_field *input, const tufa_points *points, law_input *into) {
+  TUFA_TRY(tufa_evaluate(input, points, into->values));
+  into->shape = field_target(input)->shape;
+  into->components = field_target(input)->components;
+  return TUFA_OK;
+}
+
+/* Names the law, the cell and the values that the law was given there. */
+static tufa_status blame_point(tufa_status status, const tufa_field *law, const tufa_points *points,
+                               const law_batch *batch) {
+  char given[400] = "";
+  size_t used = 0;
+  for (int i = 0; i < batch->input_count && used < sizeof given; i++) {
+    const law_input *input = &batch->inputs[i];
+    if (input->name && input->components == 1)
+      used += snprintf(given + used, sizeof given - used, "%s%s = %g", used ? ", " : ", with ",
+                       input->name, input->values[batch->failed_point]);
+  }
+  return error_within(status, "the law '%s' in %s%s", law->name ? law->name : "(unnamed)",
+                      tufa_name_cell(law->set->mesh, points->cells[batch->failed_point]).text,
+                      given);
+}
+
+static tufa_status check_finite(const tufa_field *law, law_batch *batch) {
+  for (int i = 0; i < batch->count * law->components; i++)
+    if (!isfinite(batch->values[i])) {
+      batch->failed_point = i / law->components;
+      return TUFA_ERROR(TUFA_RETRY, "its value is %s",
+                        isnan(batch->values[i]) ? "NaN" : "infinite");
+    }
+  return TUFA_OK;
+}
+
+static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
+  pointwise *own = law->context;
+  for (int gathered = 0;;) {
+    for (; gathered < law->inputs.count; gathered++)
+      TUFA_TRY(gather(law->inputs.items[gathered], points, &own->inputs.items[gathered]));
+    law_batch batch = {.count = points->count,
+                       .dim = law->set->mesh->dim,
+                       .input_count = gathered,
+                       .inputs = own->inputs.items,
+                       .values = values,
+                       .has_shape = law->has_shape,
+                       .shape = law->shape};
+    tufa_status status = own->apply(own->context, &batch);
+    if (batch.wanted[0]) {
+      TUFA_TRY(error_within(law_add_named_input(law, batch.wanted), "in the law '%s'",
+                            law->name ? law->name : "(unnamed)"));
+      continue;
+    }
+    if (status == TUFA_OK) {
+      field_set_shape(law, batch.shape);
+      status = check_finite(law, &batch);
+    }
+    return status == TUFA_OK ? TUFA_OK : blame_point(status, law, points, &batch);
+  }
+}
+
+void law_init(tufa_field *law, law_apply *apply, void *context) {
+  pointwise *own = NEW(law->owner, pointwise, 1);
+  *own = (pointwise){.apply = apply, .context = context};
+  law->compute = compute;
+  law->context = own;
+}

@@ -1,0 +1,40 @@
+/* Laws that work point by point on a batch of their inputs' values. */
+#pragma once
+
+#include "field/field.h"
+
+enum { LAW_MAX_INPUTS = 64 };
+
+typedef struct law_input {
+  const char *name; /* as the law knows it */
+  tufa_shape shape;
+  int components;
+  double *values; /* [point][component] */
+} law_input;
+
+typedef struct law_batch {
+  int count, dim;
+  int input_count;
+  const law_input *inputs;
+  double *values;   /* the result, [point][component] */
+  bool has_shape;   /* if not, the batch has one point, and the law sets the shape */
+  tufa_shape shape; /* scalar unless set */
+  int failed_point; /* with an error: where it happened */
+  char wanted[128]; /* the law sets this and returns to be run again with one more input */
+} law_batch;
+
+typedef tufa_status law_apply(void *context, law_batch *batch);
+
+typedef enum answer { ANSWER_NONE, ANSWER_FALSE, ANSWER_TRUE } answer;
+
+/* A function from a script. `context` is its own. */
+typedef struct script_function {
+  law_apply *apply;
+  /* Runs it as a stage or a callback. */
+  tufa_status (*call)(void *context, answer *said);
+  void *context;
+} script_function;
+
+void law_init(tufa_field *law, law_apply *apply, void *context);
+tufa_status law_add_input(tufa_field *law, const char *name, tufa_field *input);
+tufa_status law_add_named_input(tufa_field *law, const char *name);

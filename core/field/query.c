@@ -1,0 +1,82 @@
+#include "field/query.h"
+
+#include <math.h>
+#include <string.h>
+#include <tufa/parallel.h>
+
+enum { DEGREE = 6 };
+
+tufa_status probe_place(const tufa_mesh *view, const value *point, probe *p) {
+  double x[3];
+  TUFA_TRY(value_point(point, view->dim, x));
+  p->name = point->key;
+  return mesh_locate(view, x, &p->cell, p->lambda);
+}
+
+tufa_status probe_read(const probe *p, tufa_field *field, double *values) {
+  return tufa_evaluate(field, &(tufa_points){1, &p->cell, p->lambda}, values);
+}
+
+tufa_status field_integrate(tufa_field *field, const tufa_group *region, double *sums) {
+  const tufa_mesh *view = field->set->mesh;
+  const tufa_rule *rule = tufa_rule_of(view->dim, DEGREE);
+  SCRATCH_POOL(scratch);
+  int *cells = NEW(&scratch, int, rule->count);
+  double *values = NEW(&scratch, double, rule->count *TUFA_MAX_COMPONENTS);
+  memset(sums, 0, TUFA_MAX_COMPONENTS * sizeof(double));
+  for (int i = 0; i < (region ? region->count : view->cell_count); i++) {
+    const int cell = region ? region->members[i] : i;
+    if (cell >= view->owned_cell_count)
+      break;
+    for (int q = 0; q < rule->count; q++)
+      cells[q] = cell;
+    TUFA_TRY(tufa_evaluate(field, &(tufa_points){rule->count, cells, rule->points}, values));
+    const int components = field_target(field)->components;
+    for (int k = 0; k < rule->count * components; k++)
+      sums[k % components] += view->volumes[cell] * rule->weights[k / components] * values[k];
+  }
+  tufa_sum_each(view, TUFA_MAX_COMPONENTS, sums);
+  return TUFA_OK;
+}
+
+tufa_status field_outflow(tufa_field *field, const tufa_group *faces, double *outflow) {
+  const tufa_mesh *view = field->set->mesh;
+  const int dim = view->dim;
+  if (faces->count && faces->members[0] < view->interior_face_count)
+    return TUFA_ERROR(TUFA_INVALID, "'%s' has faces inside the mesh, which have no outward side",
+                      faces->name);
+  const tufa_rule *rule = tufa_rule_of(dim - 1, DEGREE);
+  SCRATCH_POOL(scratch);
+  double *q = NEW(&scratch, double, (size_t)faces->count * rule->count * TUFA_MAX_COMPONENTS);
+  TUFA_TRY(tufa_sample_faces(field, faces, rule, q));
+  if (faces->count && field_target(field)->components != dim)
+    return TUFA_ERROR(TUFA_INVALID, "only a vector has an outflow");
+  double sum = 0;
+  for (int i = 0; i < faces->count * rule->count; i++) {
+    const int face = faces->members[i / rule->count];
+    if (view->face_cells[2 * face] < view->owned_cell_count)
+      sum += view->areas[face] * rule->weights[i % rule->count] *
+             tufa_dot(dim, q + dim * i, view->normals + dim * face);
+  }
+  *outflow = tufa_sum(view, sum);
+  return TUFA_OK;
+}
+
+double field_magnitude(const tufa_field *field, int cell) {
+  const int components = field_target(field)->components;
+  const double *v = tufa_cells(field) + cell * components;
+  return components == 1 ? *v : sqrt(tufa_dot(components, v, v));
+}
+
+tufa_status field_range(tufa_field *field, double *least, double *greatest) {
+  const tufa_mesh *view = field->set->mesh;
+  TUFA_TRY(tufa_field_update(field));
+  double lower = INFINITY, upper = -INFINITY;
+  for (int cell = 0; cell < view->owned_cell_count; cell++) {
+    lower = fmin(lower, field_magnitude(field, cell));
+    upper = fmax(upper, field_magnitude(field, cell));
+  }
+  *least = tufa_min(view, lower);
+  *greatest = tufa_max(view, upper);
+  return TUFA_OK;
+}

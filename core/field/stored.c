@@ -1,0 +1,106 @@
+/* Fields that hold their own values, with their past levels. */
+#include <assert.h>
+#include <string.h>
+
+#include "field/field.h"
+
+tufa_field *stored_create(field_set *set, pool *owner, tufa_element element, int components,
+                          int history) {
+  assert(history >= 0 && history <= TUFA_MAX_HISTORY);
+  tufa_field *field = field_create(set, owner, FIELD_STORED);
+  field_set_shape(field, element == TUFA_BDM1 ? TUFA_VECTOR : TUFA_SCALAR);
+  if (element != TUFA_BDM1)
+    field->components = components;
+  field->space = tufa_space_of(set->mesh, element);
+  field->size = field->space->node_count * components;
+  field->history = history;
+  for (int level = 0; level <= history; level++)
+    field->levels[level] = NEW(owner, double, field->size);
+  return field;
+}
+
+tufa_field *constant_create(field_set *set, pool *owner, tufa_shape shape, const double *values) {
+  tufa_field *field =
+      stored_create(set, owner, TUFA_UNIFORM, shape_components(shape, set->mesh->dim), 0);
+  field_set_shape(field, shape);
+  memcpy(field->levels[0], values, field->size * sizeof(double));
+  return field;
+}
+
+bool field_is_constant(const tufa_field *field) {
+  return field->kind == FIELD_STORED && field->space->element == TUFA_UNIFORM && !field->writer;
+}
+
+const double *tufa_level(const tufa_field *field, int level) {
+  assert(field->kind == FIELD_STORED && level >= 0 && level <= field->history);
+  return field->levels[level];
+}
+
+double *tufa_write(tufa_field *field) {
+  assert(field->kind == FIELD_STORED);
+  field_touch(field);
+  return field->levels[0];
+}
+
+void stored_rotate(tufa_field *field) {
+  double *oldest = field->levels[field->history];
+  for (int level = field->history; level > 1; level--)
+    field->levels[level] = field->levels[level - 1];
+  field->levels[1] = memcpy(oldest, field->levels[0], field->size * sizeof(double));
+}
+
+void stored_restore(tufa_field *field) {
+  if (memcmp(field->levels[0], field->levels[1], field->size * sizeof(double)) != 0)
+    memcpy(tufa_write(field), field->levels[1], field->size * sizeof(double));
+}
+
+TUFA_KERNEL void flux_at_point(const int dim, const tufa_field *field, int cell,
+                               const double *lambda, double *values) {
+  double q[4][3];
+  tufa_bdm_vertex_values(dim, field->set->mesh, field->levels[0], cell, q);
+  for (int a = 0; a < dim; a++) {
+    values[a] = 0;
+    for (int j = 0; j <= dim; j++)
+      values[a] += lambda[j] * q[j][a];
+  }
+}
+
+static void combine_nodes(const tufa_field *field, int cell, const double *weights,
+                          double *values) {
+  const int per_cell = field->space->nodes_per_cell, components = field->components;
+  const int *nodes = field->space->cell_nodes + cell * per_cell;
+  for (int k = 0; k < components; k++) {
+    double sum = 0;
+    for (int i = 0; i < per_cell; i++)
+      sum += weights[i] * field->levels[0][nodes[i] * components + k];
+    values[k] = sum;
+  }
+}
+
+void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values) {
+  if (field->space->element == TUFA_BDM1) {
+    TUFA_BY_DIM(field->set->mesh->dim, flux_at_point, field, cell, lambda, values);
+    return;
+  }
+  double basis[TUFA_MAX_CELL_NODES];
+  tufa_basis(field->space, lambda, basis);
+  combine_nodes(field, cell, basis, values);
+}
+
+void stored_cell_means(const tufa_field *field, double *means) {
+  const tufa_mesh *view = field->set->mesh;
+  if (field->space->element == TUFA_BDM1) {
+    for (int cell = 0; cell < view->cell_count; cell++)
+      stored_at_point(field, cell, tufa_rule_of(view->dim, 1)->points, means + cell * view->dim);
+    return;
+  }
+  const tufa_rule *rule = tufa_rule_of(view->dim, field->space->element == TUFA_P2 ? 2 : 1);
+  double basis[TUFA_MAX_CELL_NODES], weights[TUFA_MAX_CELL_NODES] = {0};
+  for (int q = 0; q < rule->count; q++) {
+    tufa_basis(field->space, rule->points + q * (view->dim + 1), basis);
+    for (int i = 0; i < field->space->nodes_per_cell; i++)
+      weights[i] += rule->weights[q] * basis[i];
+  }
+  for (int cell = 0; cell < view->cell_count; cell++)
+    combine_nodes(field, cell, weights, means + cell * field->components);
+}

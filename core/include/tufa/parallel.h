@@ -1,0 +1,17 @@
+/* Sums over the whole model. Every process must make these calls in the same order. */
+#ifndef TUFA_PARALLEL_H
+#define TUFA_PARALLEL_H
+
+#include <tufa/mesh.h>
+
+TUFA_API double tufa_sum(const tufa_mesh *mesh, double own);
+TUFA_API double tufa_min(const tufa_mesh *mesh, double own);
+TUFA_API double tufa_max(const tufa_mesh *mesh, double own);
+
+/* Replaces each of `values` by its sum. */
+TUFA_API void tufa_sum_each(const tufa_mesh *mesh, int count, double *values);
+
+/* The integral over the domain of one value a cell. */
+TUFA_API double tufa_integral(const tufa_mesh *mesh, const double *cell_values);
+
+#endif

@@ -1,0 +1,97 @@
+/* What the parts of the Lua binding share.
+ *
+ * The module tufa.native holds thin functions, and the package in tufa/ is what scripts use. A
+ * Lua error long-jumps, so it is only ever raised after the core has returned and cleaned up. */
+#pragma once
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "field/law.h"
+#include "lua/script.h"
+#include "schedule/run.h"
+
+typedef struct script {
+  pool memory;
+  const script_request *request;
+  home home;
+  results_root results;
+  bool has_solved;
+
+  /* The last error that the core raised, to know its status when it comes back as text. */
+  tufa_status raised_status;
+  char raised[256];
+} script;
+
+static inline script *script_of(lua_State *L) { return *(script **)lua_getextraspace(L); }
+
+/* Returns `results`, or raises the present error at the script's line if the status is bad. */
+int finish(lua_State *L, tufa_status status, int results);
+
+/* Takes the error on top of the stack as the present error. It is `otherwise` unless ours. */
+tufa_status catch_error(lua_State *L, tufa_status otherwise);
+
+/* Fails if the command line has a parameter that the script has not declared. */
+tufa_status check_parameters_used(lua_State *L);
+
+/* Where in the script something is written. */
+typedef struct locator {
+  const char *file;
+  int line;         /* 0 if unknown */
+  const char *text; /* the source from there on; may be null */
+} locator;
+
+/* The innermost call that is not in Tufa's own modules. */
+locator locate_caller(lua_State *L);
+locator locate_line(lua_State *L, const char *file, int line);
+
+/* Where `key =` stands within the statement or entry at `outer`; `outer` itself if nowhere. */
+locator locate_key(locator outer, const char *key);
+
+const char *locator_text(pool *owner, locator where);
+bool is_library_source(lua_State *L, const char *source);
+
+/* The core finds Lua's objects in a weak table, so that a law which refers to its own model does
+ * not keep that model alive. */
+void hold_weakly(lua_State *L, int index, const void *key);
+
+typedef struct function_keeper {
+  pool *owner;
+  const void *model_key; /* under which the callbacks' argument is held */
+  int anchors; /* stack index of a table that keeps the functions alive; 0 if the caller does */
+} function_keeper;
+
+const script_function *keep_function(const function_keeper *keeper, lua_State *L, int index);
+
+/* The Lua value at `index`, as a tree in `owner`. With no keeper, it may hold no function. */
+tufa_status to_value(lua_State *L, int index, pool *owner, const function_keeper *keeper, value *v);
+
+/* A number, a list, or a list of rows. */
+void push_shaped(lua_State *L, tufa_shape shape, int dim, const double *values);
+
+/* The inverse, from the top of the stack. If it fails, it may leave more on the stack. */
+bool read_shaped(lua_State *L, tufa_shape shape, int dim, double *values);
+
+void push_json(lua_State *L, const json_t *json);
+
+typedef struct model_handle {
+  runner runner;
+  bool is_stepping;
+} model_handle;
+
+mesh *check_mesh(lua_State *L, int index);
+model_handle *check_model(lua_State *L, int index);
+
+/* Starts the model, unless it has started or is starting. */
+tufa_status ensure_started(lua_State *L, model_handle *handle);
+
+/* The value at index 2, as a temporary field of the model at index 1. */
+tufa_status to_field(lua_State *L, pool *scratch, tufa_field **field);
+
+/* The parts of tufa.native */
+extern const luaL_Reg script_functions[], mesh_functions[], model_functions[], query_functions[],
+    plot_functions[];
+
+/* Keys in the registry */
+#define WEAK_KEY "tufa.weak"
+#define TENSOR_KEY "tufa.tensor"

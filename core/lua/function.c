@@ -1,0 +1,132 @@
+/* A script's function as a law, a stage or a callback.
+ *
+ * A law gets a table of its inputs' values at one point. Which inputs those are is learnt as it
+ * runs: reading a key that the table lacks ends the batch, and the core runs it again with that
+ * field added. So any function works, whatever it branches on. */
+#include <stdio.h>
+
+#include "lua/binding.h"
+
+typedef struct kept_function {
+  script_function base;
+  lua_State *main_thread;
+  const void *model_key;
+} kept_function;
+
+static void push_weakly_held(lua_State *L, const void *key) {
+  lua_getfield(L, LUA_REGISTRYINDEX, WEAK_KEY);
+  lua_rawgetp(L, -1, key);
+  lua_remove(L, -2);
+}
+
+void hold_weakly(lua_State *L, int index, const void *key) {
+  lua_pushvalue(L, index);
+  lua_getfield(L, LUA_REGISTRYINDEX, WEAK_KEY);
+  lua_insert(L, -2);
+  lua_rawsetp(L, -2, key);
+  lua_pop(L, 1);
+}
+
+static int want_input(lua_State *L) {
+  law_batch **running = lua_touserdata(L, lua_upvalueindex(1));
+  if (lua_type(L, 2) != LUA_TSTRING || lua_rawlen(L, 2) == 0 || !*running)
+    return 0;
+  if (!(*running)->wanted[0])
+    snprintf((*running)->wanted, sizeof(*running)->wanted, "%s", lua_tostring(L, 2));
+  return lua_error(L);
+}
+
+static tufa_shape shape_of_result(lua_State *L, int dim) {
+  if (!lua_istable(L, -1))
+    return TUFA_SCALAR;
+  const bool has_rows = lua_rawgeti(L, -1, 1) == LUA_TTABLE;
+  lua_pop(L, 1);
+  return !has_rows ? TUFA_VECTOR : lua_rawlen(L, -1) == (size_t)dim ? TUFA_TENSOR : TUFA_TENSOR_3D;
+}
+
+/* Arguments: the function, and a userdata that points to the batch. */
+static int run_batch(lua_State *L) {
+  enum { FUNCTION = 1, RUNNING, INPUTS, FIRST_NAME };
+  law_batch *batch = *(law_batch **)lua_touserdata(L, RUNNING);
+  luaL_checkstack(L, batch->input_count + LUA_MINSTACK, NULL);
+  lua_createtable(L, 0, batch->input_count);
+  lua_createtable(L, 0, 1);
+  lua_pushvalue(L, RUNNING);
+  lua_pushcclosure(L, want_input, 1);
+  lua_setfield(L, -2, "__index");
+  lua_setmetatable(L, INPUTS);
+  for (int i = 0; i < batch->input_count; i++)
+    lua_pushstring(L, batch->inputs[i].name);
+
+  for (int p = 0; p < batch->count && !batch->wanted[0]; p++) {
+    batch->failed_point = p;
+    for (int i = 0; i < batch->input_count; i++) {
+      const law_input *input = &batch->inputs[i];
+      lua_pushvalue(L, FIRST_NAME + i);
+      push_shaped(L, input->shape, batch->dim, input->values + p * input->components);
+      lua_rawset(L, INPUTS);
+    }
+    lua_pushvalue(L, FUNCTION);
+    lua_pushvalue(L, INPUTS);
+    lua_call(L, 1, 1);
+    if (!batch->has_shape)
+      batch->shape = shape_of_result(L, batch->dim);
+    const char *type = luaL_typename(L, -1);
+    if (!read_shaped(L, batch->shape, batch->dim,
+                     batch->values + p * shape_components(batch->shape, batch->dim))) {
+      lua_pushfstring(L, "it returned a %s value that is not %s in %dD", type,
+                      shape_name(batch->shape), batch->dim);
+      return lua_error(L);
+    }
+    lua_pop(L, 1);
+  }
+  return 0;
+}
+
+static tufa_status apply(void *context, law_batch *batch) {
+  const kept_function *kept = context;
+  lua_State *L = kept->main_thread;
+  const int top = lua_gettop(L);
+  if (!lua_checkstack(L, 5))
+    return TUFA_ERROR(TUFA_FAILED, "Lua's stack is full");
+  /* The law may keep its argument, which must not point to the batch once that is gone. */
+  law_batch **running = lua_newuserdatauv(L, sizeof(law_batch *), 0);
+  *running = batch;
+  lua_pushcfunction(L, run_batch);
+  push_weakly_held(L, kept);
+  lua_pushvalue(L, top + 1);
+  const bool failed = lua_pcall(L, 2, 0, 0) != LUA_OK;
+  *running = NULL;
+  const tufa_status status = failed && !batch->wanted[0] ? catch_error(L, TUFA_INVALID) : TUFA_OK;
+  lua_settop(L, top);
+  return status;
+}
+
+static tufa_status call(void *context, answer *said) {
+  const kept_function *kept = context;
+  lua_State *L = kept->main_thread;
+  const int top = lua_gettop(L);
+  if (!lua_checkstack(L, 5))
+    return TUFA_ERROR(TUFA_FAILED, "Lua's stack is full");
+  push_weakly_held(L, kept);
+  push_weakly_held(L, kept->model_key);
+  const tufa_status status =
+      lua_pcall(L, 1, 1, 0) == LUA_OK ? TUFA_OK : catch_error(L, TUFA_FAILED);
+  *said = lua_isnil(L, -1) ? ANSWER_NONE : lua_toboolean(L, -1) ? ANSWER_TRUE : ANSWER_FALSE;
+  lua_settop(L, top);
+  return status;
+}
+
+const script_function *keep_function(const function_keeper *keeper, lua_State *L, int index) {
+  index = lua_absindex(L, index);
+  kept_function *kept = NEW(keeper->owner, kept_function, 1);
+  lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
+  *kept = (kept_function){{apply, call, kept}, lua_tothread(L, -1), keeper->model_key};
+  lua_pop(L, 1);
+  hold_weakly(L, index, kept);
+  if (keeper->anchors) {
+    lua_pushvalue(L, index);
+    lua_rawsetp(L, keeper->anchors, kept);
+  }
+  return &kept->base;
+}

@@ -1,0 +1,177 @@
+/* Meshes in Lua. A mesh never changes shape: transforming one makes another. */
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "lua/binding.h"
+#include "model/options.h"
+#include "output/summary.h"
+
+#define MESH_KEY "tufa.mesh"
+
+mesh *check_mesh(lua_State *L, int index) { return *(mesh **)luaL_checkudata(L, index, MESH_KEY); }
+
+static int collect_mesh(lua_State *L) {
+  mesh *m = check_mesh(L, 1);
+  if (m)
+    mesh_destroy(m);
+  return 0;
+}
+
+static mesh **push_mesh(lua_State *L) {
+  mesh **slot = lua_newuserdatauv(L, sizeof(mesh *), 0);
+  *slot = NULL;
+  if (luaL_newmetatable(L, MESH_KEY)) {
+    lua_pushcfunction(L, collect_mesh);
+    lua_setfield(L, -2, "__gc");
+  }
+  lua_setmetatable(L, -2);
+  return slot;
+}
+
+static int l_mesh_read(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  return finish(L, mesh_read(path, push_mesh(L)), 1);
+}
+
+typedef struct grid_options {
+  double size[3], cells[3], origin[3];
+} grid_options;
+
+static tufa_status make_grid(lua_State *L, int dim, mesh **made) {
+  static const tufa_option options[] = {
+      {TUFA_MEMBER(grid_options, size), TUFA_POINT, "m", "the length along each axis"},
+      {TUFA_MEMBER(grid_options, cells), TUFA_POINT, "1", "the divisions along each axis"},
+      {TUFA_MEMBER(grid_options, origin), TUFA_POINT, .flags = TUFA_OPTIONAL},
+      {0}};
+  SCRATCH_POOL(scratch);
+  value table;
+  grid_options given = {0};
+  TUFA_TRY(to_value(L, 2, &scratch, NULL, &table));
+  TUFA_TRY(options_read(&(option_reader){&scratch, dim}, options, &table, &given));
+  if (isnan(given.origin[0]))
+    given.origin[0] = 0;
+  int counts[3];
+  double upper[3];
+  for (int a = 0; a < dim; a++) {
+    if (given.cells[a] != floor(given.cells[a]) || fabs(given.cells[a]) > 1e9)
+      return TUFA_ERROR(TUFA_INVALID, "cells: expected a whole number, not %g", given.cells[a]);
+    counts[a] = (int)given.cells[a];
+    upper[a] = given.origin[a] + given.size[a];
+  }
+  draft grid;
+  TUFA_TRY(draft_grid(&scratch, dim, given.origin, upper, counts, &grid));
+  return mesh_build(&grid, made);
+}
+
+static int l_mesh_grid(lua_State *L) {
+  const int dim = (int)luaL_checkinteger(L, 1);
+  luaL_argcheck(L, dim >= 1 && dim <= 3, 1, "the dimension must be 1, 2 or 3");
+  lua_settop(L, 2);
+  return finish(L, make_grid(L, dim, push_mesh(L)), 1);
+}
+
+static tufa_status refine(const mesh *coarse, mesh **made) {
+  SCRATCH_POOL(scratch);
+  const draft from = mesh_to_draft(&scratch, coarse), fine = draft_refine(&scratch, &from);
+  return mesh_build(&fine, made);
+}
+
+static int l_mesh_refine(lua_State *L) {
+  const mesh *coarse = check_mesh(L, 1);
+  return finish(L, refine(coarse, push_mesh(L)), 1);
+}
+
+/* Calls the function at index 2 with { x, y, z }, and leaves its result. */
+static tufa_status call_at(lua_State *L, int dim, const double *x) {
+  lua_pushvalue(L, 2);
+  lua_createtable(L, 0, 3);
+  for (int a = 0; a < 3; a++) {
+    lua_pushnumber(L, a < dim ? x[a] : 0);
+    lua_setfield(L, -2, (const char[]){"xyz"[a], '\0'});
+  }
+  return lua_pcall(L, 1, 1, 0) == LUA_OK ? TUFA_OK : catch_error(L, TUFA_INVALID);
+}
+
+static tufa_status move_vertex(lua_State *L, int dim, double *x) {
+  TUFA_TRY(call_at(L, dim, x));
+  tufa_shape shape = dim == 1 && !lua_istable(L, -1) ? TUFA_SCALAR : TUFA_VECTOR;
+  const int top = lua_gettop(L);
+  if (!read_shaped(L, shape, dim, x))
+    return TUFA_ERROR(TUFA_INVALID, "the function must return a list of %d coordinates", dim);
+  lua_settop(L, top - 1);
+  return TUFA_OK;
+}
+
+static tufa_status transform(lua_State *L, const mesh *from, mesh **made) {
+  SCRATCH_POOL(scratch);
+  const draft moved = mesh_to_draft(&scratch, from);
+  for (int v = 0; v < moved.vertex_count; v++)
+    TUFA_TRY(move_vertex(L, moved.dim, moved.vertices + moved.dim * v));
+  return mesh_build(&moved, made);
+}
+
+static int l_mesh_transform(lua_State *L) {
+  const mesh *from = check_mesh(L, 1);
+  return finish(L, transform(L, from, push_mesh(L)), 1);
+}
+
+static tufa_status holds_at(lua_State *L, int dim, const double *x, bool *holds) {
+  TUFA_TRY(call_at(L, dim, x));
+  *holds = lua_toboolean(L, -1);
+  lua_pop(L, 1);
+  return TUFA_OK;
+}
+
+/* A cell is chosen by its centroid, and a face if all its vertices are. */
+static tufa_status is_chosen(lua_State *L, const tufa_mesh *view, bool is_face, int i,
+                             bool *chosen) {
+  if (!is_face)
+    return holds_at(L, view->dim, view->centroids + view->dim * i, chosen);
+  *chosen = true;
+  for (int k = 0; k < view->dim && *chosen; k++) {
+    const int vertex = tufa_side_vertex(view->face_sides[2 * i], k);
+    TUFA_TRY(
+        holds_at(L, view->dim, tufa_cell_vertex(view, view->face_cells[2 * i], vertex), chosen));
+  }
+  return TUFA_OK;
+}
+
+static tufa_status choose_group(lua_State *L, mesh *m, const char *name, bool of_faces) {
+  SCRATCH_POOL(scratch);
+  int_list members = {0};
+  const tufa_mesh *view = &m->view;
+  const int first = of_faces ? view->interior_face_count : 0;
+  for (int i = first; i < (of_faces ? view->face_count : view->cell_count); i++) {
+    bool chosen;
+    TUFA_TRY(is_chosen(L, view, of_faces, i, &chosen));
+    if (chosen)
+      *APPEND(&scratch, members) = i;
+  }
+  if (members.count == 0)
+    return TUFA_ERROR(TUFA_INVALID, "the test for '%s' holds for no %s", name,
+                      of_faces ? "boundary face, at all its vertices" : "cell");
+  mesh_set_group(m, of_faces ? &m->boundaries : &m->regions, name, members.items, members.count);
+  return TUFA_OK;
+}
+
+/* Arguments: the mesh, the test, the name, and whether it is a boundary. */
+static int l_mesh_choose(lua_State *L) {
+  mesh *m = check_mesh(L, 1);
+  return finish(L, choose_group(L, m, luaL_checkstring(L, 3), lua_toboolean(L, 4)), 0);
+}
+
+static int l_mesh_describe(lua_State *L) {
+  json_t *description = description_of(check_mesh(L, 1));
+  push_json(L, description);
+  json_decref(description);
+  return 1;
+}
+
+const luaL_Reg mesh_functions[] = {{"mesh_read", l_mesh_read},
+                                   {"mesh_grid", l_mesh_grid},
+                                   {"mesh_refine", l_mesh_refine},
+                                   {"mesh_transform", l_mesh_transform},
+                                   {"mesh_choose", l_mesh_choose},
+                                   {"mesh_describe", l_mesh_describe},
+                                   {NULL, NULL}};

@@ -1,0 +1,207 @@
+/* The Lua state of one script, and how its errors become exit statuses. */
+#include <lualib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/files.h"
+#include "base/names.h"
+#include "lua/binding.h"
+
+int finish(lua_State *L, tufa_status status, int results) {
+  if (status == TUFA_OK)
+    return results;
+  {
+    SCRATCH_POOL(scratch);
+    error_at(status, locator_text(&scratch, locate_caller(L)));
+  }
+  script *s = script_of(L);
+  s->raised_status = without_retry(status, s->has_solved ? TUFA_FAILED : TUFA_INVALID);
+  snprintf(s->raised, sizeof s->raised, "%.*s", (int)sizeof s->raised - 1, tufa_message());
+  lua_pushstring(L, tufa_message());
+  return lua_error(L);
+}
+
+tufa_status catch_error(lua_State *L, tufa_status otherwise) {
+  const script *s = script_of(L);
+  const char *text = lua_isstring(L, -1) ? lua_tostring(L, -1) : "an error that is not text";
+  const bool ours = s->raised[0] && strstr(text, s->raised);
+  tufa_set_message("%s", text);
+  return ours ? s->raised_status : otherwise;
+}
+
+tufa_status check_parameters_used(lua_State *L) {
+  const script *s = script_of(L);
+  SCRATCH_POOL(scratch);
+  for (int i = 0; i < s->request->parameter_count; i++) {
+    const char *pair = s->request->parameters[i], *name;
+    candidates known = {.wrong = pool_format(&scratch, "%.*s", (int)strcspn(pair, "="), pair)};
+    if (json_object_get(s->results.parameters, known.wrong))
+      continue;
+    json_t *declared;
+    json_object_foreach(s->results.parameters, name, declared) candidates_add(&known, name);
+    return error_at(UNKNOWN_NAME(&known, "parameter"), s->request->path);
+  }
+  return TUFA_OK;
+}
+
+/* The command line's text for a parameter, or nil. */
+static int l_argument(lua_State *L) {
+  const script_request *request = script_of(L)->request;
+  const char *prefix = lua_pushfstring(L, "%s=", luaL_checkstring(L, 1));
+  lua_pushnil(L);
+  for (int i = 0; i < request->parameter_count; i++)
+    if (!strncmp(request->parameters[i], prefix, strlen(prefix)))
+      lua_pushstring(L, request->parameters[i] + strlen(prefix));
+  return 1;
+}
+
+static json_t *to_json(lua_State *L, int index) {
+  json_t *json = NULL;
+  if (lua_istable(L, index)) {
+    json = json_array();
+    for (lua_Integer i = 1; lua_rawgeti(L, index, i) == LUA_TNUMBER; i++, lua_pop(L, 1))
+      json_array_append_new(json, to_json(L, lua_gettop(L)));
+  } else if (lua_isboolean(L, index)) {
+    json = json_boolean(lua_toboolean(L, index));
+  } else if (lua_type(L, index) == LUA_TNUMBER) {
+    json = json_real(lua_tonumber(L, index));
+  }
+  /* JSON has no infinity, so that becomes text. */
+  json = json ? json : json_string(lua_tostring(L, index));
+  return json ? json : json_null();
+}
+
+static int l_declare(lua_State *L) {
+  const char *name = luaL_checkstring(L, 1);
+  json_object_set_new(script_of(L)->results.parameters, name, to_json(L, 2));
+  return 0;
+}
+
+static int l_fail(lua_State *L) {
+  return finish(L, TUFA_ERROR(TUFA_INVALID, "%s", luaL_checkstring(L, 1)), 0);
+}
+
+/* Arguments: the kind, the wrong name, and a list of the right ones. */
+static int l_fail_unknown(lua_State *L) {
+  candidates known = {.wrong = luaL_checkstring(L, 2)};
+  for (lua_Integer i = 1; lua_rawgeti(L, 3, i) == LUA_TSTRING; i++, lua_pop(L, 1))
+    candidates_add(&known, lua_tostring(L, -1));
+  const tufa_status status = UNKNOWN_NAME(&known, luaL_checkstring(L, 1));
+  {
+    SCRATCH_POOL(scratch);
+    error_at(status, locator_text(&scratch, locate_key(locate_caller(L), known.wrong)));
+  }
+  return finish(L, status, 0);
+}
+
+static int l_caller(lua_State *L) {
+  const locator where = locate_caller(L);
+  lua_pushstring(L, where.file);
+  lua_pushinteger(L, where.line);
+  return 2;
+}
+
+static int l_results_folder(lua_State *L) {
+  const char *folder = lua_pushstring(L, script_of(L)->results.folder);
+  return finish(L, make_folder(folder), 1);
+}
+
+static tufa_status write_file(const char *path, const char *bytes, size_t size) {
+  pending_file file;
+  TUFA_TRY(pending_open(&file, path));
+  fwrite(bytes, 1, size, file.stream);
+  return pending_close(&file, TUFA_OK);
+}
+
+static int l_write_file(lua_State *L) {
+  size_t size;
+  const char *bytes = luaL_checklstring(L, 2, &size);
+  return finish(L, write_file(luaL_checkstring(L, 1), bytes, size), 0);
+}
+
+const luaL_Reg script_functions[] = {{"write_file", l_write_file},
+                                     {"argument", l_argument},
+                                     {"declare", l_declare},
+                                     {"fail", l_fail},
+                                     {"fail_unknown", l_fail_unknown},
+                                     {"caller", l_caller},
+                                     {"results_folder", l_results_folder},
+                                     {NULL, NULL}};
+
+static int open_native(lua_State *L) {
+  const luaL_Reg *const parts[] = {script_functions, mesh_functions, model_functions,
+                                   query_functions, plot_functions};
+  lua_newtable(L);
+  for (size_t i = 0; i < sizeof parts / sizeof(luaL_Reg *); i++)
+    luaL_setfuncs(L, parts[i], 0);
+  lua_pushstring(L, script_of(L)->home.share);
+  lua_setfield(L, -2, "share");
+  lua_pushliteral(L, TUFA_VERSION);
+  lua_setfield(L, -2, "version");
+  luaL_newmetatable(L, TENSOR_KEY);
+  lua_setfield(L, -2, "tensor_metatable");
+  return 1;
+}
+
+static int set_up(lua_State *L) {
+  script *s = script_of(L);
+  luaL_openlibs(L);
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, WEAK_KEY);
+  lua_createtable(L, 0, 1);
+  lua_pushliteral(L, "v");
+  lua_setfield(L, -2, "__mode");
+  lua_setmetatable(L, -2);
+  luaL_requiref(L, "tufa.native", open_native, false);
+
+  lua_getglobal(L, "package");
+  const char *const folders[] = {s->home.library, s->home.runtime,
+                                 folder_of(&s->memory, s->request->path)};
+  for (int i = 0; i < 3; i++) {
+    lua_getfield(L, -1, "path");
+    lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", folders[i], folders[i], lua_tostring(L, -1));
+    lua_setfield(L, -3, "path");
+    lua_pop(L, 1);
+  }
+  return 0;
+}
+
+/* An error from inside a library names the script's line as well. */
+static int add_script_line(lua_State *L) {
+  const locator where = locate_caller(L);
+  const char *text = luaL_tolstring(L, 1, NULL);
+  const char *name = strrchr(where.file, '/') ? strrchr(where.file, '/') + 1 : where.file;
+  if (where.line > 0 && !strstr(text, name) && strcmp(text, tufa_message()) != 0)
+    lua_pushfstring(L, "%s:%d: %s", where.file, where.line, text);
+  return 1;
+}
+
+static tufa_status run_in(lua_State *L) {
+  script *s = script_of(L);
+  lua_pushcfunction(L, set_up);
+  if (lua_pcall(L, 0, 0, 0) != LUA_OK)
+    return catch_error(L, TUFA_FAILED);
+  lua_pushcfunction(L, add_script_line);
+  if (luaL_loadfilex(L, s->request->path, "t") != LUA_OK)
+    return catch_error(L, TUFA_INVALID);
+  if (lua_pcall(L, 0, 0, 1) != LUA_OK)
+    return catch_error(L, s->has_solved ? TUFA_FAILED : TUFA_INVALID);
+  return check_parameters_used(L);
+}
+
+tufa_status script_run(const script_request *request) {
+  script s = {.request = request};
+  s.results =
+      (results_root){request->results_folder, request->path, json_object(), .owner = &s.memory};
+  tufa_status status = home_find(&s.memory, &s.home);
+  lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
+  if (L) {
+    *(script **)lua_getextraspace(L) = &s;
+    status = run_in(L);
+    lua_close(L);
+  } else if (status == TUFA_OK) {
+    status = TUFA_ERROR(TUFA_FAILED, "there is no memory for Lua");
+  }
+  json_decref(s.results.parameters);
+  pool_release(&s.memory);
+  return status;
+}

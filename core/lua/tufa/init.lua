@@ -1,0 +1,75 @@
+--- The module that scripts require. docs/scripts.md describes it.
+local native = require "tufa.native"
+local check = require "tufa.check"
+local paths = require "tufa.paths"
+local tagged = require "tufa.tagged"
+
+require "tufa.tensor"
+
+---@class tufa
+local tufa = {
+  ---@type string
+  version = native.version,
+  mesh = require "tufa.mesh",
+  model = require "tufa.model",
+  options = check.options,
+  strict = check.strict,
+  parameter = require "tufa.parameter",
+  path = paths.argument,
+  read_csv = require "tufa.csv".read,
+  write_csv = require "tufa.csv".write,
+  share = paths.share,
+  result_path = paths.result,
+}
+
+for name, constructor in pairs(require "tufa.fields") do
+  tufa[name] = constructor
+end
+
+---@alias tufa.Stage tufa.Plugin|tufa.Stage[]|fun(model: tufa.Model): boolean?
+
+--- Runs stages one after another.
+---@param stages tufa.Stage[]
+---@return tufa.Stage
+function tufa.sequence(stages)
+  return tagged("sequence", stages)
+end
+
+---@class tufa.Iteration
+---@field [integer] tufa.Stage
+---@field watch tufa.Field
+---@field tolerance? number largest relative change of `watch` between two sweeps; 1e-6
+---@field scale? number values of `watch` count as at least this large; 0
+---@field max_sweeps? integer before the step is cut; 200
+---@field anderson? integer how many sweeps Anderson acceleration mixes; 0
+
+--- Repeats stages until a field stops changing.
+---@param iteration tufa.Iteration
+---@return tufa.Stage
+function tufa.iterate(iteration)
+  return tagged("iterate", iteration)
+end
+
+--- Runs stages in `count` equal substeps.
+---@param cycle { [integer]: tufa.Stage, count: integer }
+---@return tufa.Stage
+function tufa.subcycle(cycle)
+  return tagged("subcycle", cycle)
+end
+
+---@class tufa.LinePlot
+---@field [integer] { x: number[], y: number[], label?: string, points?: boolean }
+---@field title? string
+---@field x_label? string
+---@field y_label? string
+---@field x_log? boolean
+---@field y_log? boolean
+
+--- Draws lines to a .png, .svg or .pdf file in the results folder.
+---@param file string
+---@param plot tufa.LinePlot
+function tufa.plot(file, plot)
+  native.plot_lines(paths.result(file), plot)
+end
+
+return check.strict(tufa, "function of tufa")

@@ -1,0 +1,173 @@
+local native = require "tufa.native"
+local check = require "tufa.check"
+local csv = require "tufa.csv"
+local paths = require "tufa.paths"
+local tagged = require "tufa.tagged"
+
+---@class tufa.Plugin one use of a plugin, as a stage
+
+---@class tufa.Model
+---@field mesh tufa.Mesh
+---@field private handle userdata
+---@field private stage tufa.Stage|false
+local Model = {}
+local meta = { __index = Model }
+
+--- Defines fields by name, or defines them again.
+---@param fields table<string, tufa.Field>
+---@return tufa.Model self
+function Model:define(fields)
+  native.model_define(self.handle, fields)
+  return self
+end
+
+--- Loads a plugin, by name or by path.
+---@param plugin string
+---@param options table?
+---@return tufa.Plugin
+function Model:add(plugin, options)
+  check.type(plugin, "string", "the plugin's name")
+  local name = plugin:find "/" and paths.argument(plugin) or plugin
+  return tagged("plugin", {}, native.model_add(self.handle, options or {}, name))
+end
+
+---@class tufa.Output
+---@field at? number[] times, besides the start and the end
+---@field every? number
+---@field fields? string[]
+---@field pictures? string[]
+---@field probes? table<string, number[]>
+---@field probe_fields? string[]
+
+---@class tufa.Run
+---@field step? tufa.Stage
+---@field to number
+---@field first_step? number 1e-3
+---@field min_step? number
+---@field max_step? number
+---@field growth? number 1.3
+---@field cfl? number
+---@field accuracy? { watch: tufa.Field, tolerance?: number, scale?: number }
+---@field output? tufa.Output|false
+---@field on_step? fun(model: tufa.Model)
+---@field on_output? fun(model: tufa.Model)
+---@field stop_when? fun(model: tufa.Model): boolean
+
+--- Steps to a time. A later call goes on from there.
+---@param run tufa.Run
+---@return table summary
+function Model:run(run)
+  check.type(run, "table", "the argument of run")
+  self.stage = false
+  native.model_advance(self.handle, run)
+  return self:summary()
+end
+
+--- Solves for the state at time 0 and writes it: steady flow, or elasticity.
+---@param output tufa.Output|false?
+---@return table summary
+function Model:solve(output)
+  return self:run { to = 0, output = output }
+end
+
+--- Takes one step of exactly that length, and writes nothing.
+---@param stage tufa.Stage
+---@param dt number
+function Model:step(stage, dt)
+  check.type(dt, "number", "the length of the step")
+  if stage ~= self.stage then
+    native.model_set_step(self.handle, stage)
+    self.stage = stage
+  end
+  native.model_advance(self.handle, dt)
+end
+
+---@return number seconds
+function Model:time()
+  return native.model_time(self.handle)
+end
+
+--- The figures that summary.json has.
+---@return table
+function Model:summary()
+  return native.model_summary(self.handle)
+end
+
+--- A field's value at a point.
+---@param field tufa.Field
+---@param point number|number[]
+---@return tufa.Value
+function Model:probe(field, point)
+  return native.probe(self.handle, field, point)
+end
+
+---@param field tufa.Field
+---@param region string? the whole mesh
+---@return tufa.Value
+function Model:integrate(field, region)
+  return native.integrate(self.handle, field, region)
+end
+
+---@param field tufa.Field
+---@param region string? the whole mesh
+---@return tufa.Value
+function Model:mean(field, region)
+  return self:integrate(field, region) / self:integrate(1, region)
+end
+
+--- The integral of a vector's outward normal component over a boundary.
+---@param field tufa.Field
+---@param boundary string
+---@return number
+function Model:outflow(field, boundary)
+  return native.outflow(self.handle, field, boundary)
+end
+
+--- The cell means, in the mesh file's order.
+---@param field tufa.Field
+---@return tufa.Value[]
+function Model:values(field)
+  return native.values(self.handle, field)
+end
+
+--- The least and the greatest cell mean; of a vector or tensor, their norms.
+---@param field tufa.Field
+---@return number least, number greatest
+function Model:range(field)
+  return native.range(self.handle, field)
+end
+
+--- Writes cell means to a CSV file in the results folder, a row for each cell.
+---@param file string
+---@param names string[] of scalar fields, which may include x, y and z
+function Model:write_cells(file, names)
+  local columns = {}
+  for _, name in ipairs(names) do
+    columns[name] = self:values(name)
+  end
+  csv.write(file, names, columns)
+end
+
+--- Draws a field to a .png, .svg or .pdf file in the results folder. In 3D, one of x, y and z
+--- places the slice.
+---@param file string
+---@param field tufa.Field
+---@param options { title?: string, log?: boolean, x?: number, y?: number, z?: number }?
+function Model:plot(file, field, options)
+  native.plot_field(self.handle, field, paths.result(file), options or {})
+end
+
+check.strict(Model, "method of a model")
+
+--- A model on a mesh. With a name, its results go to a subfolder of that name.
+---@param options { mesh: tufa.Mesh, name?: string }
+---@return tufa.Model
+return function(options)
+  options = check.options(options, { name = false }, { "mesh" })
+  if type(options.mesh) ~= "table" or not rawget(options.mesh, "handle") then
+    native.fail "mesh must come from tufa.mesh"
+  end
+  local model = setmetatable({ mesh = options.mesh, stage = false }, meta)
+  model.handle = native.model_create(options.mesh.handle, model, options.name or nil)
+  return model
+end

@@ -1,0 +1,314 @@
+/* The syntax of gmsh files. Reading never fails on the spot: the first fault sticks to the reader,
+ * every later read gives 0, and loops stop on it. */
+#include <ctype.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/files.h"
+#include "mesh/gmsh_file.h"
+
+typedef struct entity {
+  int dim, tag, group_count;
+  int *groups;
+} entity;
+
+typedef struct reader {
+  pool *owner;
+  gmsh_file *file;
+  const char *start, *at, *end;
+  int version;    /* 2 or 4 */
+  bool binary;    /* the file is */
+  bool in_binary; /* this part of it is */
+  int size_bytes; /* of the counts and tags of version 4 */
+  const char *fault;
+  LIST(entity) entities;
+} reader;
+
+static void fail(reader *r, const char *fault) {
+  if (!r->fault)
+    r->fault = fault;
+}
+
+static void read_bytes(reader *r, void *into, size_t size) {
+  if ((size_t)(r->end - r->at) < size)
+    fail(r, "the file ends too soon");
+  if (r->fault)
+    return;
+  memcpy(into, r->at, size);
+  r->at += size;
+}
+
+static void skip_space(reader *r) {
+  while (r->at < r->end && isspace((unsigned char)*r->at))
+    r->at++;
+}
+
+static void skip_line(reader *r) {
+  while (r->at < r->end && *r->at++ != '\n')
+    continue;
+}
+
+static double read_real(reader *r) {
+  double number = 0;
+  if (r->in_binary) {
+    read_bytes(r, &number, sizeof number);
+  } else if (!r->fault) {
+    char *after;
+    skip_space(r);
+    number = strtod(r->at, &after);
+    if (after == r->at)
+      fail(r, r->at == r->end ? "the file ends too soon" : "expected a number");
+    r->at = after;
+  }
+  return number;
+}
+
+static long read_whole(reader *r, int bytes) {
+  int32_t narrow = 0;
+  int64_t wide = 0;
+  if (r->in_binary) {
+    read_bytes(r, bytes == 4 ? (void *)&narrow : &wide, bytes);
+    return bytes == 4 ? narrow : wide;
+  }
+  const double number = read_real(r);
+  if (!(number > -9e15 && number < 9e15) || number != (double)(long)number)
+    fail(r, "expected a whole number");
+  return r->fault ? 0 : (long)number;
+}
+
+static int read_int(reader *r) { return (int)read_whole(r, 4); }
+static long read_tag(reader *r) { return read_whole(r, r->version == 4 ? r->size_bytes : 4); }
+
+static int checked_count(reader *r, long count) {
+  if (count < 0 || count > r->end - r->at)
+    fail(r, "a count is larger than the rest of the file");
+  return r->fault ? 0 : (int)count;
+}
+
+static int read_count(reader *r) { return checked_count(r, read_tag(r)); }
+
+/* Version 2 gives the length of a section as text, even in a binary file. */
+static int read_text_count(reader *r) {
+  r->in_binary = false;
+  const int count = read_count(r);
+  skip_line(r);
+  r->in_binary = r->binary;
+  return count;
+}
+
+static void read_format(reader *r) {
+  r->in_binary = false;
+  const double version = read_real(r);
+  r->binary = read_int(r);
+  r->size_bytes = read_int(r);
+  if (version != 4.1 && !(version >= 2 && version < 3))
+    fail(r, "only versions 2.2 and 4.1 of the format are read; save it as one of those");
+  if (r->size_bytes != 4 && r->size_bytes != 8)
+    fail(r, "the size of its numbers is neither 4 nor 8 bytes");
+  r->version = r->fault ? 0 : (int)version;
+  skip_line(r);
+  r->in_binary = r->binary;
+  if (r->binary && read_int(r) != 1)
+    fail(r, "it was written with another byte order; save it as ASCII");
+}
+
+static void read_names(reader *r) {
+  int count = read_text_count(r);
+  for (r->in_binary = false; count > 0 && !r->fault; count--) {
+    gmsh_name *name = APPEND(r->owner, r->file->names);
+    name->dim = read_int(r);
+    name->tag = read_int(r);
+    skip_space(r);
+    const int length = *r->at == '"' ? (int)strcspn(r->at + 1, "\"\n") : 0;
+    if (*r->at != '"' || r->at[length + 1] != '"')
+      fail(r, "expected a name in quotes");
+    else
+      name->text = pool_format(r->owner, "%.*s", length, r->at + 1);
+    if (!r->fault)
+      skip_line(r);
+  }
+}
+
+static void read_entity(reader *r, int dim) {
+  entity *e = APPEND(r->owner, r->entities);
+  e->dim = dim;
+  e->tag = read_int(r);
+  for (int i = 0; i < (dim ? 6 : 3); i++)
+    read_real(r);
+  e->group_count = read_count(r);
+  e->groups = NEW(r->owner, int, e->group_count);
+  for (int i = 0; i < e->group_count; i++)
+    e->groups[i] = abs(read_int(r));
+  for (int bounding = dim ? read_count(r) : 0; bounding > 0; bounding--)
+    read_int(r);
+}
+
+static void read_entities(reader *r) {
+  int counts[4];
+  for (int dim = 0; dim < 4; dim++)
+    counts[dim] = read_count(r);
+  for (int dim = 0; dim < 4; dim++)
+    for (int i = 0; i < counts[dim] && !r->fault; i++)
+      read_entity(r, dim);
+}
+
+static void refuse_partitions(reader *r) { fail(r, "the mesh is partitioned; save it whole"); }
+
+static void read_position(reader *r, gmsh_node *node) {
+  for (int a = 0; a < 3; a++)
+    node->x[a] = read_real(r);
+}
+
+/* Version 4 opens a section with its number of blocks, then totals that we do not need. */
+static int read_block_count(reader *r) {
+  const int blocks = read_count(r);
+  for (int i = 0; i < 3; i++)
+    read_tag(r);
+  return blocks;
+}
+
+static void read_node_block(reader *r) {
+  const int dim = read_int(r), first = r->file->nodes.count;
+  read_int(r);
+  const int parameters = read_int(r) ? dim : 0;
+  for (int left = read_count(r); left > 0 && !r->fault; left--)
+    APPEND(r->owner, r->file->nodes)->tag = read_tag(r);
+  for (int i = first; i < r->file->nodes.count; i++) {
+    read_position(r, &r->file->nodes.items[i]);
+    for (int p = 0; p < parameters && !r->fault; p++)
+      read_real(r);
+  }
+}
+
+static void read_nodes(reader *r) {
+  for (int left = r->version == 4 ? read_block_count(r) : read_text_count(r); left > 0 && !r->fault;
+       left--) {
+    if (r->version == 4) {
+      read_node_block(r);
+      continue;
+    }
+    gmsh_node *node = APPEND(r->owner, r->file->nodes);
+    node->tag = read_tag(r);
+    read_position(r, node);
+  }
+}
+
+static gmsh_element *read_element_nodes(reader *r, int type, long tag) {
+  static const struct {
+    int type, dim, nodes;
+  } simplices[] = {{15, 0, 1}, {1, 1, 2}, {2, 2, 3}, {4, 3, 4}, {8, 1, 3}, {9, 2, 6}, {11, 3, 10}};
+  gmsh_element *element = APPEND(r->owner, r->file->elements);
+  element->tag = tag;
+  for (size_t s = 0; s < sizeof simplices / sizeof *simplices; s++) {
+    if (simplices[s].type != type)
+      continue;
+    element->dim = simplices[s].dim;
+    r->file->curved |= simplices[s].nodes > element->dim + 1;
+    for (int i = 0; i < simplices[s].nodes; i++) {
+      const long node = read_tag(r);
+      if (i <= element->dim)
+        element->corners[i] = node;
+    }
+    return element;
+  }
+  fail(r, pool_format(r->owner,
+                      "element %ld has gmsh type %d; only lines, triangles and tetrahedra are read",
+                      tag, type));
+  return element;
+}
+
+static int read_elements_4(reader *r) {
+  const int dim = read_int(r), tag = read_int(r), type = read_int(r);
+  entity owner = {0};
+  for (int i = 0; i < r->entities.count; i++)
+    if (r->entities.items[i].dim == dim && r->entities.items[i].tag == tag)
+      owner = r->entities.items[i];
+  for (int left = read_count(r); left > 0 && !r->fault; left--) {
+    gmsh_element *element = read_element_nodes(r, type, read_tag(r));
+    element->group_count = owner.group_count;
+    element->groups = owner.groups;
+  }
+  return 1;
+}
+
+static void read_element_2(reader *r, long tag, int type, int label_count) {
+  const int group = label_count > 0 ? abs(read_int(r)) : 0;
+  for (int i = 1; i < label_count && !r->fault; i++)
+    read_int(r);
+  gmsh_element *element = read_element_nodes(r, type, tag);
+  element->group_count = group != 0;
+  element->groups = pool_copy(r->owner, &group, 1, sizeof group);
+}
+
+/* A text file has one element a line, and a binary one has runs of one type. */
+static int read_elements_2(reader *r) {
+  const long first = read_tag(r);
+  const int second = read_int(r), label_count = read_int(r);
+  if (!r->binary) {
+    read_element_2(r, first, second, label_count);
+    return 1;
+  }
+  for (int left = checked_count(r, second); left > 0 && !r->fault; left--)
+    read_element_2(r, read_tag(r), (int)first, label_count);
+  return second;
+}
+
+static void read_elements(reader *r) {
+  int left = r->version == 4 ? read_block_count(r) : read_text_count(r);
+  while (left > 0 && !r->fault)
+    left -= r->version == 4 ? read_elements_4(r) : read_elements_2(r);
+}
+
+static void read_section(reader *r) {
+  static const struct {
+    const char *name;
+    void (*read)(reader *);
+  } sections[] = {{"MeshFormat", read_format}, {"PhysicalNames", read_names},
+                  {"Entities", read_entities}, {"PartitionedEntities", refuse_partitions},
+                  {"Nodes", read_nodes},       {"Elements", read_elements}};
+  const char *name = pool_format(r->owner, "%.*s", (int)strcspn(r->at + 1, " \t\r\n"), r->at + 1);
+  const char *closing = pool_format(r->owner, "$End%s", name);
+  skip_line(r);
+  r->in_binary = r->binary;
+  for (size_t s = 0; s < sizeof sections / sizeof *sections; s++) {
+    if (strcmp(sections[s].name, name) != 0)
+      continue;
+    if (s > 0 && !r->version)
+      fail(r, "$MeshFormat must come first");
+    sections[s].read(r);
+    skip_space(r);
+    if (strncmp(r->at, closing, strlen(closing)) != 0)
+      fail(r, pool_format(r->owner, "expected %s", closing));
+  }
+  const char *found = memmem(r->at, r->end - r->at, closing, strlen(closing));
+  if (!found)
+    fail(r, pool_format(r->owner, "%s is missing", closing));
+  else if (!r->fault)
+    r->at = found + strlen(closing);
+}
+
+static tufa_status report_fault(const reader *r, const char *path) {
+  if (r->binary)
+    return TUFA_ERROR(TUFA_INVALID, "%s, byte %td: %s", path, r->at - r->start, r->fault);
+  int line = 1;
+  for (const char *c = r->start; c < r->at; c++)
+    line += *c == '\n';
+  return TUFA_ERROR(TUFA_INVALID, "%s, line %d: %s", path, line, r->fault);
+}
+
+tufa_status gmsh_parse(pool *owner, const char *path, gmsh_file *file) {
+  char *bytes;
+  size_t size;
+  TUFA_TRY(read_file(owner, path, &bytes, &size));
+  reader r = {.owner = owner, .file = file, .start = bytes, .at = bytes, .end = bytes + size};
+  /* gmsh itself passes over any text between sections. */
+  while (!r.fault && (r.at = memchr(r.at, '$', r.end - r.at)))
+    read_section(&r);
+  if (r.fault)
+    return report_fault(&r, path);
+  if (!r.version)
+    return TUFA_ERROR(TUFA_INVALID, "%s is not a gmsh mesh: it has no $MeshFormat", path);
+  return TUFA_OK;
+}

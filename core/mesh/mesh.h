@@ -1,0 +1,84 @@
+/* Building meshes, and what the core alone needs to know of them. */
+#pragma once
+
+#include <tufa/mesh.h>
+#include <tufa/space.h>
+
+#include "base/pool.h"
+
+typedef LIST(int) int_list;
+
+/* A region lists cells. A boundary lists the dim vertices of each of its faces. */
+typedef struct draft_group {
+  const char *name;
+  int_list members;
+} draft_group;
+
+typedef LIST(draft_group) draft_groups;
+
+/* A mesh as a file gives it: no topology, any order, and perhaps unused vertices. */
+typedef struct draft {
+  int dim;
+  int vertex_count, cell_count;
+  double *vertices; /* [vertex][dim] */
+  int *cells;       /* [cell][dim + 1] */
+  draft_groups regions, boundaries;
+} draft;
+
+/* The group of that name, made if it is new. */
+draft_group *draft_group_named(pool *owner, draft_groups *groups, const char *name);
+
+typedef LIST(tufa_group *) group_list;
+
+typedef struct mesh {
+  tufa_mesh view; /* first, so that mesh_from_view can cast */
+  pool memory;
+  group_list regions, boundaries;
+  const tufa_space *spaces[TUFA_UNIFORM + 1];
+} mesh;
+
+static inline mesh *mesh_from_view(const tufa_mesh *view) { return (mesh *)view; }
+
+/* Orders the cells along a space-filling curve, and finds the faces and the geometry. */
+tufa_status mesh_build(const draft *source, mesh **built);
+tufa_status mesh_read(const char *path, mesh **built);
+void mesh_destroy(mesh *m);
+
+/* The inverse of mesh_build, with the cells in the file's order. */
+draft mesh_to_draft(pool *owner, const mesh *m);
+
+/* [position in the file] cell */
+int *mesh_file_order(pool *owner, const tufa_mesh *view);
+
+/* Sorts and copies the members. It replaces a group of the same name. */
+void mesh_set_group(mesh *m, group_list *groups, const char *name, const int *members, int count);
+
+/* `kind` is "region" or "boundary", for the message if there is no such group. */
+tufa_status group_find(const group_list *groups, const char *kind, const char *name,
+                       const tufa_group **found);
+
+void mesh_extent(const tufa_mesh *view, double *lower, double *upper);
+
+/* The cell that holds x; of several, the first in the file. */
+tufa_status mesh_locate(const tufa_mesh *view, const double *x, int *cell, double *lambda);
+
+/* "(1, 2.5)" */
+tufa_cell_name name_point(int dim, const double *x);
+
+/* Volume, with the sign of the cell's orientation. */
+double mesh_signed_volume(const tufa_mesh *view, int cell);
+
+/* Fills in the geometry of a mesh that has its topology. */
+tufa_status mesh_measure(mesh *m);
+
+/* Sources of drafts */
+
+/* A grid of `counts` boxes from `lower` to `upper`, each cut into dim! simplices. Its sides are
+ * left and right (x), then bottom and top (the last axis), and in 3D front and back (y). */
+tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *upper,
+                       const int *counts, draft *made);
+
+/* Cuts every cell into 2^dim, and keeps the groups. */
+draft draft_refine(pool *owner, const draft *coarse);
+
+tufa_status draft_read_gmsh(pool *owner, const char *path, draft *made);

@@ -1,0 +1,20 @@
+/* Reductions. One process holds the whole mesh, so its own value is the result. */
+#include <tufa/parallel.h>
+
+double tufa_sum(const tufa_mesh *mesh, double own) {
+  tufa_sum_each(mesh, 1, &own);
+  return own;
+}
+
+double tufa_min(const tufa_mesh *mesh, double own) { return -tufa_max(mesh, -own); }
+
+double tufa_max(const tufa_mesh *mesh, double own) { return own; }
+
+void tufa_sum_each(const tufa_mesh *mesh, int count, double *values) {}
+
+double tufa_integral(const tufa_mesh *mesh, const double *cell_values) {
+  double sum = 0;
+  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
+    sum += mesh->volumes[cell] * cell_values[cell];
+  return tufa_sum(mesh, sum);
+}

@@ -1,0 +1,58 @@
+# The folders are layers, listed from the bottom. Each includes only those before it.
+core_sources = files(
+  'base/error.c', 'base/files.c', 'base/home.c', 'base/log.c', 'base/names.c', 'base/pool.c',
+  'base/threads.c', 'base/tuple_map.c', 'base/value.c',
+  'mesh/build.c', 'mesh/geometry.c', 'mesh/gmsh.c', 'mesh/gmsh_parse.c', 'mesh/grid.c',
+  'mesh/groups.c', 'mesh/parallel.c', 'mesh/refine.c',
+  'space/basis.c', 'space/quadrature.c', 'space/space.c',
+  'field/by_region.c', 'field/evaluate.c', 'field/field.c', 'field/from_value.c', 'field/input.c',
+  'field/law.c', 'field/memory.c', 'field/names.c', 'field/query.c', 'field/random.c',
+  'field/shape.c', 'field/stored.c', 'field/time_table.c',
+  'algebra/anderson.c', 'algebra/assembly.c', 'algebra/cholmod.c', 'algebra/klu.c',
+  'algebra/solver.c', 'algebra/sparse.c',
+  'model/instance.c', 'model/loader.c', 'model/model.c', 'model/options.c', 'model/report.c',
+  'model/services.c',
+  'toolkit/bdf.c', 'toolkit/equation.c', 'toolkit/equation_matrix.c', 'toolkit/limiter.c',
+  'toolkit/ode.c', 'toolkit/projection.c', 'toolkit/scalar.c', 'toolkit/system.c',
+  'plot/figure.c', 'plot/lines.c', 'plot/map.c',
+  'output/history.c', 'output/plan.c', 'output/results.c', 'output/summary.c', 'output/vtu.c',
+  'schedule/iterate.c', 'schedule/progress.c', 'schedule/run.c', 'schedule/stage.c',
+  'schedule/stepper.c', 'schedule/subcycle.c',
+  'lua/convert.c', 'lua/function.c', 'lua/locate.c', 'lua/mesh_api.c', 'lua/model_api.c',
+  'lua/plot_api.c', 'lua/query_api.c', 'lua/script.c',
+  'cli/dispatch.c', 'cli/mesh.c', 'cli/run.c',
+)
+
+# Debian 12 has no pkg-config files for SuiteSparse or SUNDIALS.
+suitesparse = declare_dependency(
+  compile_args: ['-isystem', get_option('suitesparse_include')],
+  dependencies: [cc.find_library('cholmod'), cc.find_library('klu')],
+)
+sundials = [
+  cc.find_library('sundials_cvode'),
+  cc.find_library('sundials_kinsol'),
+  cc.find_library('sundials_nvecserial'),
+  cc.find_library('sundials_core', required: false), # from version 7
+]
+core_dependencies = [
+  libm, openmp, suitesparse, sundials, dependency('threads'),
+  cc.find_library('dl', required: false),
+  dependency('lua5.4', 'lua-5.4', 'lua54', 'lua', version: ['>=5.4', '<5.5'], include_type: 'system'),
+  dependency('cairo', include_type: 'system'),
+  dependency('jansson', version: '>=2.13'),
+  dependency('zlib'),
+]
+
+public_headers = include_directories('include')
+core_headers = [public_headers, include_directories('.')]
+
+libtufa = shared_library('tufa', core_sources,
+  c_args: '-DTUFA_VERSION="@0@"'.format(meson.project_version()),
+  include_directories: core_headers,
+  dependencies: core_dependencies,
+  gnu_symbol_visibility: 'hidden',
+  soversion: 1,
+)
+
+# All that a plugin may see.
+plugin_api = declare_dependency(include_directories: public_headers, link_with: libtufa)

@@ -1,0 +1,181 @@
+/* The life of a plugin instance: the core's side of each hook. */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/names.h"
+#include "model/options.h"
+
+enum { STEP_START, STEP_DT, STEP_PAST_COUNT, STEP_RECORD_SIZE };
+
+/* Multistep weights grow without bound with the ratio of steps, so beyond this they start anew. */
+static const double SUDDEN_GROWTH = 2.5;
+
+static tufa_status blame(const tufa_instance *self, tufa_status status) {
+  return error_at(error_within(status, "%s", self->name), self->place);
+}
+
+static tufa_status initialise(void *context) {
+  tufa_instance *self = context;
+  return self->plugin->initialise ? blame(self, self->plugin->initialise(self, self->state))
+                                  : TUFA_OK;
+}
+
+static const char *unused_name(model *m, const tufa_plugin *plugin) {
+  int uses = 1;
+  for (int i = 0; i < m->instances.count; i++)
+    uses += !strcmp(m->instances.items[i]->plugin->name, plugin->name);
+  return pool_format(&m->memory, uses > 1 ? "%s#%d" : "%s", plugin->name, uses);
+}
+
+tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *options,
+                            tufa_instance **made) {
+  pool *owner = &m->memory;
+  tufa_instance *self = *made = NEW(owner, tufa_instance, 1);
+  *self = (tufa_instance){.model = m,
+                          .plugin = plugin,
+                          .name = unused_name(m, plugin),
+                          .place = pool_text(owner, options->place),
+                          .state = pool_allocate(owner, 1, plugin->state_size),
+                          .initialiser = {initialise, self},
+                          .step = {.share = 1}};
+  self->steps = tufa_create_state(self, "steps", TUFA_UNIFORM, STEP_RECORD_SIZE, TUFA_MAX_HISTORY);
+  if (plugin->destroy)
+    pool_defer(owner, plugin->destroy, self->state);
+  const option_reader reader = {owner, m->mesh->view.dim, self};
+  TUFA_TRY(blame(self, options_read(&reader, plugin->options, options, self->state)));
+  return plugin->declare ? blame(self, plugin->declare(self, self->state)) : TUFA_OK;
+}
+
+tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, tufa_field *source,
+                               const tufa_group *faces) {
+  tufa_field *input = input_create(source, option->name, self->place, option->shape, option->range);
+  *APPEND(&self->model->memory, self->inputs) =
+      (bound_input){input, faces, faces || (option->flags & TUFA_ON_DEMAND)};
+  return input;
+}
+
+/* A slip in the name of an input that has a default would otherwise pass unseen. */
+static tufa_status check_no_lookalike(const field_set *set, const char *name) {
+  for (int i = 0; i < set->names.count; i++) {
+    const tufa_field *link = set->names.items[i];
+    if (!link->is_read && !field_target(link)->writer && names_look_alike(name, link->name))
+      return error_at(TUFA_ERROR(TUFA_INVALID, "nothing reads the field '%s'; did you mean '%s'?",
+                                 link->name, name),
+                      link->place);
+  }
+  return TUFA_OK;
+}
+
+static tufa_status bind_open_input(tufa_instance *self, const open_input *open) {
+  field_set *set = self->model->fields;
+  const tufa_option *option = open->option;
+  *open->slot = tufa_find_input(self, option);
+  if (*open->slot)
+    return TUFA_OK;
+  TUFA_TRY(check_no_lookalike(set, option->name));
+  if (option->fallback)
+    *open->slot = instance_add_input(self, option, option_fallback(set, option), NULL);
+  else if (!(option->flags & TUFA_OPTIONAL))
+    return TUFA_ERROR(TUFA_INVALID, "the field '%s' is not defined: %s, in %s", option->name,
+                      option->help, option->unit);
+  return TUFA_OK;
+}
+
+tufa_status instance_bind(tufa_instance *self) {
+  for (int i = 0; i < self->open_inputs.count; i++)
+    TUFA_TRY(blame(self, bind_open_input(self, &self->open_inputs.items[i])));
+  return TUFA_OK;
+}
+
+static tufa_status update_inputs(tufa_instance *self) {
+  for (int i = 0; i < self->inputs.count; i++)
+    if (!self->inputs.items[i].on_demand)
+      TUFA_TRY(blame(self, tufa_field_update(self->inputs.items[i].field)));
+  return TUFA_OK;
+}
+
+/* Every input is evaluated once, so that its faults show before any solve. */
+static tufa_status try_input(const bound_input *input) {
+  if (!input->faces)
+    return tufa_field_update(input->field);
+  SCRATCH_POOL(scratch);
+  const tufa_rule *centre = tufa_rule_of(input->field->set->mesh->dim - 1, 1);
+  double *values = NEW(&scratch, double, input->faces->count *TUFA_MAX_COMPONENTS);
+  return error_within(tufa_sample_faces(input->field, input->faces, centre, values),
+                      "on the boundary '%s'", input->faces->name);
+}
+
+tufa_status instance_prepare(tufa_instance *self) {
+  for (int i = 0; i < self->inputs.count; i++)
+    TUFA_TRY(blame(self, try_input(&self->inputs.items[i])));
+  return self->plugin->prepare ? blame(self, self->plugin->prepare(self, self->state)) : TUFA_OK;
+}
+
+static bool others_changed_inputs(tufa_instance *self) {
+  bool changed = false;
+  for (int i = 0; i < self->inputs.count; i++) {
+    bound_input *input = &self->inputs.items[i];
+    if (field_origin(input->field)->writer && tufa_field_changed(input->field, &input->seen))
+      changed = true;
+  }
+  return changed;
+}
+
+tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
+  if (!self->plugin->equilibrate || !(others_changed_inputs(self) || first))
+    return TUFA_OK;
+  *ran = true;
+  TUFA_TRY(update_inputs(self));
+  return blame(self, self->plugin->equilibrate(self, self->state));
+}
+
+static tufa_step record_step(tufa_instance *self, const interval *span) {
+  tufa_step step = {.time = span->end, .dt = span->end - span->start};
+  step.share = step.dt / (self->model->step_end - span->start);
+  const double *last = tufa_level(self->steps, 1);
+  if (last[STEP_START] >= self->model->last_jump && step.dt <= SUDDEN_GROWTH * last[STEP_DT])
+    step.past_count = (int)tufa_lesser(last[STEP_PAST_COUNT] + 1, TUFA_MAX_HISTORY);
+  for (int j = 0; j < step.past_count; j++)
+    step.past_dt[j] = tufa_level(self->steps, j + 1)[STEP_DT];
+  double *record = tufa_write(self->steps);
+  record[STEP_START] = span->start;
+  record[STEP_DT] = step.dt;
+  record[STEP_PAST_COUNT] = step.past_count;
+  return step;
+}
+
+void instance_predict(tufa_instance *self, const interval *span) {
+  const double *record = tufa_level(self->steps, 0);
+  if (record[STEP_START] == span->start && record[STEP_DT] > 0)
+    return;
+  const tufa_step step = record_step(self, span);
+  /* The first step after a jump holds the sudden response to it, which is no trend. */
+  for (int f = 0; step.past_count >= 2 && f < self->stored.count; f++) {
+    tufa_field *field = self->stored.items[f];
+    if (!(field->flags & TUFA_ITERATED))
+      continue;
+    const double *last = field->levels[1], *before = field->levels[2];
+    double *now = tufa_write(field);
+    for (int i = 0; i < field->size; i++)
+      now[i] = last[i] + step.dt / step.past_dt[0] * (last[i] - before[i]);
+  }
+}
+
+tufa_status instance_advance(tufa_instance *self, const interval *span) {
+  self->step = record_step(self, span);
+  TUFA_TRY(update_inputs(self));
+  return self->plugin->advance ? blame(self, self->plugin->advance(self, self->state, &self->step))
+                               : TUFA_OK;
+}
+
+tufa_status instance_conclude(tufa_instance *self) {
+  tufa_step step = self->step;
+  step.time = self->model->step_end; /* even if it is not in the step */
+  return self->plugin->conclude ? blame(self, self->plugin->conclude(self, self->state, &step))
+                                : TUFA_OK;
+}
+
+void instance_rotate(tufa_instance *self) {
+  for (int i = 0; i < self->stored.count; i++)
+    stored_rotate(self->stored.items[i]);
+}

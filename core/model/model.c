@@ -1,0 +1,157 @@
+#include "model/model.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+
+model *model_create(const mesh *grid, const home *where) {
+  pool memory = {0};
+  model *m = NEW(&memory, model, 1);
+  *m = (model){.memory = memory, .mesh = grid, .home = where, .crossing_time = NAN};
+  m->fields = field_set_create(&m->memory, grid);
+  return m;
+}
+
+void model_destroy(model *m) {
+  pool memory = m->memory;
+  pool_release(&memory);
+}
+
+/* An input that was undefined when the model started stays so. */
+static tufa_status check_not_too_late(model *m, const char *name) {
+  for (int i = 0; i < m->instances.count; i++) {
+    const tufa_instance *instance = m->instances.items[i];
+    for (int k = 0; k < instance->open_inputs.count; k++)
+      if (!strcmp(instance->open_inputs.items[k].option->name, name) &&
+          !field_find(m->fields, name))
+        return TUFA_ERROR(TUFA_INVALID, "%s has started without '%s'; define it before then too",
+                          instance->name, name);
+  }
+  return TUFA_OK;
+}
+
+tufa_status model_define(model *m, const value *definitions) {
+  if (definitions->kind != VALUE_TABLE || definitions->item_count || definitions->tag)
+    return EXPECTED(definitions, "a table of fields, each as name = value");
+  for (int i = 0; i < definitions->member_count; i++) {
+    const value *v = &definitions->members[i];
+    tufa_field *field;
+    TUFA_TRY(error_within(field_from_value(m->fields, &m->memory, v, &field), "%s", v->key));
+    if (m->phase != MODEL_OPEN)
+      TUFA_TRY(error_at(check_not_too_late(m, v->key), v->place));
+    TUFA_TRY(field_define(m->fields, v->key, field, v->place));
+  }
+  m->last_jump = m->time;
+  return TUFA_OK;
+}
+
+tufa_status model_add(model *m, const char *name, const value *options, tufa_instance **added) {
+  if (m->phase != MODEL_OPEN)
+    return TUFA_ERROR(TUFA_INVALID, "the model has started, so it takes no more plugins");
+  const tufa_plugin *plugin;
+  TUFA_TRY(plugin_load(&m->memory, m->home, name, &plugin));
+  TUFA_TRY(instance_create(m, plugin, options, added));
+  *APPEND(&m->memory, m->instances) = *added;
+  return TUFA_OK;
+}
+
+static tufa_status for_each_instance(model *m, tufa_status (*visit)(tufa_instance *)) {
+  for (int i = 0; i < m->instances.count; i++)
+    TUFA_TRY(visit(m->instances.items[i]));
+  return TUFA_OK;
+}
+
+static tufa_status initialise_once(tufa_instance *self) {
+  return initialiser_run(&self->initialiser);
+}
+
+/* A law that nothing reads is there for the output, and must not fail only then. */
+static tufa_status try_unread_fields(const field_set *set) {
+  for (int i = 0; i < set->names.count; i++)
+    if (!set->names.items[i]->is_read && !field_target(set->names.items[i])->writer)
+      TUFA_TRY(tufa_field_update(set->names.items[i]));
+  return TUFA_OK;
+}
+
+static tufa_status check_all(model *m) {
+  TUFA_TRY(field_set_seal(m->fields));
+  TUFA_TRY(for_each_instance(m, instance_bind));
+  TUFA_TRY(for_each_instance(m, initialise_once));
+  TUFA_TRY(for_each_instance(m, instance_prepare));
+  return try_unread_fields(m->fields);
+}
+
+tufa_status model_check(model *m) {
+  if (m->phase == MODEL_BROKEN)
+    return TUFA_ERROR(TUFA_INVALID, "the model failed to start, and cannot be used");
+  if (m->phase != MODEL_OPEN)
+    return TUFA_OK;
+  m->phase = MODEL_BROKEN;
+  TUFA_TRY(without_retry(check_all(m), TUFA_INVALID));
+  m->phase = MODEL_CHECKED;
+  return TUFA_OK;
+}
+
+static tufa_status equilibrate(model *m) {
+  bool ran = true;
+  for (int pass = 0; ran; pass++) {
+    if (pass > m->instances.count)
+      return TUFA_ERROR(TUFA_FAILED, "the plugins keep changing each other's initial state");
+    ran = false;
+    for (int i = 0; i < m->instances.count; i++)
+      TUFA_TRY(instance_equilibrate(m->instances.items[i], pass == 0, &ran));
+  }
+  return model_conclude_step(m);
+}
+
+tufa_status model_start(model *m) {
+  TUFA_TRY(model_check(m));
+  if (m->phase == MODEL_STARTED)
+    return TUFA_OK;
+  m->phase = MODEL_BROKEN;
+  TUFA_TRY(without_retry(equilibrate(m), TUFA_FAILED));
+  m->phase = MODEL_STARTED;
+  return TUFA_OK;
+}
+
+void model_set_clock(model *m, double time, double dt) {
+  *tufa_write(m->fields->time) = time;
+  *tufa_write(m->fields->dt) = dt;
+}
+
+tufa_status model_begin_step(model *m, double end) {
+  if (!m->in_step) {
+    TUFA_TRY(without_retry(memories_capture(m->fields), TUFA_FAILED));
+    for (int i = 0; i < m->instances.count; i++)
+      instance_rotate(m->instances.items[i]);
+  }
+  m->in_step = true;
+  m->step_end = end;
+  m->crossing_time = NAN;
+  model_set_clock(m, end, end - m->time);
+  return TUFA_OK;
+}
+
+tufa_status model_conclude_step(model *m) { return for_each_instance(m, instance_conclude); }
+
+void model_accept_step(model *m) {
+  m->in_step = false;
+  m->last_dt = m->step_end - m->time;
+  m->time = m->step_end;
+  m->counts.steps++;
+  model_note_peaks(m, TUFA_PEAK_OF_STEPS);
+}
+
+void model_roll_back(model *m) {
+  for (int i = 0; i < m->instances.count; i++) {
+    const field_list *stored = &m->instances.items[i]->stored;
+    for (int f = 0; f < stored->count; f++)
+      stored_restore(stored->items[f]);
+    /* What it made of its inputs is undone, or was left half made, so they all count as new. */
+    for (int k = 0; k < m->instances.items[i]->inputs.count; k++)
+      field_touch(m->instances.items[i]->inputs.items[k].field);
+  }
+  model_set_clock(m, m->time, m->last_dt);
+  m->counts.rejected_steps++;
+}

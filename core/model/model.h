@@ -1,0 +1,128 @@
+/* A model: a mesh, its fields, and the plugin instances that advance them. */
+#pragma once
+
+#include <tufa/report.h>
+
+#include "algebra/solver.h"
+#include "base/home.h"
+#include "field/field.h"
+
+/* An input option that the script left out, to be found by its name when the model starts. */
+typedef struct open_input {
+  const tufa_option *option;
+  tufa_field **slot;
+} open_input;
+
+typedef struct bound_input {
+  tufa_field *field;
+  const tufa_group *faces; /* if it is boundary data */
+  bool on_demand;
+  uint64_t seen; /* by the last `equilibrate` */
+} bound_input;
+
+typedef struct named_solver {
+  const char *name;
+  const solver *solver;
+} named_solver;
+
+struct tufa_instance {
+  struct model *model;
+  const tufa_plugin *plugin;
+  const char *name, *place;
+  void *state;
+  LIST(open_input) open_inputs;
+  LIST(bound_input) inputs;
+  field_list stored;
+  LIST(const char *) notices;
+  initialiser initialiser;
+  tufa_field *steps; /* the start, length and usable history of each of its recent steps */
+  tufa_step step;
+  bool is_scheduled;
+};
+
+typedef struct report {
+  tufa_field *field;
+  tufa_peak when;
+  const char *summary_key;
+  double peak;
+} report;
+
+typedef struct model_counts {
+  long steps, rejected_steps, sweeps;
+} model_counts;
+
+typedef struct model {
+  pool memory;
+  const mesh *mesh;
+  const home *home;
+  field_set *fields;
+  LIST(tufa_instance *) instances;
+  LIST(report) reports;
+  LIST(named_solver) solvers;
+  enum { MODEL_OPEN, MODEL_CHECKED, MODEL_STARTED, MODEL_BROKEN } phase;
+  bool in_step;         /* the fields have been rotated for a step that is not yet accepted */
+  double time;          /* of the last accepted state */
+  double step_end;      /* of the step under way */
+  double last_dt;       /* of the last accepted step */
+  double last_jump;     /* the latest time at which data jumped */
+  double crossing_time; /* the least that any instance set in this step */
+  model_counts counts;
+} model;
+
+/* The mesh and the home must outlive the model. */
+model *model_create(const mesh *m, const home *where);
+void model_destroy(model *m);
+
+/* `definitions` is a table of fields by name. */
+tufa_status model_define(model *m, const value *definitions);
+
+/* `plugin` is a name or a path. A plugin's second use is named NAME#2. */
+tufa_status model_add(model *m, const char *plugin, const value *options, tufa_instance **added);
+
+/* Checks everything that can be checked without solving. The model takes no more plugins. */
+tufa_status model_check(model *m);
+
+/* Checks the model if need be, and solves for the state at time 0. */
+tufa_status model_start(model *m);
+
+/* A step is begun, advanced by stages, concluded, and then accepted or rolled back. */
+tufa_status model_begin_step(model *m, double end);
+tufa_status model_conclude_step(model *m);
+void model_accept_step(model *m);
+void model_roll_back(model *m);
+
+/* Sets the fields t and dt. */
+void model_set_clock(model *m, double time, double dt);
+
+/* Lets the reports that peak at such moments take their present values. */
+void model_note_peaks(model *m, tufa_peak when);
+
+/* A stretch of time for a stage to cross. */
+typedef struct interval {
+  double start, end;
+  long serial; /* differs for each attempt at a step or substep */
+} interval;
+
+/* Instances */
+
+tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *options,
+                            tufa_instance **made);
+tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, tufa_field *source,
+                               const tufa_group *faces);
+tufa_status instance_bind(tufa_instance *self);
+tufa_status instance_prepare(tufa_instance *self);
+
+/* Runs `equilibrate` if it has not run, or if another plugin has since changed an input. */
+tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran);
+
+/* Extrapolates its TUFA_ITERATED fields to the end of the span, unless it has been there. */
+void instance_predict(tufa_instance *self, const interval *span);
+tufa_status instance_advance(tufa_instance *self, const interval *span);
+tufa_status instance_conclude(tufa_instance *self);
+void instance_rotate(tufa_instance *self);
+
+/* Plugins */
+
+/* Looks in TUFA_PLUGIN_PATH and in Tufa's home. The library stays loaded as long as `owner`. */
+tufa_status plugin_load(pool *owner, const home *where, const char *name,
+                        const tufa_plugin **plugin);

@@ -1,0 +1,86 @@
+/* What a plugin may ask of its instance. */
+#include <string.h>
+
+#include "base/log.h"
+#include "model/model.h"
+
+const tufa_mesh *tufa_mesh_of(const tufa_instance *self) { return &self->model->mesh->view; }
+
+void *tufa_allocate(tufa_instance *self, size_t count, size_t size) {
+  return pool_allocate(&self->model->memory, count, size);
+}
+
+const char *tufa_format(tufa_instance *self, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  const char *text = pool_vformat(&self->model->memory, format, arguments);
+  va_end(arguments);
+  return text;
+}
+
+tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_element element,
+                              int components, int history) {
+  model *m = self->model;
+  tufa_field *field =
+      stored_create(m->fields, &m->memory, element, components, history > 1 ? history : 1);
+  field->name = pool_text(&m->memory, name);
+  field->writer = self->name;
+  field->initialiser = &self->initialiser;
+  return *APPEND(&m->memory, self->stored) = field;
+}
+
+tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, tufa_field **field) {
+  if (output->element == TUFA_TRACE1 || output->element == TUFA_FACE0)
+    return TUFA_ERROR(TUFA_INVALID, "the output '%s' has no values inside cells", output->name);
+  const bool is_flux = output->element == TUFA_BDM1;
+  const int components = is_flux ? 1 : shape_components(output->shape, tufa_mesh_of(self)->dim);
+  *field =
+      tufa_create_state(self, output->name, output->element, components,
+                        output->flags & TUFA_ITERATED && output->history < 2 ? 2 : output->history);
+  field_set_shape(*field, is_flux ? TUFA_VECTOR : output->shape);
+  (*field)->unit = pool_text(&self->model->memory, output->unit);
+  (*field)->flags = output->flags;
+  return field_define(self->model->fields, output->name, *field, self->place);
+}
+
+tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input) {
+  tufa_field *link = field_find(self->model->fields, input->name);
+  if (link && !field_target(link)->unit)
+    field_target(link)->unit = pool_text(&self->model->memory, input->unit);
+  return link ? instance_add_input(self, input, link, NULL) : NULL;
+}
+
+tufa_status tufa_create_region(tufa_instance *self, const tufa_group *cells) {
+  model *m = self->model;
+  const tufa_group *taken;
+  if (tufa_find_region(self, cells->name, &taken) == TUFA_OK)
+    return TUFA_ERROR(TUFA_INVALID, "there is already a region named '%s'", cells->name);
+  tufa_group *region = *APPEND(&m->memory, m->fields->regions) = NEW(&m->memory, tufa_group, 1);
+  *region = (tufa_group){pool_text(&m->memory, cells->name), cells->count,
+                         pool_copy(&m->memory, cells->members, cells->count, sizeof(int))};
+  return TUFA_OK;
+}
+
+tufa_status tufa_find_region(const tufa_instance *self, const char *name,
+                             const tufa_group **cells) {
+  return group_find(&self->model->fields->regions, "region", name, cells);
+}
+
+void tufa_set_crossing_time(tufa_instance *self, double seconds) {
+  /* In a subcycle, the model's step may be as many times longer as there are substeps. */
+  model *m = self->model;
+  const double substeps = (m->step_end - m->time) / self->step.dt;
+  if (!(m->crossing_time < seconds * substeps))
+    m->crossing_time = seconds * substeps;
+}
+
+void tufa_notice(tufa_instance *self, const char *format, ...) {
+  for (int i = 0; i < self->notices.count; i++)
+    if (!strcmp(self->notices.items[i], format))
+      return;
+  *APPEND(&self->model->memory, self->notices) = pool_text(&self->model->memory, format);
+  va_list arguments;
+  va_start(arguments, format);
+  log_notice("%s: %s", self->name, pool_vformat(&self->model->memory, format, arguments));
+  va_end(arguments);
+}

@@ -1,0 +1,123 @@
+#include "output/history.h"
+
+#include <string.h>
+
+#include "base/files.h"
+
+struct history {
+  model *model;
+  const char *path;
+  FILE *stream;
+  LIST(probe) probes;
+  field_list probe_fields;
+  model_counts at_last_row;
+};
+
+static void close_stream(void *resource) {
+  history *h = resource;
+  if (h->stream)
+    fclose(h->stream); /* every row was flushed and checked */
+}
+
+history *history_create(model *m, const char *path, const output_plan *plan) {
+  pool *owner = &m->memory;
+  history *h = NEW(owner, history, 1);
+  *h =
+      (history){.model = m, .path = path, .at_last_row = {.steps = -1, .sweeps = m->counts.sweeps}};
+  for (int i = 0; i < plan->probes.count; i++) {
+    probe *p = APPEND(owner, h->probes);
+    *p = plan->probes.items[i];
+    p->name = pool_text(owner, p->name);
+  }
+  for (int i = 0; i < plan->probe_fields.count; i++)
+    *APPEND(owner, h->probe_fields) = plan->probe_fields.items[i];
+  pool_defer(owner, close_stream, h);
+  return h;
+}
+
+bool history_suits(const history *h, const output_plan *plan) {
+  if (plan->probes.count == 0)
+    return true;
+  bool same =
+      plan->probes.count == h->probes.count && plan->probe_fields.count == h->probe_fields.count;
+  for (int i = 0; same && i < h->probes.count; i++)
+    same = !strcmp(plan->probes.items[i].name, h->probes.items[i].name) &&
+           plan->probes.items[i].cell == h->probes.items[i].cell;
+  for (int i = 0; same && i < h->probe_fields.count; i++)
+    same = plan->probe_fields.items[i] == h->probe_fields.items[i];
+  return same;
+}
+
+static void write_name(FILE *stream, const char *name) {
+  if (!strpbrk(name, ",\"\n")) {
+    fprintf(stream, ",%s", name);
+    return;
+  }
+  fputs(",\"", stream);
+  for (; *name; name++)
+    fprintf(stream, *name == '"' ? "\"%c" : "%c", *name);
+  fputc('"', stream);
+}
+
+static void write_probe_names(history *h, const probe *p, const tufa_field *link) {
+  SCRATCH_POOL(scratch);
+  const tufa_field *field = field_target(link);
+  const int side = field->shape == TUFA_TENSOR_3D ? 3 : h->model->mesh->view.dim;
+  for (int k = 0; k < field->components; k++) {
+    const char *name = pool_format(&scratch, "%s.%s", p->name, link->name);
+    if (field->shape == TUFA_VECTOR)
+      name = pool_format(&scratch, "%s_%c", name, "xyz"[k]);
+    else if (field->shape != TUFA_SCALAR)
+      name = pool_format(&scratch, "%s_%c%c", name, "xyz"[k / side], "xyz"[k % side]);
+    write_name(h->stream, name);
+  }
+}
+
+static tufa_status begin_file(history *h) {
+  for (int f = 0; f < h->probe_fields.count; f++)
+    TUFA_TRY(tufa_field_update(h->probe_fields.items[f]));
+  h->stream = fopen(h->path, "w");
+  if (!h->stream)
+    return cannot_write(h->path);
+  fputs("time,step,dt,sweeps", h->stream);
+  for (int i = 0; i < h->model->reports.count; i++)
+    write_name(h->stream, h->model->reports.items[i].field->name);
+  for (int i = 0; i < h->probes.count; i++)
+    for (int f = 0; f < h->probe_fields.count; f++)
+      write_probe_names(h, &h->probes.items[i], h->probe_fields.items[f]);
+  fputc('\n', h->stream);
+  return TUFA_OK;
+}
+
+/* Read before any is written, so that a failing law leaves no half row. */
+static tufa_status read_probes(history *h, double *values, int *count) {
+  for (const probe *p = h->probes.items; p < h->probes.items + h->probes.count; p++)
+    for (int f = 0; f < h->probe_fields.count; f++) {
+      tufa_field *field = h->probe_fields.items[f];
+      TUFA_TRY(probe_read(p, field, values + *count));
+      *count += field_target(field)->components;
+    }
+  return TUFA_OK;
+}
+
+tufa_status history_write_row(history *h) {
+  const model *m = h->model;
+  if (m->counts.steps == h->at_last_row.steps)
+    return TUFA_OK;
+  if (!h->stream)
+    TUFA_TRY(begin_file(h));
+  SCRATCH_POOL(scratch);
+  double *probed =
+      NEW(&scratch, double, h->probes.count * h->probe_fields.count * TUFA_MAX_COMPONENTS);
+  int count = 0;
+  TUFA_TRY(read_probes(h, probed, &count));
+  fprintf(h->stream, "%.15g,%ld,%.12g,%ld", m->time, m->counts.steps, m->last_dt,
+          m->counts.sweeps - h->at_last_row.sweeps);
+  for (int i = 0; i < m->reports.count; i++)
+    fprintf(h->stream, ",%.12g", *tufa_level(m->reports.items[i].field, 0));
+  for (int i = 0; i < count; i++)
+    fprintf(h->stream, ",%.12g", probed[i]);
+  fputc('\n', h->stream);
+  h->at_last_row = m->counts;
+  return fflush(h->stream) == 0 && !ferror(h->stream) ? TUFA_OK : cannot_write(h->path);
+}

@@ -1,0 +1,19 @@
+/* What a run writes, and when. */
+#pragma once
+
+#include "field/query.h"
+#include "model/model.h"
+
+typedef struct output_plan {
+  double *times;
+  int time_count;
+  double every;                              /* NAN for never */
+  field_list fields, pictures, probe_fields; /* links, which carry the names */
+  LIST(probe) probes;
+} output_plan;
+
+/* `table` may be null, for the defaults. */
+tufa_status output_plan_read(pool *owner, model *m, const value *table, output_plan *plan);
+
+/* The first output time after `now`; `end` is one too. */
+double output_plan_next(const output_plan *plan, double now, double end);

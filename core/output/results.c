@@ -1,0 +1,99 @@
+#include "output/results.h"
+
+#include <string.h>
+
+#include "base/files.h"
+#include "base/log.h"
+#include "output/history.h"
+#include "output/summary.h"
+#include "output/vtu.h"
+#include "plot/plot.h"
+
+struct results {
+  model *model;
+  const results_target *target;
+  const char *folder;
+  history *history;
+  LIST(snapshot) snapshots;
+  const char *last_picture;
+};
+
+static bool is_taken(const results_root *root, const char *folder) {
+  for (int i = 0; i < root->taken.count; i++)
+    if (!strcmp(root->taken.items[i], folder))
+      return true;
+  return false;
+}
+
+static tufa_status claim_folder(const results_target *target, const char **folder) {
+  results_root *root = target->root;
+  *folder =
+      target->name ? pool_format(root->owner, "%s/%s", root->folder, target->name) : root->folder;
+  if (target->name && is_taken(root, *folder))
+    return TUFA_ERROR(TUFA_INVALID, "two models are named '%s', and would write to one folder",
+                      target->name);
+  for (int number = 2; is_taken(root, *folder); number++)
+    *folder = pool_format(root->owner, "%s/model-%d", root->folder, number);
+  *APPEND(root->owner, root->taken) = *folder;
+  return make_folder(*folder);
+}
+
+tufa_status results_open(model *m, const results_target *target, const output_plan *plan,
+                         results **opened) {
+  if (*opened)
+    return history_suits((*opened)->history, plan)
+               ? TUFA_OK
+               : TUFA_ERROR(TUFA_INVALID, "the probes cannot change after a model's first run");
+  results *r = NEW(&m->memory, results, 1);
+  *r = (results){.model = m, .target = target};
+  TUFA_TRY(claim_folder(target, &r->folder));
+  r->history = history_create(m, pool_format(&m->memory, "%s/history.csv", r->folder), plan);
+  *opened = r;
+  return TUFA_OK;
+}
+
+tufa_status results_write_row(results *r) { return history_write_row(r->history); }
+
+tufa_status results_write_snapshot(results *r, const output_plan *plan) {
+  SCRATCH_POOL(scratch);
+  model *m = r->model;
+  const char *file = pool_format(&m->memory, "fields-%04d.vtu", r->snapshots.count);
+  TUFA_TRY(vtu_write(pool_format(&scratch, "%s/%s", r->folder, file), m->fields, &plan->fields));
+  *APPEND(&m->memory, r->snapshots) = (snapshot){m->time, file};
+  TUFA_TRY(pvd_write(pool_format(&scratch, "%s/fields.pvd", r->folder), r->snapshots.items,
+                     r->snapshots.count));
+  for (int i = 0; i < plan->pictures.count; i++) {
+    tufa_field *link = plan->pictures.items[i];
+    r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder, link->name, m->time);
+    TUFA_TRY(plot_field(r->last_picture, link, &(field_plot){.title = link->name}));
+  }
+  return TUFA_OK;
+}
+
+static tufa_status write_summary(const results *r, const char *failure) {
+  SCRATCH_POOL(scratch);
+  const results_root *root = r->target->root;
+  json_t *summary = json_pack("{ss sO sf}", "status", failure ? "failed" : "finished", "parameters",
+                              root->parameters, "wall_seconds", wall_seconds() - r->target->began);
+  /* Text that is not UTF-8 makes no JSON string, and is left out. */
+  json_object_set_new(summary, "script", json_string(root->script));
+  json_object_set_new(summary, "error", json_string(failure));
+  json_object_update_new(summary, summary_of(r->model));
+  const tufa_status status =
+      json_write(pool_format(&scratch, "%s/summary.json", r->folder), summary);
+  json_decref(summary);
+  return status;
+}
+
+tufa_status results_close_run(results *r, tufa_status status) {
+  SCRATCH_POOL(scratch);
+  const char *failure = status == TUFA_OK ? NULL : pool_text(&scratch, tufa_message());
+  const tufa_status written = write_summary(r, failure);
+  if (failure)
+    return written == TUFA_OK ? status : TUFA_ERROR(status, "%s; also %s", failure, tufa_message());
+  TUFA_TRY(written);
+  log_info("results: %s", r->folder);
+  if (r->last_picture)
+    log_info("picture: %s", r->last_picture);
+  return TUFA_OK;
+}

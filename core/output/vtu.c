@@ -1,0 +1,145 @@
+#include "output/vtu.h"
+
+#include <string.h>
+#include <zlib.h>
+
+#include "base/files.h"
+
+/* The arrays follow the XML, each as one zlib block behind a header of four numbers. */
+typedef struct block {
+  uint64_t header[4];
+  const unsigned char *bytes;
+} block;
+
+typedef struct writer {
+  pool *scratch;
+  FILE *stream;
+  const tufa_mesh *view;
+  const int *file_order;
+  LIST(block) blocks;
+  size_t offset;
+} writer;
+
+static void write_escaped(FILE *stream, const char *text) {
+  for (; *text; text++)
+    if (strchr("<>&\"", *text))
+      fprintf(stream, "&#%d;", *text);
+    else
+      fputc(*text, stream);
+}
+
+static tufa_status write_array(writer *w, const char *name, const char *type, int components,
+                               const void *data, size_t size) {
+  uLongf packed_size = compressBound(size);
+  unsigned char *packed = NEW(w->scratch, unsigned char, packed_size);
+  if (compress2(packed, &packed_size, data, size, Z_BEST_SPEED) != Z_OK)
+    return TUFA_ERROR(TUFA_FAILED, "cannot compress the array '%s'", name);
+  block *b = APPEND(w->scratch, w->blocks);
+  *b = (block){{1, size, size, packed_size}, packed};
+  fprintf(w->stream, "<DataArray type=\"%s\" Name=\"", type);
+  write_escaped(w->stream, name);
+  if (components > 1)
+    fprintf(w->stream, "\" NumberOfComponents=\"%d", components);
+  fprintf(w->stream, "\" format=\"appended\" offset=\"%zu\"/>\n", w->offset);
+  w->offset += sizeof b->header + packed_size;
+  return TUFA_OK;
+}
+
+/* VTK wants vectors and tensors in three dimensions. `order` may be null. */
+static tufa_status write_values(writer *w, const char *name, tufa_shape shape, int count,
+                                const int *order, const double *values) {
+  const int dim = w->view->dim, given = shape_components(shape, dim);
+  const int wide = shape_components(shape, 3);
+  double *padded = NEW(w->scratch, double, (size_t)count *wide);
+  for (size_t i = 0; i < (size_t)count; i++) {
+    const double *from = values + (order ? (size_t)order[i] : i) * given;
+    if (shape == TUFA_TENSOR)
+      shape_convert(shape, TUFA_TENSOR_3D, dim, 1, from, padded + i * wide);
+    else
+      memcpy(padded + i * wide, from, given * sizeof(double));
+  }
+  return write_array(w, name, "Float64", wide, padded, sizeof(double) * count * wide);
+}
+
+static bool lies_at_vertices(const tufa_field *field) {
+  return tufa_field_stored_in(field, TUFA_P1) || tufa_field_stored_in(field, TUFA_P2);
+}
+
+static tufa_status write_fields(writer *w, const field_list *fields, bool at_vertices) {
+  fputs(at_vertices ? "<PointData>\n" : "<CellData>\n", w->stream);
+  for (int i = 0; i < fields->count; i++) {
+    const char *name = fields->items[i]->name;
+    tufa_field *field = field_target(fields->items[i]);
+    if (lies_at_vertices(field) != at_vertices)
+      continue;
+    TUFA_TRY(tufa_field_update(field));
+    TUFA_TRY(at_vertices ? write_values(w, name, field->shape, w->view->vertex_count, NULL,
+                                        tufa_level(field, 0))
+                         : write_values(w, name, field->shape, w->view->cell_count, w->file_order,
+                                        tufa_cells(field)));
+  }
+  fputs(at_vertices ? "</PointData>\n" : "</CellData>\n", w->stream);
+  return TUFA_OK;
+}
+
+static tufa_status write_cells(writer *w) {
+  static const uint8_t vtk_types[] = {0, 3, 5, 10};
+  const int corners = w->view->dim + 1, count = w->view->cell_count;
+  int32_t *vertices = NEW(w->scratch, int32_t, count * corners);
+  int32_t *ends = NEW(w->scratch, int32_t, count);
+  for (int i = 0; i < count; i++) {
+    const int cell = w->file_order[i], flip = mesh_signed_volume(w->view, cell) < 0;
+    for (int k = 0; k < corners; k++)
+      vertices[i * corners + k] = w->view->cell_vertices[cell * corners + (k < 2 ? k ^ flip : k)];
+    ends[i] = (i + 1) * corners;
+  }
+  const uint8_t *types = memset(NEW(w->scratch, uint8_t, count), vtk_types[w->view->dim], count);
+  fputs("<Cells>\n", w->stream);
+  TUFA_TRY(write_array(w, "connectivity", "Int32", 1, vertices, sizeof(int32_t) * count * corners));
+  TUFA_TRY(write_array(w, "offsets", "Int32", 1, ends, sizeof(int32_t) * count));
+  TUFA_TRY(write_array(w, "types", "UInt8", 1, types, count));
+  fputs("</Cells>\n", w->stream);
+  return TUFA_OK;
+}
+
+static tufa_status write_grid(writer *w, const field_list *fields) {
+  fprintf(w->stream,
+          "<?xml version=\"1.0\"?>\n"
+          "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"%s\" "
+          "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n"
+          "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n<Points>\n",
+          __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
+          w->view->vertex_count, w->view->cell_count);
+  TUFA_TRY(write_values(w, "Points", TUFA_VECTOR, w->view->vertex_count, NULL, w->view->vertices));
+  fputs("</Points>\n", w->stream);
+  TUFA_TRY(write_cells(w));
+  TUFA_TRY(write_fields(w, fields, true));
+  TUFA_TRY(write_fields(w, fields, false));
+  fputs("</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_", w->stream);
+  for (const block *b = w->blocks.items; b < w->blocks.items + w->blocks.count; b++) {
+    fwrite(b->header, sizeof b->header, 1, w->stream);
+    fwrite(b->bytes, 1, b->header[3], w->stream);
+  }
+  fputs("\n</AppendedData>\n</VTKFile>\n", w->stream);
+  return TUFA_OK;
+}
+
+tufa_status vtu_write(const char *path, const field_set *set, const field_list *fields) {
+  SCRATCH_POOL(scratch);
+  pending_file file;
+  TUFA_TRY(pending_open(&file, path));
+  writer w = {&scratch, file.stream, set->mesh, mesh_file_order(&scratch, set->mesh)};
+  return pending_close(&file, write_grid(&w, fields));
+}
+
+tufa_status pvd_write(const char *path, const snapshot *snapshots, int count) {
+  pending_file file;
+  TUFA_TRY(pending_open(&file, path));
+  fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n",
+        file.stream);
+  for (int i = 0; i < count; i++)
+    fprintf(file.stream, "<DataSet timestep=\"%.15g\" file=\"%s\"/>\n", snapshots[i].time,
+            snapshots[i].file);
+  fputs("</Collection>\n</VTKFile>\n", file.stream);
+  return pending_close(&file, TUFA_OK);
+}

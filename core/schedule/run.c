@@ -1,0 +1,140 @@
+#include "schedule/run.h"
+
+#include <math.h>
+
+#include "base/error.h"
+#include "base/log.h"
+#include "field/law.h"
+#include "model/options.h"
+#include "schedule/progress.h"
+
+typedef struct run {
+  step_limits limits; /* first, so that its members' offsets serve here too */
+  double to;
+  const value *step, *output, *on_step, *on_output, *stop_when;
+  runner *runner;
+  output_plan plan;
+  bool writes;
+} run;
+
+static const tufa_option options[] = {
+    {TUFA_MEMBER(run, step), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(run, to), TUFA_NUMBER, "s", "the time to run to", .range = "[0, inf)"},
+    {TUFA_MEMBER(step_limits, first_step), TUFA_NUMBER, .fallback = "1e-3", .range = "(0, inf)"},
+    {TUFA_MEMBER(step_limits, min_step), TUFA_NUMBER, .fallback = "0", .range = "[0, inf)"},
+    {TUFA_MEMBER(step_limits, max_step), TUFA_NUMBER, .fallback = "inf", .range = "(0, inf]"},
+    {TUFA_MEMBER(step_limits, growth), TUFA_NUMBER, .fallback = "1.3", .range = "[1, 2.5]"},
+    {TUFA_MEMBER(step_limits, cfl), TUFA_NUMBER, .range = "(0, inf]", .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(step_limits, accuracy), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(run, output), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(run, on_step), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(run, on_output), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(run, stop_when), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {0}};
+
+tufa_status runner_set_step(runner *r, const value *step) {
+  stage *root;
+  TUFA_TRY(error_within(stage_from_value(r->model, step, &root), "step"));
+  r->root = root;
+  return TUFA_OK;
+}
+
+static tufa_status check_step_is_set(const runner *r) {
+  return r->root ? TUFA_OK
+                 : TUFA_ERROR(TUFA_INVALID, "the option 'step' is missing: the plugins to advance, "
+                                            "in their order");
+}
+
+/* Leaving a plugin out can be meant, as for a steady flow field, but can also be a slip. */
+static void notice_idle_plugins(const model *m) {
+  for (int i = 0; i < m->instances.count; i++) {
+    tufa_instance *instance = m->instances.items[i];
+    if (!instance->is_scheduled && instance->plugin->advance)
+      tufa_notice(instance, "it is not in the step, so it keeps its initial state");
+  }
+}
+
+static tufa_status read_options(run *self, pool *scratch, const value *table) {
+  runner *r = self->runner;
+  TUFA_TRY(options_read(&(option_reader){scratch}, options, table, self));
+  const value *const callbacks[] = {self->on_step, self->on_output, self->stop_when};
+  for (int i = 0; i < 3; i++)
+    if (callbacks[i] && callbacks[i]->kind != VALUE_FUNCTION)
+      return error_within(EXPECTED(callbacks[i], "a function"), "%s", callbacks[i]->key);
+  if (self->to < r->model->time)
+    return TUFA_ERROR(TUFA_INVALID, "to = %g s is before the model's time, %g s", self->to,
+                      r->model->time);
+  if (self->step)
+    TUFA_TRY(runner_set_step(r, self->step));
+  if (self->to == r->model->time)
+    return TUFA_OK;
+  TUFA_TRY(check_step_is_set(r));
+  notice_idle_plugins(r->model);
+  return stepper_configure(&r->stepper, r->root, &self->limits);
+}
+
+static tufa_status call(const value *callback, answer *said) {
+  *said = ANSWER_NONE;
+  return callback ? callback->function->call(callback->function->context, said) : TUFA_OK;
+}
+
+static tufa_status output_now(run *self) {
+  model_note_peaks(self->runner->model, TUFA_PEAK_OF_OUTPUTS);
+  if (self->writes)
+    TUFA_TRY(results_write_snapshot(self->runner->results, &self->plan));
+  answer ignored;
+  return call(self->on_output, &ignored);
+}
+
+static tufa_status after_step(run *self, double stop, bool *stopped) {
+  runner *r = self->runner;
+  if (self->writes)
+    TUFA_TRY(results_write_row(r->results));
+  answer said;
+  TUFA_TRY(call(self->on_step, &said));
+  TUFA_TRY(call(self->stop_when, &said));
+  *stopped = said == ANSWER_TRUE;
+  return *stopped || r->model->time == stop ? output_now(self) : TUFA_OK;
+}
+
+static tufa_status step_to_end(run *self) {
+  runner *r = self->runner;
+  const model *m = r->model;
+  progress shown = progress_begin(m, self->to);
+  if (self->writes)
+    TUFA_TRY(results_write_row(r->results));
+  if (m->counts.steps == 0)
+    TUFA_TRY(output_now(self));
+  for (bool stopped = false; !stopped && m->time < self->to;) {
+    const double stop = output_plan_next(&self->plan, m->time, self->to);
+    TUFA_TRY(stepper_step(&r->stepper, stop));
+    progress_update(&shown);
+    TUFA_TRY(after_step(self, stop, &stopped));
+  }
+  if (m->counts.steps > shown.first_step)
+    progress_end(&shown);
+  return TUFA_OK;
+}
+
+tufa_status runner_run(runner *r, const value *table) {
+  SCRATCH_POOL(scratch);
+  run self = {.runner = r};
+  TUFA_TRY(read_options(&self, &scratch, table));
+  TUFA_TRY(model_check(r->model));
+  self.writes = !self.output || self.output->kind != VALUE_FLAG || self.output->flag;
+  const value *output = self.output && self.output->kind != VALUE_FLAG ? self.output : NULL;
+  TUFA_TRY(error_within(output_plan_read(&scratch, r->model, output, &self.plan), "output"));
+  if (self.writes)
+    TUFA_TRY(results_open(r->model, &r->target, &self.plan, &r->results));
+  tufa_status status = model_start(r->model);
+  if (status == TUFA_OK)
+    status = without_retry(step_to_end(&self), TUFA_FAILED);
+  log_clear_status();
+  return self.writes ? results_close_run(r->results, status) : status;
+}
+
+tufa_status runner_step(runner *r, double dt) {
+  TUFA_TRY(check_step_is_set(r));
+  TUFA_TRY(model_start(r->model));
+  return stepper_step_by(r->root, dt);
+}

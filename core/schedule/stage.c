@@ -1,0 +1,120 @@
+/* Sequences, plugins and functions as stages. */
+#include "schedule/stage.h"
+
+#include <string.h>
+
+#include "base/error.h"
+#include "field/law.h"
+#include "model/options.h"
+
+long next_interval_serial(void) {
+  static long serial;
+  return ++serial;
+}
+
+tufa_status stage_advance_children(stage *self, const interval *span) {
+  for (int i = 0; i < self->children.count; i++)
+    TUFA_TRY(self->children.items[i]->advance(self->children.items[i], span));
+  return TUFA_OK;
+}
+
+static void note_instance(stage *self, tufa_instance *instance) {
+  for (int i = 0; i < self->instances.count; i++)
+    if (self->instances.items[i] == instance)
+      return;
+  *APPEND(&self->model->memory, self->instances) = instance;
+}
+
+static stage *allocate(model *m, size_t size) {
+  stage *self = pool_allocate(&m->memory, 1, size);
+  *self = (stage){.model = m, .advance = stage_advance_children};
+  return self;
+}
+
+tufa_status stage_create(model *m, const value *v, size_t size, stage **made) {
+  stage *self = *made = allocate(m, size);
+  for (int i = 0; i < v->item_count; i++) {
+    stage *child;
+    TUFA_TRY(stage_from_value(m, &v->items[i], &child));
+    *APPEND(&m->memory, self->children) = child;
+    for (int k = 0; k < child->instances.count; k++)
+      note_instance(self, child->instances.items[k]);
+  }
+  return TUFA_OK;
+}
+
+static tufa_status advance_plugin(stage *self, const interval *span) {
+  return instance_advance(self->instances.items[0], span);
+}
+
+static tufa_status plugin_from_value(model *m, const value *v, stage **made) {
+  *made = allocate(m, sizeof(stage));
+  (*made)->advance = advance_plugin;
+  for (int i = 0; i < m->instances.count; i++)
+    if (m->instances.items[i] == v->handle) {
+      m->instances.items[i]->is_scheduled = true;
+      note_instance(*made, m->instances.items[i]);
+      return TUFA_OK;
+    }
+  return TUFA_ERROR(TUFA_INVALID, "a plugin in this step belongs to another model");
+}
+
+typedef struct function_stage {
+  stage base;
+  const script_function *function;
+  const char *place;
+} function_stage;
+
+static tufa_status advance_function(stage *self, const interval *span) {
+  const function_stage *f = (function_stage *)self;
+  answer said;
+  TUFA_TRY(f->function->call(f->function->context, &said));
+  return said == ANSWER_FALSE
+             ? error_at(TUFA_ERROR(TUFA_RETRY, "a stage of the script returned false"), f->place)
+             : TUFA_OK;
+}
+
+static tufa_status from_value(model *m, const value *v, stage **made) {
+  if (v->kind == VALUE_FUNCTION) {
+    function_stage *f = (function_stage *)(*made = allocate(m, sizeof *f));
+    f->base.advance = advance_function;
+    f->function = v->function;
+    f->place = pool_text(&m->memory, v->place);
+    return TUFA_OK;
+  }
+  if (value_has_tag(v, "plugin"))
+    return plugin_from_value(m, v, made);
+  if (value_has_tag(v, "iterate"))
+    return error_within(iterate_from_value(m, v, made), "iterate");
+  if (value_has_tag(v, "subcycle"))
+    return error_within(subcycle_from_value(m, v, made), "subcycle");
+  if (v->kind != VALUE_TABLE || v->member_count || (v->tag && !value_has_tag(v, "sequence")))
+    return EXPECTED(v, "a plugin from model:add, a function, or a sequence of those");
+  return stage_create(m, v, sizeof(stage), made);
+}
+
+tufa_status stage_from_value(model *m, const value *v, stage **made) {
+  return error_at(from_value(m, v, made), v->place);
+}
+
+tufa_status stage_attempt(stage *root, double end, interval *span) {
+  model *m = root->model;
+  *span = (interval){m->time, end, next_interval_serial()};
+  TUFA_TRY(model_begin_step(m, end));
+  TUFA_TRY(root->advance(root, span));
+  return model_conclude_step(m);
+}
+
+static void abandon(stage *self, const interval *span) {
+  if (self->abandon)
+    self->abandon(self, span);
+  for (int i = 0; i < self->children.count; i++)
+    abandon(self->children.items[i], span);
+}
+
+void stage_undo(stage *root, const interval *span) {
+  if (!root->model->in_step)
+    return;
+  abandon(root, span);
+  model_roll_back(root->model);
+}

@@ -1,0 +1,82 @@
+/* The insides of tufa_equation and tufa_scalar.
+ *
+ * Write the equation as ∂m/∂t + L c = s for the moments m = ∫ θ c ψ, and let T = (m − m_old)/Δt − s
+ * be the mean rate at which transport changed m over a step. BDF is then
+ *
+ *   Σ b_j T_j + L c = 0,
+ *
+ * with the weights of tufa_bdf_weights. So a gain s arrives whole, in its own step. L uses the flux
+ * Σ b_j q_j, which balances BDF(θ) exactly, and the same sum holds for the flow through each face:
+ * that gives the exact amounts for the balance and the limiter. */
+#pragma once
+
+#include <tufa/advection.h>
+#include <tufa/system.h>
+
+struct tufa_equation {
+  tufa_instance *instance;
+  const tufa_mesh *mesh;
+  const tufa_space *space;
+  tufa_equation_spec spec;
+
+  /* The coefficients of each step, as stored fields */
+  tufa_field *capacity, *flux, *injection, *production;
+  double *decay; /* λθ, [cell] */
+  const double *diffusion;
+
+  tufa_step step;
+  int order;
+  double b[TUFA_MAX_HISTORY];
+  double *blended_flux, *blended_injection, *blended_production; /* Σ b_j q_j, and likewise */
+
+  tufa_system *system;
+  int cell_stencil, flow_stencil, symmetry_stencil;
+  int *face_nodes;      /* [interior face][dim + 4]: the first cell's vertices, the second's far
+                           vertex, then the two cells */
+  double *face_flow;    /* per unit of each of those nodes */
+  double *exit_flow;    /* [boundary face][dim + 2], per unit of each node of its cell */
+  double *entry_load;   /* [boundary face][point][dim + 2] right-hand side per unit of data */
+  double *trace_bounds; /* [cell] see trace_bound */
+  double *conductance;  /* [face] two-point diffusion, for the limiter */
+
+  struct limiter *limiter;
+};
+
+/* Flows are mean rates over a step: out through each face, then what each cell loses to
+ * production, gains by injection, and gains by sources and decay. */
+enum { PRODUCED, INJECTED, GENERATED, CELL_FLOW_COUNT };
+
+struct tufa_scalar {
+  tufa_equation *equation;
+  tufa_balance *balance;
+  tufa_field *values;
+  tufa_field *rate; /* T */
+  tufa_field *face_flows, *cell_flows;
+  tufa_field *owed;   /* [cell] what the flows brought but the solver's tolerance left out */
+  tufa_field *bounds; /* the least and greatest values that the data allow */
+  double *rhs, *old_moments;
+  double *supply; /* [cell] the old amount, plus what arrives whole */
+};
+
+void equation_assemble_matrix(tufa_equation *equation);
+
+static inline double eg_cell_mean(const tufa_mesh *mesh, const double *c, int cell) {
+  const int corners = mesh->dim + 1;
+  double sum = 0;
+  for (int i = 0; i < corners; i++)
+    sum += c[mesh->cell_vertices[cell * corners + i]];
+  return sum / corners + c[mesh->vertex_count + cell];
+}
+
+/* Adds the net rate at which the flows fill each cell to gains[cell]. */
+void add_net_flows(const tufa_mesh *mesh, const double *face_flows, const double *cell_flows,
+                   double *gains);
+
+/* The tolerance for a solve whose values are about `scale`. */
+tufa_tolerance equation_tolerance(const tufa_equation *equation, double scale);
+
+struct limiter *limiter_create(tufa_equation *equation);
+void limiter_note_new_step(struct limiter *l);
+
+/* Brings the cell means within the scalar's bounds, by changing its flows. */
+tufa_status limiter_apply(tufa_scalar *scalar, const tufa_scalar_data *data);

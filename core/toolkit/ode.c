@@ -1,0 +1,95 @@
+/* A batch of points is one CVODE system with a block-diagonal Jacobian, held as a band. */
+#include <cvode/cvode.h>
+#include <math.h>
+#include <string.h>
+#include <sunlinsol/sunlinsol_band.h>
+#include <sunmatrix/sunmatrix_band.h>
+#include <tufa/ode.h>
+
+#include "algebra/sundials.h"
+#include "model/model.h"
+
+enum { MOST_STEPS = 20000 };
+
+struct tufa_ode {
+  int width; /* unknowns at a point */
+  SUNContext sundials;
+  void *cvode;
+  N_Vector y;
+  SUNMatrix jacobian;
+  SUNLinearSolver linear_solver;
+  const tufa_ode_problem *problem;
+  tufa_status status; /* of the last call for rates */
+};
+
+static void release(void *resource) {
+  tufa_ode *ode = resource;
+  CVodeFree(&ode->cvode);
+  SUNLinSolFree(ode->linear_solver);
+  SUNMatDestroy(ode->jacobian);
+  N_VDestroy(ode->y);
+  SUNContext_Free(&ode->sundials);
+}
+
+/* The unused end of a short batch stays at 0. */
+static int find_rates(sunrealtype t, N_Vector y, N_Vector rates, void *data) {
+  tufa_ode *ode = data;
+  N_VConst(0, rates);
+  ode->status =
+      ode->problem->rates(ode->problem->context, N_VGetArrayPointer(y), N_VGetArrayPointer(rates));
+  return ode->status == TUFA_OK ? 0 : ode->status == TUFA_RETRY ? 1 : -1;
+}
+
+/* CVODE's norm is a root mean square, in which one active point among many quiet ones would hide.
+ * The factor makes it the root of the sum over points. */
+static int find_weights(N_Vector y, N_Vector weights, void *data) {
+  const tufa_ode *ode = data;
+  const tufa_ode_problem *problem = ode->problem;
+  const double *values = N_VGetArrayPointer(y), factor = sqrt(TUFA_BATCH);
+  double *weight = N_VGetArrayPointer(weights);
+  N_VConst(1, weights);
+  for (int i = 0; i < problem->point_count * ode->width; i++)
+    weight[i] =
+        factor / (problem->relative_tolerance * fabs(values[i]) + problem->absolute_tolerance[i]);
+  return 0;
+}
+
+tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
+  tufa_ode *ode = *made = TUFA_NEW(self, tufa_ode, 1);
+  pool_defer(&self->model->memory, release, ode);
+  ode->width = width;
+  ode->sundials = sundials_context();
+  ode->y = N_VNew_Serial(TUFA_BATCH * width, ode->sundials);
+  ode->jacobian = SUNBandMatrix(TUFA_BATCH * width, width - 1, width - 1, ode->sundials);
+  ode->cvode = CVodeCreate(CV_BDF, ode->sundials);
+  if (!ode->y || !ode->jacobian || !ode->cvode)
+    return TUFA_ERROR(TUFA_FAILED, "CVODE could not be created");
+  N_VConst(0, ode->y);
+  ode->linear_solver = SUNLinSol_Band(ode->y, ode->jacobian, ode->sundials);
+  if (CVodeInit(ode->cvode, find_rates, 0, ode->y) || CVodeSetUserData(ode->cvode, ode) ||
+      CVodeWFtolerances(ode->cvode, find_weights) || CVodeSetMaxNumSteps(ode->cvode, MOST_STEPS) ||
+      CVodeSetMaxErrTestFails(ode->cvode, 30) || CVodeSetMaxConvFails(ode->cvode, 30) ||
+      CVodeSetLinearSolver(ode->cvode, ode->linear_solver, ode->jacobian))
+    return TUFA_ERROR(TUFA_FAILED, "CVODE could not be set up");
+  SUNDIALS_SILENCE(CVode, ode->cvode);
+  return TUFA_OK;
+}
+
+tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y) {
+  const size_t bytes = sizeof(double) * problem->point_count * ode->width;
+  ode->problem = problem;
+  ode->status = TUFA_OK;
+  N_VConst(0, ode->y);
+  memcpy(N_VGetArrayPointer(ode->y), y, bytes);
+  CVodeReInit(ode->cvode, 0, ode->y);
+  CVodeSetStopTime(ode->cvode, problem->duration);
+  sunrealtype reached;
+  const int flag = CVode(ode->cvode, problem->duration, ode->y, &reached, CV_NORMAL);
+  if (flag < 0) {
+    TUFA_TRY(ode->status);
+    return TUFA_ERROR(TUFA_RETRY, "CVODE stopped with flag %d after %g of %g s", flag, reached,
+                      problem->duration);
+  }
+  memcpy(y, N_VGetArrayPointer(ode->y), bytes);
+  return TUFA_OK;
+}

@@ -1,0 +1,225 @@
+/* One step of one scalar, and the flows that it implies. equation.h has the scheme. */
+#include <math.h>
+#include <string.h>
+#include <tufa/parallel.h>
+
+#include "field/field.h"
+#include "toolkit/equation.h"
+
+static tufa_field *create_history(tufa_scalar *s, const char *what, tufa_element element,
+                                  int components, int levels) {
+  tufa_instance *self = s->equation->instance;
+  return tufa_create_state(self, tufa_format(self, "%s_%s", tufa_field_name(s->values), what),
+                           element, components, levels);
+}
+
+tufa_scalar *tufa_create_scalar(tufa_equation *e, tufa_field *values, tufa_balance *balance) {
+  tufa_scalar *s = TUFA_NEW(e->instance, tufa_scalar, 1);
+  *s = (tufa_scalar){.equation = e,
+                     .balance = balance,
+                     .values = values,
+                     .rhs = TUFA_NEW(e->instance, double, e->space->node_count),
+                     .old_moments = TUFA_NEW(e->instance, double, e->space->node_count),
+                     .supply = TUFA_NEW(e->instance, double, e->mesh->cell_count)};
+  const int past = e->spec.order - 1;
+  s->rate = create_history(s, "rate", TUFA_EG1, 1, past);
+  s->face_flows = create_history(s, "face_flows", TUFA_FACE0, 1, past);
+  s->cell_flows = create_history(s, "cell_flows", TUFA_P0, CELL_FLOW_COUNT, past);
+  s->owed = create_history(s, "owed", TUFA_P0, 1, 1);
+  s->bounds = create_history(s, "bounds", TUFA_UNIFORM, 2, 1);
+  double *bounds = tufa_write(s->bounds);
+  bounds[0] = INFINITY;
+  bounds[1] = -INFINITY;
+  return s;
+}
+
+/* moments = ∫ (θ c + extra) ψ, where `extra` is an amount in each cell. */
+TUFA_KERNEL void find_moments(const int dim, const tufa_mesh *mesh, const double *theta,
+                              const double *c, const double *extra, double *moments) {
+  memset(moments, 0, mesh->vertex_count * sizeof(double));
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    const int *vertex = mesh->cell_vertices + (dim + 1) * cell;
+    const double capacity = theta[cell] * mesh->volumes[cell];
+    double linear = 0;
+    for (int i = 0; i <= dim; i++)
+      linear += c[vertex[i]] * (1.0 / (dim + 1));
+    const double amount = capacity * (linear + c[mesh->vertex_count + cell]) + extra[cell];
+    moments[mesh->vertex_count + cell] = amount;
+    for (int i = 0; i <= dim; i++)
+      moments[vertex[i]] +=
+          (amount + capacity * (c[vertex[i]] - linear) * (1.0 / (dim + 2))) * (1.0 / (dim + 1));
+  }
+}
+
+static void find_old_moments(tufa_scalar *s, const tufa_scalar_data *data) {
+  const tufa_equation *e = s->equation;
+  const tufa_mesh *view = e->mesh;
+  const double *owed = tufa_level(s->owed, 1);
+  for (int cell = 0; cell < view->cell_count; cell++)
+    s->supply[cell] = owed[cell] + (data->gain ? data->gain[cell] * view->volumes[cell] : 0);
+  TUFA_BY_DIM(view->dim, find_moments, view, tufa_level(e->capacity, 1), tufa_level(s->values, 1),
+              s->supply, s->old_moments);
+  memcpy(s->supply, s->old_moments + view->vertex_count, view->cell_count * sizeof(double));
+}
+
+/* values −= Σ_j≥1 b_j history_j, then values *= scale. */
+static void remove_past(const tufa_equation *e, const tufa_field *history, double scale,
+                        double *values) {
+  for (int j = 1; j < e->order; j++) {
+    const double *past = tufa_level(history, j), b = e->b[j];
+    for (int i = 0; i < history->size; i++)
+      values[i] -= b * past[i];
+  }
+  for (int i = 0; scale != 1 && i < history->size; i++)
+    values[i] *= scale;
+}
+
+static double injected_in(const tufa_equation *e, const tufa_scalar_data *data, int cell) {
+  return data->injected ? e->blended_injection[cell] * data->injected[cell] : 0;
+}
+
+static void find_rhs(tufa_scalar *s, const tufa_scalar_data *data) {
+  const tufa_equation *e = s->equation;
+  const tufa_mesh *view = e->mesh;
+  const int dim = view->dim, n = dim + 2;
+  for (int i = 0; i < e->space->node_count; i++)
+    s->rhs[i] = e->b[0] / e->step.dt * s->old_moments[i];
+  remove_past(e, s->rate, 1, s->rhs);
+  for (int cell = 0; (data->injected || data->source) && cell < view->cell_count; cell++) {
+    const double rate = view->volumes[cell] *
+                        (injected_in(e, data, cell) + (data->source ? data->source[cell] : 0));
+    for (int i = 0; i < n; i++)
+      s->rhs[e->space->cell_nodes[cell * n + i]] += i <= dim ? rate / (dim + 1) : rate;
+  }
+  for (int point = 0; point < view->boundary_face_count * dim; point++) {
+    const int cell = view->face_cells[2 * (view->interior_face_count + point / dim)];
+    for (int i = 0; i < n; i++)
+      s->rhs[e->space->cell_nodes[cell * n + i]] +=
+          e->entry_load[point * n + i] * data->boundary[point];
+  }
+}
+
+/* Extrapolates the last two levels, and returns the size of the values. */
+static double guess(tufa_scalar *s) {
+  const tufa_equation *e = s->equation;
+  const double *last = tufa_level(s->values, 1), *before = tufa_level(s->values, 2);
+  const double ahead = e->step.past_count ? e->step.dt / e->step.past_dt[0] : 0;
+  double *c = tufa_write(s->values), scale = 0;
+  for (int i = 0; i < e->space->node_count; i++) {
+    c[i] = last[i] + ahead * (last[i] - before[i]);
+    scale = tufa_greater(scale, fabs(last[i]));
+  }
+  return tufa_max(e->mesh, scale);
+}
+
+static double weighted_sum(int count, const double *weights, const int *nodes, const double *c) {
+  double sum = 0;
+  for (int i = 0; i < count; i++)
+    sum += weights[i] * c[nodes[i]];
+  return sum;
+}
+
+static void find_face_flows(tufa_scalar *s, const tufa_scalar_data *data) {
+  const tufa_equation *e = s->equation;
+  const tufa_mesh *view = e->mesh;
+  const int dim = view->dim, n = dim + 2, wide = dim + 4;
+  const double *c = tufa_level(s->values, 0);
+  double *flows = tufa_write(s->face_flows);
+  for (int face = 0; face < view->interior_face_count; face++)
+    flows[face] = weighted_sum(wide, e->face_flow + wide * face, e->face_nodes + wide * face, c);
+  for (int number = 0; number < view->boundary_face_count; number++) {
+    const int face = view->interior_face_count + number, cell = view->face_cells[2 * face];
+    flows[face] = weighted_sum(n, e->exit_flow + n * number, e->space->cell_nodes + n * cell, c);
+    for (int point = dim * number; point < dim * (number + 1); point++)
+      flows[face] -= e->entry_load[point * n + dim + 1] * data->boundary[point];
+  }
+  remove_past(e, s->face_flows, 1 / e->b[0], flows);
+}
+
+static void find_cell_flows(tufa_scalar *s, const tufa_scalar_data *data) {
+  const tufa_equation *e = s->equation;
+  const double *c = tufa_level(s->values, 0);
+  double *flows = tufa_write(s->cell_flows);
+  for (int cell = 0; cell < e->mesh->cell_count; cell++) {
+    const double volume = e->mesh->volumes[cell], mean = eg_cell_mean(e->mesh, c, cell);
+    double *flow = flows + CELL_FLOW_COUNT * cell;
+    flow[PRODUCED] = volume * e->blended_production[cell] * mean;
+    flow[INJECTED] = volume * injected_in(e, data, cell);
+    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - e->decay[cell] * mean);
+  }
+  remove_past(e, s->cell_flows, 1 / e->b[0], flows);
+}
+
+void add_net_flows(const tufa_mesh *view, const double *face_flows, const double *cell_flows,
+                   double *gains) {
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const double *flow = cell_flows + CELL_FLOW_COUNT * cell;
+    gains[cell] += flow[INJECTED] + flow[GENERATED] - flow[PRODUCED];
+  }
+  for (int face = 0; face < view->interior_face_count + view->boundary_face_count; face++) {
+    gains[view->face_cells[2 * face]] -= face_flows[face];
+    if (face < view->interior_face_count)
+      gains[view->face_cells[2 * face + 1]] += face_flows[face];
+  }
+}
+
+/* The cell rows of T are exactly the net flows. What that leaves over is owed to the next step, so
+ * the solver's error never builds up in the balance. */
+static void settle(tufa_scalar *s) {
+  const tufa_equation *e = s->equation;
+  const tufa_mesh *view = e->mesh;
+  const double *c = tufa_level(s->values, 0), *theta = tufa_level(e->capacity, 0);
+  double *owed = memset(tufa_write(s->owed), 0, view->cell_count * sizeof(double));
+  add_net_flows(view, tufa_level(s->face_flows, 0), tufa_level(s->cell_flows, 0), owed);
+  for (int cell = 0; cell < view->cell_count; cell++)
+    owed[cell] = s->supply[cell] + e->step.dt * owed[cell] -
+                 theta[cell] * view->volumes[cell] * eg_cell_mean(view, c, cell);
+  double *rate = tufa_write(s->rate);
+  TUFA_BY_DIM(view->dim, find_moments, view, theta, c, owed, rate);
+  for (int i = 0; i < e->space->node_count; i++)
+    rate[i] = (rate[i] - s->old_moments[i]) / e->step.dt;
+}
+
+static void record_turnover(tufa_scalar *s, const tufa_scalar_data *data) {
+  const tufa_mesh *view = s->equation->mesh;
+  const double dt = s->equation->step.dt, *face_flows = tufa_level(s->face_flows, 0);
+  const double *cell_flows = tufa_level(s->cell_flows, 0);
+  tufa_turnover turnover = {0};
+  for (int number = 0; number < view->boundary_face_count; number++) {
+    const int face = view->interior_face_count + number;
+    if (view->face_cells[2 * face] < view->owned_cell_count)
+      tufa_turnover_add(&turnover, dt * face_flows[face]);
+  }
+  for (int cell = 0; cell < view->owned_cell_count; cell++) {
+    const double *flow = cell_flows + CELL_FLOW_COUNT * cell;
+    turnover.outflow += dt * flow[PRODUCED];
+    turnover.inflow += dt * flow[INJECTED];
+    turnover.generated +=
+        dt * flow[GENERATED] + (data->gain ? data->gain[cell] * view->volumes[cell] : 0);
+  }
+  tufa_balance_record(s->balance, &turnover);
+}
+
+tufa_status tufa_scalar_advance(tufa_scalar *s, const tufa_scalar_data *data) {
+  const tufa_equation *e = s->equation;
+  find_old_moments(s, data);
+  find_rhs(s, data);
+  const tufa_tolerance tolerance = equation_tolerance(e, guess(s));
+  TUFA_TRY(tufa_system_solve(e->system, s->rhs, tufa_write(s->values), tolerance));
+  find_face_flows(s, data);
+  find_cell_flows(s, data);
+  if (e->limiter)
+    TUFA_TRY(limiter_apply(s, data));
+  settle(s);
+  record_turnover(s, data);
+  return TUFA_OK;
+}
+
+tufa_status tufa_scalar_conclude(tufa_scalar *s, const tufa_step *step) {
+  TUFA_TRY(tufa_field_update(s->values));
+  const double *means = tufa_cells(s->values), *theta = tufa_level(s->equation->capacity, 0);
+  for (int cell = 0; cell < s->equation->mesh->cell_count; cell++)
+    s->supply[cell] = theta[cell] * means[cell];
+  tufa_balance_close(s->balance, step, s->supply);
+  return TUFA_OK;
+}

@@ -1,0 +1,28 @@
+project('tufa', 'c',
+  version: '0.1.0',
+  meson_version: '>=0.61',
+  default_options: ['c_std=gnu11', 'buildtype=release', 'warning_level=2', 'b_ndebug=false'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE', '-fno-math-errno',
+  # Hooks have fixed signatures, and option tables leave most members at zero.
+  '-Wno-unused-parameter', '-Wno-missing-field-initializers',
+  '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla',
+  cc.get_supported_arguments('-Wshadow=local'),
+  language: 'c',
+)
+libm = cc.find_library('m')
+openmp = dependency('openmp')
+
+subdir('core')
+subdir('plugins')
+
+tufa = executable('tufa', 'core/cli/main.c', include_directories: core_headers, link_with: libtufa)
+
+# The program finds its Lua modules and meshes through this file.
+configure_file(input: 'core/source-folder.in', output: 'source-folder',
+  configuration: {'source': meson.project_source_root()})
+
+subdir('tests')
