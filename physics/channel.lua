@@ -1,0 +1,62 @@
+--- The channel of Kadeethum, Lee, Ballarin, Choo and Nick: thin, fresh water is pushed into a
+--- loaded limestone that holds a thick brine. docs/model.md says where these values come from.
+local tufa = require "tufa"
+local laws = require "physics.laws"
+local schemes = require "physics.schemes"
+local unit = require "physics.units"
+
+local defaults = {
+  load = 20 * unit.MPa, c_in = 0.1, mu_low = 1e-4, mu_high = 5,
+  solute_yield = 1e-3, integrator = "explicit", order = 4,
+}
+
+---@class physics.Channel
+---@field mesh tufa.Mesh with the boundaries left, right, bottom and top
+---@field permeability tufa.Field at time 0
+---@field rate number injected flux, m/s
+---@field load? number
+---@field c_in? number
+---@field mu_low? number
+---@field mu_high? number
+---@field solute_yield? number
+---@field integrator? "explicit"|"cvode"
+---@field order? integer
+
+---@param setup physics.Channel
+---@return tufa.Model model, tufa.Stage step
+return function(setup)
+  setup = tufa.options(setup, defaults, { "mesh", "permeability", "rate" })
+  local model = tufa.model { mesh = setup.mesh }
+
+  model:define {
+    bulk_modulus = 8.4 * unit.GPa, poisson_ratio = 0.18, biot_coefficient = 0.74,
+    initial_porosity = 0.2, fluid_compressibility = 1e-10, temperature = 20,
+    initial_permeability = setup.permeability,
+    porosity = laws.porosity.biot(),
+    permeability = laws.permeability.exponential { b = 22.2 },
+    surface_area = laws.surface_area.logarithmic { initial = 5000 },
+    effective_diffusion = laws.diffusion.archie { molecular = 1e-12 },
+    viscosity = laws.viscosity.log_linear { low = { 0, setup.mu_low }, high = { 1.633486, setup.mu_high } },
+    solubility = laws.calcite.solubility(),
+    chemical_porosity_rate = tufa.rate "chemical_porosity",
+    mechanical_porosity_rate = tufa.rate(laws.porosity.mechanical_change()),
+  }
+
+  local solid = model:add("poroelastic", {
+    boundary = { left = "roller", right = "roller", bottom = "roller", top = { traction = { 0, -setup.load } } },
+  })
+  local flow = model:add("mixed-darcy", {
+    initial = 1 * unit.MPa,
+    boundary = { left = { inflow = setup.rate }, right = { pressure = 0.1 * unit.MPa } },
+  })
+  local transport = model:add("eg-transport", {
+    initial = "solubility", order = setup.order, penalty = 1.1, limiter = false,
+    boundary = { left = { inflow = setup.c_in }, right = { inflow = tufa.initial "solubility" } },
+  })
+  local chemistry = model:add("calcite-chemistry", {
+    rate = laws.calcite.empirical { solubility = "solubility" },
+    solute_yield = setup.solute_yield, integrator = setup.integrator,
+  })
+
+  return model, schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport }
+end

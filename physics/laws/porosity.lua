@@ -1,0 +1,31 @@
+local tufa = require "tufa"
+
+local porosity = {}
+
+--- The change of porosity by deformation: (α − φ₀)(ε + (1 − α)(p − p₀)/K).
+---@return tufa.Field
+function porosity.mechanical_change()
+  return function(s)
+    local alpha = s.biot_coefficient
+    local grains = (1 - alpha) * s.drained_compressibility * (s.pressure - s.initial_pressure)
+    return (alpha - s.initial_porosity) * (s.dilation + grains)
+  end
+end
+
+--- φ₀, plus the mechanical change, plus the chemical porosity if the model has one.
+---@return tufa.Field
+function porosity.biot()
+  return tufa.law(function(s)
+    return s.initial_porosity + s.mechanical + s.chemical
+  end, { mechanical = porosity.mechanical_change(), chemical = tufa.optional("chemical_porosity", 0) })
+end
+
+--- φ₀ plus the chemical porosity, for a model with no solid.
+---@return tufa.Field
+function porosity.rigid()
+  return function(s)
+    return s.initial_porosity + s.chemical_porosity
+  end
+end
+
+return porosity

@@ -1,0 +1,226 @@
+/* One mineral that dissolves into one solute, cell by cell. With ξ the amount dissolved per volume
+ * of rock:
+ *
+ *   dξ/dt = R(c) A_s(φ),   φ_c = ξ/(ρ_s ω),   release = y ξ
+ *
+ * "explicit" holds R at a concentration extrapolated to the end of the step, and advances ξ by RK4.
+ * "cvode" lets c follow the release through the step, so it is stable at any step. */
+#include <math.h>
+#include <string.h>
+#include <tufa/tufa.h>
+
+enum { EXPLICIT, CVODE };
+static const char *const integrators[] = {"explicit", "cvode", NULL};
+
+typedef struct calcite {
+  tufa_field *rate, *surface_area, *concentration, *porosity;
+  double mineral_density, moles_per_mass, solute_yield;
+  double least_porosity, greatest_porosity, tolerance;
+  int integrator;
+  tufa_field *chemical_porosity, *solute_release;
+
+  tufa_instance *instance;
+  tufa_field *uptake, *capacity; /* from the transport, if there is one */
+  tufa_field *own_capacity;      /* if there is none: the porosity at time 0 */
+  tufa_field *start_concentration;
+  double *new_phi_c, *new_release;
+  tufa_ode *ode;
+} calcite;
+
+#define OPTION(member) TUFA_MEMBER(calcite, member)
+
+static const tufa_option options[] = {
+    {OPTION(rate), TUFA_INPUT, "mol/m²/s", "rate of dissolution R; negative for precipitation",
+     .flags = TUFA_ON_DEMAND | TUFA_UNNAMED},
+    {OPTION(surface_area), TUFA_INPUT, "1/m", "reactive surface per volume of rock", NULL,
+     "[0, inf)", TUFA_ON_DEMAND},
+    {OPTION(concentration), TUFA_INPUT, "mol/m³", "the solute"},
+    {OPTION(porosity), TUFA_INPUT, "1", "porosity", NULL, "(0, 1]", TUFA_ON_DEMAND},
+    {OPTION(integrator), TUFA_CHOICE, NULL, "time integration", "cvode", .choices = integrators},
+    {OPTION(tolerance), TUFA_NUMBER, "1", "relative tolerance of CVODE", "1e-5", "(0, 0.1]"},
+    {OPTION(solute_yield), TUFA_NUMBER, "1", "moles gained by the water for each that dissolves",
+     "1", "[0, inf)"},
+    {OPTION(mineral_density), TUFA_NUMBER, "kg/m³", "density ρ_s", "2500", "(0, inf)"},
+    {OPTION(moles_per_mass), TUFA_NUMBER, "mol/kg", "ω", "10", "(0, inf)"},
+    {OPTION(least_porosity), TUFA_NUMBER, "1", "precipitation stops here", "0.001", "(0, 1)"},
+    {OPTION(greatest_porosity), TUFA_NUMBER, "1", "dissolution stops here", "0.999", "(0, 1)"},
+    {OPTION(chemical_porosity), TUFA_OUTPUT, "1", "porosity gained since time 0"},
+    {OPTION(solute_release), TUFA_OUTPUT, "mol/m³", "solute given to the water since time 0",
+     .flags = TUFA_HIDDEN},
+    {0}};
+
+/* Some cells, at the start of the step. The unknown is the change of ξ since then. */
+typedef struct batch {
+  calcite *chemistry;
+  int count, cells[TUFA_BATCH];
+  const double *phi_c, *capacity, *c;
+  double least[TUFA_BATCH], most[TUFA_BATCH]; /* that keep the porosity within its limits */
+} batch;
+
+static double moles_per_volume(const calcite *k) { return k->mineral_density * k->moles_per_mass; }
+
+static double within_limits(const batch *b, int i, double xi) {
+  return tufa_lesser(tufa_greater(xi, b->least[i]), b->most[i]);
+}
+
+/* A law at the concentrations c, once ξ has changed by `xi`. */
+static tufa_status evaluate(const batch *b, tufa_field *law, const double *c, const double *xi,
+                            double *values) {
+  const calcite *k = b->chemistry;
+  const double volume_per_mole = 1 / moles_per_volume(k);
+  double phi_c[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++)
+    phi_c[i] = b->phi_c[i] + within_limits(b, i, xi[i]) * volume_per_mole;
+  const tufa_trial trials[] = {{k->concentration, c}, {k->chemical_porosity, phi_c}};
+  return tufa_evaluate(law, &(tufa_points){b->count, b->cells, NULL, 2, trials}, values);
+}
+
+static const double no_change[TUFA_BATCH];
+
+static tufa_status find_limits(batch *b) {
+  const calcite *k = b->chemistry;
+  double phi[TUFA_BATCH];
+  TUFA_TRY(evaluate(b, k->porosity, b->c, no_change, phi));
+  for (int i = 0; i < b->count; i++) {
+    b->least[i] = tufa_lesser(k->least_porosity - phi[i], 0) * moles_per_volume(k);
+    b->most[i] = tufa_greater(k->greatest_porosity - phi[i], 0) * moles_per_volume(k);
+  }
+  return TUFA_OK;
+}
+
+static tufa_status integrate_explicitly(const batch *b, const tufa_step *step, double *xi) {
+  static const double reach[] = {0, 0.5, 0.5, 1}, weight[] = {1 / 6.0, 1 / 3.0, 1 / 3.0, 1 / 6.0};
+  const calcite *k = b->chemistry;
+  const double *c_before = tufa_level(k->start_concentration, 1) + b->cells[0];
+  const double ahead = step->past_count ? step->dt / step->past_dt[0] : 0;
+  double c[TUFA_BATCH], R[TUFA_BATCH], area[TUFA_BATCH] = {0}, trial[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++)
+    c[i] = b->c[i] + ahead * (b->c[i] - c_before[i]);
+  TUFA_TRY(evaluate(b, k->rate, c, no_change, R));
+  for (int stage = 0; stage < 4; stage++) {
+    for (int i = 0; i < b->count; i++)
+      trial[i] = reach[stage] * step->dt * R[i] * area[i];
+    TUFA_TRY(evaluate(b, k->surface_area, c, trial, area));
+    for (int i = 0; i < b->count; i++)
+      xi[i] += weight[stage] * step->dt * R[i] * area[i];
+  }
+  return TUFA_OK;
+}
+
+static tufa_status reaction_rates(void *context, const double *xi, double *rates) {
+  const batch *b = context;
+  const calcite *k = b->chemistry;
+  double c[TUFA_BATCH], area[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++)
+    c[i] = b->c[i] + k->solute_yield * xi[i] / b->capacity[i];
+  TUFA_TRY(evaluate(b, k->rate, c, xi, rates));
+  TUFA_TRY(evaluate(b, k->surface_area, c, xi, area));
+  for (int i = 0; i < b->count; i++)
+    rates[i] *= area[i];
+  return TUFA_OK;
+}
+
+/* The tolerance is on the concentration, or on a thousandth of the rock if that is stricter. */
+static tufa_status integrate_stiffly(batch *b, double dt, double typical_c, double *xi) {
+  const calcite *k = b->chemistry;
+  const double rock = 1e-3 * moles_per_volume(k);
+  double absolute[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++) {
+    const double water = b->capacity[i] * typical_c / k->solute_yield;
+    absolute[i] = k->tolerance * (water > 0 && water < rock ? water : typical_c > 0 ? rock : 1e-9);
+  }
+  const tufa_ode_problem problem = {b->count, reaction_rates, b, dt, k->tolerance, absolute};
+  return tufa_ode_integrate(k->ode, &problem, xi);
+}
+
+static void record(const batch *b, const double *xi) {
+  calcite *k = b->chemistry;
+  const double *released = tufa_level(k->solute_release, 1);
+  for (int i = 0; i < b->count; i++) {
+    const int cell = b->cells[i];
+    const double dissolved = within_limits(b, i, xi[i]);
+    if (dissolved != xi[i])
+      tufa_notice(k->instance,
+                  "the reaction stops where the porosity reaches %g or %g, first in %s",
+                  k->least_porosity, k->greatest_porosity,
+                  tufa_name_cell(tufa_mesh_of(k->instance), cell).text);
+    k->new_phi_c[cell] = b->phi_c[i] + dissolved / moles_per_volume(k);
+    k->new_release[cell] = released[cell] + k->solute_yield * dissolved;
+  }
+}
+
+static const double *capacity_of(const calcite *k) {
+  return tufa_cells(k->capacity ? k->capacity : k->own_capacity);
+}
+
+/* Adds what has been released but not yet taken up. Returns the largest concentration. */
+static double find_start_concentration(calcite *k) {
+  const tufa_mesh *mesh = tufa_mesh_of(k->instance);
+  const double *given = tufa_cells(k->concentration), *released = tufa_level(k->solute_release, 1);
+  const double *taken = tufa_cells(k->uptake), *capacity = capacity_of(k);
+  double *c = tufa_write(k->start_concentration), largest = 0;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    c[cell] = given[cell] + (released[cell] - (taken ? taken[cell] : 0)) / capacity[cell];
+    largest = tufa_greater(largest, fabs(c[cell]));
+  }
+  return tufa_max(mesh, largest);
+}
+
+static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
+  calcite *k = state;
+  const int cell_count = tufa_mesh_of(self)->cell_count;
+  const double typical_c = find_start_concentration(k);
+  for (int first = 0; first < cell_count; first += TUFA_BATCH) {
+    batch b = {.chemistry = k,
+               .phi_c = tufa_level(k->chemical_porosity, 1) + first,
+               .capacity = capacity_of(k) + first,
+               .c = tufa_level(k->start_concentration, 0) + first};
+    for (; b.count < TUFA_BATCH && first + b.count < cell_count; b.count++)
+      b.cells[b.count] = first + b.count;
+    double xi[TUFA_BATCH] = {0};
+    TUFA_TRY(find_limits(&b));
+    TUFA_TRY(k->integrator == CVODE ? integrate_stiffly(&b, step->dt, typical_c, xi)
+                                    : integrate_explicitly(&b, step, xi));
+    record(&b, xi);
+  }
+  /* Only now, so that the laws that read these are not recomputed after every batch. */
+  memcpy(tufa_write(k->chemical_porosity), k->new_phi_c, cell_count * sizeof(double));
+  memcpy(tufa_write(k->solute_release), k->new_release, cell_count * sizeof(double));
+  return TUFA_OK;
+}
+
+static tufa_status declare(tufa_instance *self, void *state) {
+  calcite *k = state;
+  if (k->least_porosity >= k->greatest_porosity)
+    return TUFA_ERROR(TUFA_INVALID, "least_porosity must be under greatest_porosity");
+  k->instance = self;
+  k->own_capacity = tufa_create_state(self, "capacity", TUFA_P0, 1, 1);
+  k->start_concentration = tufa_create_state(self, "start_concentration", TUFA_P0, 1, 1);
+  k->new_phi_c = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
+  k->new_release = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
+  return k->integrator == CVODE ? tufa_create_ode(self, 1, &k->ode) : TUFA_OK;
+}
+
+static tufa_field *find_companion(calcite *k, const tufa_field *of, const char *suffix) {
+  const char *name = tufa_format(k->instance, "%s_%s", tufa_field_name(of), suffix);
+  return tufa_find_input(k->instance, &(tufa_option){.name = name});
+}
+
+/* With no transport, each cell is a closed batch. */
+static tufa_status prepare(tufa_instance *self, void *state) {
+  calcite *k = state;
+  k->uptake = find_companion(k, k->solute_release, "uptake");
+  k->capacity = find_companion(k, k->concentration, "capacity");
+  if (k->capacity && !k->uptake && k->solute_yield > 0)
+    return TUFA_ERROR(TUFA_INVALID,
+                      "nothing takes up what the reaction releases; give the solute "
+                      "'%s' the option solute_release = \"%s\"",
+                      tufa_field_name(k->concentration), tufa_field_name(k->solute_release));
+  memcpy(tufa_write(k->own_capacity), tufa_cells(k->porosity),
+         tufa_mesh_of(self)->cell_count * sizeof(double));
+  return TUFA_OK;
+}
+
+TUFA_PLUGIN(.name = "calcite-chemistry", .summary = "Dissolution and precipitation of calcite",
+            .state_size = sizeof(calcite), .options = options, .declare = declare,
+            .prepare = prepare, .advance = advance);

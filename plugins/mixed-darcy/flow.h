@@ -1,0 +1,109 @@
+/* Darcy flow, with the flux q in BDM1 and the pressure p in P0, by backward Euler:
+ *
+ *   μ k⁻¹ q + ∇p = ρ g,   ∂θ/∂t + ∇·q = w_in − w_out
+ *   θ = φ_0 + (p − p_0)/M + α ε + φ_c,   1/M = φ_0 c_f + (α − φ_0)(1 − α)/K
+ *
+ * ε is the dilation from the sweep before, and the fixed-stress term (α²/K)(p − p_sweep before)/Δt
+ * stands in for its change. The fluid content that we publish is the one that the fluxes balance,
+ * and it is also our own old level, so what a sweep leaves over is made up in the next step. */
+#pragma once
+
+#include <tufa/tufa.h>
+
+typedef struct flow_boundary {
+  tufa_entry entry;
+  bool closed;
+  tufa_field *pressure, *inflow, *outflow;
+  double *samples; /* [face][point] */
+  uint64_t seen;
+} flow_boundary;
+
+typedef struct well {
+  tufa_entry entry;
+  double at[3], from[3], to[3], radius;
+  tufa_field *injection_rate, *production_rate, *pressure;
+
+  tufa_group cells;
+  double *lengths;   /* [cell of the well] of the segment in it; for a point, its share of 1 */
+  double resistance; /* pressure drop from the well to its cells, times k/μ, per rate and length */
+  double *indices;   /* [cell of the well] its length times k/μ */
+  double total_index;
+  double *values; /* [cell of the well] the rate or the pressure that controls it */
+  tufa_field *injection_report, *production_report, *pressure_report;
+} well;
+
+typedef enum face_kind { FACE_CLOSED, FACE_FLUX, FACE_PRESSURE } face_kind;
+
+typedef struct flow {
+  tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
+  tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
+  tufa_field *gravity, *fluid_density, *fluid_source, *initial;
+  bool steady_start;
+  tufa_list boundary, wells;
+  tufa_field *flux, *pressure, *initial_pressure, *fluid_content, *mass_residual;
+  tufa_field *fluid_injection, *fluid_production;
+
+  const tufa_mesh *mesh;
+  tufa_system *system;
+  int stencil;
+  tufa_field *traces; /* the pressure on the faces */
+  tufa_balance *balance;
+  tufa_field *residual_report;
+
+  face_kind *face_kinds; /* [boundary face] */
+  double *given_flux;    /* [boundary face][dim] nodes of BDM1 */
+
+  /* Each cell's balance is: outflow + capacity δp = supply. */
+  double *capacity, *supply;
+  double *content;     /* θ by its definition */
+  double *storativity; /* 1/M, with the fixed-stress term */
+  double *conduction;  /* [cell][dim + 1][dim + 1] see hybrid.c */
+  double *outflows;    /* [cell][side][dim] nodes of BDM1, out of the cell */
+  double *rhs, *increments;
+
+  bool *is_open; /* [body] a boundary sets its pressure */
+  bool has_closed_body;
+  double *tallies; /* sums over each body */
+} flow;
+
+/* hybrid.c: one solve, which updates the pressure, the traces and the flux. No cell's balance is
+ * left out by more than `imbalance`. */
+tufa_status hybrid_solve(flow *f, double imbalance);
+
+/* storage.c */
+
+/* Finds `content` and `storativity` for the present pressure. */
+tufa_status storage_update(flow *f);
+
+/* Finds `capacity` and `supply`. `per_dt` is 0 for steady flow. */
+tufa_status storage_set_balances(flow *f, const double *old_content, double per_dt);
+
+/* After a solve: the fields of injection and production, then the fluid content. */
+void storage_record_sources(flow *f);
+void storage_advance(flow *f, double dt);
+tufa_status storage_conclude(flow *f, const tufa_step *step);
+
+/* boundary.c */
+tufa_status boundary_check(const flow *f);
+void boundary_prepare(tufa_instance *self, flow *f);
+tufa_status boundary_update(flow *f);
+
+/* closed_bodies.c: in a body that is closed and incompressible, only differences of pressure are
+ * determined. Its sources must cancel, and it keeps its mean pressure. */
+void bodies_prepare(tufa_instance *self, flow *f);
+tufa_status bodies_anchor(flow *f, double per_dt);
+void bodies_keep_mean_pressure(flow *f);
+
+/* wells.c */
+tufa_status wells_declare(tufa_instance *self, flow *f);
+
+/* Before a solve: adds the wells to the cells' balances. After it: adds their rates to the fields
+ * of injection and production. */
+tufa_status wells_add_to_balances(flow *f);
+void wells_record(flow *f);
+
+/* well_path.c: finds the cells, their lengths, and the resistance. */
+tufa_status well_trace(tufa_instance *self, well *w);
+
+/* The permeability over the viscosity across the well, as one number. */
+double well_mobility(const flow *f, const well *w, int cell);

@@ -1,0 +1,180 @@
+/* The hybridised mixed method. It gives the BDM1 solution from a positive definite system for the
+ * pressure Λ on the faces, with dim nodes a face.
+ *
+ * In a cell, q = Σ_j λ_j q_j, and the mass matrix is that of P1 times μ k⁻¹, so its inverse is
+ * known in closed form. With d = dim, A_ik = |T| ∇λ_i·(k/μ)∇λ_k, and node (i, j) at vertex j of
+ * side i, the nodes of the outflow are
+ *
+ *   Q_ij = −(d+1)(d+2) Σ_kl (δ_jl − 1/(d+2)) A_ik (Λ_kl − p) − |T| ∇λ_i·(k/μ) ρ g
+ *
+ * Call that −H (Λ − p) + gravity. Then h = H 1 has h_ij = −(d+1)(d+2) A_ij, and eliminating p from
+ * the cell's balance leaves H − h hᵀ/(Σh + capacity).
+ *
+ * We solve for increments, and add the flux of the increments to the old flux: p is large and k/μ
+ * spans many decades, so the sum Λ + δΛ would round away the digits that balance the cells. */
+#include <math.h>
+#include <string.h>
+
+#include "flow.h"
+
+/* The flux through a face may differ between its sides by this share of the largest flux. */
+static const double FLUX_TOLERANCE = 1e-7;
+static const double PRESSURE_TOLERANCE = 1e-9; /* share of the range of pressures */
+
+TUFA_KERNEL double moment_scale(const int dim) { return (dim + 1) * (dim + 2); }
+
+TUFA_KERNEL const double *conduction_in(const int dim, const flow *f, int cell) {
+  return f->conduction + (size_t)cell * (dim + 1) * (dim + 1);
+}
+
+/* Q −= H (Λ − p) */
+TUFA_KERNEL void add_outflow(const int dim, const flow *f, int cell, const double *traces, double p,
+                             double *Q) {
+  const int n = dim + 1;
+  const double *A = conduction_in(dim, f, cell);
+  double drop[4][4] = {0}; /* [vertex][side] */
+  for (int k = 0; k < n; k++)
+    for (int m = 0; m < dim; m++)
+      drop[tufa_side_vertex(k, m)][k] = traces[dim * f->mesh->cell_faces[n * cell + k] + m] - p;
+  for (int i = 0; i < n; i++) {
+    double push[4], sum = 0;
+    for (int l = 0; l < n; l++)
+      sum += push[l] = tufa_dot(n, A + i * n, drop[l]);
+    for (int m = 0; m < dim; m++)
+      Q[i * dim + m] -= moment_scale(dim) * push[tufa_side_vertex(i, m)] - n * sum;
+  }
+}
+
+/* Fills h, and returns 1/(Σh + capacity). */
+TUFA_KERNEL double pressure_coupling(const int dim, const flow *f, int cell, double *h) {
+  const double *A = conduction_in(dim, f, cell);
+  double sum = f->capacity[cell];
+  for (int i = 0; i <= dim; i++) {
+    sum += moment_scale(dim) * A[i * (dim + 2)];
+    for (int m = 0; m < dim; m++)
+      h[i * dim + m] = -moment_scale(dim) * A[i * (dim + 1) + tufa_side_vertex(i, m)];
+  }
+  return 1 / sum;
+}
+
+/* The cell values that every cell's kernel reads. */
+typedef struct cell_data {
+  const double *k, *mu, *rho, *g, *p, *traces;
+} cell_data;
+
+TUFA_KERNEL void find_present_outflow(const int dim, flow *f, const cell_data *in, int cell) {
+  const int n = dim + 1;
+  const double *gradients = f->mesh->gradients + (size_t)cell * n * dim;
+  const double scale = f->mesh->volumes[cell] / in->mu[cell];
+  double *A = f->conduction + (size_t)cell * n * n, *Q = f->outflows + (size_t)cell * n * dim;
+  for (int i = 0; i < n; i++) {
+    double k_gradient[3];
+    tufa_apply(dim, in->k + cell * dim * dim, gradients + i * dim, k_gradient);
+    for (int j = 0; j <= i; j++)
+      A[i * n + j] = A[j * n + i] = scale * tufa_dot(dim, k_gradient, gradients + j * dim);
+    const double sinking =
+        in->g ? in->rho[cell] * tufa_dot(dim, k_gradient, in->g + dim * cell) : 0;
+    for (int m = 0; m < dim; m++)
+      Q[i * dim + m] = -scale * sinking;
+  }
+  add_outflow(dim, f, cell, in->traces, in->p[cell], Q);
+}
+
+TUFA_KERNEL double cell_shortfall(const int dim, const flow *f, int cell) {
+  double shortfall = f->supply[cell];
+  for (int a = 0; a < dim * (dim + 1); a++)
+    shortfall -= f->outflows[(size_t)cell * dim * (dim + 1) + a];
+  return shortfall;
+}
+
+/* Returns the largest of the cell's outflows, once its pressure has adjusted. */
+TUFA_KERNEL double assemble_cell(const int dim, flow *f, int cell) {
+  const int n = dim + 1, size = dim * n;
+  const double *A = conduction_in(dim, f, cell), *Q = f->outflows + (size_t)cell * size;
+  double h[12], S[144], largest = 0;
+  const double per_sum = pressure_coupling(dim, f, cell, h);
+  const double rise = cell_shortfall(dim, f, cell) * per_sum;
+#pragma GCC unroll 12
+  for (int a = 0; a < size; a++) {
+    const int i = a / dim, j = tufa_side_vertex(i, a % dim);
+#pragma GCC unroll 12
+    for (int b = 0; b < size; b++) {
+      const int k = b / dim, l = tufa_side_vertex(k, b % dim);
+      S[a * size + b] = (moment_scale(dim) * (j == l) - n) * A[i * n + k] - h[a] * h[b] * per_sum;
+    }
+    f->rhs[dim * f->mesh->cell_faces[n * cell + i] + a % dim] += Q[a] + h[a] * rise;
+    largest = tufa_greater(largest, fabs(Q[a] + h[a] * rise));
+  }
+  tufa_system_add(f->system, f->stencil, cell, S);
+  return largest;
+}
+
+TUFA_KERNEL tufa_tolerance assemble(const int dim, flow *f, double imbalance) {
+  const tufa_mesh *mesh = f->mesh;
+  const cell_data in = {tufa_cells(f->permeability),  tufa_cells(f->viscosity),
+                        tufa_cells(f->fluid_density), tufa_cells(f->gravity),
+                        tufa_level(f->pressure, 0),   tufa_level(f->traces, 0)};
+  memset(f->rhs, 0, sizeof(double) * dim * mesh->face_count);
+  for (int a = 0; a < dim * mesh->boundary_face_count; a++)
+    f->rhs[dim * mesh->interior_face_count + a] = -f->given_flux[a];
+  tufa_system_clear(f->system);
+  double flux = 0, lowest = INFINITY, highest = -INFINITY;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    find_present_outflow(dim, f, &in, cell);
+    flux = tufa_greater(flux, assemble_cell(dim, f, cell));
+    lowest = tufa_lesser(lowest, in.p[cell]);
+    highest = tufa_greater(highest, in.p[cell]);
+  }
+  return (tufa_tolerance){fmin(FLUX_TOLERANCE * tufa_max(mesh, flux), imbalance),
+                          PRESSURE_TOLERANCE * (tufa_max(mesh, highest) - tufa_min(mesh, lowest))};
+}
+
+/* Returns δp. */
+TUFA_KERNEL double recover_cell(const int dim, flow *f, int cell) {
+  const int n = dim + 1;
+  double h[12], rise = cell_shortfall(dim, f, cell);
+  const double per_sum = pressure_coupling(dim, f, cell, h);
+  for (int i = 0; i < n; i++)
+    rise += tufa_dot(dim, h + i * dim, f->increments + dim * f->mesh->cell_faces[n * cell + i]);
+  rise *= per_sum;
+  add_outflow(dim, f, cell, f->increments, rise, f->outflows + (size_t)cell * n * dim);
+  return rise;
+}
+
+/* The two sides agree to the solver's tolerance. The less permeable one rounds least, and so
+ * weighs most. */
+TUFA_KERNEL void join_sides(const int dim, const flow *f, int face, double *q) {
+  const int *cells = f->mesh->face_cells + 2 * face, *sides = f->mesh->face_sides + 2 * face;
+  const int number = face - f->mesh->interior_face_count;
+  const double *own = f->outflows + ((size_t)cells[0] * (dim + 1) + sides[0]) * dim;
+  if (number >= 0) {
+    const bool is_given =
+        number < f->mesh->boundary_face_count && f->face_kinds[number] != FACE_PRESSURE;
+    memcpy(q, is_given ? f->given_flux + dim * number : own, dim * sizeof(double));
+    return;
+  }
+  const double *other = f->outflows + ((size_t)cells[1] * (dim + 1) + sides[1]) * dim;
+  const double a = conduction_in(dim, f, cells[0])[sides[0] * (dim + 2)];
+  const double b = conduction_in(dim, f, cells[1])[sides[1] * (dim + 2)];
+  for (int m = 0; m < dim; m++)
+    q[m] = (b * own[m] - a * other[m]) / (a + b);
+}
+
+TUFA_KERNEL void recover(const int dim, flow *f) {
+  double *p = tufa_write(f->pressure), *traces = tufa_write(f->traces), *q = tufa_write(f->flux);
+  for (int cell = 0; cell < f->mesh->cell_count; cell++)
+    p[cell] += recover_cell(dim, f, cell);
+  for (int face = 0; face < f->mesh->face_count; face++)
+    join_sides(dim, f, face, q + dim * face);
+  for (int a = 0; a < dim * f->mesh->face_count; a++)
+    traces[a] += f->increments[a];
+}
+
+tufa_status hybrid_solve(flow *f, double imbalance) {
+  const int dim = f->mesh->dim;
+  const tufa_tolerance tolerance = TUFA_BY_DIM(dim, assemble, f, imbalance);
+  memset(f->increments, 0, sizeof(double) * dim * f->mesh->face_count);
+  TUFA_TRY(tufa_system_solve(f->system, f->rhs, f->increments, tolerance));
+  TUFA_BY_DIM(dim, recover, f);
+  return TUFA_OK;
+}

@@ -1,0 +1,175 @@
+/* The options and the hooks. flow.h has the equations. */
+#include <math.h>
+#include <string.h>
+
+#include "flow.h"
+
+/* The solver's error may move the fluid content of a cell by this much in a step. */
+static const double CONTENT_TOLERANCE = 1e-8;
+
+#define SIDE(member) TUFA_MEMBER(flow_boundary, member)
+
+static const tufa_option boundary_options[] = {
+    {SIDE(pressure), TUFA_INPUT, "Pa", "pressure", .flags = TUFA_OPTIONAL},
+    {SIDE(inflow), TUFA_INPUT, "m/s", "normal flux into the domain", .flags = TUFA_OPTIONAL},
+    {SIDE(outflow), TUFA_INPUT, "m/s", "normal flux out of the domain", .flags = TUFA_OPTIONAL},
+    {SIDE(closed), TUFA_FLAG, NULL, "no flux, as on every boundary that is not listed"},
+    {0}};
+
+#define WELL(member) TUFA_MEMBER(well, member)
+#define CONTROL (TUFA_OPTIONAL | TUFA_ON_DEMAND)
+
+static const tufa_option well_options[] = {
+    {WELL(at), TUFA_POINT, "m", "the place of a point well", .flags = TUFA_OPTIONAL},
+    {WELL(from), TUFA_POINT, "m", "the first end of a segment", .flags = TUFA_OPTIONAL},
+    {WELL(to), TUFA_POINT, "m", "the other end of a segment", .flags = TUFA_OPTIONAL},
+    {WELL(radius), TUFA_NUMBER, "m", "radius, needed for a pressure", NULL, "(0, inf)",
+     TUFA_OPTIONAL},
+    {WELL(injection_rate), TUFA_INPUT, "m³/s", "rate into the rock", NULL, "[0, inf)", CONTROL},
+    {WELL(production_rate), TUFA_INPUT, "m³/s", "rate out of the rock", NULL, "[0, inf)", CONTROL},
+    {WELL(pressure), TUFA_INPUT, "Pa", "pressure in the well, at its first point",
+     .flags = CONTROL},
+    {0}};
+
+#define OPTION(member) TUFA_MEMBER(flow, member)
+
+static const tufa_option options[] = {
+    {OPTION(initial), TUFA_INPUT, "Pa", "initial pressure", .flags = TUFA_UNNAMED | TUFA_ON_DEMAND},
+    {OPTION(steady_start), TUFA_FLAG, NULL, "start from the steady flow of the data at time 0"},
+    {OPTION(initial_porosity), TUFA_INPUT, "1", "porosity at time 0", NULL, "(0, 1]"},
+    {OPTION(permeability), TUFA_INPUT, "m²", "permeability", NULL, "(0, inf)",
+     .shape = TUFA_TENSOR},
+    {OPTION(viscosity), TUFA_INPUT, "Pa·s", "viscosity of the fluid", NULL, "(0, inf)"},
+    {OPTION(fluid_compressibility), TUFA_INPUT, "1/Pa", "compressibility of the fluid", "0",
+     "[0, inf)"},
+    {OPTION(biot_coefficient), TUFA_INPUT, "1", "Biot's coefficient, needed with a solid", NULL,
+     "[0, 1]", TUFA_OPTIONAL},
+    {OPTION(drained_compressibility), TUFA_INPUT, "1/Pa", "1/K; without it the rock is rigid", NULL,
+     "[0, inf)", TUFA_OPTIONAL},
+    {OPTION(dilation), TUFA_INPUT, "1", "volumetric strain since time 0", .flags = TUFA_OPTIONAL},
+    {OPTION(chemical_porosity), TUFA_INPUT, "1", "porosity gained by reactions",
+     .flags = TUFA_OPTIONAL},
+    {OPTION(porosity), TUFA_INPUT, "1", "porosity, only to be checked", NULL, "(0, 1]",
+     TUFA_OPTIONAL | TUFA_ON_DEMAND},
+    {OPTION(gravity), TUFA_INPUT, "m/s²", "acceleration of gravity", .flags = TUFA_OPTIONAL,
+     TUFA_VECTOR},
+    {OPTION(fluid_density), TUFA_INPUT, "kg/m³", "density of the fluid, needed with gravity", NULL,
+     "[0, inf)", TUFA_OPTIONAL},
+    {OPTION(fluid_source), TUFA_INPUT, "1/s",
+     "fluid added per volume of rock; negative to remove it", .flags = TUFA_OPTIONAL},
+    {OPTION(boundary), TUFA_BOUNDARIES, NULL, "pressures and fluxes", .flags = TUFA_DISJOINT,
+     .members = boundary_options, sizeof(flow_boundary)},
+    {OPTION(wells), TUFA_GROUPS, NULL, "wells, by name", .members = well_options, sizeof(well)},
+    {OPTION(flux), TUFA_OUTPUT, "m/s", "Darcy flux", .flags = TUFA_UNKNOWN, TUFA_VECTOR, TUFA_BDM1},
+    {OPTION(pressure), TUFA_OUTPUT, "Pa", "pore pressure", .flags = TUFA_UNKNOWN | TUFA_ITERATED},
+    {OPTION(initial_pressure), TUFA_OUTPUT, "Pa", "pressure at time 0", .flags = TUFA_HIDDEN},
+    {OPTION(fluid_content), TUFA_OUTPUT, "1", "the fluid per volume that the flux balances",
+     .flags = TUFA_HIDDEN},
+    {OPTION(fluid_injection), TUFA_OUTPUT, "1/s", "what wells and sources add",
+     .flags = TUFA_HIDDEN},
+    {OPTION(fluid_production), TUFA_OUTPUT, "1/s", "what they remove", .flags = TUFA_HIDDEN},
+    {OPTION(mass_residual), TUFA_OUTPUT, "1/s", "each cell's imbalance at the final state"},
+    {0}};
+
+static tufa_status declare(tufa_instance *self, void *state) {
+  flow *f = state;
+  f->mesh = tufa_mesh_of(self);
+  f->traces = tufa_create_state(self, "traces", TUFA_TRACE1, 1, 1);
+  TUFA_TRY(boundary_check(f));
+  /* A second flow in one model has its own name for the fluid content, and so for its reports. */
+  const char *content = tufa_field_name(f->fluid_content);
+  TUFA_TRY(tufa_create_balance(self, strcmp(content, "fluid_content") ? content : "fluid", "fluid",
+                               "m³", &f->balance));
+  const tufa_report_spec residual = {tufa_format(self, "max_%s", tufa_field_name(f->mass_residual)),
+                                     "1/s", TUFA_PEAK_OF_OUTPUTS, "max_mass_residual"};
+  TUFA_TRY(tufa_create_report(self, &residual, &f->residual_report));
+  return wells_declare(self, f);
+}
+
+static tufa_status initialise(tufa_instance *self, void *state) {
+  flow *f = state;
+  const tufa_mesh *mesh = f->mesh;
+  const size_t bytes = mesh->cell_count * sizeof(double);
+  TUFA_TRY(tufa_field_update(f->initial));
+  const double *p = memcpy(tufa_write(f->pressure), tufa_cells(f->initial), bytes);
+  memcpy(tufa_write(f->initial_pressure), p, bytes);
+  double *traces = tufa_write(f->traces);
+  for (int a = 0; a < mesh->dim * mesh->face_count; a++)
+    traces[a] = p[mesh->face_cells[2 * (a / mesh->dim)]];
+  TUFA_TRY(tufa_field_update(f->initial_porosity));
+  memcpy(tufa_write(f->fluid_content), tufa_cells(f->initial_porosity), bytes);
+  return TUFA_OK;
+}
+
+static void allocate(tufa_instance *self, flow *f) {
+  const size_t dim = f->mesh->dim, cells = f->mesh->cell_count;
+  f->capacity = TUFA_NEW(self, double, cells);
+  f->supply = TUFA_NEW(self, double, cells);
+  f->content = TUFA_NEW(self, double, cells);
+  f->storativity = TUFA_NEW(self, double, cells);
+  f->conduction = TUFA_NEW(self, double, cells *(dim + 1) * (dim + 1));
+  f->outflows = TUFA_NEW(self, double, cells *(dim + 1) * dim);
+  f->rhs = TUFA_NEW(self, double, dim * f->mesh->face_count);
+  f->increments = TUFA_NEW(self, double, dim * f->mesh->face_count);
+  f->system = tufa_create_system(self, tufa_field_name(f->pressure),
+                                 tufa_space_of(f->mesh, TUFA_TRACE1), 1, TUFA_POSITIVE_DEFINITE);
+  f->stencil = tufa_system_couple_cells(f->system);
+}
+
+static tufa_status set_up_solve(flow *f, const double *old_content, double per_dt) {
+  TUFA_TRY(boundary_update(f));
+  TUFA_TRY(storage_set_balances(f, old_content, per_dt));
+  return bodies_anchor(f, per_dt);
+}
+
+static tufa_status prepare(tufa_instance *self, void *state) {
+  flow *f = state;
+  if (f->gravity && !f->fluid_density)
+    return TUFA_ERROR(TUFA_INVALID, "with gravity, define 'fluid_density'");
+  if ((f->dilation || f->drained_compressibility) && !f->biot_coefficient)
+    return TUFA_ERROR(TUFA_INVALID, "with a solid that deforms, define 'biot_coefficient'");
+  allocate(self, f);
+  boundary_prepare(self, f);
+  bodies_prepare(self, f);
+  /* A dry run, so that sources with nowhere to go are named before any solve. */
+  TUFA_TRY(storage_update(f));
+  memcpy(tufa_write(f->fluid_content), f->content, f->mesh->cell_count * sizeof(double));
+  return set_up_solve(f, f->content, f->steady_start ? 0 : 1);
+}
+
+static tufa_status solve(flow *f, const double *old_content, double per_dt) {
+  TUFA_TRY(set_up_solve(f, old_content, per_dt));
+  TUFA_TRY(hybrid_solve(f, per_dt > 0 ? CONTENT_TOLERANCE * f->mesh->least_volume * per_dt : 0));
+  bodies_keep_mean_pressure(f);
+  storage_record_sources(f);
+  return TUFA_OK;
+}
+
+/* The second solve is for increments that are tiny, and so mends the rounding of the first. */
+static tufa_status equilibrate(tufa_instance *self, void *state) {
+  flow *f = state;
+  for (int pass = 0; f->steady_start && pass < 2; pass++) {
+    TUFA_TRY(solve(f, f->content, 0));
+    memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0),
+           f->mesh->cell_count * sizeof(double));
+  }
+  return TUFA_OK;
+}
+
+static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
+  flow *f = state;
+  TUFA_TRY(solve(f, tufa_level(f->fluid_content, 1), 1 / step->dt));
+  storage_advance(f, step->dt);
+  return TUFA_OK;
+}
+
+static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
+  flow *f = state;
+  TUFA_TRY(tufa_field_update(f->porosity));
+  return storage_conclude(f, step);
+}
+
+TUFA_PLUGIN(.name = "mixed-darcy", .summary = "Darcy flow, with flux in BDM1 and pressure in P0",
+            .state_size = sizeof(flow), .options = options, .declare = declare,
+            .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
+            .advance = advance, .conclude = conclude);

@@ -1,0 +1,215 @@
+/* The options and the hooks. solid.h has the equations. */
+#include <math.h>
+#include <string.h>
+
+#include "solid.h"
+
+#define SIDE(member) TUFA_MEMBER(solid_boundary, member)
+#define ALONG(name, axis) name, offsetof(solid_boundary, displacement_along[axis])
+
+static const tufa_option boundary_options[] = {
+    {SIDE(fixed), TUFA_FLAG, NULL, "no displacement"},
+    {SIDE(roller), TUFA_FLAG, NULL, "no displacement along the normal"},
+    {SIDE(free), TUFA_FLAG, NULL, "no traction, as on every boundary that is not listed"},
+    {SIDE(displacement), TUFA_INPUT, "m", "all components", .flags = TUFA_OPTIONAL, TUFA_VECTOR},
+    {ALONG("displacement_x", 0), TUFA_INPUT, "m", "one component", .flags = TUFA_OPTIONAL},
+    {ALONG("displacement_y", 1), TUFA_INPUT, "m", "one component", .flags = TUFA_OPTIONAL},
+    {ALONG("displacement_z", 2), TUFA_INPUT, "m", "one component", .flags = TUFA_OPTIONAL},
+    {SIDE(normal_displacement), TUFA_INPUT, "m", "outward", .flags = TUFA_OPTIONAL},
+    {SIDE(traction), TUFA_INPUT, "Pa", "total traction", .flags = TUFA_OPTIONAL, TUFA_VECTOR},
+    {SIDE(normal_traction), TUFA_INPUT, "Pa", "total, outward: a load that presses is negative",
+     .flags = TUFA_OPTIONAL},
+    {0}};
+
+#define OPTION(member) TUFA_MEMBER(solid, member)
+
+static const tufa_option options[] = {
+    {OPTION(bulk_modulus), TUFA_INPUT, "Pa", "drained bulk modulus K", NULL, "(0, inf)",
+     TUFA_OPTIONAL},
+    {OPTION(youngs_modulus), TUFA_INPUT, "Pa", "drained Young's modulus, in place of K", NULL,
+     "(0, inf)", TUFA_OPTIONAL},
+    {OPTION(poisson_ratio), TUFA_INPUT, "1", "drained Poisson's ratio", NULL, "(-1, 0.5)"},
+    {OPTION(biot_coefficient), TUFA_INPUT, "1", "Biot's coefficient, needed with a pressure", NULL,
+     "[0, 1]", TUFA_OPTIONAL},
+    {OPTION(pressure), TUFA_INPUT, "Pa", "pore pressure", .flags = TUFA_OPTIONAL},
+    {OPTION(gravity), TUFA_INPUT, "m/s²", "acceleration of gravity", .flags = TUFA_OPTIONAL,
+     TUFA_VECTOR},
+    {OPTION(solid_density), TUFA_INPUT, "kg/m³", "density of the grains, needed with gravity", NULL,
+     "[0, inf)", TUFA_OPTIONAL},
+    {OPTION(fluid_density), TUFA_INPUT, "kg/m³", "density of the fluid, for its weight", NULL,
+     "[0, inf)", TUFA_OPTIONAL | TUFA_ON_DEMAND},
+    {OPTION(porosity), TUFA_INPUT, "1", "porosity, for the weight", NULL, "[0, 1]",
+     TUFA_OPTIONAL | TUFA_ON_DEMAND},
+    {OPTION(body_force), TUFA_INPUT, "N/m³", "a force besides the weight",
+     .flags = TUFA_OPTIONAL | TUFA_ON_DEMAND, TUFA_VECTOR},
+    {OPTION(initial_stress), TUFA_INPUT, "Pa", "total in-situ stress, at no displacement",
+     .flags = TUFA_OPTIONAL, TUFA_TENSOR_3D},
+    {OPTION(boundary), TUFA_BOUNDARIES, NULL, "supports and loads", .members = boundary_options,
+     sizeof(solid_boundary)},
+    {OPTION(displacement), TUFA_OUTPUT, "m", "displacement, with that of the initial equilibrium",
+     .flags = TUFA_UNKNOWN, TUFA_VECTOR, TUFA_P2},
+    {OPTION(dilation), TUFA_OUTPUT, "1", "volumetric strain since the initial equilibrium",
+     .flags = TUFA_ITERATED},
+    {OPTION(strain), TUFA_OUTPUT, "1", "cell mean of the strain", .shape = TUFA_TENSOR_3D},
+    {OPTION(stress), TUFA_OUTPUT, "Pa", "cell mean of the total stress", .shape = TUFA_TENSOR_3D},
+    {OPTION(drained_compressibility), TUFA_OUTPUT, "1/Pa", "1/K", .flags = TUFA_HIDDEN},
+    {0}};
+
+static tufa_status check_boundary(const solid_boundary *b, int dim) {
+  const bool along =
+      b->displacement_along[0] || b->displacement_along[1] || b->displacement_along[2];
+  const int holds = b->fixed + b->roller + along + !!b->displacement + !!b->normal_displacement;
+  const int loads = !!b->traction + !!b->normal_traction;
+  const char *fault = NULL;
+  for (int a = dim; a < 3; a++)
+    if (b->displacement_along[a])
+      fault = "has a displacement along an axis that the mesh lacks";
+  if (holds > 1 || (b->free && holds + loads))
+    fault = "has conditions that contradict each other";
+  if ((loads && (b->fixed || b->displacement)) ||
+      (b->normal_traction && (b->roller || b->normal_displacement)))
+    fault = "has a traction along a direction in which it is held";
+  return fault ? tufa_blame(&b->entry,
+                            TUFA_ERROR(TUFA_INVALID, "the boundary '%s' %s", b->entry.name, fault))
+               : TUFA_OK;
+}
+
+static tufa_status declare(tufa_instance *self, void *state) {
+  solid *s = state;
+  s->mesh = tufa_mesh_of(self);
+  s->space = tufa_space_of(s->mesh, TUFA_P2);
+  for (int b = 0; b < s->boundary.count; b++)
+    TUFA_TRY(check_boundary((solid_boundary *)s->boundary.entries + b, s->mesh->dim));
+  s->initial_volumetric_strain =
+      tufa_create_state(self, "initial_volumetric_strain", TUFA_P0, 1, 1);
+  s->initial_pressure = tufa_create_state(self, "initial_pressure", TUFA_P0, 1, 1);
+  s->lame = TUFA_NEW(self, double, s->mesh->cell_count);
+  s->shear = TUFA_NEW(self, double, s->mesh->cell_count);
+  return TUFA_OK;
+}
+
+static void convert_moduli(solid *s) {
+  const double *nu = tufa_cells(s->poisson_ratio);
+  const double *given = tufa_cells(s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus);
+  double *compressibility = tufa_write(s->drained_compressibility);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+    const double K = s->bulk_modulus ? given[cell] : given[cell] / (3 * (1 - 2 * nu[cell]));
+    s->lame[cell] = 3 * K * nu[cell] / (1 + nu[cell]);
+    s->shear[cell] = 1.5 * K * (1 - 2 * nu[cell]) / (1 + nu[cell]);
+    compressibility[cell] = 1 / K;
+  }
+}
+
+static tufa_status initialise(tufa_instance *self, void *state) {
+  solid *s = state;
+  if (!s->bulk_modulus == !s->youngs_modulus)
+    return TUFA_ERROR(TUFA_INVALID, "define one of 'bulk_modulus' and 'youngs_modulus', not %s",
+                      s->bulk_modulus ? "both" : "neither");
+  TUFA_TRY(tufa_field_update(s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus));
+  TUFA_TRY(tufa_field_update(s->poisson_ratio));
+  convert_moduli(s);
+  return TUFA_OK;
+}
+
+static tufa_status check_companions(const solid *s) {
+  if (s->pressure && !s->biot_coefficient)
+    return TUFA_ERROR(TUFA_INVALID, "with a pore pressure, define 'biot_coefficient'");
+  if (s->gravity && !s->solid_density)
+    return TUFA_ERROR(TUFA_INVALID, "with gravity, define 'solid_density'");
+  if (s->gravity && (s->pressure || s->fluid_density) && !(s->porosity && s->fluid_density))
+    return TUFA_ERROR(TUFA_INVALID, "with gravity and a fluid, define '%s' for the fluid's weight",
+                      s->porosity ? "fluid_density" : "porosity");
+  return TUFA_OK;
+}
+
+static tufa_status prepare(tufa_instance *self, void *state) {
+  solid *s = state;
+  TUFA_TRY(check_companions(s));
+  const int dim = s->mesh->dim, size = dim * s->space->node_count;
+  const size_t per_cell = (size_t)dim * s->space->nodes_per_cell;
+  s->system = tufa_create_system(self, tufa_field_name(s->displacement), s->space, dim,
+                                 TUFA_POSITIVE_DEFINITE);
+  s->stencil = tufa_system_couple_cells(s->system);
+  s->applied = TUFA_NEW(self, double, size);
+  s->rhs = TUFA_NEW(self, double, size);
+  s->unknowns = TUFA_NEW(self, double, size);
+  s->seen_loads = TUFA_NEW(self, uint64_t, 2 * s->boundary.count + 2);
+  s->mean_gradients = TUFA_NEW(self, double, per_cell * s->mesh->cell_count);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++)
+    tufa_basis_gradients(s->space, cell, tufa_rule_of(dim, 1)->points,
+                         s->mean_gradients + cell * per_cell);
+  supports_create(self, s);
+  return check_no_rigid_motion(s);
+}
+
+static bool moduli_changed(solid *s) {
+  const bool stiffness =
+      tufa_field_changed(s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus, &s->seen_stiffness);
+  return tufa_field_changed(s->poisson_ratio, &s->seen_poisson_ratio) || stiffness;
+}
+
+static bool loads_changed(solid *s) {
+  uint64_t *seen = s->seen_loads;
+  int changes = tufa_field_changed(s->body_force, seen++);
+  changes += tufa_field_changed(s->initial_stress, seen++);
+  const solid_boundary *boundaries = s->boundary.entries;
+  for (const solid_boundary *b = boundaries; b < boundaries + s->boundary.count; b++) {
+    changes += tufa_field_changed(b->traction, seen++);
+    changes += tufa_field_changed(b->normal_traction, seen++);
+  }
+  return changes > 0;
+}
+
+static tufa_status update_system(solid *s) {
+  if (moduli_changed(s)) {
+    convert_moduli(s);
+    assemble_stiffness(s);
+  }
+  if (loads_changed(s))
+    TUFA_TRY(assemble_applied_loads(s));
+  if (s->gravity) {
+    TUFA_TRY(tufa_field_update(s->porosity));
+    TUFA_TRY(tufa_field_update(s->fluid_density));
+  }
+  assemble_rhs(s);
+  supports_rotate(s, true, s->rhs);
+  return TUFA_OK;
+}
+
+static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
+  solid *s = state;
+  const int size = s->mesh->dim * s->space->node_count;
+  TUFA_TRY(update_system(s));
+  memcpy(s->unknowns, tufa_level(s->displacement, 0), size * sizeof(double));
+  supports_rotate(s, true, s->unknowns);
+  TUFA_TRY(supports_impose(s, s->unknowns));
+  double largest = 0;
+  for (int i = 0; i < size; i++)
+    largest = tufa_greater(largest, fabs(s->unknowns[i]));
+  const tufa_tolerance tolerance = {INFINITY, 1e-13 * tufa_max(s->mesh, largest)};
+  TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance));
+  supports_rotate(s, false,
+                  memcpy(tufa_write(s->displacement), s->unknowns, size * sizeof(double)));
+  recover_stress(s);
+  return TUFA_OK;
+}
+
+static tufa_status equilibrate(tufa_instance *self, void *state) {
+  solid *s = state;
+  const int count = s->mesh->cell_count;
+  if (s->initial_stress && s->pressure)
+    memcpy(tufa_write(s->initial_pressure), tufa_cells(s->pressure), count * sizeof(double));
+  TUFA_TRY(advance(self, state, NULL));
+  /* This state is the origin of the dilation. */
+  double *dilation = tufa_write(s->dilation), *origin = tufa_write(s->initial_volumetric_strain);
+  for (int cell = 0; cell < count; cell++) {
+    origin[cell] += dilation[cell];
+    dilation[cell] = 0;
+  }
+  return TUFA_OK;
+}
+
+TUFA_PLUGIN(.name = "poroelastic", .summary = "Linear poroelastic solid, with displacement in P2",
+            .state_size = sizeof(solid), .options = options, .declare = declare,
+            .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
+            .advance = advance);

@@ -1,0 +1,230 @@
+/* ∫ λ ∇·u ∇·v + 2G ε(u):ε(v) = ∫ α (p − p_0) ∇·v − σ_0:∇v + f·v + ∮ t·v
+ *
+ * p_0 is 0 unless there is a σ_0. */
+#include <string.h>
+
+#include "solid.h"
+
+enum { LOAD_DEGREE = 4 };
+
+static const int *nodes_of(const solid *s, int cell) {
+  return s->space->cell_nodes + cell * s->space->nodes_per_cell;
+}
+
+/* Turns the rows of a node to its support's axes, and transposes: twice does both sides. */
+static void rotate_and_transpose(const solid *s, int cell, const double *A, double *turned) {
+  const int dim = s->mesh->dim, size = dim * s->space->nodes_per_cell;
+  for (int row = 0; row < size; row++) {
+    const int number = s->support_of[nodes_of(s, cell)[row / dim]], first = row - row % dim;
+    for (int column = 0; column < size; column++) {
+      double sum = number < 0 ? A[row * size + column] : 0;
+      for (int a = 0; number >= 0 && a < dim; a++)
+        sum += s->supports[number].axes[row % dim][a] * A[(first + a) * size + column];
+      turned[column * size + row] = sum;
+    }
+  }
+}
+
+TUFA_KERNEL void cell_stiffness(const int dim, const solid *s, int cell, double *A) {
+  const int nodes = (dim + 1) * (dim + 2) / 2, size = dim * nodes;
+  const tufa_rule *rule = tufa_rule_of(dim, 2);
+  memset(A, 0, sizeof(double) * size * size);
+  for (int q = 0; q < rule->count; q++) {
+    double g[MAX_NODES * 3];
+    tufa_basis_gradients(s->space, cell, rule->points + q * (dim + 1), g);
+    const double weight = rule->weights[q] * s->mesh->volumes[cell];
+    const double lame = weight * s->lame[cell], G = weight * s->shear[cell];
+    for (int i = 0; i < nodes; i++)
+      for (int j = 0; j < nodes; j++) {
+        const double *gi = g + i * dim, *gj = g + j * dim, both = tufa_dot(dim, gi, gj);
+        for (int a = 0; a < dim; a++)
+          for (int b = 0; b < dim; b++)
+            A[(i * dim + a) * size + j * dim + b] +=
+                lame * gi[a] * gj[b] + G * (gi[b] * gj[a] + (a == b) * both);
+      }
+  }
+}
+
+void assemble_stiffness(solid *s) {
+  tufa_system_clear(s->system);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+    double A[9 * MAX_NODES * MAX_NODES], half[9 * MAX_NODES * MAX_NODES];
+    TUFA_BY_DIM(s->mesh->dim, cell_stiffness, s, cell, A);
+    bool is_supported = false;
+    for (int i = 0; i < s->space->nodes_per_cell; i++)
+      is_supported = is_supported || s->support_of[nodes_of(s, cell)[i]] >= 0;
+    if (is_supported) {
+      rotate_and_transpose(s, cell, A, half);
+      rotate_and_transpose(s, cell, half, A);
+    }
+    tufa_system_add(s->system, s->stencil, cell, A);
+  }
+}
+
+/* Adds the work of a force at one point of a cell. */
+static void add_force(const solid *s, int cell, const double *lambda, double weight,
+                      const double *force, double *load) {
+  const int dim = s->mesh->dim;
+  double N[MAX_NODES];
+  tufa_basis(s->space, lambda, N);
+  for (int i = 0; i < s->space->nodes_per_cell; i++)
+    for (int a = 0; a < dim; a++)
+      load[dim * nodes_of(s, cell)[i] + a] += weight * N[i] * force[a];
+}
+
+static tufa_status add_traction(solid *s, const tufa_group *faces, tufa_field *field, bool normal) {
+  const tufa_mesh *mesh = s->mesh;
+  const int dim = mesh->dim;
+  const tufa_rule *rule = tufa_rule_of(dim - 1, LOAD_DEGREE);
+  for (int i = 0; field && i < faces->count; i++) {
+    const int face = faces->members[i];
+    double samples[TUFA_BATCH];
+    TUFA_TRY(tufa_sample_faces(field, &(tufa_group){NULL, 1, &face}, rule, samples));
+    for (int q = 0; q < rule->count; q++) {
+      double lambda[4] = {0}, t[3];
+      for (int k = 0; k < dim; k++) {
+        lambda[tufa_side_vertex(mesh->face_sides[2 * face], k)] = rule->points[q * dim + k];
+        t[k] = normal ? samples[q] * mesh->normals[dim * face + k] : samples[q * dim + k];
+      }
+      add_force(s, mesh->face_cells[2 * face], lambda, rule->weights[q] * mesh->areas[face], t,
+                s->applied);
+    }
+  }
+  return TUFA_OK;
+}
+
+static tufa_status sample_in_cell(tufa_field *field, int cell, const tufa_rule *rule,
+                                  double *samples) {
+  int cells[TUFA_BATCH];
+  for (int q = 0; q < rule->count; q++)
+    cells[q] = cell;
+  return tufa_evaluate(field, &(tufa_points){rule->count, cells, rule->points}, samples);
+}
+
+static tufa_status add_body_force(solid *s, int cell) {
+  const int dim = s->mesh->dim;
+  const tufa_rule *rule = tufa_rule_of(dim, LOAD_DEGREE);
+  double f[TUFA_BATCH * 3];
+  TUFA_TRY(sample_in_cell(s->body_force, cell, rule, f));
+  for (int q = 0; q < rule->count; q++)
+    add_force(s, cell, rule->points + q * (dim + 1), rule->weights[q] * s->mesh->volumes[cell],
+              f + q * dim, s->applied);
+  return TUFA_OK;
+}
+
+static tufa_status add_initial_stress(solid *s, int cell) {
+  const int dim = s->mesh->dim;
+  const tufa_rule *rule = tufa_rule_of(dim, 2);
+  double sigma[4 * 9], g[MAX_NODES * 3];
+  TUFA_TRY(sample_in_cell(s->initial_stress, cell, rule, sigma));
+  for (int q = 0; q < rule->count; q++) {
+    tufa_basis_gradients(s->space, cell, rule->points + q * (dim + 1), g);
+    for (int i = 0; i < s->space->nodes_per_cell; i++)
+      for (int a = 0; a < dim; a++)
+        s->applied[dim * nodes_of(s, cell)[i] + a] -=
+            rule->weights[q] * s->mesh->volumes[cell] *
+            tufa_dot(dim, sigma + 9 * q + 3 * a, g + i * dim);
+  }
+  return TUFA_OK;
+}
+
+tufa_status assemble_applied_loads(solid *s) {
+  memset(s->applied, 0, sizeof(double) * s->mesh->dim * s->space->node_count);
+  const solid_boundary *boundaries = s->boundary.entries;
+  for (const solid_boundary *b = boundaries; b < boundaries + s->boundary.count; b++) {
+    TUFA_TRY(add_traction(s, b->entry.faces, b->traction, false));
+    TUFA_TRY(add_traction(s, b->entry.faces, b->normal_traction, true));
+  }
+  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+    if (s->body_force)
+      TUFA_TRY(add_body_force(s, cell));
+    if (s->initial_stress)
+      TUFA_TRY(add_initial_stress(s, cell));
+  }
+  return TUFA_OK;
+}
+
+/* The cell values that the pore pressure's part of the stress is made of. */
+typedef struct pore_stress {
+  const double *alpha, *p, *p0;
+} pore_stress;
+
+static pore_stress pore_stress_of(const solid *s) {
+  if (!s->pressure)
+    return (pore_stress){0};
+  return (pore_stress){tufa_cells(s->biot_coefficient), tufa_cells(s->pressure),
+                       tufa_level(s->initial_pressure, 0)};
+}
+
+static inline double pore_stress_in(const pore_stress *pore, int cell) {
+  return pore->p ? pore->alpha[cell] * (pore->p[cell] - pore->p0[cell]) : 0;
+}
+
+TUFA_KERNEL void add_pore_pressure(const int dim, solid *s) {
+  const int nodes = (dim + 1) * (dim + 2) / 2;
+  const pore_stress pore = pore_stress_of(s);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+    const double push = pore_stress_in(&pore, cell) * s->mesh->volumes[cell];
+    const double *g = s->mean_gradients + (size_t)cell * nodes * dim;
+    for (int i = 0; i < nodes; i++)
+      for (int a = 0; a < dim; a++)
+        s->rhs[dim * s->space->cell_nodes[cell * nodes + i] + a] += push * g[i * dim + a];
+  }
+}
+
+static void add_weight(solid *s) {
+  const int dim = s->mesh->dim;
+  const tufa_rule *rule = tufa_rule_of(dim, 2);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+    const double phi = s->porosity ? tufa_cells(s->porosity)[cell] : 0;
+    const double fluid = s->fluid_density ? tufa_cells(s->fluid_density)[cell] : 0;
+    const double mass =
+        (phi * fluid + (1 - phi) * tufa_cells(s->solid_density)[cell]) * s->mesh->volumes[cell];
+    for (int q = 0; q < rule->count; q++)
+      add_force(s, cell, rule->points + q * (dim + 1), rule->weights[q] * mass,
+                tufa_cells(s->gravity) + dim * cell, s->rhs);
+  }
+}
+
+void assemble_rhs(solid *s) {
+  memcpy(s->rhs, s->applied, sizeof(double) * s->mesh->dim * s->space->node_count);
+  if (s->pressure)
+    TUFA_BY_DIM(s->mesh->dim, add_pore_pressure, s);
+  if (s->gravity)
+    add_weight(s);
+}
+
+TUFA_KERNEL void mean_strain(const int dim, const solid *s, const double *u, int cell,
+                             double *strain) {
+  const int nodes = (dim + 1) * (dim + 2) / 2;
+  const double *g = s->mean_gradients + (size_t)cell * nodes * dim;
+  double gradient[3][3] = {0};
+  for (int i = 0; i < nodes; i++)
+    for (int a = 0; a < dim; a++)
+      for (int b = 0; b < dim; b++)
+        gradient[a][b] += u[dim * s->space->cell_nodes[cell * nodes + i] + a] * g[i * dim + b];
+  for (int a = 0; a < 3; a++)
+    for (int b = 0; b < 3; b++)
+      strain[3 * a + b] = (gradient[a][b] + gradient[b][a]) / 2;
+}
+
+TUFA_KERNEL void recover(const int dim, solid *s) {
+  const pore_stress pore = pore_stress_of(s);
+  const double *u = tufa_level(s->displacement, 0);
+  const double *initial = tufa_level(s->initial_volumetric_strain, 0);
+  const double *sigma0 = tufa_cells(s->initial_stress);
+  double *strains = tufa_write(s->strain), *stresses = tufa_write(s->stress);
+  double *dilation = tufa_write(s->dilation);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+    double *strain = strains + 9 * cell, *stress = stresses + 9 * cell;
+    mean_strain(dim, s, u, cell, strain);
+    const double volumetric = strain[0] + strain[4] + strain[8];
+    dilation[cell] = volumetric - initial[cell];
+    for (int k = 0; k < 9; k++)
+      stress[k] = 2 * s->shear[cell] * strain[k] + (sigma0 ? sigma0[9 * cell + k] : 0);
+    for (int a = 0; a < 3; a++)
+      stress[4 * a] += s->lame[cell] * volumetric - pore_stress_in(&pore, cell);
+  }
+}
+
+void recover_stress(solid *s) { TUFA_BY_DIM(s->mesh->dim, recover, s); }
