@@ -5,6 +5,8 @@ local laws = require "physics.laws"
 local schemes = require "physics.schemes"
 local unit = require "physics.units"
 
+local channel = {}
+
 local defaults = {
   load = 20 * unit.MPa, c_in = 0.1, mu_low = 1e-4, mu_high = 5,
   solute_yield = 1e-3, integrator = "explicit", order = 4,
@@ -24,7 +26,7 @@ local defaults = {
 
 ---@param setup physics.Channel
 ---@return tufa.Model model, tufa.Stage step
-return function(setup)
+function channel.model(setup)
   setup = tufa.options(setup, defaults, { "mesh", "permeability", "rate" })
   local model = tufa.model { mesh = setup.mesh }
 
@@ -60,3 +62,28 @@ return function(setup)
 
   return model, schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport }
 end
+
+--- Runs one of the paper's examples on Tufa's mesh of the channel, with the usual parameters.
+---@param permeability tufa.Field at time 0
+---@return tufa.Model
+function channel.run_example(permeability)
+  local rate = tufa.parameter("rate", 2e-4, "injected flux, m/s; the paper also has 1e-4")
+  local volume = tufa.parameter("volume", 720, "injected volume at the end, m³")
+  local model, step = channel.model {
+    mesh = tufa.mesh.read(tufa.parameter("mesh", tufa.share "meshes/channel.msh", "gmsh file")),
+    permeability = permeability, rate = rate,
+    solute_yield = tufa.parameter("solute_yield", 1e-3, "moles gained for each that dissolves"),
+    integrator = tufa.parameter("integrator", "explicit", "explicit, or cvode for a yield near 1"),
+  }
+  local inflow = rate * model.mesh.boundaries.left.area
+  model:run {
+    step = step, to = volume / inflow, cfl = 0.1, max_step = 100,
+    output = {
+      at = { 42 / inflow, 180 / inflow, 480 / inflow },
+      probes = { inlet = { 2, 15 }, centre = { 50, 15 } },
+    },
+  }
+  return model
+end
+
+return channel

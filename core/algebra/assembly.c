@@ -67,9 +67,13 @@ static void expand_pattern(assembly *a, const graph *g) {
     A->starts[row + 1] = A->starts[row] + n * g->counts[row / n];
   A->columns = NEW(a->owner, int, A->starts[A->size]);
   A->values = NEW(a->owner, double, A->starts[A->size]);
+  A->diagonals = NEW(a->owner, int, A->size);
   for (int row = 0; row < A->size; row++)
-    for (int k = 0; k < n * g->counts[row / n]; k++)
-      A->columns[A->starts[row] + k] = n * g->neighbours[g->starts[row / n] + k / n] + k % n;
+    for (int k = 0, at = A->starts[row]; at < A->starts[row + 1]; k++, at++) {
+      A->columns[at] = n * g->neighbours[g->starts[row / n] + k / n] + k % n;
+      if (A->columns[at] == row)
+        A->diagonals[row] = at;
+    }
 }
 
 static void place_stencil(pool *owner, const graph *g, placed_stencil *placed) {

@@ -2,14 +2,29 @@
 #pragma once
 
 #include "algebra/sparse.h"
+#include "algebra/triangle.h"
+
+/* A = P⁻¹ L Mᵀ Q⁻¹, with L and M lower triangular. */
+typedef struct factor_columns {
+  const column *L, *M;               /* one array if A is symmetric */
+  const int *rows_in, *unknowns_out; /* (P b)_i = b[rows_in[i]], x[unknowns_out[i]] = (Q⁻¹ x)_i */
+} factor_columns;
 
 typedef struct factor {
   tufa_status (*compute)(struct factor *self, const sparse *A);
   void (*solve)(struct factor *self, double *x); /* in place */
-  /* How many solves take as long as `compute`. It comes from operation counts, never from a
+  /* The columns last until `scratch` is released or the factor changes; the orders until then. */
+  factor_columns (*columns)(struct factor *self, pool *scratch);
+  /* How many iterations take as long as `compute`. It comes from operation counts, never from a
    * clock, so that runs repeat bit for bit. */
   double cost;
 } factor;
 
 factor *cholmod_factor_create(pool *owner);
 factor *klu_factor_create(pool *owner);
+
+/* An order of elimination with little fill, for a symmetric pattern. */
+tufa_status fill_reducing_order(const sparse *A, int *order);
+
+#define TOO_LARGE_TO_FACTOR(A)                                                                     \
+  TUFA_ERROR(TUFA_FAILED, "%d unknowns are too many for a direct solver here", (A)->size)

@@ -5,15 +5,20 @@
 #include <math.h>
 #include <string.h>
 
-enum { DIRECTIONS = 12 }; /* that GCR keeps before it restarts */
+enum { WORTH_PACKING = 4 }; /* direct solves with one factorisation */
+enum { DIRECTIONS = 12 };   /* that GCR keeps before it restarts */
 
 struct solver {
   const sparse *A;
   factor *factors;
   bool symmetric;
   enum { NONE, STALE, FRESH } state;
-  bool has_diagonal;
-  double *diagonal, *weights; /* a residual is small enough when weight * |r| <= 1 */
+  int direct_solves; /* since the last factorisation */
+  enum { UNPACKED, SINGLE, DOUBLE } packing;
+  triangle *L, *M;
+  const int *rows_in, *unknowns_out;
+  double *permuted;
+  double *weights; /* a residual is small enough when weight * |r| <= 1 */
   double *r, *z[DIRECTIONS], *Az[DIRECTIONS];
   double last_rz; /* of conjugate gradients */
 
@@ -29,7 +34,9 @@ solver *solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
   s->A = A;
   s->symmetric = kind == TUFA_POSITIVE_DEFINITE;
   s->factors = s->symmetric ? cholmod_factor_create(owner) : klu_factor_create(owner);
-  s->diagonal = NEW(owner, double, A->size);
+  s->L = triangle_create(owner, A->size);
+  s->M = s->symmetric ? s->L : triangle_create(owner, A->size);
+  s->permuted = NEW(owner, double, 2 * A->size);
   s->weights = NEW(owner, double, A->size);
   s->r = NEW(owner, double, A->size);
   for (int i = 0; i < (s->symmetric ? 2 : DIRECTIONS); i++) {
@@ -40,23 +47,11 @@ solver *solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
 }
 
 void solver_matrix_changed(solver *s) {
-  s->has_diagonal = false;
   if (s->state == FRESH)
     s->state = STALE;
 }
 
 solver_counts solver_work(const solver *s) { return s->counts; }
-
-static void find_diagonal(solver *s) {
-  const sparse *A = s->A;
-  for (int row = 0; row < A->size; row++) {
-    int at = A->starts[row];
-    while (at < A->starts[row + 1] - 1 && A->columns[at] < row)
-      at++;
-    s->diagonal[row] = fabs(A->values[at]);
-  }
-  s->has_diagonal = true;
-}
 
 static void find_residual(solver *s, const double *b, const double *x) {
   const sparse *A = s->A;
@@ -70,7 +65,7 @@ static void find_residual(solver *s, const double *b, const double *x) {
 }
 
 /* How many times too large the residual is; NaN if it is not finite. */
-static double excess(const solver *s) {
+TUFA_VECTORISED static double excess(const solver *s) {
   double largest = 0, sum = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : sum)
   for (int i = 0; i < s->A->size; i++) {
@@ -81,12 +76,11 @@ static double excess(const solver *s) {
 }
 
 /* Sets the weights, and returns the first excess. No solve is asked for more than 12 digits. */
-static double weigh_rows(solver *s, tufa_tolerance tolerance) {
+TUFA_VECTORISED static double weigh_rows(solver *s, tufa_tolerance tolerance) {
   const int size = s->A->size;
-  if (!s->has_diagonal)
-    find_diagonal(s);
   for (int i = 0; i < size; i++) {
-    const double allowed = tufa_lesser(tolerance.solution * s->diagonal[i], tolerance.residual);
+    const double diagonal = fabs(s->A->values[s->A->diagonals[i]]);
+    const double allowed = tufa_lesser(tolerance.solution * diagonal, tolerance.residual);
     s->weights[i] = 1 / tufa_greater(allowed, 1e-150);
   }
   const double first = excess(s), most = 1e12;
@@ -95,9 +89,39 @@ static double weigh_rows(solver *s, tufa_tolerance tolerance) {
   return first > most ? most : first;
 }
 
+static void pack(solver *s, bool in_single_precision) {
+  SCRATCH_POOL(scratch);
+  const factor_columns columns = s->factors->columns(s->factors, &scratch);
+  triangle_pack(s->L, columns.L, in_single_precision);
+  if (!s->symmetric)
+    triangle_pack(s->M, columns.M, in_single_precision);
+  s->rows_in = columns.rows_in;
+  s->unknowns_out = columns.unknowns_out;
+  s->packing = in_single_precision ? SINGLE : DOUBLE;
+}
+
+/* z = (the factors)⁻¹ r */
 static void precondition(solver *s, double *z) {
-  s->factors->solve(s->factors, memcpy(z, s->r, s->A->size * sizeof(double)));
+  const int size = s->A->size;
   s->counts.iterations++;
+  if (s->packing == UNPACKED) {
+    s->factors->solve(s->factors, memcpy(z, s->r, size * sizeof(double)));
+    return;
+  }
+  for (int i = 0; i < size; i++)
+    s->permuted[i] = s->r[s->rows_in[i]];
+  triangle_solve(s->L, s->permuted);
+  triangle_solve_transposed(s->M, s->permuted);
+  for (int i = 0; i < size; i++)
+    z[s->unknowns_out[i]] = s->permuted[i];
+}
+
+/* A step that has broken down leaves x as it is, and spoils only the residual. */
+static void step_along(solver *s, double length, const double *direction, const double *image,
+                       double *x) {
+  if (isfinite(length))
+    vector_add(s->A->size, length, direction, x);
+  vector_add(s->A->size, -length, image, s->r);
 }
 
 static void conjugate_gradient_step(solver *s, int iteration, double *x) {
@@ -108,9 +132,7 @@ static void conjugate_gradient_step(solver *s, int iteration, double *x) {
   for (int i = 0; i < size; i++)
     p[i] = iteration ? z[i] + beta * p[i] : z[i];
   sparse_multiply(s->A, p, Ap);
-  const double alpha = rz / vector_dot(size, p, Ap);
-  vector_add(size, alpha, p, x);
-  vector_add(size, -alpha, Ap, s->r);
+  step_along(s, rz / vector_dot(size, p, Ap), p, Ap, x);
   s->last_rz = rz;
 }
 
@@ -129,13 +151,13 @@ static void conjugate_residual_step(solver *s, int iteration, double *x) {
     z[i] *= scale;
     Az[i] *= scale;
   }
-  const double alpha = vector_dot(size, s->r, Az);
-  vector_add(size, alpha, z, x);
-  vector_add(size, -alpha, Az, s->r);
+  step_along(s, vector_dot(size, s->r, Az), z, Az, x);
 }
 
 /* Gives up as soon as finishing would cost more than a new factorisation. */
 static bool iterate(solver *s, double first_excess, double *x) {
+  if (s->packing == UNPACKED)
+    pack(s, true);
   for (int done = 1;; done++) {
     (s->symmetric ? conjugate_gradient_step : conjugate_residual_step)(s, done - 1, x);
     const double left = excess(s), digits = log10(first_excess / left);
@@ -160,6 +182,8 @@ static bool should_refactor(solver *s, double digits) {
 
 static tufa_status refactor(solver *s) {
   s->state = NONE;
+  s->packing = UNPACKED;
+  s->direct_solves = 0;
   TUFA_TRY(s->factors->compute(s->factors, s->A));
   s->state = FRESH;
   s->counts.factorisations++;
@@ -169,6 +193,8 @@ static tufa_status refactor(solver *s) {
 }
 
 static tufa_status solve_directly(solver *s, const double *b, double *x) {
+  if (++s->direct_solves == WORTH_PACKING)
+    pack(s, false);
   /* Cholesky is backward stable. Threshold pivoting may not be, so its result is refined. */
   for (int pass = 0; pass < 3; pass++) {
     precondition(s, s->z[0]);
@@ -184,8 +210,21 @@ static tufa_status solve_directly(solver *s, const double *b, double *x) {
              : TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
 }
 
+/* With exact factors the guess is of no use, and dropping it saves a product with the matrix. */
+static bool drop_guess(const sparse *A, double *x) {
+  for (int i = 0; i < A->size; i++)
+    if (A->fixed[i] && x[i] != 0)
+      return false;
+  memset(x, 0, A->size * sizeof(double));
+  return true;
+}
+
 tufa_status solver_solve(solver *s, const double *b, double *x, tufa_tolerance tolerance) {
   s->counts.solves++;
+  if (s->state == FRESH && s->symmetric && drop_guess(s->A, x)) {
+    find_residual(s, b, x);
+    return solve_directly(s, b, x);
+  }
   find_residual(s, b, x);
   const double first_excess = weigh_rows(s, tolerance);
   if (isnan(first_excess))

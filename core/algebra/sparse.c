@@ -1,5 +1,7 @@
 #include "algebra/sparse.h"
 
+#include <tufa/kernel.h>
+
 void sparse_multiply(const sparse *A, const double *x, double *y) {
 #pragma omp parallel for schedule(static) if (A->size > 4096)
   for (int row = 0; row < A->size; row++) {
@@ -10,7 +12,7 @@ void sparse_multiply(const sparse *A, const double *x, double *y) {
   }
 }
 
-double vector_dot(int size, const double *a, const double *b) {
+TUFA_VECTORISED double vector_dot(int size, const double *a, const double *b) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (int i = 0; i < size; i++)
@@ -18,7 +20,7 @@ double vector_dot(int size, const double *a, const double *b) {
   return sum;
 }
 
-void vector_add(int size, double a, const double *x, double *y) {
+TUFA_VECTORISED void vector_add(int size, double a, const double *x, double *y) {
   for (int i = 0; i < size; i++)
     y[i] += a * x[i];
 }

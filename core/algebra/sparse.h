@@ -9,6 +9,7 @@ typedef struct sparse {
   int size;
   int *starts; /* [size + 1] */
   int *columns;
+  int *diagonals; /* [row] the position of its diagonal entry */
   double *values;
   bool *fixed; /* rows and columns that solvers treat as those of the identity */
 } sparse;

@@ -55,6 +55,12 @@ bool is_library_source(lua_State *L, const char *source);
  * not keep that model alive. */
 void hold_weakly(lua_State *L, int index, const void *key);
 
+void push_weakly_held(lua_State *L, const void *key);
+
+/* Runs the law on top of the stack as a vector program, which is held under `key`. Returns false
+ * if the batch needs the interpreter. It may leave more on the stack. */
+bool run_compiled(lua_State *L, const void *key, law_batch *batch);
+
 typedef struct function_keeper {
   pool *owner;
   const void *model_key; /* under which the callbacks' argument is held */
@@ -93,5 +99,6 @@ extern const luaL_Reg script_functions[], mesh_functions[], model_functions[], q
     plot_functions[];
 
 /* Keys in the registry */
+#define COMPILER_KEY "tufa.compiler"
 #define WEAK_KEY "tufa.weak"
 #define TENSOR_KEY "tufa.tensor"

@@ -11,9 +11,10 @@ typedef struct kept_function {
   script_function base;
   lua_State *main_thread;
   const void *model_key;
+  int interpreted_batches;
 } kept_function;
 
-static void push_weakly_held(lua_State *L, const void *key) {
+void push_weakly_held(lua_State *L, const void *key) {
   lua_getfield(L, LUA_REGISTRYINDEX, WEAK_KEY);
   lua_rawgetp(L, -1, key);
   lua_remove(L, -2);
@@ -84,11 +85,21 @@ static int run_batch(lua_State *L) {
 }
 
 static tufa_status apply(void *context, law_batch *batch) {
-  const kept_function *kept = context;
+  kept_function *kept = context;
   lua_State *L = kept->main_thread;
   const int top = lua_gettop(L);
-  if (!lua_checkstack(L, 5))
+  if (!lua_checkstack(L, LUA_MINSTACK))
     return TUFA_ERROR(TUFA_FAILED, "Lua's stack is full");
+  /* A law that runs once or twice is not worth compiling. */
+  if (batch->has_shape && batch->shape == TUFA_SCALAR && kept->interpreted_batches > 2) {
+    push_weakly_held(L, kept);
+    const bool done = run_compiled(L, &kept->interpreted_batches, batch);
+    lua_settop(L, top);
+    if (done)
+      return TUFA_OK;
+  } else if (kept->interpreted_batches <= 2) {
+    kept->interpreted_batches++;
+  }
   /* The law may keep its argument, which must not point to the batch once that is gone. */
   law_batch **running = lua_newuserdatauv(L, sizeof(law_batch *), 0);
   *running = batch;
@@ -106,7 +117,7 @@ static tufa_status call(void *context, answer *said) {
   const kept_function *kept = context;
   lua_State *L = kept->main_thread;
   const int top = lua_gettop(L);
-  if (!lua_checkstack(L, 5))
+  if (!lua_checkstack(L, LUA_MINSTACK))
     return TUFA_ERROR(TUFA_FAILED, "Lua's stack is full");
   push_weakly_held(L, kept);
   push_weakly_held(L, kept->model_key);

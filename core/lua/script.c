@@ -162,6 +162,11 @@ static int set_up(lua_State *L) {
     lua_setfield(L, -3, "path");
     lua_pop(L, 1);
   }
+  /* Before the script runs, so that it knows the functions of `math` as they really are. */
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "tufa.compile");
+  lua_call(L, 1, 1);
+  lua_setfield(L, LUA_REGISTRYINDEX, COMPILER_KEY);
   return 0;
 }
 

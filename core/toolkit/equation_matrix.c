@@ -198,4 +198,6 @@ TUFA_KERNEL void assemble(const int dim, tufa_equation *e) {
     assemble_boundary_face(dim, e, rule, number);
 }
 
-void equation_assemble_matrix(tufa_equation *e) { TUFA_BY_DIM(e->mesh->dim, assemble, e); }
+TUFA_VECTORISED void equation_assemble_matrix(tufa_equation *e) {
+  TUFA_BY_DIM(e->mesh->dim, assemble, e);
+}

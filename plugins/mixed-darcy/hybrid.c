@@ -170,7 +170,7 @@ TUFA_KERNEL void recover(const int dim, flow *f) {
     traces[a] += f->increments[a];
 }
 
-tufa_status hybrid_solve(flow *f, double imbalance) {
+TUFA_VECTORISED tufa_status hybrid_solve(flow *f, double imbalance) {
   const int dim = f->mesh->dim;
   const tufa_tolerance tolerance = TUFA_BY_DIM(dim, assemble, f, imbalance);
   memset(f->increments, 0, sizeof(double) * dim * f->mesh->face_count);

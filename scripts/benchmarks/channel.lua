@@ -42,7 +42,7 @@ mesh:add_boundary("bottom", function(s) return s.y < mesh.lower[2] + near end)
 mesh:add_boundary("top", function(s) return s.y > mesh.upper[2] - near end)
 
 setup.mesh, setup.permeability = mesh, permeability()
-local model, step = channel(setup)
+local model, step = channel.model(setup)
 
 model:run {
   step = step, to = math.max(table.unpack(at)), max_step = dt, cfl = cfl, output = { at = at },

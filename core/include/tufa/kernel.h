@@ -10,6 +10,14 @@
    : (dim) == 3 ? kernel(3, __VA_ARGS__)                                                           \
                 : kernel(1, __VA_ARGS__))
 
+/* Compiles a function for AVX2 too, and picks the version when the program starts. Put it on the
+ * function that the kernels are inlined into. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+#define TUFA_VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define TUFA_VECTORISED
+#endif
+
 /* Unlike fmin and fmax these compile to one instruction. Neither argument may be NaN. */
 TUFA_KERNEL double tufa_lesser(double a, double b) { return a < b ? a : b; }
 TUFA_KERNEL double tufa_greater(double a, double b) { return a > b ? a : b; }
