@@ -25,4 +25,6 @@ tufa = executable('tufa', 'core/cli/main.c', include_directories: core_headers, 
 configure_file(input: 'core/source-folder.in', output: 'source-folder',
   configuration: {'source': meson.project_source_root()})
 
-subdir('tests')
+if get_option('tests')
+  subdir('tests')
+endif

@@ -38,7 +38,11 @@ function channel.model(setup)
     permeability = laws.permeability.exponential { b = 22.2 },
     surface_area = laws.surface_area.logarithmic { initial = 5000 },
     effective_diffusion = laws.diffusion.archie { molecular = 1e-12 },
-    viscosity = laws.viscosity.log_linear { low = { 0, setup.mu_low }, high = { 1.633486, setup.mu_high } },
+    viscosity = laws.viscosity.log_linear {
+      low = { 0, setup.mu_low }, high = { 1.633486, setup.mu_high },
+      -- Over steps much longer than the reaction takes, the concentration has no trend to extend.
+      concentration = setup.integrator == "cvode" and "concentration" or nil,
+    },
     solubility = laws.calcite.solubility(),
     chemical_porosity_rate = tufa.rate "chemical_porosity",
     mechanical_porosity_rate = tufa.rate(laws.porosity.mechanical_change()),

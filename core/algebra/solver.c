@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+enum { TINY = 1000 };       /* unknowns: so few are always solved exactly */
 enum { WORTH_PACKING = 4 }; /* direct solves with one factorisation */
 enum { DIRECTIONS = 12 };   /* that GCR keeps before it restarts */
 
@@ -176,6 +177,8 @@ static bool iterate(solver *s, double first_excess, double *x) {
  * passes the average since the last factorisation. Small corrections are not worth it. */
 static bool should_refactor(solver *s, double digits) {
   s->most_digits = tufa_greater(0.98 * s->most_digits, digits);
+  if (s->A->size <= TINY)
+    return true;
   return s->state == NONE || (s->state == STALE && digits > 0.7 * s->most_digits &&
                               s->latest_price * s->gained > s->spent);
 }
@@ -229,7 +232,7 @@ tufa_status solver_solve(solver *s, const double *b, double *x, tufa_tolerance t
   const double first_excess = weigh_rows(s, tolerance);
   if (isnan(first_excess))
     return TUFA_ERROR(TUFA_RETRY, "its matrix or right-hand side is not finite");
-  if (first_excess <= 1)
+  if (first_excess == 0 || (first_excess <= 1 && s->A->size > TINY))
     return TUFA_OK;
   const double digits = log10(first_excess);
   if (!should_refactor(s, digits) && s->state == STALE && iterate(s, first_excess, x))

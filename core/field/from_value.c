@@ -144,11 +144,11 @@ static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_
                       {"extrapolated", make_memory},
                       {"rate", make_memory},
                       {"random_field", make_random_field}};
+  tufa_field *law = *field = field_create(set, owner, FIELD_LAW);
   if (value_has_tag(v, "by_cell"))
     return from_cell_values(v, set, owner, field);
   if (value_has_tag(v, "optional"))
     return from_optional(v, set, owner, field);
-  tufa_field *law = *field = field_create(set, owner, FIELD_LAW);
   law->place = pool_text(owner, v->place);
   if (!v->tag)
     return from_list(v, law, field);

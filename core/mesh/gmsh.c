@@ -50,7 +50,7 @@ static tufa_status take_elements(pool *owner, const gmsh_file *file, draft *made
   tuple_map cells = tuple_map_create(owner, dim + 1, file->elements.count);
   for (int e = 0; e < file->elements.count; e++) {
     const gmsh_element *element = &file->elements.items[e];
-    int corners[4];
+    int corners[4] = {0};
     if (element->dim < dim - 1)
       continue;
     TUFA_TRY(find_corners(file, element, corners));

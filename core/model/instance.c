@@ -126,7 +126,19 @@ tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
     return TUFA_OK;
   *ran = true;
   TUFA_TRY(update_inputs(self));
-  return blame(self, self->plugin->equilibrate(self, self->state));
+  SCRATCH_POOL(scratch);
+  uint64_t *stamps = NEW(&scratch, uint64_t, self->stored.count);
+  instance_rotate(self);
+  for (int i = 0; i < self->stored.count; i++)
+    stamps[i] = self->stored.items[i]->stamp;
+  TUFA_TRY(blame(self, self->plugin->equilibrate(self, self->state)));
+  /* A field that was written with the values it had is no reason for others to solve again. */
+  for (int i = 0; i < self->stored.count; i++) {
+    tufa_field *field = self->stored.items[i];
+    if (!memcmp(field->levels[0], field->levels[1], field->size * sizeof(double)))
+      field->stamp = stamps[i];
+  }
+  return TUFA_OK;
 }
 
 static tufa_step record_step(tufa_instance *self, const interval *span) {

@@ -95,9 +95,8 @@ tufa_status model_check(model *m) {
 
 static tufa_status equilibrate(model *m) {
   bool ran = true;
-  for (int pass = 0; ran; pass++) {
-    if (pass > m->instances.count)
-      return TUFA_ERROR(TUFA_FAILED, "the plugins keep changing each other's initial state");
+  /* Enough passes for a change to reach every plugin, whatever their order. */
+  for (int pass = 0; ran && pass <= m->instances.count; pass++) {
     ran = false;
     for (int i = 0; i < m->instances.count; i++)
       TUFA_TRY(instance_equilibrate(m->instances.items[i], pass == 0, &ran));

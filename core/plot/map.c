@@ -1,6 +1,7 @@
 /* Pictures of a field's cell means. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "field/query.h"
 #include "plot/figure.h"
@@ -161,7 +162,8 @@ tufa_status plot_field(const char *path, tufa_field *field, const field_plot *pl
   const tufa_mesh *view = field->set->mesh;
   const char *title =
       pool_format(&scratch, "%s at t = %.8g s", plot->title, *tufa_level(field->set->time, 0));
-  axis values = {.log = plot->log, .label = field->unit};
+  axis values = {.log = plot->log,
+                 .label = field->unit && strcmp(field->unit, "1") != 0 ? field->unit : NULL};
   if (view->dim == 1)
     return draw_profile(path, field, title, &values);
 

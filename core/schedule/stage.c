@@ -34,7 +34,7 @@ static stage *allocate(model *m, size_t size) {
 tufa_status stage_create(model *m, const value *v, size_t size, stage **made) {
   stage *self = *made = allocate(m, size);
   for (int i = 0; i < v->item_count; i++) {
-    stage *child;
+    stage *child = NULL;
     TUFA_TRY(stage_from_value(m, &v->items[i], &child));
     *APPEND(&m->memory, self->children) = child;
     for (int k = 0; k < child->instances.count; k++)

@@ -35,8 +35,8 @@ static void release(void *resource) {
 static int find_rates(sunrealtype t, N_Vector y, N_Vector rates, void *data) {
   tufa_ode *ode = data;
   N_VConst(0, rates);
-  ode->status =
-      ode->problem->rates(ode->problem->context, N_VGetArrayPointer(y), N_VGetArrayPointer(rates));
+  ode->status = ode->problem->rates(ode->problem->context, t, N_VGetArrayPointer(y),
+                                    N_VGetArrayPointer(rates));
   return ode->status == TUFA_OK ? 0 : ode->status == TUFA_RETRY ? 1 : -1;
 }
 

@@ -4,7 +4,10 @@
  *   dξ/dt = R(c) A_s(φ),   φ_c = ξ/(ρ_s ω),   release = y ξ
  *
  * "explicit" holds R at a concentration extrapolated to the end of the step, and advances ξ by RK4.
- * "cvode" lets c follow the release through the step, so it is stable at any step. */
+ * "cvode" lets c follow the release through the step, so it is stable at any step. It starts from
+ * c as transport is expected to leave it, judging by recent steps. Otherwise transport would undo
+ * a fast reaction's equilibrium, by an amount that grows with Δt. (A steady inflow within the ODE
+ * would be more exact, but would hold c at a jump of R, where no integrator gets on.) */
 #include <math.h>
 #include <string.h>
 #include <tufa/tufa.h>
@@ -23,6 +26,7 @@ typedef struct calcite {
   tufa_field *uptake, *capacity; /* from the transport, if there is one */
   tufa_field *own_capacity;      /* if there is none: the porosity at time 0 */
   tufa_field *start_concentration;
+  tufa_field *trend; /* of c by transport, per second */
   double *new_phi_c, *new_release;
   tufa_ode *ode;
 } calcite;
@@ -46,7 +50,7 @@ static const tufa_option options[] = {
     {OPTION(greatest_porosity), TUFA_NUMBER, "1", "dissolution stops here", "0.999", "(0, 1)"},
     {OPTION(chemical_porosity), TUFA_OUTPUT, "1", "porosity gained since time 0"},
     {OPTION(solute_release), TUFA_OUTPUT, "mol/m³", "solute given to the water since time 0",
-     .flags = TUFA_HIDDEN},
+     .flags = TUFA_HIDDEN, .history = 2},
     {0}};
 
 /* Some cells, at the start of the step. The unknown is the change of ξ since then. */
@@ -54,6 +58,7 @@ typedef struct batch {
   calcite *chemistry;
   int count, cells[TUFA_BATCH];
   const double *phi_c, *capacity, *c;
+  double expected[TUFA_BATCH];                /* c after transport, but before the reaction */
   double least[TUFA_BATCH], most[TUFA_BATCH]; /* that keep the porosity within its limits */
 } batch;
 
@@ -107,12 +112,14 @@ static tufa_status integrate_explicitly(const batch *b, const tufa_step *step, d
   return TUFA_OK;
 }
 
-static tufa_status reaction_rates(void *context, const double *xi, double *rates) {
+static tufa_status reaction_rates(void *context, double t, const double *xi, double *rates) {
   const batch *b = context;
   const calcite *k = b->chemistry;
   double c[TUFA_BATCH], area[TUFA_BATCH];
+  /* The guess may run ahead of the reaction, but the laws need not cope with what it takes away. */
   for (int i = 0; i < b->count; i++)
-    c[i] = b->c[i] + k->solute_yield * xi[i] / b->capacity[i];
+    c[i] = tufa_greater(b->expected[i] + k->solute_yield * xi[i] / b->capacity[i],
+                        tufa_lesser(b->c[i], 0));
   TUFA_TRY(evaluate(b, k->rate, c, xi, rates));
   TUFA_TRY(evaluate(b, k->surface_area, c, xi, area));
   for (int i = 0; i < b->count; i++)
@@ -120,8 +127,30 @@ static tufa_status reaction_rates(void *context, const double *xi, double *rates
   return TUFA_OK;
 }
 
+/* The last step's weight in the trend. With more, the trend feeds flows that swing between steps.
+ */
+static const double SMOOTHING = 0.25;
+
+static void expect_transport(batch *b, const tufa_step *step) {
+  const calcite *k = b->chemistry;
+  const int first = b->cells[0];
+  const double *c_before = tufa_level(k->start_concentration, 1) + first;
+  const double *released = tufa_level(k->solute_release, 1) + first;
+  const double *released_before = tufa_level(k->solute_release, 2) + first;
+  const double *old_trend = tufa_level(k->trend, 1) + first;
+  double *trend = tufa_write(k->trend) + first;
+  const bool has_trend = k->uptake && step->past_count && step->share == 1;
+  for (int i = 0; i < b->count; i++) {
+    const double moved =
+        b->c[i] - c_before[i] - (released[i] - released_before[i]) / b->capacity[i];
+    trend[i] = has_trend ? old_trend[i] + SMOOTHING * (moved / step->past_dt[0] - old_trend[i]) : 0;
+    b->expected[i] = b->c[i] + step->dt * trend[i];
+  }
+}
+
 /* The tolerance is on the concentration, or on a thousandth of the rock if that is stricter. */
-static tufa_status integrate_stiffly(batch *b, double dt, double typical_c, double *xi) {
+static tufa_status integrate_stiffly(batch *b, const tufa_step *step, double typical_c,
+                                     double *xi) {
   const calcite *k = b->chemistry;
   const double rock = 1e-3 * moles_per_volume(k);
   double absolute[TUFA_BATCH];
@@ -129,7 +158,8 @@ static tufa_status integrate_stiffly(batch *b, double dt, double typical_c, doub
     const double water = b->capacity[i] * typical_c / k->solute_yield;
     absolute[i] = k->tolerance * (water > 0 && water < rock ? water : typical_c > 0 ? rock : 1e-9);
   }
-  const tufa_ode_problem problem = {b->count, reaction_rates, b, dt, k->tolerance, absolute};
+  expect_transport(b, step);
+  const tufa_ode_problem problem = {b->count, reaction_rates, b, step->dt, k->tolerance, absolute};
   return tufa_ode_integrate(k->ode, &problem, xi);
 }
 
@@ -179,7 +209,7 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
       b.cells[b.count] = first + b.count;
     double xi[TUFA_BATCH] = {0};
     TUFA_TRY(find_limits(&b));
-    TUFA_TRY(k->integrator == CVODE ? integrate_stiffly(&b, step->dt, typical_c, xi)
+    TUFA_TRY(k->integrator == CVODE ? integrate_stiffly(&b, step, typical_c, xi)
                                     : integrate_explicitly(&b, step, xi));
     record(&b, xi);
   }
@@ -196,6 +226,7 @@ static tufa_status declare(tufa_instance *self, void *state) {
   k->instance = self;
   k->own_capacity = tufa_create_state(self, "capacity", TUFA_P0, 1, 1);
   k->start_concentration = tufa_create_state(self, "start_concentration", TUFA_P0, 1, 1);
+  k->trend = tufa_create_state(self, "trend", TUFA_P0, 1, 1);
   k->new_phi_c = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
   k->new_release = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
   return k->integrator == CVODE ? tufa_create_ode(self, 1, &k->ode) : TUFA_OK;

@@ -37,10 +37,9 @@ static bool is_crossed(crossing c) { return c.leave - c.enter > ON_FACE; }
 
 /* Where a well runs along a face or an edge, the cells around it share it by their volumes. */
 static double share_of(const tufa_mesh *mesh, const crossing *all, int count, const crossing *own) {
-  double share = 0;
-  for (double from = own->enter, to; from < own->leave - ON_FACE; from = to) {
-    to = own->leave;
-    double volume = 0;
+  double share = 0, from = own->enter;
+  while (from < own->leave - ON_FACE) {
+    double to = own->leave, volume = 0;
     for (const crossing *c = all; c < all + count; c++) {
       const bool is_ahead = c->enter > from + ON_FACE;
       if (is_ahead || c->leave > from + ON_FACE)
@@ -49,6 +48,7 @@ static double share_of(const tufa_mesh *mesh, const crossing *all, int count, co
         volume += mesh->volumes[c->cell];
     }
     share += (to - from) * mesh->volumes[own->cell] / volume;
+    from = to;
   }
   return share;
 }

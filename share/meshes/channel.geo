@@ -1,10 +1,11 @@
 // The 100 m x 30 m channel of the paper's examples, with a middle layer for 10 < y < 20.
 // gmsh -2 -format msh41 channel.geo
 DefineConstant[ size = 1 ];
-Point(1) = {0, 0, 0, size};    Point(2) = {100, 0, 0, size};
-Point(3) = {100, 10, 0, size}; Point(4) = {100, 20, 0, size};
-Point(5) = {100, 30, 0, size}; Point(6) = {0, 30, 0, size};
-Point(7) = {0, 20, 0, size};   Point(8) = {0, 10, 0, size};
+// The sizes differ a little, or the three layers would get one mesh and grow the same fingers.
+Point(1) = {0, 0, 0, 0.94 * size};    Point(2) = {100, 0, 0, 1.04 * size};
+Point(3) = {100, 10, 0, 0.96 * size}; Point(4) = {100, 20, 0, 1.05 * size};
+Point(5) = {100, 30, 0, 0.98 * size}; Point(6) = {0, 30, 0, 1.07 * size};
+Point(7) = {0, 20, 0, 0.93 * size};   Point(8) = {0, 10, 0, 1.03 * size};
 For i In {1:7}
   Line(i) = {i, i + 1};
 EndFor

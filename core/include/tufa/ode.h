@@ -6,9 +6,9 @@
 
 typedef struct tufa_ode tufa_ode;
 
-/* Fills rates[point][unknown] from y[point][unknown]. TUFA_RETRY makes the integrator try a
- * shorter step. */
-typedef tufa_status tufa_ode_rates(void *context, const double *y, double *rates);
+/* Fills rates[point][unknown] from y[point][unknown], at t since the start. TUFA_RETRY makes the
+ * integrator try a shorter step. */
+typedef tufa_status tufa_ode_rates(void *context, double t, const double *y, double *rates);
 
 typedef struct tufa_ode_problem {
   int point_count; /* at most TUFA_BATCH */

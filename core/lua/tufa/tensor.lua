@@ -1,4 +1,4 @@
---- Arithmetic on the vectors and tensors that laws are given, so that `2 * s.permeability` works
+--- Arithmetic on the vectors and tensors that laws are given, so that `2 * s.k` works
 --- whatever its shape.
 local meta = require "tufa.native".tensor_metatable
 

@@ -1,0 +1,86 @@
+--- Special functions for the exact solutions.
+local special = {}
+
+--- exp(x²) erfc(x) for x ≥ 2, by its continued fraction.
+---@param x number
+---@return number
+local function scaled_erfc(x)
+  local tail = x
+  for n = 80, 1, -1 do
+    tail = x + n / 2 / tail
+  end
+  return 1 / (math.sqrt(math.pi) * tail)
+end
+
+--- exp(a) erfc(x), which stays finite where exp(a) alone would not.
+---@param a number
+---@param x number
+---@return number
+function special.exp_erfc(a, x)
+  if x >= 2 then
+    return math.exp(a - x * x) * scaled_erfc(x)
+  elseif x <= -2 then
+    return 2 * math.exp(a) - special.exp_erfc(a, -x)
+  end
+  local term, sum = x, x
+  for n = 1, 60 do
+    term = term * 2 * x * x / (2 * n + 1)
+    sum = sum + term
+  end
+  return math.exp(a) * (1 - 2 / math.sqrt(math.pi) * math.exp(-x * x) * sum)
+end
+
+--- The exponential integral E₁, for u up to about 10.
+---@param u number
+---@return number
+function special.well_function(u)
+  local sum, term = -0.5772156649015329 - math.log(u), -1
+  for n = 1, 80 do
+    term = -term * u / n
+    sum = sum + term / n
+  end
+  return sum
+end
+
+--- The first positive roots of a smooth function, which must lie more than 0.1 apart.
+---@param f fun(x: number): number
+---@param count integer
+---@return number[]
+function special.roots(f, count)
+  local roots, x = {}, 0.1
+  while #roots < count do
+    local low, high = x, x + 0.1
+    x = high
+    if f(low) * f(high) < 0 then
+      for _ = 1, 50 do
+        local middle = (low + high) / 2
+        if f(low) * f(middle) <= 0 then
+          high = middle
+        else
+          low = middle
+        end
+      end
+      roots[#roots + 1] = low
+    end
+  end
+  return roots
+end
+
+--- The largest value of a function with one peak between `low` and `high`, and its place.
+---@param f fun(x: number): number
+---@param low number
+---@param high number
+---@return number value, number place
+function special.peak(f, low, high)
+  for _ = 1, 60 do
+    local a, b = low + (high - low) / 3, high - (high - low) / 3
+    if f(a) < f(b) then
+      low = a
+    else
+      high = b
+    end
+  end
+  return f(low), low
+end
+
+return special

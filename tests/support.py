@@ -1,0 +1,51 @@
+"""Where things are, and how tests run the program."""
+import csv
+import json
+import os
+import subprocess
+import textwrap
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / os.environ.get("TUFA_BUILD", "build")
+TUFA = BUILD / "tufa"
+REFERENCE_DATA = ROOT.parent / "shared" / "data"
+
+needs_reference_data = pytest.mark.skipif(not REFERENCE_DATA.is_dir(), reason="../shared/data is absent")
+
+
+def execute(*command, status=0, **options):
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, errors="replace",
+                          stdin=subprocess.DEVNULL, **{"timeout": 1800, **options})
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def tufa(*arguments, **options):
+    return execute(TUFA, *arguments, **options)
+
+
+def run_text(folder, text, *arguments, **options):
+    """Runs a script that starts on the line after the opening quotes. Results go to folder/out."""
+    script = folder / "script.lua"
+    script.write_text(textwrap.dedent(text).removeprefix("\n"))
+    return tufa("run", script, "--out", folder / "out", *arguments, **options)
+
+
+def read_columns(path):
+    with open(path, newline="") as file:
+        rows = list(csv.DictReader(file))
+    return {name: [float(row[name]) for row in rows] for name in rows[0]}
+
+
+def read_summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def assert_balanced(summary):
+    assert summary["status"] == "finished"
+    assert summary["max_mass_residual"] < 1e-5
+    assert summary["fluid_balance_error"] < 1e-6
+    assert summary["solute_balance_error"] < 1e-8

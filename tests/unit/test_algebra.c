@@ -1,0 +1,100 @@
+#include <string.h>
+
+#include "algebra/assembly.h"
+#include "algebra/solver.h"
+#include "base/threads.h"
+#include "unit.h"
+
+enum { SIDE = 70, SIZE = SIDE * SIDE, LINKS = 2 * SIDE * (SIDE - 1) };
+
+/* Diffusion on a grid, with a drift that makes it unsymmetric. */
+typedef struct problem {
+  pool memory;
+  assembly grid;
+  int pairs[2 * LINKS];
+  double exact[SIZE], b[SIZE], x[SIZE];
+  solver *solver;
+} problem;
+
+static void set_up(problem *p, tufa_matrix_kind kind) {
+  int *next = p->pairs;
+  for (int node = 0; node < SIZE; node++)
+    for (int stride = 1; stride <= SIDE; stride += SIDE - 1)
+      if (node / stride % SIDE < SIDE - 1) {
+        *next++ = node;
+        *next++ = node + stride;
+      }
+  p->grid = assembly_create(&p->memory, SIZE, 1);
+  assembly_couple(&p->grid, &(tufa_stencil){LINKS, 2, 2, p->pairs, p->pairs});
+  p->grid.matrix.fixed[0] = true;
+  p->solver = solver_create(&p->memory, &p->grid.matrix, kind);
+}
+
+static double error_of_solve(problem *p, double time, double drift, bool reassemble) {
+  if (reassemble) {
+    assembly_clear(&p->grid);
+    for (int link = 0; link < LINKS; link++) {
+      const double k = exp(sin(0.37 * link + time));
+      assembly_add(&p->grid, 0, link, (double[]){k + drift + 0.01, -k, -k - drift, k + 0.01});
+    }
+    solver_matrix_changed(p->solver);
+  }
+  for (int i = 0; i < SIZE; i++)
+    p->exact[i] = cos(0.01 * i * (1 + time));
+  sparse_multiply(&p->grid.matrix, p->exact, p->b);
+  memset(p->x, 0, sizeof p->x);
+  p->x[0] = p->exact[0];
+  assert_int_equal(solver_solve(p->solver, p->b, p->x, (tufa_tolerance){1e-11, INFINITY}), TUFA_OK);
+  double worst = 0;
+  for (int i = 0; i < SIZE; i++)
+    worst = fmax(worst, fabs(p->x[i] - p->exact[i]));
+  return worst;
+}
+
+static void old_factors_serve_a_drifting_matrix(void **state) {
+  static problem p;
+  for (int symmetric = 0; symmetric < 2; symmetric++) {
+    set_up(&p, symmetric ? TUFA_POSITIVE_DEFINITE : TUFA_GENERAL);
+    for (int step = 0; step < 40; step++)
+      assert_near(error_of_solve(&p, 0.01 * step + (step >= 30) * 3, !symmetric, true), 0, 1e-8);
+    assert_in_range(solver_work(p.solver).factorisations, 2, 13);
+    pool_release(&p.memory);
+  }
+}
+
+static void packed_factors_give_the_same_bits_on_any_number_of_threads(void **state) {
+  static problem p;
+  static double alone[SIZE];
+  for (int symmetric = 0; symmetric < 2; symmetric++) {
+    set_up(&p, symmetric ? TUFA_POSITIVE_DEFINITE : TUFA_GENERAL);
+    threads_use(1);
+    for (int solve = 0; solve < 8; solve++)
+      assert_near(error_of_solve(&p, 0, !symmetric, solve == 0), 0, 1e-11);
+    memcpy(alone, p.x, sizeof alone);
+    threads_use(2);
+    error_of_solve(&p, 0, !symmetric, false);
+    assert_memory_equal(alone, p.x, sizeof alone);
+    assert_int_equal(solver_work(p.solver).factorisations, 1);
+    pool_release(&p.memory);
+  }
+}
+
+static void an_indefinite_matrix_is_refused(void **state) {
+  static problem p;
+  set_up(&p, TUFA_POSITIVE_DEFINITE);
+  assembly_clear(&p.grid);
+  for (int link = 0; link < LINKS; link++)
+    assembly_add(&p.grid, 0, link, (double[]){1, 3, 3, 1});
+  p.b[5] = 1;
+  assert_int_equal(solver_solve(p.solver, p.b, p.x, (tufa_tolerance){1e-9, 1e-9}), TUFA_RETRY);
+  assert_non_null(strstr(tufa_message(), "not positive definite"));
+  pool_release(&p.memory);
+}
+
+int run_algebra_tests(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(old_factors_serve_a_drifting_matrix),
+      cmocka_unit_test(packed_factors_give_the_same_bits_on_any_number_of_threads),
+      cmocka_unit_test(an_indefinite_matrix_is_refused)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
