@@ -1,15 +1,16 @@
 # The folders are layers, listed from the bottom. Each includes only those before it.
 core_sources = files(
   'base/error.c', 'base/files.c', 'base/home.c', 'base/log.c', 'base/names.c', 'base/pool.c',
-  'base/threads.c', 'base/tuple_map.c', 'base/value.c',
-  'mesh/build.c', 'mesh/geometry.c', 'mesh/gmsh.c', 'mesh/gmsh_parse.c', 'mesh/grid.c',
-  'mesh/groups.c', 'mesh/parallel.c', 'mesh/refine.c',
-  'space/basis.c', 'space/quadrature.c', 'space/space.c',
+  'base/ranks.c', 'base/threads.c', 'base/tuple_map.c', 'base/value.c',
+  'mesh/build.c', 'mesh/distribute.c', 'mesh/geometry.c', 'mesh/gmsh.c', 'mesh/gmsh_parse.c',
+  'mesh/grid.c', 'mesh/groups.c', 'mesh/parallel.c', 'mesh/refine.c',
+  'space/basis.c', 'space/quadrature.c', 'space/sharing.c', 'space/space.c',
   'field/by_region.c', 'field/evaluate.c', 'field/field.c', 'field/from_value.c', 'field/input.c',
   'field/law.c', 'field/memory.c', 'field/names.c', 'field/program.c', 'field/query.c',
   'field/random.c', 'field/shape.c', 'field/stored.c', 'field/time_table.c',
-  'algebra/anderson.c', 'algebra/assembly.c', 'algebra/cholmod.c', 'algebra/klu.c',
-  'algebra/solver.c', 'algebra/sparse.c', 'algebra/triangle.c',
+  'algebra/anderson.c', 'algebra/assembly.c', 'algebra/cholmod.c', 'algebra/direct.c',
+  'algebra/iterative.c', 'algebra/klu.c', 'algebra/residual.c', 'algebra/sparse.c',
+  'algebra/subspaces.c', 'algebra/triangle.c',
   'model/instance.c', 'model/loader.c', 'model/model.c', 'model/options.c', 'model/report.c',
   'model/services.c',
   'toolkit/bdf.c', 'toolkit/equation.c', 'toolkit/equation_matrix.c', 'toolkit/limiter.c',
@@ -56,3 +57,15 @@ libtufa = shared_library('tufa', core_sources,
 
 # All that a plugin may see.
 plugin_api = declare_dependency(include_directories: public_headers, link_with: libtufa)
+
+petsc = dependency('petsc', 'PETSc', version: '>=3.18', required: get_option('petsc'), include_type: 'system')
+mpi = dependency('mpi', language: 'c', required: get_option('petsc'), include_type: 'system')
+if petsc.found() and mpi.found()
+  shared_module('tufa-petsc', 'petsc/backend.c', 'petsc/krylov.c', 'petsc/matrix.c',
+    name_prefix: '',
+    include_directories: core_headers,
+    dependencies: [petsc, mpi],
+    link_with: libtufa,
+    gnu_symbol_visibility: 'hidden',
+  )
+endif

@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuitesparse-dev
-  libsundials-dev libopenblas-dev libcairo2-dev libjansson-dev zlib1g-dev fonts-dejavu-core)
+  libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev zlib1g-dev fonts-dejavu-core)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh)
 lint_packages=(git clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)
 peer_packages=(python3-dolfin python3-meshio g++)

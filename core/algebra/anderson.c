@@ -6,12 +6,12 @@
 
 #include "algebra/sparse.h"
 #include "algebra/sundials.h"
+#include "base/ranks.h"
 
 struct anderson {
   SUNContext sundials;
   void *kinsol;
   N_Vector x, ones;
-  int size;
   fixed_point_map *map;
   void *context;
   tufa_status status;
@@ -26,12 +26,25 @@ static void release(void *resource) {
   SUNContext_Free(&a->sundials);
 }
 
+/* Ghosts count on more than one rank. That only weighs them more, and all ranks mix alike. */
+static sunrealtype dot_over_ranks(N_Vector a, N_Vector b) {
+  double sum = vector_dot((int)N_VGetLength(a), N_VGetArrayPointer(a), N_VGetArrayPointer(b));
+  ranks_reduce(REDUCE_SUM, 1, &sum);
+  return sum;
+}
+
+static sunrealtype max_norm_over_ranks(N_Vector a) {
+  double largest = N_VMaxNorm_Serial(a);
+  ranks_reduce(REDUCE_MAX, 1, &largest);
+  return largest;
+}
+
 /* The map, not KINSOL, decides when to stop, so the last state is always one that it produced.
  * Any return but 0 ends the iteration. */
 static int apply_map(N_Vector x, N_Vector g, void *data) {
   anderson *a = data;
   const double *mixed = N_VGetArrayPointer(x);
-  if (!isfinite(vector_dot(a->size, mixed, mixed)))
+  if (!isfinite(dot_over_ranks(x, x)))
     return -1;
   a->status = a->map(a->context, mixed, N_VGetArrayPointer(g), &a->done);
   return a->status == TUFA_OK && !a->done ? 0 : -1;
@@ -40,10 +53,13 @@ static int apply_map(N_Vector x, N_Vector g, void *data) {
 tufa_status anderson_create(pool *owner, int size, int depth, anderson **made) {
   anderson *a = *made = NEW(owner, anderson, 1);
   pool_defer(owner, release, a);
-  a->size = size;
   a->sundials = sundials_context();
   a->x = N_VNew_Serial(size, a->sundials);
-  a->ones = N_VNew_Serial(size, a->sundials);
+  if (a->x) {
+    a->x->ops->nvdotprod = dot_over_ranks;
+    a->x->ops->nvmaxnorm = max_norm_over_ranks;
+    a->ones = N_VClone(a->x);
+  }
   a->kinsol = KINCreate(a->sundials);
   if (!a->x || !a->ones || KINSetMAA(a->kinsol, depth) || KINInit(a->kinsol, apply_map, a->x) ||
       KINSetUserData(a->kinsol, a) || KINSetNumMaxIters(a->kinsol, INT_MAX) ||

@@ -4,42 +4,39 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { CAUSE_SIZE = 2048, PLACE_SIZE = 512 };
+static _Thread_local error_record now;
 
-static _Thread_local char cause[CAUSE_SIZE];
-static _Thread_local char blamed[PLACE_SIZE];
+error_record *error_now(void) { return &now; }
 
 void tufa_set_message(const char *format, ...) {
-  char text[CAUSE_SIZE]; /* the arguments may point into the old message */
+  error_record next = {0}; /* the arguments may point into the old message */
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(text, sizeof text, format, arguments);
+  vsnprintf(next.cause, sizeof next.cause, format, arguments);
   va_end(arguments);
-  memcpy(cause, text, sizeof cause);
-  blamed[0] = '\0';
+  now = next;
 }
 
 const char *tufa_message(void) {
-  static _Thread_local char whole[PLACE_SIZE + CAUSE_SIZE + 2];
-  snprintf(whole, sizeof whole, "%s%s%s", blamed, blamed[0] ? ": " : "", cause);
+  static _Thread_local char whole[sizeof now + 2];
+  snprintf(whole, sizeof whole, "%s%s%s", now.place, now.place[0] ? ": " : "", now.cause);
   return whole;
 }
 
 tufa_status error_within(tufa_status status, const char *format, ...) {
   if (status == TUFA_OK)
     return status;
-  char context[PLACE_SIZE], text[PLACE_SIZE + CAUSE_SIZE + 2];
+  char context[sizeof now.place], text[sizeof now + 2];
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(context, sizeof context, format, arguments);
   va_end(arguments);
-  snprintf(text, sizeof text, "%s: %s", context, cause);
-  memcpy(cause, text, sizeof cause - 1);
+  snprintf(text, sizeof text, "%s: %s", context, now.cause);
+  memcpy(now.cause, text, sizeof now.cause - 1);
   return status;
 }
 
-tufa_status error_at(tufa_status status, const char *place) {
-  if (status != TUFA_OK && place && !blamed[0])
-    snprintf(blamed, sizeof blamed, "%s", place);
-  return status;
+void error_set_place(const char *place) {
+  if (place && !now.place[0])
+    snprintf(now.place, sizeof now.place, "%s", place);
 }

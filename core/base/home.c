@@ -19,6 +19,7 @@ tufa_status home_find(pool *owner, home *found) {
   TUFA_TRY(read_file(owner, pool_format(owner, "%s/source-folder", build), &source, &size));
   source[strcspn(source, "\n")] = '\0';
   *found = (home){.plugins = pool_format(owner, "%s/plugins", build),
+                  .backend = pool_format(owner, "%s/core/tufa-petsc.so", build),
                   .runtime = pool_format(owner, "%s/core/lua", source),
                   .library = source,
                   .share = pool_format(owner, "%s/share", source)};

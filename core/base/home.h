@@ -5,6 +5,7 @@
 
 typedef struct home {
   const char *plugins; /* the bundled shared objects */
+  const char *backend; /* the optional shared object with PETSc and MPI */
   const char *runtime; /* holds the Lua package tufa/ */
   const char *library; /* holds the Lua package physics/ */
   const char *share;   /* meshes and other data */

@@ -7,9 +7,11 @@
 #include <time.h>
 #include <unistd.h>
 
-static bool is_quiet, status_shown;
+static bool is_quiet, is_silent, status_shown;
 
-void log_set_quiet(bool quiet) { is_quiet = quiet; }
+void log_set_quiet(bool quiet) { is_quiet = quiet || is_silent; }
+
+void log_silence(void) { is_quiet = is_silent = true; }
 
 bool log_is_terminal(void) {
   const char *terminal = getenv("TERM");
@@ -46,6 +48,8 @@ void log_info(const char *format, ...) {
 }
 
 void log_notice(const char *format, ...) {
+  if (is_silent)
+    return;
   va_list arguments;
   va_start(arguments, format);
   write_line("note: ", format, arguments);

@@ -5,6 +5,9 @@
 #include <tufa/status.h>
 
 void log_set_quiet(bool quiet);
+
+/* For ranks other than the first: no notices either. */
+void log_silence(void);
 bool log_is_terminal(void);
 
 /* Progress and other news, which --quiet hides. */

@@ -5,6 +5,7 @@
 #include "base/files.h"
 #include "base/log.h"
 #include "base/names.h"
+#include "base/ranks.h"
 #include "cli/commands.h"
 
 static const struct command {
@@ -74,12 +75,14 @@ static tufa_status dispatch(int argc, char **argv) {
 }
 
 int tufa_main(int argc, char **argv) {
-  tufa_status status = dispatch(argc, argv);
+  tufa_status status = ranks_start();
+  if (status == TUFA_OK)
+    status = ranks_agree(dispatch(argc, argv));
   if (fflush(stdout) != 0 && status == TUFA_OK)
     status = cannot_write("to standard output");
-  if (status == TUFA_OK)
-    return 0;
   log_clear_status();
-  fprintf(stderr, "tufa: %s\n", tufa_message());
-  return status == TUFA_INVALID ? 2 : 1;
+  if (status != TUFA_OK && ranks_is_root())
+    fprintf(stderr, "tufa: %s\n", tufa_message());
+  ranks_stop();
+  return status == TUFA_OK ? 0 : status == TUFA_INVALID ? 2 : 1;
 }

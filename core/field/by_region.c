@@ -13,8 +13,11 @@ static tufa_status find_shape(tufa_field *law) {
     if (!part->name)
       part->name = law->name;
     TUFA_TRY(field_resolve(part, &(tufa_points){.count = 1, .cells = &cell}));
-    widest = part->shape > widest ? part->shape : widest;
   }
+  /* A part with no cell on this rank counts too, if its shape is known. */
+  for (int i = 0; i < law->inputs.count; i++)
+    if (field_target(law->inputs.items[i])->shape > widest)
+      widest = field_target(law->inputs.items[i])->shape;
   for (int i = 0; i < law->inputs.count; i++)
     if (!shape_converts(field_target(law->inputs.items[i])->shape, widest, law->set->mesh->dim))
       widest = TUFA_TENSOR;

@@ -38,6 +38,7 @@ field_set *field_set_create(pool *owner, const mesh *m) {
   for (int i = 0; i < m->regions.count; i++)
     *APPEND(owner, set->regions) = m->regions.items[i];
 
+  tufa_space_of(view, TUFA_P0); /* now, while all ranks are sure to be here together */
   set->time = add_built_in(set, "t", "s", TUFA_UNIFORM);
   set->dt = add_built_in(set, "dt", "s", TUFA_UNIFORM);
   static const char *const axes[] = {"x", "y", "z"};

@@ -129,6 +129,12 @@ void stored_rotate(tufa_field *field);
 /* Level 0 becomes level 1 again. */
 void stored_restore(tufa_field *field);
 
+/* The numbers in a level, over all ranks. */
+int stored_total_size(const tufa_field *field);
+
+/* Collective. Gives the ghost nodes of level 0 their owners' values. */
+void stored_share(tufa_field *field);
+
 void stored_cell_means(const tufa_field *field, double *means);
 void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values);
 

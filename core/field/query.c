@@ -4,6 +4,8 @@
 #include <string.h>
 #include <tufa/parallel.h>
 
+#include "space/sharing.h"
+
 enum { DEGREE = 6 };
 
 tufa_status probe_place(const tufa_mesh *view, const value *point, probe *p) {
@@ -13,8 +15,47 @@ tufa_status probe_place(const tufa_mesh *view, const value *point, probe *p) {
   return mesh_locate(view, x, &p->cell, p->lambda);
 }
 
+/* Gives every rank the shape that any has found. Returns false if it differs here. */
+static bool agree_on_shape(tufa_field *field) {
+  field = field_target(field);
+  const int shape = (int)tufa_max(field->set->mesh, field->has_shape ? field->shape : TUFA_SCALAR);
+  if (!field->has_shape)
+    field_set_shape(field, shape);
+  return field->shape == (tufa_shape)shape;
+}
+
+static tufa_status sum_over_ranks(tufa_field *field, double *values) {
+  if (!agree_on_shape(field))
+    return TUFA_ERROR(TUFA_INVALID, "a field has different shapes in different regions");
+  tufa_sum_each(field->set->mesh, TUFA_MAX_COMPONENTS, values);
+  return TUFA_OK;
+}
+
 tufa_status probe_read(const probe *p, tufa_field *field, double *values) {
-  return tufa_evaluate(field, &(tufa_points){1, &p->cell, p->lambda}, values);
+  memset(values, 0, TUFA_MAX_COMPONENTS * sizeof(double));
+  TUFA_TRY(tufa_evaluate(field, &(tufa_points){p->cell >= 0, &p->cell, p->lambda}, values));
+  return sum_over_ranks(field, values);
+}
+
+tufa_status field_gather(pool *owner, tufa_field *field, const double **means) {
+  TUFA_TRY(tufa_field_update(field));
+  double ignored[TUFA_MAX_COMPONENTS] = {0};
+  TUFA_TRY(sum_over_ranks(field, ignored));
+  *means = space_gather(owner, tufa_space_of(field->set->mesh, TUFA_P0),
+                        field_target(field)->components, tufa_cells(field));
+  return ranks_are_well() ? TUFA_OK : RANK_HAS_FAILED;
+}
+
+tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
+  TUFA_TRY(tufa_field_update(field));
+  const tufa_mesh *view = field->set->mesh;
+  const size_t n = field_target(field)->components;
+  *means = NEW(owner, double, n * view->total_cell_count + TUFA_MAX_COMPONENTS);
+  TUFA_TRY(sum_over_ranks(field, *means));
+  for (int cell = 0; cell < view->owned_cell_count; cell++)
+    memcpy(*means + n * view->cell_origins[cell], tufa_cells(field) + n * cell, n * sizeof(double));
+  tufa_sum_each(view, (int)n * view->total_cell_count, *means);
+  return TUFA_OK;
 }
 
 tufa_status field_integrate(tufa_field *field, const tufa_group *region, double *sums) {
@@ -35,8 +76,7 @@ tufa_status field_integrate(tufa_field *field, const tufa_group *region, double 
     for (int k = 0; k < rule->count * components; k++)
       sums[k % components] += view->volumes[cell] * rule->weights[k / components] * values[k];
   }
-  tufa_sum_each(view, TUFA_MAX_COMPONENTS, sums);
-  return TUFA_OK;
+  return sum_over_ranks(field, sums);
 }
 
 tufa_status field_outflow(tufa_field *field, const tufa_group *faces, double *outflow) {
@@ -62,9 +102,7 @@ tufa_status field_outflow(tufa_field *field, const tufa_group *faces, double *ou
   return TUFA_OK;
 }
 
-double field_magnitude(const tufa_field *field, int cell) {
-  const int components = field_target(field)->components;
-  const double *v = tufa_cells(field) + cell * components;
+double magnitude(int components, const double *v) {
   return components == 1 ? *v : sqrt(tufa_dot(components, v, v));
 }
 
@@ -73,8 +111,9 @@ tufa_status field_range(tufa_field *field, double *least, double *greatest) {
   TUFA_TRY(tufa_field_update(field));
   double lower = INFINITY, upper = -INFINITY;
   for (int cell = 0; cell < view->owned_cell_count; cell++) {
-    lower = fmin(lower, field_magnitude(field, cell));
-    upper = fmax(upper, field_magnitude(field, cell));
+    const int n = field_target(field)->components;
+    lower = fmin(lower, magnitude(n, tufa_cells(field) + n * cell));
+    upper = fmax(upper, magnitude(n, tufa_cells(field) + n * cell));
   }
   *least = tufa_min(view, lower);
   *greatest = tufa_max(view, upper);

@@ -1,6 +1,7 @@
 /* Fields that hold their own values, with their past levels. */
 #include <assert.h>
 #include <string.h>
+#include <tufa/parallel.h>
 
 #include "field/field.h"
 
@@ -40,6 +41,14 @@ double *tufa_write(tufa_field *field) {
   assert(field->kind == FIELD_STORED);
   field_touch(field);
   return field->levels[0];
+}
+
+int stored_total_size(const tufa_field *field) {
+  return field->size / field->space->node_count * field->space->total_node_count;
+}
+
+void stored_share(tufa_field *field) {
+  tufa_share(field->space, field->size / field->space->node_count, field->levels[0]);
 }
 
 void stored_rotate(tufa_field *field) {

@@ -7,6 +7,7 @@
 #include <lauxlib.h>
 #include <lua.h>
 
+#include "base/ranks.h"
 #include "field/law.h"
 #include "lua/script.h"
 #include "schedule/run.h"

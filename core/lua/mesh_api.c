@@ -1,5 +1,7 @@
-/* Meshes in Lua. A mesh never changes shape: transforming one makes another. */
+/* Meshes in Lua. A mesh never changes shape: transforming one makes another. Only the root rank
+ * holds one; the others have an empty stand-in, and its description. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
@@ -20,7 +22,7 @@ static int collect_mesh(lua_State *L) {
 
 static mesh **push_mesh(lua_State *L) {
   mesh **slot = lua_newuserdatauv(L, sizeof(mesh *), 0);
-  *slot = NULL;
+  *slot = ranks_is_root() ? NULL : mesh_create();
   if (luaL_newmetatable(L, MESH_KEY)) {
     lua_pushcfunction(L, collect_mesh);
     lua_setfield(L, -2, "__gc");
@@ -29,9 +31,13 @@ static mesh **push_mesh(lua_State *L) {
   return slot;
 }
 
+/* Evaluates `call` on the root alone. */
+#define ON_ROOT(call) (ranks_is_root() ? (call) : TUFA_OK)
+
 static int l_mesh_read(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
-  return finish(L, mesh_read(path, push_mesh(L)), 1);
+  mesh **made = push_mesh(L);
+  return finish(L, ON_ROOT(mesh_read(path, made)), 1);
 }
 
 typedef struct grid_options {
@@ -68,7 +74,8 @@ static int l_mesh_grid(lua_State *L) {
   const int dim = (int)luaL_checkinteger(L, 1);
   luaL_argcheck(L, dim >= 1 && dim <= 3, 1, "the dimension must be 1, 2 or 3");
   lua_settop(L, 2);
-  return finish(L, make_grid(L, dim, push_mesh(L)), 1);
+  mesh **made = push_mesh(L);
+  return finish(L, ON_ROOT(make_grid(L, dim, made)), 1);
 }
 
 static tufa_status refine(const mesh *coarse, mesh **made) {
@@ -79,7 +86,8 @@ static tufa_status refine(const mesh *coarse, mesh **made) {
 
 static int l_mesh_refine(lua_State *L) {
   const mesh *coarse = check_mesh(L, 1);
-  return finish(L, refine(coarse, push_mesh(L)), 1);
+  mesh **made = push_mesh(L);
+  return finish(L, ON_ROOT(refine(coarse, made)), 1);
 }
 
 /* Calls the function at index 2 with { x, y, z }, and leaves its result. */
@@ -113,7 +121,8 @@ static tufa_status transform(lua_State *L, const mesh *from, mesh **made) {
 
 static int l_mesh_transform(lua_State *L) {
   const mesh *from = check_mesh(L, 1);
-  return finish(L, transform(L, from, push_mesh(L)), 1);
+  mesh **made = push_mesh(L);
+  return finish(L, ON_ROOT(transform(L, from, made)), 1);
 }
 
 static tufa_status holds_at(lua_State *L, int dim, const double *x, bool *holds) {
@@ -158,11 +167,20 @@ static tufa_status choose_group(lua_State *L, mesh *m, const char *name, bool of
 /* Arguments: the mesh, the test, the name, and whether it is a boundary. */
 static int l_mesh_choose(lua_State *L) {
   mesh *m = check_mesh(L, 1);
-  return finish(L, choose_group(L, m, luaL_checkstring(L, 3), lua_toboolean(L, 4)), 0);
+  return finish(L, ON_ROOT(choose_group(L, m, luaL_checkstring(L, 3), lua_toboolean(L, 4))), 0);
+}
+
+static json_t *describe(const mesh *m) {
+  SCRATCH_POOL(scratch);
+  json_t *own = ranks_is_root() ? description_of(m) : NULL;
+  char *text = own ? json_dumps(own, JSON_COMPACT) : NULL;
+  pool_defer(&scratch, free, text);
+  const char *shared = ranks_first_text(&scratch, text);
+  return own ? own : json_loads(shared ? shared : "{}", 0, NULL);
 }
 
 static int l_mesh_describe(lua_State *L) {
-  json_t *description = description_of(check_mesh(L, 1));
+  json_t *description = describe(check_mesh(L, 1));
   push_json(L, description);
   json_decref(description);
   return 1;

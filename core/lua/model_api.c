@@ -22,7 +22,8 @@ static int l_model_create(lua_State *L) {
   const mesh *grid = check_mesh(L, 1);
   const char *name = luaL_optstring(L, 3, NULL);
   model_handle *handle = lua_newuserdatauv(L, sizeof *handle, 3);
-  model *m = model_create(grid, &s->home);
+  model *m;
+  const tufa_status status = model_create(grid, &s->home, &m);
   *handle = (model_handle){
       .runner = {.model = m, .target = {&s->results, pool_text(&m->memory, name), wall_seconds()}}};
   if (luaL_newmetatable(L, MODEL_KEY)) {
@@ -37,9 +38,14 @@ static int l_model_create(lua_State *L) {
   lua_newtable(L);
   lua_setiuservalue(L, -2, ITS_FUNCTIONS);
   hold_weakly(L, 2, handle);
-  /* Lua cannot see the model's memory, so it would let dead models pile up. */
+  /* Lua cannot see the model's memory, so it would let dead models pile up. Ranks would not collect
+   * them together, as PETSc needs, so there they stay until the script ends. */
+  if (ranks_count() > 1) {
+    lua_pushvalue(L, -1);
+    luaL_ref(L, LUA_REGISTRYINDEX);
+  }
   lua_gc(L, LUA_GCCOLLECT);
-  return 1;
+  return finish(L, status, 1);
 }
 
 typedef tufa_status model_action(lua_State *L, model_handle *handle, const value *argument);

@@ -48,7 +48,7 @@ static tufa_status draw_lines(lua_State *L) {
   TUFA_TRY(options_read(&(option_reader){&scratch, .takes_items = true}, options, &table, &plot));
   for (int i = 0; i < table.item_count; i++)
     TUFA_TRY(error_within(read_series(&scratch, &table.items[i], &all[i]), "series %d", i + 1));
-  return plot_lines(lua_tostring(L, 1), &plot);
+  return ranks_is_root() ? plot_lines(lua_tostring(L, 1), &plot) : TUFA_OK;
 }
 
 static int l_plot_lines(lua_State *L) {

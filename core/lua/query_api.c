@@ -63,12 +63,12 @@ static tufa_status integrate_boundary(lua_State *L, pool *scratch, tufa_field *f
 }
 
 static tufa_status list_values(lua_State *L, pool *scratch, tufa_field *field) {
-  TUFA_TRY(tufa_field_update(field));
-  const tufa_mesh *view = field->set->mesh;
-  const int *order = mesh_file_order(scratch, view), components = field_target(field)->components;
-  lua_createtable(L, view->cell_count, 0);
-  for (int i = 0; i < view->cell_count; i++) {
-    push_value_of(L, field, tufa_cells(field) + order[i] * components);
+  double *means;
+  TUFA_TRY(field_list_means(scratch, field, &means));
+  const int count = field->set->mesh->total_cell_count;
+  lua_createtable(L, count, 0);
+  for (int i = 0; i < count; i++) {
+    push_value_of(L, field, means + (size_t)i * field_target(field)->components);
     lua_rawseti(L, -2, i + 1);
   }
   return TUFA_OK;

@@ -8,6 +8,7 @@
 #include "lua/binding.h"
 
 int finish(lua_State *L, tufa_status status, int results) {
+  status = ranks_agree(status);
   if (status == TUFA_OK)
     return results;
   {
@@ -25,7 +26,9 @@ tufa_status catch_error(lua_State *L, tufa_status otherwise) {
   const script *s = script_of(L);
   const char *text = lua_isstring(L, -1) ? lua_tostring(L, -1) : "an error that is not text";
   const bool ours = s->raised[0] && strstr(text, s->raised);
+  const bool is_agreed = ours && error_now()->is_agreed;
   tufa_set_message("%s", text);
+  error_now()->is_agreed = is_agreed;
   return ours ? s->raised_status : otherwise;
 }
 
@@ -103,10 +106,12 @@ static int l_caller(lua_State *L) {
 
 static int l_results_folder(lua_State *L) {
   const char *folder = lua_pushstring(L, script_of(L)->results.folder);
-  return finish(L, make_folder(folder), 1);
+  return finish(L, ranks_is_root() ? make_folder(folder) : TUFA_OK, 1);
 }
 
 static tufa_status write_file(const char *path, const char *bytes, size_t size) {
+  if (!ranks_is_root())
+    return TUFA_OK;
   pending_file file;
   TUFA_TRY(pending_open(&file, path));
   fwrite(bytes, 1, size, file.stream);
@@ -162,6 +167,9 @@ static int set_up(lua_State *L) {
     lua_setfield(L, -3, "path");
     lua_pop(L, 1);
   }
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "tufa.repeatable");
+  lua_call(L, 1, 0);
   /* Before the script runs, so that it knows the functions of `math` as they really are. */
   lua_getglobal(L, "require");
   lua_pushliteral(L, "tufa.compile");
@@ -201,7 +209,7 @@ tufa_status script_run(const script_request *request) {
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
   if (L) {
     *(script **)lua_getextraspace(L) = &s;
-    status = run_in(L);
+    status = ranks_agree(run_in(L));
     lua_close(L);
   } else if (status == TUFA_OK) {
     status = TUFA_ERROR(TUFA_FAILED, "there is no memory for Lua");

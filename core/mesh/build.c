@@ -172,8 +172,9 @@ static void number_faces(builder *b, mesh *m) {
       if (!seen)
         b->face_numbers[old] = b->face_cells[old][1] >= 0 ? next_interior++ : next_boundary++;
       const int face = cell_faces[cell * b->corners + side] = b->face_numbers[old];
-      cells[2 * face + seen] = cell;
-      sides[2 * face + seen] = side;
+      const int at = 2 * face + (b->face_cells[old][0] != view->cell_origins[cell]);
+      cells[at] = cell;
+      sides[at] = side;
     }
   view->cell_faces = cell_faces;
   view->face_cells = cells;
@@ -222,6 +223,7 @@ static tufa_status build_into(mesh *m, const draft *source) {
   m->view = (tufa_mesh){.dim = source->dim,
                         .cell_count = source->cell_count,
                         .owned_cell_count = source->cell_count,
+                        .total_cell_count = source->cell_count,
                         .body_count = label_bodies(&b, &m->memory),
                         .least_volume = INFINITY,
                         .least_diameter = INFINITY};
@@ -234,10 +236,15 @@ static tufa_status build_into(mesh *m, const draft *source) {
   return mesh_measure(m);
 }
 
-tufa_status mesh_build(const draft *source, mesh **built) {
+mesh *mesh_create(void) {
   pool memory = {0};
   mesh *m = NEW(&memory, mesh, 1);
   m->memory = memory;
+  return m;
+}
+
+tufa_status mesh_build(const draft *source, mesh **built) {
+  mesh *m = mesh_create();
   const tufa_status status = build_into(m, source);
   if (status == TUFA_OK)
     *built = m;

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <tufa/parallel.h>
 
 #include "mesh/mesh.h"
 
@@ -138,10 +139,15 @@ tufa_status mesh_locate(const tufa_mesh *view, const double *x, int *cell, doubl
     if (least > -1e-8 && (*cell < 0 || view->cell_origins[c] < view->cell_origins[*cell]))
       *cell = c;
   }
-  if (*cell < 0)
+  const double origin = *cell < 0 ? INFINITY : view->cell_origins[*cell];
+  const double first = tufa_min(view, origin);
+  if (isinf(first))
     return TUFA_ERROR(TUFA_INVALID, "the point %s lies outside the mesh",
                       name_point(view->dim, x).text);
-  tufa_barycentric(view, *cell, x, lambda);
+  if (origin == first)
+    tufa_barycentric(view, *cell, x, lambda);
+  else
+    *cell = -1;
   return TUFA_OK;
 }
 

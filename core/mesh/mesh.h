@@ -4,6 +4,7 @@
 #include <tufa/mesh.h>
 #include <tufa/space.h>
 
+#include "base/backend.h"
 #include "base/pool.h"
 
 typedef LIST(int) int_list;
@@ -35,7 +36,27 @@ typedef struct mesh {
   pool memory;
   group_list regions, boundaries;
   const tufa_space *spaces[TUFA_UNIFORM + 1];
+  numbering numberings[TUFA_UNIFORM + 1];
+
+  /* If it is one rank's part of a mesh */
+  const struct mesh *whole; /* empty, except on the root */
+  int *cell_numbers;        /* rank by rank */
+  int_list turned_faces;    /* whose normals are the opposite of their owners' */
+  struct halo *halos[TUFA_UNIFORM + 1];
+  int *rank_starts, *cells_by_rank; /* on the root: the cells of the whole that each rank owns */
 } mesh;
+
+/* What the root holds of a mesh: all of it. */
+static inline const tufa_mesh *whole_of(const tufa_mesh *view) {
+  const mesh *m = (const mesh *)view;
+  return m->whole ? &m->whole->view : view;
+}
+
+/* An empty one. */
+mesh *mesh_create(void);
+
+/* Collective. This rank's part of the root's mesh; with one rank, the mesh itself. */
+tufa_status mesh_distribute(pool *owner, const mesh *whole, const mesh **part);
 
 static inline mesh *mesh_from_view(const tufa_mesh *view) { return (mesh *)view; }
 
@@ -59,7 +80,8 @@ tufa_status group_find(const group_list *groups, const char *kind, const char *n
 
 void mesh_extent(const tufa_mesh *view, double *lower, double *upper);
 
-/* The cell that holds x; of several, the first in the file. */
+/* Collective. The cell that holds x; of several, the first in the file. −1 if another rank owns it.
+ */
 tufa_status mesh_locate(const tufa_mesh *view, const double *x, int *cell, double *lambda);
 
 /* "(1, 2.5)" */

@@ -1,5 +1,7 @@
-/* Reductions. One process holds the whole mesh, so its own value is the result. */
+/* Reductions over the ranks that share a mesh. */
 #include <tufa/parallel.h>
+
+#include "base/ranks.h"
 
 double tufa_sum(const tufa_mesh *mesh, double own) {
   tufa_sum_each(mesh, 1, &own);
@@ -8,9 +10,14 @@ double tufa_sum(const tufa_mesh *mesh, double own) {
 
 double tufa_min(const tufa_mesh *mesh, double own) { return -tufa_max(mesh, -own); }
 
-double tufa_max(const tufa_mesh *mesh, double own) { return own; }
+double tufa_max(const tufa_mesh *mesh, double own) {
+  ranks_reduce(REDUCE_MAX, 1, &own);
+  return own;
+}
 
-void tufa_sum_each(const tufa_mesh *mesh, int count, double *values) {}
+void tufa_sum_each(const tufa_mesh *mesh, int count, double *values) {
+  ranks_reduce(REDUCE_SUM, count, values);
+}
 
 double tufa_integral(const tufa_mesh *mesh, const double *cell_values) {
   double sum = 0;

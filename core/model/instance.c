@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "base/ranks.h"
 #include "model/options.h"
 
 enum { STEP_START, STEP_DT, STEP_PAST_COUNT, STEP_RECORD_SIZE };
@@ -27,6 +28,26 @@ static const char *unused_name(model *m, const tufa_plugin *plugin) {
   return pool_format(&m->memory, uses > 1 ? "%s#%d" : "%s", plugin->name, uses);
 }
 
+/* Every plugin has the option `solver`, which is the core's. Returns the others in `rest`. */
+static tufa_status read_solver_choice(pool *scratch, tufa_instance *self, const value *options,
+                                      value *rest) {
+  static const char *const methods[] = {"automatic", "direct", "iterative", NULL};
+  static const tufa_option choice[] = {
+      {TUFA_MEMBER(solver_choice, method), TUFA_CHOICE, .fallback = "automatic",
+       .choices = methods},
+      {TUFA_MEMBER(solver_choice, petsc), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {0}};
+  const value *given = value_member(options, "solver");
+  *rest = *options;
+  rest->members = NEW(scratch, value, options->member_count);
+  rest->member_count = 0;
+  for (int i = 0; i < options->member_count; i++)
+    if (&options->members[i] != given)
+      rest->members[rest->member_count++] = options->members[i];
+  return error_within(
+      options_read(&(option_reader){&self->model->memory}, choice, given, &self->solver), "solver");
+}
+
 tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *options,
                             tufa_instance **made) {
   pool *owner = &m->memory;
@@ -42,7 +63,10 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
   if (plugin->destroy)
     pool_defer(owner, plugin->destroy, self->state);
   const option_reader reader = {owner, m->mesh->view.dim, self};
-  TUFA_TRY(blame(self, options_read(&reader, plugin->options, options, self->state)));
+  SCRATCH_POOL(scratch);
+  value own;
+  TUFA_TRY(blame(self, read_solver_choice(&scratch, self, options, &own)));
+  TUFA_TRY(blame(self, options_read(&reader, plugin->options, &own, self->state)));
   return plugin->declare ? blame(self, plugin->declare(self, self->state)) : TUFA_OK;
 }
 
@@ -108,7 +132,11 @@ static tufa_status try_input(const bound_input *input) {
 tufa_status instance_prepare(tufa_instance *self) {
   for (int i = 0; i < self->inputs.count; i++)
     TUFA_TRY(blame(self, try_input(&self->inputs.items[i])));
-  return self->plugin->prepare ? blame(self, self->plugin->prepare(self, self->state)) : TUFA_OK;
+  const uint64_t before = self->model->fields->counter;
+  if (self->plugin->prepare)
+    TUFA_TRY(blame(self, self->plugin->prepare(self, self->state)));
+  instance_share(self, before);
+  return TUFA_OK;
 }
 
 static bool others_changed_inputs(tufa_instance *self) {
@@ -122,7 +150,7 @@ static bool others_changed_inputs(tufa_instance *self) {
 }
 
 tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
-  if (!self->plugin->equilibrate || !(others_changed_inputs(self) || first))
+  if (!self->plugin->equilibrate || !ranks_any(others_changed_inputs(self) || first))
     return TUFA_OK;
   *ran = true;
   TUFA_TRY(update_inputs(self));
@@ -132,6 +160,7 @@ tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
   for (int i = 0; i < self->stored.count; i++)
     stamps[i] = self->stored.items[i]->stamp;
   TUFA_TRY(blame(self, self->plugin->equilibrate(self, self->state)));
+  instance_share(self, 0);
   /* A field that was written with the values it had is no reason for others to solve again. */
   for (int i = 0; i < self->stored.count; i++) {
     tufa_field *field = self->stored.items[i];
@@ -164,7 +193,7 @@ void instance_predict(tufa_instance *self, const interval *span) {
   /* The first step after a jump holds the sudden response to it, which is no trend. */
   for (int f = 0; step.past_count >= 2 && f < self->stored.count; f++) {
     tufa_field *field = self->stored.items[f];
-    if (!(field->flags & TUFA_ITERATED))
+    if (!(field->flags & (TUFA_ITERATED | TUFA_PREDICTED)))
       continue;
     const double *last = field->levels[1], *before = field->levels[2];
     double *now = tufa_write(field);
@@ -176,15 +205,37 @@ void instance_predict(tufa_instance *self, const interval *span) {
 tufa_status instance_advance(tufa_instance *self, const interval *span) {
   self->step = record_step(self, span);
   TUFA_TRY(update_inputs(self));
-  return self->plugin->advance ? blame(self, self->plugin->advance(self, self->state, &self->step))
-                               : TUFA_OK;
+  const uint64_t before = self->model->fields->counter;
+  if (self->plugin->advance)
+    TUFA_TRY(blame(self, self->plugin->advance(self, self->state, &self->step)));
+  instance_share(self, before);
+  return TUFA_OK;
 }
 
 tufa_status instance_conclude(tufa_instance *self) {
   tufa_step step = self->step;
   step.time = self->model->step_end; /* even if it is not in the step */
-  return self->plugin->conclude ? blame(self, self->plugin->conclude(self, self->state, &step))
-                                : TUFA_OK;
+  const uint64_t before = self->model->fields->counter;
+  if (self->plugin->conclude)
+    TUFA_TRY(blame(self, self->plugin->conclude(self, self->state, &step)));
+  instance_share(self, before);
+  instance_show_notice(self);
+  return TUFA_OK;
+}
+
+void instance_share(tufa_instance *self, uint64_t counter) {
+  if (ranks_count() == 1)
+    return;
+  SCRATCH_POOL(scratch);
+  double *changed = NEW(&scratch, double, self->stored.count);
+  for (int i = 0; i < self->stored.count; i++)
+    changed[i] = self->stored.items[i]->stamp > counter;
+  ranks_reduce(REDUCE_MAX, self->stored.count, changed);
+  for (int i = 0; i < self->stored.count; i++)
+    if (changed[i]) {
+      stored_share(self->stored.items[i]);
+      field_touch(self->stored.items[i]);
+    }
 }
 
 void instance_rotate(tufa_instance *self) {

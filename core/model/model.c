@@ -4,13 +4,15 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/ranks.h"
 
-model *model_create(const mesh *grid, const home *where) {
+tufa_status model_create(const mesh *whole, const home *where, model **made) {
   pool memory = {0};
-  model *m = NEW(&memory, model, 1);
-  *m = (model){.memory = memory, .mesh = grid, .home = where, .crossing_time = NAN};
-  m->fields = field_set_create(&m->memory, grid);
-  return m;
+  model *m = *made = NEW(&memory, model, 1);
+  *m = (model){.memory = memory, .home = where, .crossing_time = NAN};
+  TUFA_TRY(ranks_agree(mesh_distribute(&m->memory, whole, &m->mesh)));
+  m->fields = field_set_create(&m->memory, m->mesh);
+  return TUFA_OK;
 }
 
 void model_destroy(model *m) {
@@ -78,6 +80,8 @@ static tufa_status check_all(model *m) {
   TUFA_TRY(field_set_seal(m->fields));
   TUFA_TRY(for_each_instance(m, instance_bind));
   TUFA_TRY(for_each_instance(m, initialise_once));
+  for (int i = 0; i < m->instances.count; i++)
+    instance_share(m->instances.items[i], 0);
   TUFA_TRY(for_each_instance(m, instance_prepare));
   return try_unread_fields(m->fields);
 }
@@ -88,7 +92,7 @@ tufa_status model_check(model *m) {
   if (m->phase != MODEL_OPEN)
     return TUFA_OK;
   m->phase = MODEL_BROKEN;
-  TUFA_TRY(without_retry(check_all(m), TUFA_INVALID));
+  TUFA_TRY(ranks_agree(without_retry(check_all(m), TUFA_INVALID)));
   m->phase = MODEL_CHECKED;
   return TUFA_OK;
 }
@@ -109,7 +113,7 @@ tufa_status model_start(model *m) {
   if (m->phase == MODEL_STARTED)
     return TUFA_OK;
   m->phase = MODEL_BROKEN;
-  TUFA_TRY(without_retry(equilibrate(m), TUFA_FAILED));
+  TUFA_TRY(ranks_agree(without_retry(equilibrate(m), TUFA_FAILED)));
   m->phase = MODEL_STARTED;
   return TUFA_OK;
 }

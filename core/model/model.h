@@ -25,6 +25,11 @@ typedef struct named_solver {
   const solver *solver;
 } named_solver;
 
+typedef struct solver_choice {
+  enum { SOLVER_AUTOMATIC, SOLVER_DIRECT, SOLVER_ITERATIVE } method;
+  const char *petsc;
+} solver_choice;
+
 struct tufa_instance {
   struct model *model;
   const tufa_plugin *plugin;
@@ -33,7 +38,9 @@ struct tufa_instance {
   LIST(open_input) open_inputs;
   LIST(bound_input) inputs;
   field_list stored;
-  LIST(const char *) notices;
+  LIST(const char *) notices;         /* the formats that have been shown */
+  const char *notice_format, *notice; /* waiting to be shown */
+  solver_choice solver;
   initialiser initialiser;
   tufa_field *steps; /* the start, length and usable history of each of its recent steps */
   tufa_step step;
@@ -70,7 +77,7 @@ typedef struct model {
 } model;
 
 /* The mesh and the home must outlive the model. */
-model *model_create(const mesh *m, const home *where);
+tufa_status model_create(const mesh *whole, const home *where, model **made);
 void model_destroy(model *m);
 
 /* `definitions` is a table of fields by name. */
@@ -119,6 +126,12 @@ tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran);
 void instance_predict(tufa_instance *self, const interval *span);
 tufa_status instance_advance(tufa_instance *self, const interval *span);
 tufa_status instance_conclude(tufa_instance *self);
+
+/* Collective. Completes the ghosts of its fields that have changed since `counter`. */
+void instance_share(tufa_instance *self, uint64_t counter);
+
+/* Collective. Shows a notice that any rank has, once. */
+void instance_show_notice(tufa_instance *self);
 void instance_rotate(tufa_instance *self);
 
 /* Plugins */

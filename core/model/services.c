@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "base/ranks.h"
 #include "model/model.h"
 
 const tufa_mesh *tufa_mesh_of(const tufa_instance *self) { return &self->model->mesh->view; }
@@ -34,9 +35,10 @@ tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, t
     return TUFA_ERROR(TUFA_INVALID, "the output '%s' has no values inside cells", output->name);
   const bool is_flux = output->element == TUFA_BDM1;
   const int components = is_flux ? 1 : shape_components(output->shape, tufa_mesh_of(self)->dim);
-  *field =
-      tufa_create_state(self, output->name, output->element, components,
-                        output->flags & TUFA_ITERATED && output->history < 2 ? 2 : output->history);
+  *field = tufa_create_state(self, output->name, output->element, components,
+                             output->flags & (TUFA_ITERATED | TUFA_PREDICTED) && output->history < 2
+                                 ? 2
+                                 : output->history);
   field_set_shape(*field, is_flux ? TUFA_VECTOR : output->shape);
   (*field)->unit = pool_text(&self->model->memory, output->unit);
   (*field)->flags = output->flags;
@@ -78,9 +80,23 @@ void tufa_notice(tufa_instance *self, const char *format, ...) {
   for (int i = 0; i < self->notices.count; i++)
     if (!strcmp(self->notices.items[i], format))
       return;
-  *APPEND(&self->model->memory, self->notices) = pool_text(&self->model->memory, format);
+  if (self->notice)
+    return;
   va_list arguments;
   va_start(arguments, format);
-  log_notice("%s: %s", self->name, pool_vformat(&self->model->memory, format, arguments));
+  self->notice = pool_vformat(&self->model->memory, format, arguments);
   va_end(arguments);
+  self->notice_format = pool_text(&self->model->memory, format);
+  if (ranks_count() == 1)
+    instance_show_notice(self);
+}
+
+void instance_show_notice(tufa_instance *self) {
+  pool *owner = &self->model->memory;
+  const char *format = ranks_first_text(owner, self->notice ? self->notice_format : NULL);
+  if (!format)
+    return;
+  *APPEND(owner, self->notices) = format;
+  log_notice("%s: %s", self->name, ranks_first_text(owner, self->notice));
+  self->notice = NULL;
 }

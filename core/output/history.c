@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/ranks.h"
 
 struct history {
   model *model;
@@ -74,8 +75,6 @@ static void write_probe_names(history *h, const probe *p, const tufa_field *link
 }
 
 static tufa_status begin_file(history *h) {
-  for (int f = 0; f < h->probe_fields.count; f++)
-    TUFA_TRY(tufa_field_update(h->probe_fields.items[f]));
   h->stream = fopen(h->path, "w");
   if (!h->stream)
     return cannot_write(h->path);
@@ -104,20 +103,24 @@ tufa_status history_write_row(history *h) {
   const model *m = h->model;
   if (m->counts.steps == h->at_last_row.steps)
     return TUFA_OK;
-  if (!h->stream)
-    TUFA_TRY(begin_file(h));
   SCRATCH_POOL(scratch);
   double *probed =
       NEW(&scratch, double, h->probes.count * h->probe_fields.count * TUFA_MAX_COMPONENTS);
   int count = 0;
   TUFA_TRY(read_probes(h, probed, &count));
-  fprintf(h->stream, "%.15g,%ld,%.12g,%ld", m->time, m->counts.steps, m->last_dt,
-          m->counts.sweeps - h->at_last_row.sweeps);
+  const long sweeps = m->counts.sweeps - h->at_last_row.sweeps;
+  h->at_last_row = m->counts;
+  if (!ranks_are_well())
+    return RANK_HAS_FAILED;
+  if (!ranks_is_root())
+    return TUFA_OK;
+  if (!h->stream)
+    TUFA_TRY(begin_file(h));
+  fprintf(h->stream, "%.15g,%ld,%.12g,%ld", m->time, m->counts.steps, m->last_dt, sweeps);
   for (int i = 0; i < m->reports.count; i++)
     fprintf(h->stream, ",%.12g", *tufa_level(m->reports.items[i].field, 0));
   for (int i = 0; i < count; i++)
     fprintf(h->stream, ",%.12g", probed[i]);
   fputc('\n', h->stream);
-  h->at_last_row = m->counts;
   return fflush(h->stream) == 0 && !ferror(h->stream) ? TUFA_OK : cannot_write(h->path);
 }

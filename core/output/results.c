@@ -4,6 +4,7 @@
 
 #include "base/files.h"
 #include "base/log.h"
+#include "base/ranks.h"
 #include "output/history.h"
 #include "output/summary.h"
 #include "output/vtu.h"
@@ -35,7 +36,7 @@ static tufa_status claim_folder(const results_target *target, const char **folde
   for (int number = 2; is_taken(root, *folder); number++)
     *folder = pool_format(root->owner, "%s/model-%d", root->folder, number);
   *APPEND(root->owner, root->taken) = *folder;
-  return make_folder(*folder);
+  return ranks_is_root() ? make_folder(*folder) : TUFA_OK;
 }
 
 tufa_status results_open(model *m, const results_target *target, const output_plan *plan,
@@ -60,8 +61,9 @@ tufa_status results_write_snapshot(results *r, const output_plan *plan) {
   const char *file = pool_format(&m->memory, "fields-%04d.vtu", r->snapshots.count);
   TUFA_TRY(vtu_write(pool_format(&scratch, "%s/%s", r->folder, file), m->fields, &plan->fields));
   *APPEND(&m->memory, r->snapshots) = (snapshot){m->time, file};
-  TUFA_TRY(pvd_write(pool_format(&scratch, "%s/fields.pvd", r->folder), r->snapshots.items,
-                     r->snapshots.count));
+  if (ranks_is_root())
+    TUFA_TRY(pvd_write(pool_format(&scratch, "%s/fields.pvd", r->folder), r->snapshots.items,
+                       r->snapshots.count));
   for (int i = 0; i < plan->pictures.count; i++) {
     tufa_field *link = plan->pictures.items[i];
     r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder, link->name, m->time);
@@ -87,11 +89,12 @@ static tufa_status write_summary(const results *r, const char *failure) {
 
 tufa_status results_close_run(results *r, tufa_status status) {
   SCRATCH_POOL(scratch);
+  status = ranks_agree(status);
   const char *failure = status == TUFA_OK ? NULL : pool_text(&scratch, tufa_message());
-  const tufa_status written = write_summary(r, failure);
-  if (failure)
-    return written == TUFA_OK ? status : TUFA_ERROR(status, "%s; also %s", failure, tufa_message());
-  TUFA_TRY(written);
+  const tufa_status written = ranks_is_root() ? write_summary(r, failure) : TUFA_OK;
+  if (ranks_agree(written) != TUFA_OK)
+    return failure ? TUFA_ERROR(status, "%s; also %s", failure, tufa_message()) : TUFA_FAILED;
+  TUFA_TRY(status);
   log_info("results: %s", r->folder);
   if (r->last_picture)
     log_info("picture: %s", r->last_picture);

@@ -53,7 +53,7 @@ static json_t *unknowns_of(const model *m) {
   for (int i = 0; i < m->fields->names.count; i++) {
     const tufa_field *field = field_target(m->fields->names.items[i]);
     if (field->flags & TUFA_UNKNOWN)
-      json_object_set_new(counts, field->name, json_integer(field->size));
+      json_object_set_new(counts, field->name, json_integer(stored_total_size(field)));
   }
   return counts;
 }
@@ -61,9 +61,10 @@ static json_t *unknowns_of(const model *m) {
 static json_t *solvers_of(const model *m) {
   json_t *solvers = json_object();
   for (int i = 0; i < m->solvers.count; i++) {
-    const solver_counts work = solver_work(m->solvers.items[i].solver);
+    const solver_counts work = m->solvers.items[i].solver->counts;
     json_object_set_new(solvers, m->solvers.items[i].name,
-                        json_pack("{sI sI sI}", "solves", (json_int_t)work.solves, "iterations",
+                        json_pack("{ss sI sI sI}", "method", m->solvers.items[i].solver->method,
+                                  "solves", (json_int_t)work.solves, "iterations",
                                   (json_int_t)work.iterations, "factorisations",
                                   (json_int_t)work.factorisations));
   }
@@ -74,7 +75,7 @@ json_t *summary_of(const model *m) {
   json_t *summary =
       json_pack("{sf sI sI sI si so so}", "time", m->time, "steps", (json_int_t)m->counts.steps,
                 "rejected_steps", (json_int_t)m->counts.rejected_steps, "sweeps",
-                (json_int_t)m->counts.sweeps, "cells", m->mesh->view.cell_count, "unknowns",
+                (json_int_t)m->counts.sweeps, "cells", m->mesh->view.total_cell_count, "unknowns",
                 unknowns_of(m), "solvers", solvers_of(m));
   add_peaks(m, summary);
   return summary;

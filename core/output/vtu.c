@@ -4,6 +4,8 @@
 #include <zlib.h>
 
 #include "base/files.h"
+#include "field/query.h"
+#include "space/sharing.h"
 
 /* The arrays follow the XML, each as one zlib block behind a header of four numbers. */
 typedef struct block {
@@ -16,6 +18,7 @@ typedef struct writer {
   FILE *stream;
   const tufa_mesh *view;
   const int *file_order;
+  const double **values; /* [field] on the whole mesh */
   LIST(block) blocks;
   size_t offset;
 } writer;
@@ -72,11 +75,9 @@ static tufa_status write_fields(writer *w, const field_list *fields, bool at_ver
     tufa_field *field = field_target(fields->items[i]);
     if (lies_at_vertices(field) != at_vertices)
       continue;
-    TUFA_TRY(tufa_field_update(field));
-    TUFA_TRY(at_vertices ? write_values(w, name, field->shape, w->view->vertex_count, NULL,
-                                        tufa_level(field, 0))
-                         : write_values(w, name, field->shape, w->view->cell_count, w->file_order,
-                                        tufa_cells(field)));
+    TUFA_TRY(write_values(w, name, field->shape,
+                          at_vertices ? w->view->vertex_count : w->view->cell_count,
+                          at_vertices ? NULL : w->file_order, w->values[i]));
   }
   fputs(at_vertices ? "</PointData>\n" : "</CellData>\n", w->stream);
   return TUFA_OK;
@@ -126,9 +127,22 @@ static tufa_status write_grid(writer *w, const field_list *fields) {
 
 tufa_status vtu_write(const char *path, const field_set *set, const field_list *fields) {
   SCRATCH_POOL(scratch);
+  const double **values = NEW(&scratch, const double *, fields->count);
+  for (int i = 0; i < fields->count; i++) {
+    tufa_field *field = field_target(fields->items[i]);
+    if (lies_at_vertices(field))
+      values[i] = space_gather(&scratch, field->space, field->components, tufa_level(field, 0));
+    else
+      TUFA_TRY(field_gather(&scratch, field, &values[i]));
+  }
+  if (!ranks_are_well())
+    return RANK_HAS_FAILED;
+  if (!ranks_is_root())
+    return TUFA_OK;
   pending_file file;
   TUFA_TRY(pending_open(&file, path));
-  writer w = {&scratch, file.stream, set->mesh, mesh_file_order(&scratch, set->mesh)};
+  const tufa_mesh *whole = whole_of(set->mesh);
+  writer w = {&scratch, file.stream, whole, mesh_file_order(&scratch, whole), values};
   return pending_close(&file, write_grid(&w, fields));
 }
 

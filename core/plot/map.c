@@ -16,6 +16,8 @@ typedef struct polygon {
 
 typedef struct map {
   const tufa_mesh *view;
+  int components;
+  const double *means;
   int axes[2];
   LIST(polygon) polygons;
 } map;
@@ -58,12 +60,12 @@ static polygon cut_cell(const map *m, int cell, int normal, double at) {
   return p;
 }
 
-static void collect_polygons(pool *owner, map *m, const tufa_field *field, int normal, double at) {
+static void collect_polygons(pool *owner, map *m, int normal, double at) {
   for (int cell = 0; cell < m->view->cell_count; cell++) {
     polygon p = m->view->dim == 3 ? cut_cell(m, cell, normal, at) : (polygon){0};
     for (int i = 0; m->view->dim == 2 && i < 3; i++)
       add_corner(m, &p, tufa_cell_vertex(m->view, cell, i), tufa_cell_vertex(m->view, cell, i), 0);
-    p.value = field_magnitude(field, cell);
+    p.value = magnitude(m->components, m->means + cell * m->components);
     if (p.count)
       *APPEND(owner, m->polygons) = p;
   }
@@ -136,15 +138,15 @@ static int by_first_number(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static tufa_status draw_profile(const char *path, const tufa_field *field, const char *title,
+static tufa_status draw_profile(const char *path, const map *m, const char *title,
                                 const axis *values) {
   SCRATCH_POOL(scratch);
-  const int count = field->set->mesh->cell_count;
+  const int count = m->view->cell_count;
   double *pairs = NEW(&scratch, double, 2 * count);
   double *x = NEW(&scratch, double, count), *y = NEW(&scratch, double, count);
   for (int cell = 0; cell < count; cell++) {
-    pairs[2 * cell] = field->set->mesh->centroids[cell];
-    pairs[2 * cell + 1] = field_magnitude(field, cell);
+    pairs[2 * cell] = m->view->centroids[cell];
+    pairs[2 * cell + 1] = magnitude(m->components, m->means + cell * m->components);
   }
   qsort(pairs, count, 2 * sizeof(double), by_first_number);
   for (int i = 0; i < count; i++) {
@@ -157,15 +159,19 @@ static tufa_status draw_profile(const char *path, const tufa_field *field, const
 
 tufa_status plot_field(const char *path, tufa_field *field, const field_plot *plot) {
   SCRATCH_POOL(scratch);
-  TUFA_TRY(tufa_field_update(field));
+  const tufa_mesh *view = whole_of(field->set->mesh);
+  map m = {.view = view};
+  TUFA_TRY(field_gather(&scratch, field, &m.means));
+  if (!m.means)
+    return TUFA_OK;
   field = field_target(field);
-  const tufa_mesh *view = field->set->mesh;
+  m.components = field->components;
   const char *title =
       pool_format(&scratch, "%s at t = %.8g s", plot->title, *tufa_level(field->set->time, 0));
   axis values = {.log = plot->log,
                  .label = field->unit && strcmp(field->unit, "1") != 0 ? field->unit : NULL};
   if (view->dim == 1)
-    return draw_profile(path, field, title, &values);
+    return draw_profile(path, &m, title, &values);
 
   double lower[3] = {0}, upper[3] = {0};
   mesh_extent(view, lower, upper);
@@ -175,7 +181,8 @@ tufa_status plot_field(const char *path, tufa_field *field, const field_plot *pl
     title = pool_format(&scratch, "%s, %c = %.6g m", title, "xyz"[normal], at);
   if (at == upper[normal]) /* no vertex would lie above it */
     at -= 1e-9 * (upper[normal] - lower[normal]);
-  map m = {.view = view, .axes = {normal == 0, normal == 2 ? 1 : 2}};
-  collect_polygons(&scratch, &m, field, normal, at);
+  m.axes[0] = normal == 0;
+  m.axes[1] = normal == 2 ? 1 : 2;
+  collect_polygons(&scratch, &m, normal, at);
   return draw_map(path, &m, title, &values);
 }

@@ -8,6 +8,7 @@
 
 #include "algebra/anderson.h"
 #include "base/error.h"
+#include "base/ranks.h"
 #include "model/options.h"
 #include "schedule/stage.h"
 
@@ -71,6 +72,8 @@ static tufa_status sweep(iterate *self, bool *done) {
     return TUFA_OK;
   TUFA_TRY(tufa_field_update(self->watched));
   measure_change(self);
+  if (!ranks_are_well())
+    return RANK_HAS_FAILED;
   *done = self->change < self->tolerance;
   if (*done || self->sweeps < self->max_sweeps)
     return TUFA_OK;

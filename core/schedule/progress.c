@@ -8,17 +8,23 @@
 static void announce(const model *m) {
   const tufa_mesh *view = &m->mesh->view;
   char line[600];
-  size_t used = snprintf(line, sizeof line, "%d cells in %dD", view->cell_count, view->dim);
+  size_t used = snprintf(line, sizeof line, "%d cells in %dD", view->total_cell_count, view->dim);
   const char *separator = "; unknowns: ";
   for (int i = 0; i < m->fields->names.count && used < sizeof line; i++) {
     const tufa_field *field = m->fields->names.items[i]->inputs.items[0];
     if (field->flags & TUFA_UNKNOWN) {
-      used +=
-          snprintf(line + used, sizeof line - used, "%s%s %d", separator, field->name, field->size);
+      used += snprintf(line + used, sizeof line - used, "%s%s %d", separator, field->name,
+                       stored_total_size(field));
       separator = ", ";
     }
   }
   log_info("%s", line);
+  used = 0;
+  for (int i = 0; i < m->solvers.count && used < sizeof line; i++)
+    used += snprintf(line + used, sizeof line - used, "%s%s for %s", i ? ", " : "",
+                     m->solvers.items[i].solver->method, m->solvers.items[i].name);
+  if (used)
+    log_info("solvers: %s", line);
 }
 
 progress progress_begin(const model *m, double to) {

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/log.h"
+#include "base/ranks.h"
 #include "model/options.h"
 
 static const double CUT = 0.25;   /* of a step that failed */
@@ -122,6 +123,10 @@ static tufa_status attempt(stepper *s, double end, double *error) {
     status = estimate_error(s, error);
   if (status == TUFA_OK && *error > 1)
     status = TUFA_ERROR(TUFA_RETRY, "the local error is %.3g times its tolerance", *error);
+  /* An estimate means nothing if another rank failed meanwhile. */
+  if (*error > 0 && !ranks_are_well())
+    *error = 0;
+  status = ranks_agree(status);
   if (status != TUFA_OK)
     stage_undo(s->root, &span);
   return status;

@@ -1,6 +1,6 @@
 /* Which nodes each cell has. */
 #include "base/tuple_map.h"
-#include "mesh/mesh.h"
+#include "space/sharing.h"
 
 static int *number_edges(mesh *m, tufa_space *space) {
   const tufa_mesh *view = &m->view;
@@ -65,6 +65,7 @@ const tufa_space *tufa_space_of(const tufa_mesh *view, tufa_element element) {
     tufa_space *space = NEW(&m->memory, tufa_space, 1);
     *space = (tufa_space){.mesh = view, .element = element};
     space->cell_nodes = element == TUFA_P2 ? number_edges(m, space) : number_nodes(m, space);
+    space_find_owners(m, space);
     m->spaces[element] = space;
   }
   return m->spaces[element];

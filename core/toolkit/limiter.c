@@ -224,6 +224,8 @@ static void find_shares(limiter *l, const tufa_scalar *s) {
     l->rise[cell] = l->rise[cell] > above ? above / l->rise[cell] : 1;
     l->fall[cell] = l->fall[cell] > below ? below / l->fall[cell] : 1;
   }
+  tufa_share(tufa_space_of(mesh, TUFA_P0), 1, l->rise);
+  tufa_share(tufa_space_of(mesh, TUFA_P0), 1, l->fall);
 }
 
 static double share_of(const limiter *l, int cell, double gain) {
@@ -273,6 +275,7 @@ tufa_status limiter_apply(tufa_scalar *s, const tufa_scalar_data *data) {
     if (correct(l, s) <= 1e-7 * size)
       break;
   }
+  tufa_share(tufa_space_of(mesh, TUFA_P0), 1, l->means);
   double *c = tufa_write(s->values);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     c[mesh->vertex_count + cell] += l->means[cell] - eg_cell_mean(mesh, c, cell);

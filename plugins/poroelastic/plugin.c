@@ -47,7 +47,7 @@ static const tufa_option options[] = {
     {OPTION(boundary), TUFA_BOUNDARIES, NULL, "supports and loads", .members = boundary_options,
      sizeof(solid_boundary)},
     {OPTION(displacement), TUFA_OUTPUT, "m", "displacement, with that of the initial equilibrium",
-     .flags = TUFA_UNKNOWN, TUFA_VECTOR, TUFA_P2},
+     .flags = TUFA_UNKNOWN | TUFA_PREDICTED, TUFA_VECTOR, TUFA_P2},
     {OPTION(dilation), TUFA_OUTPUT, "1", "volumetric strain since the initial equilibrium",
      .flags = TUFA_ITERATED},
     {OPTION(strain), TUFA_OUTPUT, "1", "cell mean of the strain", .shape = TUFA_TENSOR_3D},
@@ -186,7 +186,7 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
   double largest = 0;
   for (int i = 0; i < size; i++)
     largest = tufa_greater(largest, fabs(s->unknowns[i]));
-  const tufa_tolerance tolerance = {INFINITY, 1e-13 * tufa_max(s->mesh, largest)};
+  const tufa_tolerance tolerance = {INFINITY, 1e-11 * tufa_max(s->mesh, largest)};
   TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance));
   supports_rotate(s, false,
                   memcpy(tufa_write(s->displacement), s->unknowns, size * sizeof(double)));

@@ -103,7 +103,7 @@ tufa_status check_no_rigid_motion(const solid *s) {
     const body b = measure_body(mesh, number);
     double gram[MOTIONS][MOTIONS] = {0}, combination[MOTIONS] = {0};
     for (const support *at = s->supports; at < s->supports + s->support_count; at++)
-      if (mesh->cell_bodies[at->cell] == number)
+      if (s->space->owned[at->node] && mesh->cell_bodies[at->cell] == number)
         add_support(mesh, &b, at, gram);
     tufa_sum_each(mesh, MOTIONS * MOTIONS, gram[0]);
     const int motion = find_free_motion(mesh->dim, gram, combination);

@@ -1,6 +1,7 @@
 /* Displacement conditions. Each constrained node gets axes of its own, so a roller may lie on any
  * wall, flat or curved. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "solid.h"
@@ -86,6 +87,30 @@ static void choose_axes(int dim, support *at) {
     kept += extend_axes(at->axes, kept, (double[]){a == 0, a == 1, a == 2});
 }
 
+typedef struct ranked_face {
+  long rank;
+  int face;
+} ranked_face;
+
+static int by_rank(const void *a, const void *b) {
+  return ((const ranked_face *)a)->rank < ((const ranked_face *)b)->rank ? -1 : 1;
+}
+
+/* In the file's order, so that every process gives a node the same axes. */
+static void constrain_boundary(tufa_instance *self, solid *s, const solid_boundary *b) {
+  const tufa_group *faces = b->entry.faces;
+  ranked_face *order = TUFA_NEW(self, ranked_face, faces->count);
+  for (int i = 0; i < faces->count; i++) {
+    const int face = faces->members[i];
+    order[i] = (ranked_face){4L * s->mesh->cell_origins[s->mesh->face_cells[2 * face]] +
+                                 s->mesh->face_sides[2 * face],
+                             face};
+  }
+  qsort(order, faces->count, sizeof *order, by_rank);
+  for (int i = 0; i < faces->count; i++)
+    constrain_face(s, b, order[i].face);
+}
+
 void supports_create(tufa_instance *self, solid *s) {
   const int dim = s->mesh->dim;
   const solid_boundary *boundaries = s->boundary.entries;
@@ -96,10 +121,10 @@ void supports_create(tufa_instance *self, solid *s) {
   s->support_of = TUFA_NEW(self, int, s->space->node_count);
   memset(s->support_of, -1, s->space->node_count * sizeof(int));
   for (const solid_boundary *b = boundaries; b < boundaries + s->boundary.count; b++)
-    for (int i = 0; i < b->entry.faces->count; i++)
-      constrain_face(s, b, b->entry.faces->members[i]);
+    constrain_boundary(self, s, b);
   for (support *at = s->supports; at < s->supports + s->support_count; at++) {
     choose_axes(dim, at);
+    tufa_system_set_axes(s->system, at->node, at->axes[0]);
     for (int k = 0; k < at->count; k++)
       tufa_system_fix(s->system, dim * at->node + k);
   }

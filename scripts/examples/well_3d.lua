@@ -9,6 +9,8 @@ local n = tufa.parameter("divisions", 12, "divisions along x and y; there are a 
 local steps = tufa.parameter("steps", math.huge, "stop after this many steps")
 local duration = tufa.parameter("duration", 2 * unit.day, "s")
 
+local solver = { method = tufa.parameter("solver", "automatic", "direct or iterative") }
+
 local size = { 30, 30, 10 }
 local model = tufa.model { mesh = tufa.mesh.box { size = size, cells = { n, n, n // 3 } } }
 
@@ -31,17 +33,20 @@ model:define {
 local saturated = 1.44
 local brine = laws.pressure.hydrostatic { density = 1000 + 50 * saturated, at = { 0, 0, 10 }, pressure = 5 * unit.MPa }
 local solid = model:add("poroelastic", {
+  solver = solver,
   boundary = {
     left = "roller", right = "roller", front = "roller", back = "roller", bottom = "roller",
     top = { normal_traction = -12 * unit.MPa },
   },
 })
 local flow = model:add("mixed-darcy", {
+  solver = solver,
   initial = brine,
   boundary = { right = { pressure = brine }, back = { pressure = brine } },
   wells = { injector = { from = { 0, 0, 10 }, to = { 0, 0, 0 }, radius = 0.1, injection_rate = 2 * unit.litre } },
 })
 local transport = model:add("eg-transport", {
+  solver = solver,
   initial = saturated, wells = { injector = { concentration = 0.1 } },
   boundary = { right = { inflow = saturated }, back = { inflow = saturated } },
 })

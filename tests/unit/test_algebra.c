@@ -27,7 +27,7 @@ static void set_up(problem *p, tufa_matrix_kind kind) {
   p->grid = assembly_create(&p->memory, SIZE, 1);
   assembly_couple(&p->grid, &(tufa_stencil){LINKS, 2, 2, p->pairs, p->pairs});
   p->grid.matrix.fixed[0] = true;
-  p->solver = solver_create(&p->memory, &p->grid.matrix, kind);
+  p->solver = direct_solver_create(&p->memory, &p->grid.matrix, kind);
 }
 
 static double error_of_solve(problem *p, double time, double drift, bool reassemble) {
@@ -37,14 +37,15 @@ static double error_of_solve(problem *p, double time, double drift, bool reassem
       const double k = exp(sin(0.37 * link + time));
       assembly_add(&p->grid, 0, link, (double[]){k + drift + 0.01, -k, -k - drift, k + 0.01});
     }
-    solver_matrix_changed(p->solver);
+    p->solver->matrix_changed = true;
   }
   for (int i = 0; i < SIZE; i++)
     p->exact[i] = cos(0.01 * i * (1 + time));
   sparse_multiply(&p->grid.matrix, p->exact, p->b);
   memset(p->x, 0, sizeof p->x);
   p->x[0] = p->exact[0];
-  assert_int_equal(solver_solve(p->solver, p->b, p->x, (tufa_tolerance){1e-11, INFINITY}), TUFA_OK);
+  assert_int_equal(p->solver->solve(p->solver, p->b, p->x, (tufa_tolerance){1e-11, INFINITY}),
+                   TUFA_OK);
   double worst = 0;
   for (int i = 0; i < SIZE; i++)
     worst = fmax(worst, fabs(p->x[i] - p->exact[i]));
@@ -57,7 +58,7 @@ static void old_factors_serve_a_drifting_matrix(void **state) {
     set_up(&p, symmetric ? TUFA_POSITIVE_DEFINITE : TUFA_GENERAL);
     for (int step = 0; step < 40; step++)
       assert_near(error_of_solve(&p, 0.01 * step + (step >= 30) * 3, !symmetric, true), 0, 1e-8);
-    assert_in_range(solver_work(p.solver).factorisations, 2, 13);
+    assert_in_range(p.solver->counts.factorisations, 2, 13);
     pool_release(&p.memory);
   }
 }
@@ -74,7 +75,7 @@ static void packed_factors_give_the_same_bits_on_any_number_of_threads(void **st
     threads_use(2);
     error_of_solve(&p, 0, !symmetric, false);
     assert_memory_equal(alone, p.x, sizeof alone);
-    assert_int_equal(solver_work(p.solver).factorisations, 1);
+    assert_int_equal(p.solver->counts.factorisations, 1);
     pool_release(&p.memory);
   }
 }
@@ -86,7 +87,7 @@ static void an_indefinite_matrix_is_refused(void **state) {
   for (int link = 0; link < LINKS; link++)
     assembly_add(&p.grid, 0, link, (double[]){1, 3, 3, 1});
   p.b[5] = 1;
-  assert_int_equal(solver_solve(p.solver, p.b, p.x, (tufa_tolerance){1e-9, 1e-9}), TUFA_RETRY);
+  assert_int_equal(p.solver->solve(p.solver, p.b, p.x, (tufa_tolerance){1e-9, 1e-9}), TUFA_RETRY);
   assert_non_null(strstr(tufa_message(), "not positive definite"));
   pool_release(&p.memory);
 }

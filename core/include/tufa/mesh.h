@@ -16,7 +16,8 @@ typedef struct tufa_group {
  * as both its cells do, so no kernel permutes anything; cells have either orientation.
  *
  * Assemble over all cells and faces, but sum over owned cells only, and finish with tufa_sum. A
- * boundary face is owned when its cell is. */
+ * boundary face is owned when its cell is. Under MPI the other cells are two layers around the
+ * owned ones, and the faces after the boundary faces are the outer edge of those layers. */
 typedef struct tufa_mesh {
   int dim;
   int vertex_count;
@@ -38,11 +39,12 @@ typedef struct tufa_mesh {
   const double *centroids;  /* [cell][dim] */
   const double *gradients;  /* [cell][dim + 1][dim] of the barycentric coordinates */
 
-  const int *face_cells; /* [face][2]; the second is -1 on the boundary */
+  const int *face_cells; /* [face][2] in the file's order; the second is -1 if there is none */
   const int *face_sides; /* [face][2] which side of each cell the face is */
   const double *areas;   /* [face] */
   const double *normals; /* [face][dim] unit, out of the first cell */
 
+  int total_cell_count;                /* of the whole mesh */
   const int *body_origins;             /* [body] the position in the mesh file of its first cell */
   double least_volume, least_diameter; /* of any cell of the whole mesh */
 } tufa_mesh;

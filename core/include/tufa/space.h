@@ -24,6 +24,8 @@ typedef struct tufa_space {
   int node_count;
   int nodes_per_cell;
   const int *cell_nodes; /* [cell][nodes_per_cell] */
+  const bool *owned;     /* [node] by this rank */
+  int total_node_count;  /* over all ranks */
 } tufa_space;
 
 /* Built on first use, and kept as long as the mesh. */

@@ -28,6 +28,10 @@ TUFA_API int tufa_system_couple_cells(tufa_system *system);
 /* Before the first solve. A fixed unknown keeps the value that it has on entry to each solve. */
 TUFA_API void tufa_system_fix(tufa_system *system, int unknown);
 
+/* Says that a node's components lie along the rows of `axes` (3 x 3, kept by the caller) and not
+ * along x, y and z. Multigrid needs this to know the rigid-body motions. */
+TUFA_API void tufa_system_set_axes(tufa_system *system, int node, const double *axes);
+
 TUFA_API void tufa_system_clear(tufa_system *system);
 
 /* Adds a block, stored by rows, with the components of each node together. */

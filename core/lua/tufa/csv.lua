@@ -69,7 +69,7 @@ function csv.write(file, names, columns)
     end
     lines[row + 1] = table.concat(entries, ",")
   end
-  native.write_file(paths.result(file), table.concat(lines, "\n") .. "\n")
+  paths.write_text(file, table.concat(lines, "\n") .. "\n")
 end
 
 return csv

@@ -20,6 +20,7 @@ local tufa = {
   write_csv = require "tufa.csv".write,
   share = paths.share,
   result_path = paths.result,
+  write_text = paths.write_text,
 }
 
 for name, constructor in pairs(require "tufa.fields") do

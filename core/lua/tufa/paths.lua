@@ -43,4 +43,12 @@ function paths.result(name)
   return name:sub(1, 1) == "/" and name or paths.settle(native.results_folder() .. "/" .. name)
 end
 
+--- Writes a file in the results folder, whole or not at all, and from one rank only.
+---@param name string
+---@param text string
+function paths.write_text(name, text)
+  check.type(text, "string", "the text")
+  native.write_file(paths.result(name), text)
+end
+
 return paths

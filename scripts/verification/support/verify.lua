@@ -63,9 +63,7 @@ end
 
 --- Writes the checks as rows of a table, and fails if any did.
 function verify.finish()
-  local file = assert(io.open(tufa.result_path "checks.md", "w"))
-  assert(file:write(table.concat(rows, "\n"), "\n"))
-  assert(file:close())
+  tufa.write_text("checks.md", table.concat(rows, "\n") .. "\n")
   assert(#rows > 0 and failures == 0, ("%d of %d checks failed"):format(failures, #rows))
 end
 

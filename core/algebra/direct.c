@@ -1,15 +1,19 @@
 /* A solve costs some thirty times less than a factorisation. While the matrix drifts, its old
  * factors precondition conjugate gradients or, for a general matrix, conjugate residuals (GCR). */
-#include "algebra/solver.h"
-
 #include <math.h>
 #include <string.h>
+
+#include "algebra/factor.h"
+#include "algebra/residual.h"
+#include "algebra/solver.h"
 
 enum { TINY = 1000 };       /* unknowns: so few are always solved exactly */
 enum { WORTH_PACKING = 4 }; /* direct solves with one factorisation */
 enum { DIRECTIONS = 12 };   /* that GCR keeps before it restarts */
 
-struct solver {
+typedef struct direct {
+  solver base;
+  residual residual;
   const sparse *A;
   factor *factors;
   bool symmetric;
@@ -19,78 +23,16 @@ struct solver {
   triangle *L, *M;
   const int *rows_in, *unknowns_out;
   double *permuted;
-  double *weights; /* a residual is small enough when weight * |r| <= 1 */
-  double *r, *z[DIRECTIONS], *Az[DIRECTIONS];
+  double *z[DIRECTIONS], *Az[DIRECTIONS];
   double last_rz; /* of conjugate gradients */
 
   /* Since the last factorisation: the work, in solves, and the decimal digits that it gained. */
   double spent, gained;
   double latest_price; /* iterations a digit */
   double most_digits;
-  solver_counts counts;
-};
+} direct;
 
-solver *solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
-  solver *s = NEW(owner, solver, 1);
-  s->A = A;
-  s->symmetric = kind == TUFA_POSITIVE_DEFINITE;
-  s->factors = s->symmetric ? cholmod_factor_create(owner) : klu_factor_create(owner);
-  s->L = triangle_create(owner, A->size);
-  s->M = s->symmetric ? s->L : triangle_create(owner, A->size);
-  s->permuted = NEW(owner, double, 2 * A->size);
-  s->weights = NEW(owner, double, A->size);
-  s->r = NEW(owner, double, A->size);
-  for (int i = 0; i < (s->symmetric ? 2 : DIRECTIONS); i++) {
-    s->z[i] = NEW(owner, double, A->size);
-    s->Az[i] = NEW(owner, double, A->size);
-  }
-  return s;
-}
-
-void solver_matrix_changed(solver *s) {
-  if (s->state == FRESH)
-    s->state = STALE;
-}
-
-solver_counts solver_work(const solver *s) { return s->counts; }
-
-static void find_residual(solver *s, const double *b, const double *x) {
-  const sparse *A = s->A;
-  int first = 0;
-  while (first < A->size && x[first] == 0)
-    first++;
-  if (first < A->size)
-    sparse_multiply(A, x, s->r);
-  for (int i = 0; i < A->size; i++)
-    s->r[i] = A->fixed[i] ? 0 : b[i] - (first < A->size ? s->r[i] : 0);
-}
-
-/* How many times too large the residual is; NaN if it is not finite. */
-TUFA_VECTORISED static double excess(const solver *s) {
-  double largest = 0, sum = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : sum)
-  for (int i = 0; i < s->A->size; i++) {
-    largest = tufa_greater(largest, fabs(s->r[i]) * s->weights[i]);
-    sum += s->r[i];
-  }
-  return isfinite(sum) ? largest : NAN;
-}
-
-/* Sets the weights, and returns the first excess. No solve is asked for more than 12 digits. */
-TUFA_VECTORISED static double weigh_rows(solver *s, tufa_tolerance tolerance) {
-  const int size = s->A->size;
-  for (int i = 0; i < size; i++) {
-    const double diagonal = fabs(s->A->values[s->A->diagonals[i]]);
-    const double allowed = tufa_lesser(tolerance.solution * diagonal, tolerance.residual);
-    s->weights[i] = 1 / tufa_greater(allowed, 1e-150);
-  }
-  const double first = excess(s), most = 1e12;
-  for (int i = 0; first > most && i < size; i++)
-    s->weights[i] *= most / first;
-  return first > most ? most : first;
-}
-
-static void pack(solver *s, bool in_single_precision) {
+static void pack(direct *s, bool in_single_precision) {
   SCRATCH_POOL(scratch);
   const factor_columns columns = s->factors->columns(s->factors, &scratch);
   triangle_pack(s->L, columns.L, in_single_precision);
@@ -102,15 +44,15 @@ static void pack(solver *s, bool in_single_precision) {
 }
 
 /* z = (the factors)⁻¹ r */
-static void precondition(solver *s, double *z) {
+static void precondition(direct *s, double *z) {
   const int size = s->A->size;
-  s->counts.iterations++;
+  s->base.counts.iterations++;
   if (s->packing == UNPACKED) {
-    s->factors->solve(s->factors, memcpy(z, s->r, size * sizeof(double)));
+    s->factors->solve(s->factors, memcpy(z, s->residual.r, size * sizeof(double)));
     return;
   }
   for (int i = 0; i < size; i++)
-    s->permuted[i] = s->r[s->rows_in[i]];
+    s->permuted[i] = s->residual.r[s->rows_in[i]];
   triangle_solve(s->L, s->permuted);
   triangle_solve_transposed(s->M, s->permuted);
   for (int i = 0; i < size; i++)
@@ -118,18 +60,18 @@ static void precondition(solver *s, double *z) {
 }
 
 /* A step that has broken down leaves x as it is, and spoils only the residual. */
-static void step_along(solver *s, double length, const double *direction, const double *image,
+static void step_along(direct *s, double length, const double *direction, const double *image,
                        double *x) {
   if (isfinite(length))
     vector_add(s->A->size, length, direction, x);
-  vector_add(s->A->size, -length, image, s->r);
+  vector_add(s->A->size, -length, image, s->residual.r);
 }
 
-static void conjugate_gradient_step(solver *s, int iteration, double *x) {
+static void conjugate_gradient_step(direct *s, int iteration, double *x) {
   const int size = s->A->size;
   double *z = s->z[0], *p = s->z[1], *Ap = s->Az[0];
   precondition(s, z);
-  const double rz = vector_dot(size, s->r, z), beta = iteration ? rz / s->last_rz : 0;
+  const double rz = vector_dot(size, s->residual.r, z), beta = iteration ? rz / s->last_rz : 0;
   for (int i = 0; i < size; i++)
     p[i] = iteration ? z[i] + beta * p[i] : z[i];
   sparse_multiply(s->A, p, Ap);
@@ -137,7 +79,7 @@ static void conjugate_gradient_step(solver *s, int iteration, double *x) {
   s->last_rz = rz;
 }
 
-static void conjugate_residual_step(solver *s, int iteration, double *x) {
+static void conjugate_residual_step(direct *s, int iteration, double *x) {
   const int size = s->A->size, k = iteration % DIRECTIONS;
   double *z = s->z[k], *Az = s->Az[k];
   precondition(s, z);
@@ -152,16 +94,16 @@ static void conjugate_residual_step(solver *s, int iteration, double *x) {
     z[i] *= scale;
     Az[i] *= scale;
   }
-  step_along(s, vector_dot(size, s->r, Az), z, Az, x);
+  step_along(s, vector_dot(size, s->residual.r, Az), z, Az, x);
 }
 
 /* Gives up as soon as finishing would cost more than a new factorisation. */
-static bool iterate(solver *s, double first_excess, double *x) {
+static bool iterate(direct *s, double first_excess, double *x) {
   if (s->packing == UNPACKED)
     pack(s, true);
   for (int done = 1;; done++) {
     (s->symmetric ? conjugate_gradient_step : conjugate_residual_step)(s, done - 1, x);
-    const double left = excess(s), digits = log10(first_excess / left);
+    const double left = residual_excess(&s->residual), digits = log10(first_excess / left);
     s->spent++;
     if (left <= 1) {
       s->gained += log10(first_excess);
@@ -175,7 +117,7 @@ static bool iterate(solver *s, double first_excess, double *x) {
 
 /* The work for each digit is least, over many steps, if we factor again when the latest price
  * passes the average since the last factorisation. Small corrections are not worth it. */
-static bool should_refactor(solver *s, double digits) {
+static bool should_refactor(direct *s, double digits) {
   s->most_digits = tufa_greater(0.98 * s->most_digits, digits);
   if (s->A->size <= TINY)
     return true;
@@ -183,19 +125,19 @@ static bool should_refactor(solver *s, double digits) {
                               s->latest_price * s->gained > s->spent);
 }
 
-static tufa_status refactor(solver *s) {
+static tufa_status refactor(direct *s) {
   s->state = NONE;
   s->packing = UNPACKED;
   s->direct_solves = 0;
   TUFA_TRY(s->factors->compute(s->factors, s->A));
   s->state = FRESH;
-  s->counts.factorisations++;
+  s->base.counts.factorisations++;
   s->spent = s->factors->cost;
   s->gained = s->latest_price = 0;
   return TUFA_OK;
 }
 
-static tufa_status solve_directly(solver *s, const double *b, double *x) {
+static tufa_status solve_directly(direct *s, const double *b, double *x) {
   if (++s->direct_solves == WORTH_PACKING)
     pack(s, false);
   /* Cholesky is backward stable. Threshold pivoting may not be, so its result is refined. */
@@ -204,8 +146,8 @@ static tufa_status solve_directly(solver *s, const double *b, double *x) {
     vector_add(s->A->size, 1, s->z[0], x);
     if (s->symmetric)
       break;
-    find_residual(s, b, x);
-    if (!(excess(s) > 1))
+    residual_find(&s->residual, b, x);
+    if (!(residual_excess(&s->residual) > 1))
       break;
   }
   return isfinite(vector_dot(s->A->size, x, x))
@@ -222,16 +164,20 @@ static bool drop_guess(const sparse *A, double *x) {
   return true;
 }
 
-tufa_status solver_solve(solver *s, const double *b, double *x, tufa_tolerance tolerance) {
-  s->counts.solves++;
+static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
+  direct *s = (direct *)self;
+  if (self->matrix_changed && s->state == FRESH)
+    s->state = STALE;
+  self->matrix_changed = false;
+  s->base.counts.solves++;
   if (s->state == FRESH && s->symmetric && drop_guess(s->A, x)) {
-    find_residual(s, b, x);
+    residual_find(&s->residual, b, x);
     return solve_directly(s, b, x);
   }
-  find_residual(s, b, x);
-  const double first_excess = weigh_rows(s, tolerance);
+  residual_find(&s->residual, b, x);
+  const double first_excess = residual_weigh(&s->residual, tolerance);
   if (isnan(first_excess))
-    return TUFA_ERROR(TUFA_RETRY, "its matrix or right-hand side is not finite");
+    return RESIDUAL_NOT_FINITE;
   if (first_excess == 0 || (first_excess <= 1 && s->A->size > TINY))
     return TUFA_OK;
   const double digits = log10(first_excess);
@@ -239,9 +185,26 @@ tufa_status solver_solve(solver *s, const double *b, double *x, tufa_tolerance t
     return TUFA_OK;
   if (s->state != FRESH) {
     TUFA_TRY(refactor(s));
-    find_residual(s, b, x);
+    residual_find(&s->residual, b, x);
   }
   /* A matrix that seldom changes earns no credit for the steps between. */
   s->gained = digits;
   return solve_directly(s, b, x);
+}
+
+solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
+  direct *s = NEW(owner, direct, 1);
+  s->A = A;
+  s->symmetric = kind == TUFA_POSITIVE_DEFINITE;
+  s->factors = s->symmetric ? cholmod_factor_create(owner) : klu_factor_create(owner);
+  s->L = triangle_create(owner, A->size);
+  s->M = s->symmetric ? s->L : triangle_create(owner, A->size);
+  s->permuted = NEW(owner, double, 2 * A->size);
+  s->residual = residual_create(owner, A);
+  s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU"};
+  for (int i = 0; i < (s->symmetric ? 2 : DIRECTIONS); i++) {
+    s->z[i] = NEW(owner, double, A->size);
+    s->Az[i] = NEW(owner, double, A->size);
+  }
+  return &s->base;
 }

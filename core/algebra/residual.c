@@ -1,0 +1,49 @@
+#include "algebra/residual.h"
+
+#include <math.h>
+
+#include "base/ranks.h"
+
+residual residual_create(pool *owner, const sparse *A) {
+  return (residual){A, NULL, 1, NEW(owner, double, A->size), NEW(owner, double, A->size)};
+}
+
+void residual_find(const residual *res, const double *b, const double *x) {
+  const sparse *A = res->A;
+  int first = 0;
+  while (first < A->size && x[first] == 0)
+    first++;
+  if (first < A->size)
+    sparse_multiply(A, x, res->r);
+  for (int i = 0; i < A->size; i++)
+    res->r[i] = A->fixed[i] ? 0 : b[i] - (first < A->size ? res->r[i] : 0);
+  for (int i = 0; res->owned && i < A->size; i++)
+    if (!res->owned[i / res->components])
+      res->r[i] = 0;
+}
+
+TUFA_VECTORISED double residual_excess(const residual *res) {
+  const double *r = res->r, *weights = res->weights;
+  double largest = 0, sum = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : sum)
+  for (int i = 0; i < res->A->size; i++) {
+    largest = tufa_greater(largest, fabs(r[i]) * weights[i]);
+    sum += r[i];
+  }
+  double found[] = {isfinite(sum) ? largest : 0, !isfinite(sum)};
+  ranks_reduce(REDUCE_MAX, 2, found);
+  return found[1] ? NAN : found[0];
+}
+
+TUFA_VECTORISED double residual_weigh(const residual *res, tufa_tolerance tolerance) {
+  const sparse *A = res->A;
+  for (int i = 0; i < A->size; i++) {
+    const double diagonal = fabs(A->values[A->diagonals[i]]);
+    const double allowed = tufa_lesser(tolerance.solution * diagonal, tolerance.residual);
+    res->weights[i] = 1 / tufa_greater(allowed, 1e-150);
+  }
+  const double first = residual_excess(res), most = 1e12;
+  for (int i = 0; first > most && i < A->size; i++)
+    res->weights[i] *= most / first;
+  return first > most ? most : first;
+}

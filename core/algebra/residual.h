@@ -1,0 +1,27 @@
+/* The residual of a solve, measured against the caller's tolerance. */
+#pragma once
+
+#include <tufa/system.h>
+
+#include "algebra/sparse.h"
+
+typedef struct residual {
+  const sparse *A;
+  const bool *owned; /* [node]; null for all rows */
+  int components;
+  double *r;
+  double *weights; /* a row passes when weight * |r| <= 1 */
+} residual;
+
+residual residual_create(pool *owner, const sparse *A);
+
+/* r = b − A x, with 0 in fixed rows and in other ranks' rows. */
+void residual_find(const residual *res, const double *b, const double *x);
+
+/* Collective. Sets the weights, and returns the excess. No solve is asked for over 12 digits. */
+double residual_weigh(const residual *res, tufa_tolerance tolerance);
+
+/* Collective. How many times too large the residual is; NaN if it is not finite. */
+double residual_excess(const residual *res);
+
+#define RESIDUAL_NOT_FINITE TUFA_ERROR(TUFA_RETRY, "its matrix or right-hand side is not finite")

@@ -1,0 +1,101 @@
+/* Algebraic multigrid is at its best on P1 and P0, so each space is reduced to those.
+ *
+ *   P2, TRACE1  A sweep damps the rough error, and continuous P1 holds the smooth.
+ *   EG1         P0 and P1 overlap almost wholly: v in P1 less its cell means is tiny for every
+ * smooth v, which no sweep can mend. Those differences are a block of their own, on which the mass
+ * matrix is a Laplacian. The others are P0, and P1 for diffusion. */
+#include "algebra/subspaces.h"
+
+#include <string.h>
+
+#include "space/sharing.h"
+
+/* The weight, in node i of a cell, of the subspace's node j of that cell. */
+typedef double node_weight(const tufa_space *space, int i, int j);
+
+static double same_node(const tufa_space *space, int i, int j) { return i == j; }
+
+static double cell_node(const tufa_space *space, int i, int j) { return i == space->mesh->dim + 1; }
+
+static double less_cell_mean(const tufa_space *space, int i, int j) {
+  return i <= space->mesh->dim ? i == j : -1.0 / (space->mesh->dim + 1);
+}
+
+static double interpolated(const tufa_space *space, int i, int j) {
+  double lambda[4];
+  tufa_node_position(space, i, lambda);
+  return lambda[j];
+}
+
+/* A node is the mean over its face, weighted by its vertex's λ. */
+static double face_moment(const tufa_space *space, int i, int j) {
+  const int dim = space->mesh->dim, side = i / dim;
+  return j == side ? 0 : (1.0 + (j == tufa_side_vertex(side, i % dim))) / (dim + 1);
+}
+
+typedef struct embedder {
+  const unknowns *of;
+  const bool *fixed;
+  const tufa_space *coarse;
+  node_weight *weight;
+  int *starts, *indices;
+  double *values;
+} embedder;
+
+/* `at` is a position in the space's cell_nodes. */
+static void add_rows(const embedder *e, int at) {
+  const tufa_space *space = e->of->space;
+  const int n = e->of->components, node = space->cell_nodes[at], cell = at / space->nodes_per_cell;
+  const double *axes = e->of->axes ? e->of->axes[node] : NULL;
+  for (int k = 0, row = n * node; k < n; k++, row++) {
+    int next = e->starts[row];
+    for (int j = 0; j < e->coarse->nodes_per_cell; j++) {
+      const double weight = e->weight(space, at % space->nodes_per_cell, j);
+      for (int a = 0; weight != 0 && a < n; a++) {
+        if (!axes && a != k)
+          continue;
+        e->indices[next] = n * e->coarse->cell_nodes[cell * e->coarse->nodes_per_cell + j] + a;
+        e->values[next++] = e->fixed[row] ? 0 : weight * (axes ? axes[3 * k + a] : 1);
+      }
+    }
+    e->starts[row + 1] = next;
+  }
+}
+
+static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tufa_element element,
+                         node_weight *weight, krylov_spec *spec) {
+  const tufa_space *space = of->space, *coarse = tufa_space_of(space->mesh, element);
+  const int n = of->components;
+  const size_t rows = (size_t)n * space->node_count, most = rows * coarse->nodes_per_cell * n;
+  const embedder e = {of,
+                      fixed,
+                      coarse,
+                      weight,
+                      NEW(owner, int, rows + 1),
+                      NEW(owner, int, most),
+                      NEW(owner, double, most)};
+  SCRATCH_POOL(scratch);
+  int *somewhere = NEW(&scratch, int, space->node_count);
+  for (int at = 0; at < space->mesh->cell_count * space->nodes_per_cell; at++)
+    somewhere[space->cell_nodes[at]] = at;
+  for (int node = 0; node < space->node_count; node++)
+    add_rows(&e, somewhere[node]);
+  const bool is_displacement = n > 1 && n == space->mesh->dim && element == TUFA_P1;
+  spec->subspaces[spec->subspace_count++] = (subspace){
+      {space_numbering(space), space_numbering(coarse), n, e.starts, e.indices, e.values},
+      is_displacement ? space->mesh->vertices : NULL};
+}
+
+void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, krylov_spec *spec) {
+  const tufa_element element = of->space->element;
+  spec->smooths = element != TUFA_EG1;
+  if (element == TUFA_EG1) {
+    add_subspace(owner, of, fixed, TUFA_P1, same_node, spec);
+    add_subspace(owner, of, fixed, TUFA_P0, cell_node, spec);
+    add_subspace(owner, of, fixed, TUFA_P1, less_cell_mean, spec);
+  } else if (element == TUFA_P2 || element == TUFA_TRACE1) {
+    add_subspace(owner, of, fixed, TUFA_P1, element == TUFA_P2 ? interpolated : face_moment, spec);
+  } else {
+    add_subspace(owner, of, fixed, element, same_node, spec);
+  }
+}

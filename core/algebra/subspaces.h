@@ -1,0 +1,16 @@
+/* The subspaces in which multigrid corrects the error of an iterative solve. */
+#pragma once
+
+#include <tufa/space.h>
+
+#include "algebra/sparse.h"
+#include "base/backend.h"
+
+typedef struct unknowns {
+  const tufa_space *space;
+  int components;
+  const double **axes; /* [node] 3 x 3, whose rows its components lie along; null for x, y, z */
+} unknowns;
+
+/* Collective. Fills in `smooths` and the subspaces. */
+void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, krylov_spec *spec);

@@ -1,0 +1,241 @@
+/* The first rank holds the whole mesh, and sends each rank its part: its own cells, then two layers
+ * of the cells that share a vertex with them. So every row that a rank owns can be assembled, and
+ * every condition on that row's unknowns found, with no communication. */
+#include <string.h>
+
+#include "base/ranks.h"
+#include "mesh/mesh.h"
+
+enum { HALO_LAYERS = 2 };
+
+static tufa_status partition(pool *scratch, const tufa_mesh *whole, int *ranks) {
+  const int corners = whole->dim + 1;
+  if (whole->cell_count < ranks_count())
+    return TUFA_ERROR(TUFA_INVALID, "%d cells are too few for %d ranks", whole->cell_count,
+                      ranks_count());
+  int *starts = NEW(scratch, int, whole->cell_count + 1), count = 0;
+  int *neighbours = NEW(scratch, int, 2 * whole->interior_face_count + 1);
+  for (int cell = 0; cell < whole->cell_count; starts[++cell] = count)
+    for (int side = 0; side < corners; side++) {
+      const int *pair = whole->face_cells + 2 * whole->cell_faces[cell * corners + side];
+      if (pair[1] >= 0)
+        neighbours[count++] = pair[pair[0] == cell];
+    }
+  return backend_loaded()->partition(whole->cell_count, starts, neighbours, ranks_count(), ranks);
+}
+
+/* Which cells, vertices and faces of the whole mesh a part has, and their numbers in it (or −1). */
+typedef struct selection {
+  int_list chosen;
+  int *numbers;
+} selection;
+
+static selection select_none(pool *owner, int count) {
+  return (selection){.numbers = memset(NEW(owner, int, count), -1, count * sizeof(int))};
+}
+
+static void choose(pool *owner, selection *s, int which) {
+  if (s->numbers[which] >= 0)
+    return;
+  s->numbers[which] = s->chosen.count;
+  *APPEND(owner, s->chosen) = which;
+}
+
+typedef struct packer {
+  pool *scratch;
+  const mesh *whole;
+  selection cells, vertices, faces;
+  int_list words;
+} packer;
+
+static void choose_cells(packer *p, const int *cells, int count) {
+  const tufa_mesh *view = &p->whole->view;
+  const int corners = view->dim + 1;
+  for (int i = 0; i < count; i++)
+    choose(p->scratch, &p->cells, cells[i]);
+  for (int layer = 0; layer <= HALO_LAYERS; layer++) {
+    for (int i = 0; i < p->cells.chosen.count * corners; i++)
+      choose(p->scratch, &p->vertices,
+             view->cell_vertices[p->cells.chosen.items[i / corners] * corners + i % corners]);
+    for (int i = 0; layer < HALO_LAYERS && i < view->cell_count * corners; i++)
+      if (p->vertices.numbers[view->cell_vertices[i]] >= 0)
+        choose(p->scratch, &p->cells, i / corners);
+  }
+}
+
+typedef enum face_class { INTERIOR, BOUNDARY, CUT } face_class;
+
+/* Returns the number chosen so far. */
+static int choose_faces(packer *p, face_class wanted) {
+  const tufa_mesh *view = &p->whole->view;
+  for (int face = 0; face < view->face_count; face++) {
+    const int *pair = view->face_cells + 2 * face;
+    const int present =
+        (p->cells.numbers[pair[0]] >= 0) + (pair[1] >= 0 && p->cells.numbers[pair[1]] >= 0);
+    if (present && wanted == (pair[1] < 0 ? BOUNDARY : present == 2 ? INTERIOR : CUT))
+      choose(p->scratch, &p->faces, face);
+  }
+  return p->faces.chosen.count;
+}
+
+static void put(packer *p, int word) { *APPEND(p->scratch, p->words) = word; }
+
+static void put_bytes(packer *p, const void *bytes, size_t size) {
+  for (size_t done = 0; done < size; done += sizeof(int))
+    memcpy(APPEND(p->scratch, p->words), (const char *)bytes + done,
+           size - done < sizeof(int) ? size - done : sizeof(int));
+}
+
+/* For each chosen entity, its `width` entries of a table, renumbered if there is a `map`. */
+static void put_rows(packer *p, const selection *of, const int *table, int width, const int *map) {
+  for (int i = 0; i < of->chosen.count * width; i++) {
+    const int entry = table[of->chosen.items[i / width] * width + i % width];
+    put(p, map && entry >= 0 ? map[entry] : entry);
+  }
+}
+
+static void put_groups(packer *p, const group_list *groups, const selection *of) {
+  put(p, groups->count);
+  for (int g = 0; g < groups->count; g++) {
+    const tufa_group *group = groups->items[g];
+    put(p, (int)strlen(group->name) + 1);
+    put_bytes(p, group->name, strlen(group->name) + 1);
+    const int count_at = p->words.count;
+    put(p, 0);
+    for (int i = 0; i < group->count; i++)
+      if (of->numbers[group->members[i]] >= 0)
+        put(p, of->numbers[group->members[i]]);
+    p->words.items[count_at] = p->words.count - count_at - 1;
+  }
+}
+
+static int_list pack_part(pool *scratch, const mesh *whole, const mesh *part, int rank) {
+  const tufa_mesh *view = &whole->view;
+  packer p = {scratch, whole, select_none(scratch, view->cell_count),
+              select_none(scratch, view->vertex_count), select_none(scratch, view->face_count)};
+  tufa_mesh head = *view;
+  head.owned_cell_count = part->rank_starts[rank + 1] - part->rank_starts[rank];
+  choose_cells(&p, part->cells_by_rank + part->rank_starts[rank], head.owned_cell_count);
+  head.cell_count = p.cells.chosen.count;
+  head.vertex_count = p.vertices.chosen.count;
+  head.interior_face_count = choose_faces(&p, INTERIOR);
+  head.boundary_face_count = choose_faces(&p, BOUNDARY) - head.interior_face_count;
+  head.face_count = choose_faces(&p, CUT);
+  put_bytes(&p, &head, sizeof head);
+  for (int v = 0; v < head.vertex_count; v++)
+    put_bytes(&p, view->vertices + view->dim * p.vertices.chosen.items[v],
+              view->dim * sizeof(double));
+  put_bytes(&p, view->body_origins, view->body_count * sizeof(int));
+  put_rows(&p, &p.cells, view->cell_vertices, view->dim + 1, p.vertices.numbers);
+  put_rows(&p, &p.cells, view->cell_faces, view->dim + 1, p.faces.numbers);
+  put_rows(&p, &p.cells, view->cell_bodies, 1, NULL);
+  put_rows(&p, &p.cells, view->cell_origins, 1, NULL);
+  put_rows(&p, &p.cells, part->cell_numbers, 1, NULL);
+  put_rows(&p, &p.faces, view->face_cells, 2, p.cells.numbers);
+  put_rows(&p, &p.faces, view->face_sides, 2, NULL);
+  put_groups(&p, &whole->regions, &p.cells);
+  put_groups(&p, &whole->boundaries, &p.faces);
+  return p.words;
+}
+
+static void *take(mesh *part, const int **words, size_t count, size_t size) {
+  void *copy = pool_copy(&part->memory, *words, count, size);
+  *words += (count * size + sizeof(int) - 1) / sizeof(int);
+  return copy;
+}
+
+static void take_groups(mesh *part, const int **words, group_list *groups) {
+  for (int left = *(*words)++; left > 0; left--) {
+    const int length = *(*words)++;
+    const char *name = take(part, words, length, 1);
+    const int count = *(*words)++;
+    mesh_set_group(part, groups, name, *words, count);
+    *words += count;
+  }
+}
+
+/* A face at the halo's edge has one cell here, which comes first even if it is the second. */
+static void turn_cut_faces(mesh *part, int *cells, int *sides) {
+  for (int face = 0; face < part->view.face_count; face++)
+    if (cells[2 * face] < 0) {
+      *APPEND(&part->memory, part->turned_faces) = face;
+      cells[2 * face] = cells[2 * face + 1];
+      sides[2 * face] = sides[2 * face + 1];
+      cells[2 * face + 1] = -1;
+    }
+}
+
+static tufa_status unpack_part(mesh *part, const int *words) {
+  tufa_mesh *view = &part->view;
+  *view = *(tufa_mesh *)take(part, &words, 1, sizeof *view);
+  const size_t cells = view->cell_count, corners = view->dim + 1;
+  view->vertices = take(part, &words, (size_t)view->vertex_count * view->dim, sizeof(double));
+  view->body_origins = take(part, &words, view->body_count, sizeof(int));
+  view->cell_vertices = take(part, &words, cells * corners, sizeof(int));
+  view->cell_faces = take(part, &words, cells * corners, sizeof(int));
+  view->cell_bodies = take(part, &words, cells, sizeof(int));
+  view->cell_origins = take(part, &words, cells, sizeof(int));
+  part->cell_numbers = take(part, &words, cells, sizeof(int));
+  int *face_cells = take(part, &words, 2 * view->face_count, sizeof(int));
+  int *face_sides = take(part, &words, 2 * view->face_count, sizeof(int));
+  turn_cut_faces(part, face_cells, face_sides);
+  view->face_cells = face_cells;
+  view->face_sides = face_sides;
+  take_groups(part, &words, &part->regions);
+  take_groups(part, &words, &part->boundaries);
+  return mesh_measure(part);
+}
+
+/* Until the root has its own part, `cell_numbers` is that of the whole mesh. */
+static tufa_status assign_cells(pool *scratch, const tufa_mesh *whole, mesh *part) {
+  int *ranks = NEW(scratch, int, whole->cell_count), *next = NEW(scratch, int, ranks_count());
+  TUFA_TRY(partition(scratch, whole, ranks));
+  part->rank_starts = NEW(&part->memory, int, ranks_count() + 1);
+  part->cells_by_rank = NEW(&part->memory, int, whole->cell_count);
+  part->cell_numbers = NEW(scratch, int, whole->cell_count);
+  for (int cell = 0; cell < whole->cell_count; cell++)
+    part->rank_starts[ranks[cell] + 1]++;
+  for (int rank = 0; rank < ranks_count(); rank++) {
+    if (part->rank_starts[rank + 1] == 0)
+      return TUFA_ERROR(TUFA_INVALID, "the mesh is too small for %d ranks", ranks_count());
+    part->rank_starts[rank + 1] += next[rank] = part->rank_starts[rank];
+  }
+  for (int cell = 0; cell < whole->cell_count; cell++)
+    part->cells_by_rank[part->cell_numbers[cell] = next[ranks[cell]]++] = cell;
+  return TUFA_OK;
+}
+
+static void send_part(const mesh *whole, const mesh *part, int rank) {
+  SCRATCH_POOL(scratch);
+  const int_list words = pack_part(&scratch, whole, part, rank);
+  backend_loaded()->send(rank, &words.count, sizeof words.count);
+  backend_loaded()->send(rank, words.items, words.count * sizeof(int));
+}
+
+static tufa_status fill_part(const mesh *whole, mesh *part) {
+  SCRATCH_POOL(scratch);
+  TUFA_TRY(ranks_agree(ranks_is_root() ? assign_cells(&scratch, &whole->view, part) : TUFA_OK));
+  if (ranks_is_root()) {
+    for (int rank = 1; rank < ranks_count(); rank++)
+      send_part(whole, part, rank);
+    return unpack_part(part, pack_part(&scratch, whole, part, 0).items);
+  }
+  int count;
+  backend_loaded()->receive(0, &count, sizeof count);
+  int *words = NEW(&scratch, int, count);
+  backend_loaded()->receive(0, words, count * sizeof(int));
+  return unpack_part(part, words);
+}
+
+static void release_part(void *part) { mesh_destroy(part); }
+
+tufa_status mesh_distribute(pool *owner, const mesh *whole, const mesh **made) {
+  *made = whole;
+  if (ranks_count() == 1)
+    return TUFA_OK;
+  mesh *part = mesh_create();
+  pool_defer(owner, release_part, part);
+  part->whole = whole;
+  *made = part;
+  return fill_part(whole, part);
+}

@@ -1,0 +1,187 @@
+/* Krylov solvers, preconditioned by a Gauss-Seidel sweep and by algebraic multigrid in each of some
+ * subspaces, one after another. algebra/subspaces.c chooses those. */
+#include "petsc/petsc_backend.h"
+
+typedef struct correction {
+  Mat embedding, matrix;
+  KSP solver;
+  MatNullSpace rigid_motions;
+} correction;
+
+struct krylov {
+  krylov_spec spec;
+  char prefix[32];
+  Mat A;
+  Vec r, z;
+  KSP solver;
+  correction corrections[3];
+};
+
+/* Each solver has a prefix of its own, so that a script's options reach no other. */
+static PetscErrorCode set_options(const struct krylov *k, const char *inner, const char *options) {
+  char prefix[64];
+  snprintf(prefix, sizeof prefix, "%s%s", k->prefix, inner);
+  PetscCall(PetscOptionsPrefixPush(NULL, prefix));
+  const PetscErrorCode code = PetscOptionsInsertString(NULL, options);
+  PetscCall(PetscOptionsPrefixPop(NULL));
+  return code;
+}
+
+static PetscErrorCode find_rigid_motions(const subspace *space, correction *c) {
+  Vec positions;
+  PetscCall(MatCreateVecs(c->embedding, &positions, NULL));
+  PetscCall(vector_fill(positions, space->embedding.columns, space->embedding.components,
+                        space->positions));
+  PetscCall(MatNullSpaceCreateRigidBody(positions, &c->rigid_motions));
+  return VecDestroy(&positions);
+}
+
+static PetscErrorCode add_correction(struct krylov *k, PC composite, int number) {
+  static const char *const scalar[] = {
+      "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25",
+      "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
+      "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+      "-pc_hypre_boomeramg_P_max 4"};
+  static const char *const vector =
+      "-pc_type gamg -pc_gamg_threshold 0.01 -pc_gamg_coarse_eq_limit 1000 "
+      "-mg_coarse_sub_pc_factor_shift_type nonzero";
+  const subspace *space = &k->spec.subspaces[number];
+  correction *c = &k->corrections[number];
+  PC galerkin;
+  char inner[32], prefix[64];
+  PetscCall(matrix_create(&space->embedding, &c->embedding));
+  PetscCall(matrix_fill(c->embedding, &space->embedding, NULL));
+  if (space->positions)
+    PetscCall(find_rigid_motions(space, c));
+  PetscCall(PCCompositeAddPCType(composite, PCGALERKIN));
+  PetscCall(PCCompositeGetPC(composite, k->spec.smooths + number, &galerkin));
+  PetscCall(PCGalerkinSetInterpolation(galerkin, c->embedding));
+  PetscCall(PCGalerkinGetKSP(galerkin, &c->solver));
+  snprintf(inner, sizeof inner, "subspace%d_", number + 1);
+  snprintf(prefix, sizeof prefix, "%s%s", k->prefix, inner);
+  PetscCall(KSPSetOptionsPrefix(c->solver, prefix));
+  PetscCall(KSPSetType(c->solver, KSPPREONLY));
+  return set_options(k, inner, space->positions ? vector : scalar[k->spec.dim == 3]);
+}
+
+static PetscErrorCode set_up_preconditioner(struct krylov *k) {
+  PC pc;
+  PetscCall(KSPGetPC(k->solver, &pc));
+  if (k->spec.direct) {
+    PetscCall(PCSetType(pc, k->spec.symmetric ? PCCHOLESKY : PCLU));
+    return PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
+  }
+  PetscCall(PCSetType(pc, PCCOMPOSITE));
+  PetscCall(PCCompositeSetType(pc, k->spec.symmetric ? PC_COMPOSITE_SYMMETRIC_MULTIPLICATIVE
+                                                     : PC_COMPOSITE_MULTIPLICATIVE));
+  if (k->spec.smooths)
+    PetscCall(PCCompositeAddPCType(pc, PCSOR));
+  for (int i = 0; i < k->spec.subspace_count; i++)
+    PetscCall(add_correction(k, pc, i));
+  return 0;
+}
+
+static PetscErrorCode set_up(struct krylov *k) {
+  static int serial;
+  snprintf(k->prefix, sizeof k->prefix, "tufa%d_", ++serial);
+  PetscCall(matrix_create(&k->spec.matrix, &k->A));
+  PetscCall(matrix_fill(k->A, &k->spec.matrix, k->spec.fixed));
+  PetscCall(MatSetOption(k->A, MAT_SPD, k->spec.symmetric));
+  PetscCall(MatSetOption(k->A, MAT_SPD_ETERNAL, PETSC_TRUE));
+  PetscCall(MatCreateVecs(k->A, &k->z, &k->r));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &k->solver));
+  PetscCall(KSPSetOptionsPrefix(k->solver, k->prefix));
+  PetscCall(KSPSetOperators(k->solver, k->A, k->A));
+  PetscCall(set_options(
+      k, "", k->spec.symmetric ? "-ksp_type cg" : "-ksp_type fgmres -ksp_gmres_restart 50"));
+  PetscCall(set_options(k, "", "-ksp_norm_type unpreconditioned -ksp_max_it 1000"));
+  PetscCall(set_up_preconditioner(k));
+  if (k->spec.options)
+    PetscCall(set_options(k, "", k->spec.options));
+  PetscCall(KSPSetFromOptions(k->solver));
+
+  /* Another preconditioner has dropped the corrections. */
+  PC pc;
+  PetscBool is_ours;
+  PetscCall(KSPGetPC(k->solver, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCCOMPOSITE, &is_ours));
+  if (!is_ours)
+    k->spec.subspace_count = 0;
+  return 0;
+}
+
+tufa_status krylov_create(const krylov_spec *spec, struct krylov **made) {
+  PETSC_TRY(PetscNew(made));
+  (*made)->spec = *spec;
+  PETSC_TRY(set_up(*made));
+  return TUFA_OK;
+}
+
+/* An unknown whose whole support is fixed has an empty row. */
+static PetscErrorCode fill_empty_diagonals(Mat A) {
+  Vec diagonal;
+  PetscScalar *entries;
+  PetscReal largest;
+  PetscInt count;
+  PetscCall(MatCreateVecs(A, &diagonal, NULL));
+  PetscCall(MatGetDiagonal(A, diagonal));
+  PetscCall(VecNorm(diagonal, NORM_INFINITY, &largest));
+  PetscCall(VecGetLocalSize(diagonal, &count));
+  PetscCall(VecGetArray(diagonal, &entries));
+  for (PetscInt i = 0; i < count; i++)
+    entries[i] = entries[i] == 0 ? (largest > 0 ? largest : 1) : entries[i];
+  PetscCall(VecRestoreArray(diagonal, &entries));
+  PetscCall(MatDiagonalSet(A, diagonal, INSERT_VALUES));
+  return VecDestroy(&diagonal);
+}
+
+static PetscErrorCode renew_correction(const struct krylov *k, correction *c) {
+  const bool is_first = !c->matrix;
+  PetscCall(MatPtAP(k->A, c->embedding, is_first ? MAT_INITIAL_MATRIX : MAT_REUSE_MATRIX,
+                    PETSC_DEFAULT, &c->matrix));
+  PetscCall(fill_empty_diagonals(c->matrix));
+  if (c->rigid_motions)
+    PetscCall(MatSetNearNullSpace(c->matrix, c->rigid_motions));
+  PetscCall(KSPSetOperators(c->solver, c->matrix, c->matrix));
+  return is_first ? KSPSetFromOptions(c->solver) : 0;
+}
+
+tufa_status krylov_update(struct krylov *k, bool renew) {
+  PETSC_TRY(matrix_fill(k->A, &k->spec.matrix, k->spec.fixed));
+  /* The sweep always uses the present matrix. */
+  PETSC_TRY(KSPSetReusePreconditioner(k->solver, !renew && k->spec.subspace_count == 0));
+  for (int i = 0; renew && i < k->spec.subspace_count; i++)
+    PETSC_TRY(renew_correction(k, &k->corrections[i]));
+  return TUFA_OK;
+}
+
+tufa_status krylov_solve(struct krylov *k, const double *r, double *z, double reduce_by,
+                         int *iterations) {
+  const local_matrix *local = &k->spec.matrix;
+  KSPConvergedReason reason;
+  PetscInt count;
+  PETSC_TRY(vector_fill(k->r, local->rows, local->components, r));
+  PETSC_TRY(KSPSetTolerances(k->solver, 1 / reduce_by, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+  PETSC_TRY(KSPSolve(k->solver, k->r, k->z));
+  PETSC_TRY(KSPGetConvergedReason(k->solver, &reason) || KSPGetIterationNumber(k->solver, &count));
+  *iterations = (int)count;
+  if (reason < 0)
+    return TUFA_ERROR(TUFA_RETRY, "PETSc stopped with %s after %d iterations",
+                      KSPConvergedReasons[reason], *iterations);
+  PETSC_TRY(vector_read(k->z, local->rows, local->components, z));
+  return TUFA_OK;
+}
+
+void krylov_destroy(void *resource) {
+  struct krylov *k = resource;
+  KSPDestroy(&k->solver);
+  for (correction *c = k->corrections; c < k->corrections + 3; c++) {
+    MatDestroy(&c->embedding);
+    MatDestroy(&c->matrix);
+    MatNullSpaceDestroy(&c->rigid_motions);
+  }
+  MatDestroy(&k->A);
+  VecDestroy(&k->r);
+  VecDestroy(&k->z);
+  (void)PetscFree(k);
+}
