@@ -9,7 +9,7 @@ local channel = {}
 
 local defaults = {
   load = 20 * unit.MPa, c_in = 0.1, mu_low = 1e-4, mu_high = 5,
-  solute_yield = 1e-3, integrator = "explicit", order = 4,
+  solute_yield = 1e-3, integrator = "explicit", order = 4, solver = {},
 }
 
 ---@class physics.Channel
@@ -23,6 +23,7 @@ local defaults = {
 ---@field solute_yield? number
 ---@field integrator? "explicit"|"cvode"
 ---@field order? integer
+---@field solver? table
 
 ---@param setup physics.Channel
 ---@return tufa.Model model, tufa.Stage step
@@ -49,13 +50,16 @@ function channel.model(setup)
   }
 
   local solid = model:add("poroelastic", {
+    solver = setup.solver,
     boundary = { left = "roller", right = "roller", bottom = "roller", top = { traction = { 0, -setup.load } } },
   })
   local flow = model:add("mixed-darcy", {
+    solver = setup.solver,
     initial = 1 * unit.MPa,
     boundary = { left = { inflow = setup.rate }, right = { pressure = 0.1 * unit.MPa } },
   })
   local transport = model:add("eg-transport", {
+    solver = setup.solver,
     initial = "solubility", order = setup.order, penalty = 1.1, limiter = false,
     boundary = { left = { inflow = setup.c_in }, right = { inflow = tufa.initial "solubility" } },
   })

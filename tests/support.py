@@ -13,6 +13,7 @@ BUILD = ROOT / os.environ.get("TUFA_BUILD", "build")
 TUFA = BUILD / "tufa"
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
 
+needs_mpi = pytest.mark.skipif(not (BUILD / "core" / "tufa-petsc.so").exists(), reason="built without PETSc")
 needs_reference_data = pytest.mark.skipif(not REFERENCE_DATA.is_dir(), reason="../shared/data is absent")
 
 
@@ -25,6 +26,14 @@ def execute(*command, status=0, **options):
 
 def tufa(*arguments, **options):
     return execute(TUFA, *arguments, **options)
+
+
+def mpi(ranks, *arguments, **options):
+    return execute(*mpirun(ranks), TUFA, *arguments, **options)
+
+
+def mpirun(ranks):
+    return ["mpirun", "--oversubscribe", *(["--allow-run-as-root"] if os.geteuid() == 0 else []), "-n", ranks]
 
 
 def run_text(folder, text, *arguments, **options):

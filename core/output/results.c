@@ -1,6 +1,7 @@
 #include "output/results.h"
 
 #include <string.h>
+#include <sys/resource.h>
 
 #include "base/files.h"
 #include "base/log.h"
@@ -72,11 +73,23 @@ tufa_status results_write_snapshot(results *r, const output_plan *plan) {
   return TUFA_OK;
 }
 
+static double peak_memory_of_all_ranks(void) {
+  struct rusage usage;
+  double bytes = getrusage(RUSAGE_SELF, &usage) == 0 ? 1024.0 * (double)usage.ru_maxrss : 0;
+  ranks_reduce(REDUCE_SUM, 1, &bytes);
+  return bytes;
+}
+
 static tufa_status write_summary(const results *r, const char *failure) {
   SCRATCH_POOL(scratch);
+  const double memory = peak_memory_of_all_ranks();
+  if (!ranks_is_root())
+    return TUFA_OK;
   const results_root *root = r->target->root;
-  json_t *summary = json_pack("{ss sO sf}", "status", failure ? "failed" : "finished", "parameters",
-                              root->parameters, "wall_seconds", wall_seconds() - r->target->began);
+  json_t *summary =
+      json_pack("{ss sO si sI sf}", "status", failure ? "failed" : "finished", "parameters",
+                root->parameters, "ranks", ranks_count(), "peak_memory_bytes", (json_int_t)memory,
+                "wall_seconds", wall_seconds() - r->target->began);
   /* Text that is not UTF-8 makes no JSON string, and is left out. */
   json_object_set_new(summary, "script", json_string(root->script));
   json_object_set_new(summary, "error", json_string(failure));
@@ -91,7 +104,7 @@ tufa_status results_close_run(results *r, tufa_status status) {
   SCRATCH_POOL(scratch);
   status = ranks_agree(status);
   const char *failure = status == TUFA_OK ? NULL : pool_text(&scratch, tufa_message());
-  const tufa_status written = ranks_is_root() ? write_summary(r, failure) : TUFA_OK;
+  const tufa_status written = write_summary(r, failure);
   if (ranks_agree(written) != TUFA_OK)
     return failure ? TUFA_ERROR(status, "%s; also %s", failure, tufa_message()) : TUFA_FAILED;
   TUFA_TRY(status);

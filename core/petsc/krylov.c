@@ -4,6 +4,7 @@
 
 typedef struct correction {
   Mat embedding, matrix;
+  char prefix[64];
   KSP solver;
   MatNullSpace rigid_motions;
 } correction;
@@ -43,12 +44,13 @@ static PetscErrorCode add_correction(struct krylov *k, PC composite, int number)
       "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
       "-pc_hypre_boomeramg_P_max 4"};
   static const char *const vector =
-      "-pc_type gamg -pc_gamg_threshold 0.01 -pc_gamg_coarse_eq_limit 1000 "
+      "-pc_type gamg -pc_gamg_threshold 0 -pc_gamg_aggressive_coarsening 0 "
+      "-pc_gamg_coarse_eq_limit 1000 "
       "-mg_coarse_sub_pc_factor_shift_type nonzero";
   const subspace *space = &k->spec.subspaces[number];
   correction *c = &k->corrections[number];
   PC galerkin;
-  char inner[32], prefix[64];
+  char inner[32];
   PetscCall(matrix_create(&space->embedding, &c->embedding));
   PetscCall(matrix_fill(c->embedding, &space->embedding, NULL));
   if (space->positions)
@@ -58,8 +60,7 @@ static PetscErrorCode add_correction(struct krylov *k, PC composite, int number)
   PetscCall(PCGalerkinSetInterpolation(galerkin, c->embedding));
   PetscCall(PCGalerkinGetKSP(galerkin, &c->solver));
   snprintf(inner, sizeof inner, "subspace%d_", number + 1);
-  snprintf(prefix, sizeof prefix, "%s%s", k->prefix, inner);
-  PetscCall(KSPSetOptionsPrefix(c->solver, prefix));
+  snprintf(c->prefix, sizeof c->prefix, "%s%s", k->prefix, inner);
   PetscCall(KSPSetType(c->solver, KSPPREONLY));
   return set_options(k, inner, space->positions ? vector : scalar[k->spec.dim == 3]);
 }
@@ -143,6 +144,8 @@ static PetscErrorCode renew_correction(const struct krylov *k, correction *c) {
   if (c->rigid_motions)
     PetscCall(MatSetNearNullSpace(c->matrix, c->rigid_motions));
   PetscCall(KSPSetOperators(c->solver, c->matrix, c->matrix));
+  /* Only now, since the composite gives its parts prefixes of its own when it reads options. */
+  PetscCall(KSPSetOptionsPrefix(c->solver, c->prefix));
   return is_first ? KSPSetFromOptions(c->solver) : 0;
 }
 

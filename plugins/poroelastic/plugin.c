@@ -186,7 +186,7 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
   double largest = 0;
   for (int i = 0; i < size; i++)
     largest = tufa_greater(largest, fabs(s->unknowns[i]));
-  const tufa_tolerance tolerance = {INFINITY, 1e-11 * tufa_max(s->mesh, largest)};
+  const tufa_tolerance tolerance = {INFINITY, 1e-10 * tufa_max(s->mesh, largest)};
   TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance));
   supports_rotate(s, false,
                   memcpy(tufa_write(s->displacement), s->unknowns, size * sizeof(double)));

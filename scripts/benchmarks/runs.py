@@ -1,0 +1,57 @@
+"""Timed runs of Tufa and of other programs, for measure.py."""
+import json
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+ROOT = Path(__file__).resolve().parents[2]
+TUFA = ROOT / "build" / "tufa"
+
+
+@dataclass
+class Run:
+    seconds: float
+    memory: float
+    summary: dict[str, Any]
+
+    @property
+    def seconds_per_step(self) -> float:
+        return float(self.summary["stepping_seconds"] / self.summary["steps"])
+
+
+def timed(command: list[object], environment: dict[str, str] | None = None) -> Run:
+    began = time.perf_counter()
+    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL,
+                             env={**os.environ, **(environment or {})})
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {command}")
+    return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {})
+
+
+def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    launcher = ["mpirun", *as_root, "-n", ranks] if ranks > 1 else []
+    with tempfile.TemporaryDirectory() as folder:
+        run = timed([*launcher, TUFA, "run", "--quiet", ROOT / "scripts" / script, *arguments, "--out", folder])
+        summary = json.loads(Path(folder, "summary.json").read_text())
+    return Run(run.seconds, summary["peak_memory_bytes"], summary)
+
+
+def side_by_side(repeats: int, **jobs: Callable[[], Run]) -> dict[str, Run]:
+    """Takes turns among the jobs, and keeps each one's run of median time."""
+    runs: dict[str, list[Run]] = {name: [] for name in jobs}
+    for _ in range(repeats):
+        for name, job in jobs.items():
+            runs[name].append(job())
+    medians = {name: statistics.median_low(run.seconds for run in runs[name]) for name in jobs}
+    return {name: next(run for run in runs[name] if run.seconds == medians[name]) for name in jobs}
+
+
+def report(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)
