@@ -16,10 +16,22 @@ add_project_arguments(
 libm = cc.find_library('m')
 openmp = dependency('openmp')
 
+private_folder = get_option('libdir') / 'tufa'
+share_folder = get_option('datadir') / 'tufa'
+
 subdir('core')
 subdir('plugins')
+subdir('physics')
+subdir('share')
+install_subdir('scripts/examples', install_dir: share_folder)
+install_subdir('scripts/verification', install_dir: share_folder)
 
-tufa = executable('tufa', 'core/cli/main.c', include_directories: core_headers, link_with: libtufa)
+tufa = executable('tufa', 'core/cli/main.c',
+  include_directories: core_headers,
+  link_with: libtufa,
+  install: true,
+  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+)
 
 # The program finds its Lua modules and meshes through this file.
 configure_file(input: 'core/source-folder.in', output: 'source-folder',

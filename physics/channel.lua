@@ -9,7 +9,7 @@ local channel = {}
 
 local defaults = {
   load = 20 * unit.MPa, c_in = 0.1, mu_low = 1e-4, mu_high = 5,
-  solute_yield = 1e-3, integrator = "explicit", order = 4, solver = {},
+  solute_yield = 1e-3, integrator = "explicit", order = 4, solver = {}, laws = {},
 }
 
 ---@class physics.Channel
@@ -24,6 +24,7 @@ local defaults = {
 ---@field integrator? "explicit"|"cvode"
 ---@field order? integer
 ---@field solver? table
+---@field laws? table<string, tufa.Field> fields to define in place of the paper's, such as reaction_rate
 
 ---@param setup physics.Channel
 ---@return tufa.Model model, tufa.Stage step
@@ -38,7 +39,7 @@ function channel.model(setup)
     porosity = laws.porosity.biot(),
     permeability = laws.permeability.exponential { b = 22.2 },
     surface_area = laws.surface_area.logarithmic { initial = 5000 },
-    effective_diffusion = laws.diffusion.archie { molecular = 1e-12 },
+    effective_diffusion = laws.diffusion.effective { molecular = 1e-12 },
     viscosity = laws.viscosity.log_linear {
       low = { 0, setup.mu_low }, high = { 1.633486, setup.mu_high },
       -- Over steps much longer than the reaction takes, the concentration has no trend to extend.
@@ -47,7 +48,9 @@ function channel.model(setup)
     solubility = laws.calcite.solubility(),
     chemical_porosity_rate = tufa.rate "chemical_porosity",
     mechanical_porosity_rate = tufa.rate(laws.porosity.mechanical_change()),
+    reaction_rate = laws.calcite.empirical { solubility = "solubility" },
   }
+  model:define(setup.laws)
 
   local solid = model:add("poroelastic", {
     solver = setup.solver,
@@ -64,7 +67,7 @@ function channel.model(setup)
     boundary = { left = { inflow = setup.c_in }, right = { inflow = tufa.initial "solubility" } },
   })
   local chemistry = model:add("calcite-chemistry", {
-    rate = laws.calcite.empirical { solubility = "solubility" },
+    rate = "reaction_rate",
     solute_yield = setup.solute_yield, integrator = setup.integrator,
   })
 
@@ -82,6 +85,10 @@ function channel.run_example(permeability)
     permeability = permeability, rate = rate,
     solute_yield = tufa.parameter("solute_yield", 1e-3, "moles gained for each that dissolves"),
     integrator = tufa.parameter("integrator", "explicit", "explicit, or cvode for a yield near 1"),
+    laws = {
+      permeability = tufa.named_law(tufa.parameter("permeability_law", "exponential", "see tufa law"), laws.permeability),
+      reaction_rate = tufa.named_law(tufa.parameter("rate_law", "empirical", "see tufa law"), laws.calcite),
+    },
   }
   local inflow = rate * model.mesh.boundaries.left.area
   model:run {

@@ -59,8 +59,8 @@ def test_paths_are_relative_to_the_script_or_to_the_working_folder(tmp_path):
     (tmp_path / "data.csv").write_text("k\n2\n")
     (tmp_path / "project" / "s.lua").write_text(
         'local tufa = require "tufa" print(tufa.read_csv(tufa.parameter("file", "data.csv", "")).k[1])')
-    assert tufa("run", "project/s.lua", cwd=tmp_path).stdout == "1\n"
-    assert tufa("run", "project/s.lua", "file=data.csv", cwd=tmp_path).stdout == "2\n"
+    assert tufa("run", "project/s.lua", cwd=tmp_path).stdout == "1.0\n"
+    assert tufa("run", "project/s.lua", "file=data.csv", cwd=tmp_path).stdout == "2.0\n"
 
 
 def test_progress_is_plain_lines_in_a_pipe(tmp_path):

@@ -18,6 +18,10 @@ typedef struct direct {
   factor *factors;
   bool symmetric;
   enum { NONE, STALE, FRESH } state;
+  pool *owner;
+  double *factored; /* the values of the matrix that the factors are of */
+  long factored_count;
+  bool must_rebuild; /* the factors, after a restart */
   int direct_solves; /* since the last factorisation */
   enum { UNPACKED, SINGLE, DOUBLE } packing;
   triangle *L, *M;
@@ -125,7 +129,12 @@ static bool should_refactor(direct *s, double digits) {
                               s->latest_price * s->gained > s->spent);
 }
 
+static size_t entries_of(const sparse *A) { return A->starts[A->size]; }
+
 static tufa_status refactor(direct *s) {
+  if (s->factored_count != (long)entries_of(s->A))
+    s->factored = NEW(s->owner, double, s->factored_count = (long)entries_of(s->A));
+  memcpy(s->factored, s->A->values, entries_of(s->A) * sizeof(double));
   s->state = NONE;
   s->packing = UNPACKED;
   s->direct_solves = 0;
@@ -164,9 +173,45 @@ static bool drop_guess(const sparse *A, double *x) {
   return true;
 }
 
+/* They may be from a release that orders the unknowns otherwise, and then serve no worse than any
+ * old factors would. */
+static void rebuild_factors(direct *s) {
+  sparse old = *s->A;
+  old.values = s->factored;
+  s->must_rebuild = false;
+  if (s->factored_count != (long)entries_of(s->A) ||
+      s->factors->compute(s->factors, &old) != TUFA_OK)
+    s->state = NONE;
+  else if (s->packing != UNPACKED)
+    pack(s, s->packing == SINGLE);
+}
+
+static void archive_state(solver *self, archive *a) {
+  direct *s = (direct *)self;
+  if (archive_is_loading(a) && archive_length(a, "state") < 0)
+    return;
+  ARCHIVE_WHOLE(a, "state", s->state);
+  ARCHIVE_WHOLE(a, "packing", s->packing);
+  ARCHIVE_WHOLE(a, "direct_solves", s->direct_solves);
+  ARCHIVE_WHOLE(a, "entries", s->factored_count);
+  archive_number(a, "spent", &s->spent);
+  archive_number(a, "gained", &s->gained);
+  archive_number(a, "latest_price", &s->latest_price);
+  archive_number(a, "most_digits", &s->most_digits);
+  if (archive_is_loading(a)) {
+    s->factored = NEW(s->owner, double, s->factored_count);
+    s->must_rebuild = s->state != NONE;
+    self->matrix_changed = true;
+  }
+  archive_numbers(a, "factored", s->factored_count, s->factored);
+}
+
 static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
   direct *s = (direct *)self;
-  if (self->matrix_changed && s->state == FRESH)
+  if (s->must_rebuild)
+    rebuild_factors(s);
+  if (self->matrix_changed && s->state == FRESH &&
+      memcmp(s->factored, s->A->values, entries_of(s->A) * sizeof(double)) != 0)
     s->state = STALE;
   self->matrix_changed = false;
   s->base.counts.solves++;
@@ -201,7 +246,8 @@ solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind
   s->M = s->symmetric ? s->L : triangle_create(owner, A->size);
   s->permuted = NEW(owner, double, 2 * A->size);
   s->residual = residual_create(owner, A);
-  s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU"};
+  s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU", .archive = archive_state};
+  s->owner = owner;
   for (int i = 0; i < (s->symmetric ? 2 : DIRECTIONS); i++) {
     s->z[i] = NEW(owner, double, A->size);
     s->Az[i] = NEW(owner, double, A->size);

@@ -8,7 +8,6 @@ typedef struct lu {
   klu_common common;
   klu_symbolic *symbolic;
   klu_numeric *numeric;
-  double growth; /* reciprocal pivot growth when the pivots were chosen */
   double *values;
   pool *owner;
 } lu;
@@ -17,18 +16,6 @@ static void release(void *resource) {
   lu *f = resource;
   klu_free_numeric(&f->numeric, &f->common);
   klu_free_symbolic(&f->symbolic, &f->common);
-}
-
-static double pivot_growth(lu *f, const sparse *A) {
-  klu_rgrowth(A->starts, A->columns, f->values, f->symbolic, f->numeric, &f->common);
-  return f->common.rgrowth;
-}
-
-/* The old pivots save the search for new ones, as long as they stay about as good. */
-static bool refactor(lu *f, const sparse *A) {
-  return f->numeric &&
-         klu_refactor(A->starts, A->columns, f->values, f->symbolic, f->numeric, &f->common) &&
-         pivot_growth(f, A) > 1e-2 * f->growth;
 }
 
 static tufa_status compute(factor *self, const sparse *A) {
@@ -42,8 +29,7 @@ static tufa_status compute(factor *self, const sparse *A) {
   for (int row = 0; row < A->size; row++)
     for (int at = A->starts[row]; at < A->starts[row + 1]; at++)
       f->values[at] = sparse_constrained(A, row, at);
-  if (refactor(f, A))
-    return TUFA_OK;
+  /* Not klu_refactor: with new pivots, the factors depend on these values alone. */
   klu_free_numeric(&f->numeric, &f->common);
   if (f->symbolic)
     f->numeric = klu_factor(A->starts, A->columns, f->values, f->symbolic, &f->common);
@@ -52,7 +38,6 @@ static tufa_status compute(factor *self, const sparse *A) {
   if (!f->numeric)
     return TOO_LARGE_TO_FACTOR(A);
   klu_sort(f->symbolic, f->numeric, &f->common);
-  f->growth = pivot_growth(f, A);
   klu_flops(f->symbolic, f->numeric, &f->common);
   self->cost = 20 + f->common.flops / (f->numeric->lnz + f->numeric->unz);
   return TUFA_OK;

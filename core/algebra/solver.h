@@ -4,6 +4,7 @@
 #include <tufa/system.h>
 
 #include "algebra/subspaces.h"
+#include "archive/archive.h"
 
 typedef struct solver_counts {
   long solves, iterations;
@@ -15,7 +16,17 @@ typedef struct solver {
   const char *method;
   bool matrix_changed; /* since the last solve */
   solver_counts counts;
+  /* What it must remember to give the same bits after a restart. May be null. */
+  void (*archive)(struct solver *self, archive *a);
 } solver;
+
+static inline void solver_archive(solver *s, archive *a) {
+  ARCHIVE_WHOLE(a, "solves", s->counts.solves);
+  ARCHIVE_WHOLE(a, "iterations", s->counts.iterations);
+  ARCHIVE_WHOLE(a, "factorisations", s->counts.factorisations);
+  if (s->archive)
+    s->archive(s, a);
+}
 
 /* CHOLMOD or KLU, on one rank. */
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind);

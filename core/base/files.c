@@ -1,8 +1,11 @@
 #include "base/files.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 tufa_status read_file(pool *owner, const char *path, char **bytes, size_t *size) {
   struct stat about;
@@ -64,3 +67,39 @@ tufa_status pending_close(pending_file *file, tufa_status status) {
     remove(file->temporary);
   return status;
 }
+
+tufa_status write_file(const char *path, const void *bytes, size_t size) {
+  pending_file file;
+  TUFA_TRY(pending_open(&file, path));
+  fwrite(bytes, 1, size, file.stream);
+  return pending_close(&file, TUFA_OK);
+}
+
+tufa_status make_durable(FILE *stream, const char *path) {
+  return fflush(stream) == 0 && fsync(fileno(stream)) == 0 ? TUFA_OK : cannot_write(path);
+}
+
+name_list list_folder(pool *owner, const char *path) {
+  name_list names = {0};
+  struct dirent **entries = NULL;
+  const int count = scandir(path, &entries, NULL, alphasort);
+  for (int i = 0; i < count; i++) {
+    if (strcmp(entries[i]->d_name, ".") != 0 && strcmp(entries[i]->d_name, "..") != 0)
+      *APPEND(owner, names) = pool_text(owner, entries[i]->d_name);
+    free(entries[i]);
+  }
+  free(entries);
+  return names;
+}
+
+static name_list input_files;
+
+void note_input_file(const char *path) {
+  static pool memory; /* kept until the process ends */
+  for (int i = 0; i < input_files.count; i++)
+    if (!strcmp(input_files.items[i], path))
+      return;
+  *APPEND(&memory, input_files) = pool_text(&memory, path);
+}
+
+const name_list *noted_input_files(void) { return &input_files; }

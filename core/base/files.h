@@ -9,6 +9,20 @@
 /* The file's bytes, with a null after them. */
 tufa_status read_file(pool *owner, const char *path, char **bytes, size_t *size);
 
+tufa_status write_file(const char *path, const void *bytes, size_t size);
+
+/* Waits until what has been written is on the disk. */
+tufa_status make_durable(FILE *stream, const char *path);
+
+typedef LIST(const char *) name_list;
+
+/* Sorted, and empty if there is no such folder. */
+name_list list_folder(pool *owner, const char *path);
+
+/* The files that the run depends on, for its record. */
+void note_input_file(const char *path);
+const name_list *noted_input_files(void);
+
 bool file_exists(const char *path);
 
 /* Creates the folder and any above it. */

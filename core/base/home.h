@@ -4,11 +4,13 @@
 #include "base/pool.h"
 
 typedef struct home {
-  const char *plugins; /* the bundled shared objects */
-  const char *backend; /* the optional shared object with PETSc and MPI */
-  const char *runtime; /* holds the Lua package tufa/ */
-  const char *library; /* holds the Lua package physics/ */
-  const char *share;   /* meshes and other data */
+  const char *program;
+  const char *plugins, *laws; /* the bundled shared objects */
+  const char *backend;        /* the optional one with PETSc and MPI */
+  const char *pkg_config;     /* holds tufa.pc */
+  const char *runtime;        /* holds the Lua package tufa/ */
+  const char *library;        /* holds the Lua package physics/ */
+  const char *share;          /* meshes, templates and other data */
 } home;
 
 tufa_status home_find(pool *owner, home *found);

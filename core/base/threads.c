@@ -8,7 +8,7 @@
 static bool is_held;
 
 void threads_use(int count) {
-  omp_set_num_threads(count);
+  omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
   /* The BLAS is whichever one the system has chosen, so look for its control at run time. The
    * fronts of our factorisations are small in 2D, and a second pool of threads would only compete
    * with OpenMP's. */

@@ -1,4 +1,5 @@
 #include <getopt.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -12,10 +13,17 @@ static const struct command {
   const char *name, *arguments, *help;
   tufa_status (*run)(int argc, char **argv);
 } commands[] = {
-    {"run", "SCRIPT [name=value ...] [--out DIR] [--threads N] [--quiet]",
+    {"run", "SCRIPT [name=value ...] [--out DIR] [--threads N] [--resume | --overwrite] [--quiet]",
      "Run a Lua script. Results go to DIR, by default results/ and the script's name.",
      command_run},
     {"mesh", "FILE [--json]", "Describe a mesh file.", command_mesh},
+    {"law", "LAW field=FROM:TO [field=value ...] [--points N] [--plot FILE] [--log]",
+     "Tabulate or plot a law. With no LAW, list the laws.", command_in_lua},
+    {"plugins", "[NAME] [--annotations]", "List the plugins, or describe one.", command_in_lua},
+    {"new-plugin", "NAME", "Start a plugin of your own in the folder NAME.", command_in_lua},
+    {"check-plugin", "SCRIPT [name=value ...] [--tolerance X]",
+     "Check that rollback, restart and the number of ranks do not change a script's result.",
+     command_in_lua},
 };
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
 
@@ -75,6 +83,7 @@ static tufa_status dispatch(int argc, char **argv) {
 }
 
 int tufa_main(int argc, char **argv) {
+  signal(SIGXFSZ, SIG_IGN); /* a file over its limit is then an error like a full disk */
   tufa_status status = ranks_start();
   if (status == TUFA_OK)
     status = ranks_agree(dispatch(argc, argv));

@@ -25,6 +25,15 @@ static void print_description(const tufa_mesh *view, const json_t *description) 
   printf("%dD, %d cells, %d vertices, volume %.10g\n", view->dim, view->cell_count,
          view->vertex_count, number_in(description, "volume"));
   printf("from %s to %s\n", name_point(view->dim, lower).text, name_point(view->dim, upper).text);
+  const json_t *quality = json_object_get(description, "quality"), *name;
+  printf("longest edges from %.4g to %.4g\nquality (1 is regular): mean %.3f, worst %.3g in %s\n",
+         number_in(quality, "least_diameter"), number_in(quality, "greatest_diameter"),
+         number_in(quality, "mean"), number_in(quality, "worst"),
+         json_string_value(json_object_get(quality, "worst_cell")));
+  size_t i;
+  json_array_foreach(json_object_get(description, "arrays"), i, name) {
+    printf("array: %s\n", json_string_value(name));
+  }
   print_groups(description, "regions", "cells", "volume");
   print_groups(description, "boundaries", "faces", "area");
 }

@@ -1,5 +1,6 @@
 /* tufa run */
 #include <getopt.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,11 +10,11 @@
 #include "cli/commands.h"
 #include "lua/script.h"
 
-static tufa_status read_threads(const char *text, int *count) {
+static tufa_status read_count(const char *flag, const char *text, int *count) {
   char *end;
   const long number = strtol(text, &end, 10);
-  if (*end || number < 1 || number > 4096)
-    return TUFA_ERROR(TUFA_INVALID, "--threads takes a whole number from 1, not '%s'", text);
+  if (*end || number < 1 || number > INT_MAX)
+    return TUFA_ERROR(TUFA_INVALID, "%s takes a whole number from 1, not '%s'", flag, text);
   *count = (int)number;
   return TUFA_OK;
 }
@@ -22,14 +23,26 @@ static tufa_status read_flags(int argc, char **argv, script_request *request, in
   static const struct option flags[] = {{"out", required_argument, NULL, 'o'},
                                         {"threads", required_argument, NULL, 't'},
                                         {"quiet", no_argument, NULL, 'q'},
+                                        {"resume", no_argument, NULL, 'r'},
+                                        {"overwrite", no_argument, NULL, 'w'},
+                                        {"rehearse-steps", no_argument, NULL, 'e'},
+                                        {"interrupt-after", required_argument, NULL, 'i'},
                                         {0}};
   for (int found; (found = getopt_long(argc, argv, ":q", flags, NULL)) != -1;) {
     if (found == 'o' && *optarg)
       request->results_folder = optarg;
     else if (found == 't')
-      TUFA_TRY(read_threads(optarg, threads));
+      TUFA_TRY(read_count("--threads", optarg, threads));
     else if (found == 'q')
       log_set_quiet(true);
+    else if ((found == 'r' || found == 'w') && request->earlier != KEEP_EARLIER)
+      return TUFA_ERROR(TUFA_INVALID, "give only one of --resume and --overwrite");
+    else if (found == 'r' || found == 'w')
+      request->earlier = found == 'r' ? RESUME_EARLIER : OVERWRITE_EARLIER;
+    else if (found == 'e')
+      request->disturbance.rehearse_steps = true;
+    else if (found == 'i')
+      TUFA_TRY(read_count("--interrupt-after", optarg, &request->disturbance.interrupt_after));
     else
       return found == 'o' ? TUFA_ERROR(TUFA_INVALID, "--out needs a value") : bad_flag(found, argv);
   }
@@ -70,4 +83,17 @@ tufa_status command_run(int argc, char **argv) {
     request.results_folder = default_folder(&scratch, request.path);
   threads_use(threads);
   return script_run(&request);
+}
+
+tufa_status command_in_lua(int argc, char **argv) {
+  SCRATCH_POOL(scratch);
+  char *module = pool_format(&scratch, "%s", argv[0]);
+  if (strchr(module, '-'))
+    *strchr(module, '-') = '_';
+  threads_use(1);
+  return script_run(&(script_request){.path = argv[0],
+                                      .results_folder = ".",
+                                      .parameter_count = argc - 1,
+                                      .parameters = argv + 1,
+                                      .command = module});
 }

@@ -94,6 +94,11 @@ static bool depends_on_trials(tufa_field *field, const tufa_points *points) {
   return depends;
 }
 
+bool tufa_field_reads(tufa_field *law, const tufa_field *field) {
+  const tufa_trial marker = {field, &(double){0}};
+  return depends_on_trials(law, &(tufa_points){.trial_count = 1, .trials = &marker});
+}
+
 static void gather_cells(const tufa_field *field, const tufa_points *points, double *values) {
   const double *cells = tufa_cells(field);
   const int components = field->components;

@@ -3,6 +3,7 @@
 
 #include <tufa/field.h>
 
+#include "archive/archive.h"
 #include "base/value.h"
 #include "mesh/mesh.h"
 
@@ -75,6 +76,7 @@ typedef struct field_set {
   field_list names, optionals, memories;
   LIST(event) events;
   tufa_field *time, *dt;
+  tufa_status (*make_c_law)(const value *v, tufa_field *law); /* a higher layer loads those */
 } field_set;
 
 /* The set, with the built-in fields x, y, z, t and dt */
@@ -135,6 +137,8 @@ int stored_total_size(const tufa_field *field);
 /* Collective. Gives the ghost nodes of level 0 their owners' values. */
 void stored_share(tufa_field *field);
 
+void stored_archive(tufa_field *field, archive *a);
+
 void stored_cell_means(const tufa_field *field, double *means);
 void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values);
 
@@ -164,6 +168,7 @@ tufa_status make_memory(const value *v, tufa_field *law);
 
 /* Before a step, memories note the state that the last one left. */
 tufa_status memories_capture(field_set *set);
+void memories_archive(field_set *set, archive *a);
 
 /* An interval such as "(0, 1]". */
 typedef struct range {

@@ -152,6 +152,8 @@ static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_
   law->place = pool_text(owner, v->place);
   if (!v->tag)
     return from_list(v, law, field);
+  if (value_has_tag(v, "c_law"))
+    return set->make_c_law(v, law);
   for (size_t i = 0; i < sizeof constructors / sizeof *constructors; i++)
     if (value_has_tag(v, constructors[i].tag))
       return constructors[i].make(v, law);

@@ -66,16 +66,41 @@ static tufa_status read_source(tufa_field *law) {
   return TUFA_OK;
 }
 
+static void depend_on_past(tufa_field *law) {
+  const memory *m = law->context;
+  law->inputs.items[0] = law->set->time;
+  law->inputs.items[1] = m->source;
+  law->inputs.count = m->kind == RATE ? 2 : m->kind == EXTRAPOLATED;
+  field_touch(law);
+}
+
 static void remember(tufa_field *law) {
   memory *m = law->context;
   stored_rotate(m->past);
   m->times[1] = m->times[0];
   m->times[0] = tufa_level(law->set->time, 0)[0];
   m->captures++;
-  law->inputs.items[0] = law->set->time;
-  law->inputs.items[1] = m->source;
-  law->inputs.count = m->kind == RATE ? 2 : m->kind == EXTRAPOLATED;
-  field_touch(law);
+  depend_on_past(law);
+}
+
+void memories_archive(field_set *set, archive *a) {
+  for (int i = 0; i < set->memories.count; i++) {
+    tufa_field *law = set->memories.items[i];
+    memory *m = law->context;
+    archive_enter(a, "memories/%d", i + 1);
+    ARCHIVE_WHOLE(a, "captures", m->captures);
+    archive_numbers(a, "times", 2, m->times);
+    if (m->captures == 0)
+      continue;
+    tufa_shape shape = law->shape;
+    ARCHIVE_WHOLE(a, "shape", shape);
+    if (archive_is_loading(a)) {
+      field_set_shape(law, shape);
+      m->past = stored_create(set, set->owner, TUFA_P0, law->components, 2);
+      depend_on_past(law);
+    }
+    stored_archive(m->past, a);
+  }
 }
 
 tufa_status memories_capture(field_set *set) {

@@ -51,6 +51,14 @@ void stored_share(tufa_field *field) {
   tufa_share(field->space, field->size / field->space->node_count, field->levels[0]);
 }
 
+void stored_archive(tufa_field *field, archive *a) {
+  for (int level = 0; level <= field->history; level++)
+    archive_nodes(a, (const char[]){(char)('0' + level), '\0'}, field->space,
+                  field->size / field->space->node_count, field->levels[level]);
+  if (archive_is_loading(a))
+    field_touch(field);
+}
+
 void stored_rotate(tufa_field *field) {
   double *oldest = field->levels[field->history];
   for (int level = field->history; level > 1; level--)

@@ -8,6 +8,7 @@
 #include <lua.h>
 
 #include "base/ranks.h"
+#include "base/text.h"
 #include "field/law.h"
 #include "lua/script.h"
 #include "schedule/run.h"
@@ -96,8 +97,8 @@ tufa_status ensure_started(lua_State *L, model_handle *handle);
 tufa_status to_field(lua_State *L, pool *scratch, tufa_field **field);
 
 /* The parts of tufa.native */
-extern const luaL_Reg script_functions[], mesh_functions[], model_functions[], query_functions[],
-    plot_functions[];
+extern const luaL_Reg script_functions[], system_functions[], mesh_functions[], model_functions[],
+    query_functions[], plot_functions[];
 
 /* Keys in the registry */
 #define COMPILER_KEY "tufa.compiler"

@@ -197,6 +197,10 @@ void push_json(lua_State *L, const json_t *json) {
       push_json(L, entry);
       lua_rawseti(L, -2, (lua_Integer)position + 1);
     }
+  } else if (json_is_string(json)) {
+    lua_pushstring(L, json_string_value(json));
+  } else if (json_is_boolean(json)) {
+    lua_pushboolean(L, json_is_true(json));
   } else if (json_is_integer(json)) {
     lua_pushinteger(L, json_integer_value(json));
   } else if (json_is_real(json)) {

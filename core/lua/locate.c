@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "base/files.h"
+#include "base/error.h"
 #include "lua/binding.h"
 
 static bool lies_in(const char *path, const char *folder, const char *package) {
@@ -22,13 +22,12 @@ static const char *source_text(lua_State *L, const char *file) {
   luaL_getsubtable(L, LUA_REGISTRYINDEX, "tufa.sources");
   if (lua_getfield(L, -1, file) == LUA_TNIL) {
     SCRATCH_POOL(scratch);
-    char *bytes;
-    size_t size;
-    FILE *readable = fopen(file, "rb"); /* a failure here must not replace the present error */
-    const bool good =
-        readable && fclose(readable) == 0 && read_file(&scratch, file, &bytes, &size) == TUFA_OK;
+    const error_record present = *error_now();
+    char *text = "";
+    if (read_text(&scratch, file, &text) != TUFA_OK)
+      *error_now() = present;
     lua_pop(L, 1);
-    lua_pushstring(L, good ? bytes : "");
+    lua_pushstring(L, text ? text : "");
     lua_pushvalue(L, -1);
     lua_setfield(L, -3, file);
   }

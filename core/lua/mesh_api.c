@@ -186,10 +186,32 @@ static int l_mesh_describe(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg mesh_functions[] = {{"mesh_read", l_mesh_read},
-                                   {"mesh_grid", l_mesh_grid},
-                                   {"mesh_refine", l_mesh_refine},
-                                   {"mesh_transform", l_mesh_transform},
-                                   {"mesh_choose", l_mesh_choose},
-                                   {"mesh_describe", l_mesh_describe},
-                                   {NULL, NULL}};
+/* Arguments: the mesh, and the position of one of its arrays. Returns the numbers, and how many of
+ * them each cell has. */
+static int l_mesh_array(lua_State *L) {
+  const mesh *m = check_mesh(L, 1);
+  const lua_Integer position = luaL_checkinteger(L, 2);
+  const cell_data *data =
+      position >= 1 && position <= m->data.count ? &m->data.items[position - 1] : NULL;
+  double sizes[] = {data ? data->components : 0, m->view.cell_count};
+  ranks_reduce(REDUCE_MAX, 2, sizes);
+  const int count = (int)(sizes[0] * sizes[1]);
+  double *numbers =
+      memset(lua_newuserdatauv(L, count * sizeof(double), 0), 0, count * sizeof(double));
+  if (data)
+    memcpy(numbers, data->values, count * sizeof(double));
+  ranks_reduce(REDUCE_SUM, count, numbers);
+  lua_createtable(L, count, 0);
+  for (int i = 0; i < count; i++) {
+    lua_pushnumber(L, numbers[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  lua_pushinteger(L, (lua_Integer)sizes[0]);
+  return 2;
+}
+
+const luaL_Reg mesh_functions[] = {
+    {"mesh_array", l_mesh_array},         {"mesh_read", l_mesh_read},
+    {"mesh_grid", l_mesh_grid},           {"mesh_refine", l_mesh_refine},
+    {"mesh_transform", l_mesh_transform}, {"mesh_choose", l_mesh_choose},
+    {"mesh_describe", l_mesh_describe},   {NULL, NULL}};

@@ -23,9 +23,11 @@ static int l_model_create(lua_State *L) {
   const char *name = luaL_optstring(L, 3, NULL);
   model_handle *handle = lua_newuserdatauv(L, sizeof *handle, 3);
   model *m;
-  const tufa_status status = model_create(grid, &s->home, &m);
+  const tufa_status status = model_create(grid, &m);
   *handle = (model_handle){
-      .runner = {.model = m, .target = {&s->results, pool_text(&m->memory, name), wall_seconds()}}};
+      .runner = {.model = m,
+                 .disturbance = s->request->disturbance,
+                 .target = {&s->results, pool_text(&m->memory, name), wall_seconds()}}};
   if (luaL_newmetatable(L, MODEL_KEY)) {
     lua_pushcfunction(L, collect_model);
     lua_setfield(L, -2, "__gc");

@@ -35,7 +35,7 @@ tufa_status catch_error(lua_State *L, tufa_status otherwise) {
 tufa_status check_parameters_used(lua_State *L) {
   const script *s = script_of(L);
   SCRATCH_POOL(scratch);
-  for (int i = 0; i < s->request->parameter_count; i++) {
+  for (int i = 0; !s->request->command && i < s->request->parameter_count; i++) {
     const char *pair = s->request->parameters[i], *name;
     candidates known = {.wrong = pool_format(&scratch, "%.*s", (int)strcspn(pair, "="), pair)};
     if (json_object_get(s->results.parameters, known.wrong))
@@ -104,45 +104,49 @@ static int l_caller(lua_State *L) {
   return 2;
 }
 
-static int l_results_folder(lua_State *L) {
-  const char *folder = lua_pushstring(L, script_of(L)->results.folder);
-  return finish(L, ranks_is_root() ? make_folder(folder) : TUFA_OK, 1);
+const luaL_Reg script_functions[] = {{"argument", l_argument}, {"declare", l_declare},
+                                     {"fail", l_fail},         {"fail_unknown", l_fail_unknown},
+                                     {"caller", l_caller},     {NULL, NULL}};
+
+/* Scripts and their modules go through read_text, so that they load however they were saved. */
+static tufa_status load_source(lua_State *L, const char *path) {
+  SCRATCH_POOL(scratch);
+  char *text;
+  TUFA_TRY(read_text(&scratch, path, &text));
+  if (text[0] == '#')
+    text += strcspn(text, "\n");
+  return luaL_loadbufferx(L, text, strlen(text), pool_format(&scratch, "@%s", path), "t") == LUA_OK
+             ? TUFA_OK
+             : catch_error(L, TUFA_INVALID);
 }
 
-static tufa_status write_file(const char *path, const char *bytes, size_t size) {
-  if (!ranks_is_root())
-    return TUFA_OK;
-  pending_file file;
-  TUFA_TRY(pending_open(&file, path));
-  fwrite(bytes, 1, size, file.stream);
-  return pending_close(&file, TUFA_OK);
+static int l_load_source(lua_State *L) {
+  return finish(L, load_source(L, luaL_checkstring(L, 1)), 1);
 }
 
-static int l_write_file(lua_State *L) {
-  size_t size;
-  const char *bytes = luaL_checklstring(L, 2, &size);
-  return finish(L, write_file(luaL_checkstring(L, 1), bytes, size), 0);
+/* The searcher for modules beside the script. */
+static int find_module(lua_State *L) {
+  const char *file = luaL_gsub(L, luaL_checkstring(L, 1), ".", "/");
+  for (int i = 0; i < 2; i++) {
+    const char *path = lua_pushfstring(L, i ? "%s/%s/init.lua" : "%s/%s.lua",
+                                       lua_tostring(L, lua_upvalueindex(1)), file);
+    if (file_exists(path))
+      return finish(L, load_source(L, path), 1);
+  }
+  lua_pushfstring(L, "no file '%s/%s.lua'", lua_tostring(L, lua_upvalueindex(1)), file);
+  return 1;
 }
-
-const luaL_Reg script_functions[] = {{"write_file", l_write_file},
-                                     {"argument", l_argument},
-                                     {"declare", l_declare},
-                                     {"fail", l_fail},
-                                     {"fail_unknown", l_fail_unknown},
-                                     {"caller", l_caller},
-                                     {"results_folder", l_results_folder},
-                                     {NULL, NULL}};
 
 static int open_native(lua_State *L) {
-  const luaL_Reg *const parts[] = {script_functions, mesh_functions, model_functions,
-                                   query_functions, plot_functions};
+  const luaL_Reg *const parts[] = {script_functions, system_functions, mesh_functions,
+                                   model_functions,  query_functions,  plot_functions};
   lua_newtable(L);
   for (size_t i = 0; i < sizeof parts / sizeof(luaL_Reg *); i++)
     luaL_setfuncs(L, parts[i], 0);
-  lua_pushstring(L, script_of(L)->home.share);
-  lua_setfield(L, -2, "share");
   lua_pushliteral(L, TUFA_VERSION);
   lua_setfield(L, -2, "version");
+  lua_pushcfunction(L, l_load_source);
+  lua_setfield(L, -2, "load_source");
   luaL_newmetatable(L, TENSOR_KEY);
   lua_setfield(L, -2, "tensor_metatable");
   return 1;
@@ -159,9 +163,18 @@ static int set_up(lua_State *L) {
   luaL_requiref(L, "tufa.native", open_native, false);
 
   lua_getglobal(L, "package");
-  const char *const folders[] = {s->home.library, s->home.runtime,
-                                 folder_of(&s->memory, s->request->path)};
-  for (int i = 0; i < 3; i++) {
+  lua_getfield(L, -1, "searchers");
+  lua_pushstring(L, folder_of(&s->memory, s->request->path));
+  lua_pushcclosure(L, find_module, 1);
+  lua_rawseti(L, -2, luaL_len(L, -2) + 1);
+  lua_pop(L, 1);
+  const char *const folders[] = {s->home.library, s->home.runtime};
+  /* Not the working folder, so that a script does the same wherever it is run from. */
+  lua_getfield(L, -1, "path");
+  luaL_gsub(L, lua_tostring(L, -1), "./?.lua;./?/init.lua", "");
+  lua_setfield(L, -3, "path");
+  lua_pop(L, 1);
+  for (int i = 0; i < 2; i++) {
     lua_getfield(L, -1, "path");
     lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", folders[i], folders[i], lua_tostring(L, -1));
     lua_setfield(L, -3, "path");
@@ -188,14 +201,31 @@ static int add_script_line(lua_State *L) {
   return 1;
 }
 
+static int run_command(lua_State *L) {
+  const script_request *request = script_of(L)->request;
+  lua_getglobal(L, "require");
+  lua_pushfstring(L, "tufa.commands.%s", request->command);
+  lua_call(L, 1, 1);
+  lua_createtable(L, request->parameter_count, 0);
+  for (int i = 0; i < request->parameter_count; i++) {
+    lua_pushstring(L, request->parameters[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  lua_call(L, 1, 0);
+  return 0;
+}
+
 static tufa_status run_in(lua_State *L) {
   script *s = script_of(L);
   lua_pushcfunction(L, set_up);
   if (lua_pcall(L, 0, 0, 0) != LUA_OK)
     return catch_error(L, TUFA_FAILED);
+  if (s->request->command) {
+    lua_pushcfunction(L, run_command);
+    return lua_pcall(L, 0, 0, 0) == LUA_OK ? TUFA_OK : catch_error(L, TUFA_FAILED);
+  }
   lua_pushcfunction(L, add_script_line);
-  if (luaL_loadfilex(L, s->request->path, "t") != LUA_OK)
-    return catch_error(L, TUFA_INVALID);
+  TUFA_TRY(load_source(L, s->request->path));
   if (lua_pcall(L, 0, 0, 1) != LUA_OK)
     return catch_error(L, s->has_solved ? TUFA_FAILED : TUFA_INVALID);
   return check_parameters_used(L);
@@ -203,8 +233,8 @@ static tufa_status run_in(lua_State *L) {
 
 tufa_status script_run(const script_request *request) {
   script s = {.request = request};
-  s.results =
-      (results_root){request->results_folder, request->path, json_object(), .owner = &s.memory};
+  s.results = (results_root){&s.memory, request->results_folder, request->path, request->earlier,
+                             json_object()};
   tufa_status status = home_find(&s.memory, &s.home);
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
   if (L) {

@@ -26,9 +26,11 @@ typedef struct builder {
 static tufa_status too_many_cells_on_face(const builder *b, const int *vertices, int face,
                                           int cell) {
   const int dim = b->source->dim;
-  return TUFA_ERROR(TUFA_INVALID, "cells %d, %d and %d share one face, which has a corner at %s",
-                    b->face_cells[face][0] + 1, b->face_cells[face][1] + 1, cell + 1,
-                    name_point(dim, b->source->vertices + dim * vertices[0]).text);
+  return TUFA_ERROR(
+      TUFA_INVALID,
+      "the mesh is not a manifold: cells %d, %d and %d share one face, which has a corner at %s",
+      b->face_cells[face][0] + 1, b->face_cells[face][1] + 1, cell + 1,
+      name_point(dim, b->source->vertices + dim * vertices[0]).text);
 }
 
 static tufa_status match_faces(builder *b) {
@@ -233,6 +235,11 @@ static tufa_status build_into(mesh *m, const draft *source) {
   number_faces(&b, m);
   copy_regions(&b, m);
   copy_boundaries(&b, m);
+  for (const cell_data *d = source->data.items; d < source->data.items + source->data.count; d++)
+    *APPEND(&m->memory, m->data) =
+        (cell_data){pool_text(&m->memory, d->name), d->components,
+                    pool_copy(&m->memory, d->values, (size_t)d->components * source->cell_count,
+                              sizeof(double))};
   return mesh_measure(m);
 }
 
@@ -256,7 +263,7 @@ tufa_status mesh_build(const draft *source, mesh **built) {
 tufa_status mesh_read(const char *path, mesh **built) {
   SCRATCH_POOL(scratch);
   draft source;
-  TUFA_TRY(draft_read_gmsh(&scratch, path, &source));
+  TUFA_TRY(draft_read(&scratch, path, &source));
   return error_within(mesh_build(&source, built), "%s", path);
 }
 

@@ -108,6 +108,14 @@ tufa_status mesh_measure(mesh *m) {
   return check_not_folded(&m->view);
 }
 
+double mesh_cell_quality(const tufa_mesh *view, int cell) {
+  const int dim = view->dim;
+  double surface = 0;
+  for (int side = 0; side <= dim; side++)
+    surface += view->areas[view->cell_faces[(dim + 1) * cell + side]];
+  return dim * view->volumes[cell] / surface * sqrt(2 * dim * (dim + 1)) / view->diameters[cell];
+}
+
 void mesh_extent(const tufa_mesh *view, double *lower, double *upper) {
   for (int a = 0; a < view->dim; a++) {
     lower[a] = INFINITY;

@@ -1,119 +1,318 @@
-/* The meaning of a gmsh file: its highest elements are the cells, and physical groups of that
- * dimension and the one below are the regions and boundaries. */
-#include <math.h>
-#include <stdio.h>
+/* The syntax of gmsh files. Reading never fails on the spot: the first fault sticks to the reader,
+ * every later read gives 0, and loops stop on it. */
+#include <ctype.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
-#include "base/log.h"
-#include "base/tuple_map.h"
-#include "mesh/gmsh_file.h"
+#include "mesh/mesh_file.h"
 
-static int by_tag(const void *a, const void *b) {
-  const long left = ((const gmsh_node *)a)->tag, right = ((const gmsh_node *)b)->tag;
-  return (left > right) - (left < right);
+typedef struct entity {
+  int dim, tag, group_count;
+  int *groups;
+} entity;
+
+typedef struct reader {
+  pool *owner;
+  mesh_file *file;
+  const char *start, *at, *end;
+  int version;    /* 2 or 4 */
+  bool binary;    /* the file is */
+  bool in_binary; /* this part of it is */
+  int size_bytes; /* of the counts and tags of version 4 */
+  const char *fault;
+  LIST(entity) entities;
+} reader;
+
+static void fail(reader *r, const char *fault) {
+  if (!r->fault)
+    r->fault = fault;
 }
 
-static tufa_status find_corners(const gmsh_file *file, const gmsh_element *element, int *corners) {
-  for (int i = 0; i <= element->dim; i++) {
-    const gmsh_node key = {.tag = element->corners[i]};
-    const gmsh_node *node = bsearch(&key, file->nodes.items, file->nodes.count, sizeof key, by_tag);
-    if (!node)
-      return TUFA_ERROR(TUFA_INVALID, "element %ld uses node %ld, which the file does not have",
-                        element->tag, key.tag);
-    corners[i] = (int)(node - file->nodes.items);
-  }
-  return TUFA_OK;
+static void read_bytes(reader *r, void *into, size_t size) {
+  if ((size_t)(r->end - r->at) < size)
+    fail(r, "the file ends too soon");
+  if (r->fault)
+    return;
+  memcpy(into, r->at, size);
+  r->at += size;
 }
 
-/* A group with no name goes by its number. */
-static void join_groups(pool *owner, const gmsh_file *file, const gmsh_element *element,
-                        draft_groups *groups, const int *members, int count) {
-  for (int g = 0; g < element->group_count; g++) {
-    char number[16];
-    snprintf(number, sizeof number, "%d", element->groups[g]);
-    const char *name = number;
-    for (int i = 0; i < file->names.count; i++)
-      if (file->names.items[i].dim == element->dim &&
-          file->names.items[i].tag == element->groups[g])
-        name = file->names.items[i].text;
-    draft_group *group = draft_group_named(owner, groups, name);
-    for (int i = 0; i < count; i++)
-      *APPEND(owner, group->members) = members[i];
+static void skip_space(reader *r) {
+  while (r->at < r->end && isspace((unsigned char)*r->at))
+    r->at++;
+}
+
+static void skip_line(reader *r) {
+  while (r->at < r->end && *r->at++ != '\n')
+    continue;
+}
+
+static double read_real(reader *r) {
+  double number = 0;
+  if (r->in_binary) {
+    read_bytes(r, &number, sizeof number);
+  } else if (!r->fault) {
+    char *after;
+    skip_space(r);
+    number = strtod(r->at, &after);
+    if (after == r->at || (after < r->end && !isspace((unsigned char)*after)))
+      fail(r, after == r->end ? "the file ends too soon" : "expected a number");
+    r->at = after;
+  }
+  return number;
+}
+
+static long read_whole(reader *r, int bytes) {
+  int32_t narrow = 0;
+  int64_t wide = 0;
+  if (r->in_binary) {
+    read_bytes(r, bytes == 4 ? (void *)&narrow : &wide, bytes);
+    return bytes == 4 ? narrow : wide;
+  }
+  const double number = read_real(r);
+  if (!(number > -9e15 && number < 9e15) || number != (double)(long)number)
+    fail(r, "expected a whole number");
+  return r->fault ? 0 : (long)number;
+}
+
+static int read_int(reader *r) { return (int)read_whole(r, 4); }
+static long read_tag(reader *r) { return read_whole(r, r->version == 4 ? r->size_bytes : 4); }
+
+static int checked_count(reader *r, long count) {
+  if (count < 0 || count > r->end - r->at)
+    fail(r, "a count is larger than the rest of the file");
+  return r->fault ? 0 : (int)count;
+}
+
+static int read_count(reader *r) { return checked_count(r, read_tag(r)); }
+
+/* Version 2 gives the length of a section as text, even in a binary file. */
+static int read_text_count(reader *r) {
+  r->in_binary = false;
+  const int count = read_count(r);
+  skip_line(r);
+  r->in_binary = r->binary;
+  return count;
+}
+
+static void read_format(reader *r) {
+  r->in_binary = false;
+  const double version = read_real(r);
+  r->binary = read_int(r);
+  r->size_bytes = read_int(r);
+  if (version != 4.1 && !(version >= 2 && version < 3))
+    fail(r, "only versions 2.2 and 4.1 of the format are read; save it as one of those");
+  if (r->size_bytes != 4 && r->size_bytes != 8)
+    fail(r, "the size of its numbers is neither 4 nor 8 bytes");
+  r->version = r->fault ? 0 : (int)version;
+  skip_line(r);
+  r->in_binary = r->binary;
+  if (r->binary && read_int(r) != 1)
+    fail(r, "it was written with another byte order; save it as ASCII");
+}
+
+static void read_names(reader *r) {
+  int count = read_text_count(r);
+  for (r->in_binary = false; count > 0 && !r->fault; count--) {
+    file_name *name = APPEND(r->owner, r->file->names);
+    name->dim = read_int(r);
+    name->tag = read_int(r);
+    skip_space(r);
+    const int length = *r->at == '"' ? (int)strcspn(r->at + 1, "\"\n") : 0;
+    if (*r->at != '"' || r->at[length + 1] != '"')
+      fail(r, "expected a name in quotes");
+    else
+      name->text = pool_format(r->owner, "%.*s", length, r->at + 1);
+    if (!r->fault)
+      skip_line(r);
   }
 }
 
-/* Version 2.2 repeats a cell for each group that it is in, so equal cells are one. */
-static tufa_status take_elements(pool *owner, const gmsh_file *file, draft *made) {
-  const int dim = made->dim;
-  tuple_map cells = tuple_map_create(owner, dim + 1, file->elements.count);
-  for (int e = 0; e < file->elements.count; e++) {
-    const gmsh_element *element = &file->elements.items[e];
-    int corners[4] = {0};
-    if (element->dim < dim - 1)
-      continue;
-    TUFA_TRY(find_corners(file, element, corners));
-    if (element->dim == dim) {
-      const int cell = tuple_map_add(&cells, corners);
-      join_groups(owner, file, element, &made->regions, &cell, 1);
-    } else {
-      join_groups(owner, file, element, &made->boundaries, corners, dim);
-    }
-  }
-  made->cell_count = cells.count;
-  made->cells = cells.tuples;
-  return TUFA_OK;
+static void read_entity(reader *r, int dim) {
+  entity *e = APPEND(r->owner, r->entities);
+  e->dim = dim;
+  e->tag = read_int(r);
+  for (int i = 0; i < (dim ? 6 : 3); i++)
+    read_real(r);
+  e->group_count = read_count(r);
+  e->groups = NEW(r->owner, int, e->group_count);
+  for (int i = 0; i < e->group_count; i++)
+    e->groups[i] = abs(read_int(r));
+  for (int bounding = dim ? read_count(r) : 0; bounding > 0; bounding--)
+    read_int(r);
 }
 
-/* A mesh of fewer than three dimensions keeps the axes along which its cells extend. */
-static tufa_status choose_axes(const gmsh_file *file, const draft *made, int *axes) {
-  double widths[3], widest = 0;
-  for (int a = 0; a < 3; a++) {
-    double lower = INFINITY, upper = -INFINITY;
-    for (int i = 0; i < made->cell_count * (made->dim + 1); i++) {
-      lower = fmin(lower, file->nodes.items[made->cells[i]].x[a]);
-      upper = fmax(upper, file->nodes.items[made->cells[i]].x[a]);
-    }
-    widest = fmax(widest, widths[a] = upper - lower);
-  }
-  int count = 0;
+static void read_entities(reader *r) {
+  int counts[4];
+  for (int dim = 0; dim < 4; dim++)
+    counts[dim] = read_count(r);
+  for (int dim = 0; dim < 4; dim++)
+    for (int i = 0; i < counts[dim] && !r->fault; i++)
+      read_entity(r, dim);
+}
+
+static void refuse_partitions(reader *r) { fail(r, "the mesh is partitioned; save it whole"); }
+
+static void read_position(reader *r, file_node *node) {
   for (int a = 0; a < 3; a++)
-    if (widths[a] > 1e-9 * widest)
-      axes[count++] = a;
-  if (count != made->dim)
-    return TUFA_ERROR(TUFA_INVALID,
-                      "its cells have %d dimensions but extend along %d axes; a 2D mesh must lie "
-                      "in a coordinate plane, and a 3D one needs tetrahedra in a physical volume",
-                      made->dim, count);
-  for (int a = 0; a < count; a++)
-    if (axes[a] != a)
-      log_notice("the mesh's %c axis is the model's %c axis", "xyz"[axes[a]], "xyz"[a]);
-  return TUFA_OK;
+    node->x[a] = read_real(r);
 }
 
-static tufa_status interpret(pool *owner, gmsh_file *file, draft *made) {
-  *made = (draft){.vertex_count = file->nodes.count};
-  for (int e = 0; e < file->elements.count; e++)
-    if (file->elements.items[e].dim > made->dim)
-      made->dim = file->elements.items[e].dim;
-  if (made->dim == 0 || file->nodes.count == 0)
-    return TUFA_ERROR(TUFA_INVALID, "it has no cells");
-  qsort(file->nodes.items, file->nodes.count, sizeof(gmsh_node), by_tag);
-  TUFA_TRY(take_elements(owner, file, made));
-  int axes[3] = {0};
-  TUFA_TRY(choose_axes(file, made, axes));
-  made->vertices = NEW(owner, double, made->vertex_count * made->dim);
-  for (int v = 0; v < made->vertex_count; v++)
-    for (int a = 0; a < made->dim; a++)
-      made->vertices[v * made->dim + a] = file->nodes.items[v].x[axes[a]];
-  return TUFA_OK;
+/* Version 4 opens a section with its number of blocks, then totals that we do not need. */
+static int read_block_count(reader *r) {
+  const int blocks = read_count(r);
+  for (int i = 0; i < 3; i++)
+    read_tag(r);
+  return blocks;
 }
 
-tufa_status draft_read_gmsh(pool *owner, const char *path, draft *made) {
-  gmsh_file file = {0};
-  TUFA_TRY(gmsh_parse(owner, path, &file));
-  if (file.curved)
-    log_notice("%s has second-order cells; only their corners are used", path);
-  return error_within(interpret(owner, &file, made), "%s", path);
+static void read_node_block(reader *r) {
+  const int dim = read_int(r), first = r->file->nodes.count;
+  read_int(r);
+  const int parameters = read_int(r) ? dim : 0;
+  for (int left = read_count(r); left > 0 && !r->fault; left--)
+    APPEND(r->owner, r->file->nodes)->tag = read_tag(r);
+  for (int i = first; i < r->file->nodes.count; i++) {
+    read_position(r, &r->file->nodes.items[i]);
+    for (int p = 0; p < parameters && !r->fault; p++)
+      read_real(r);
+  }
+}
+
+static void read_nodes(reader *r) {
+  for (int left = r->version == 4 ? read_block_count(r) : read_text_count(r); left > 0 && !r->fault;
+       left--) {
+    if (r->version == 4) {
+      read_node_block(r);
+      continue;
+    }
+    file_node *node = APPEND(r->owner, r->file->nodes);
+    node->tag = read_tag(r);
+    read_position(r, node);
+  }
+}
+
+static file_element *read_element_nodes(reader *r, int type, long tag) {
+  static const struct {
+    int type;
+    cell_shape shape;
+    int nodes;
+  } types[] = {
+      {15, POINT, 1},       {1, LINE, 2},         {2, TRIANGLE, 3},       {3, QUADRILATERAL, 4},
+      {4, TETRAHEDRON, 4},  {5, HEXAHEDRON, 8},   {6, PRISM, 6},          {7, PYRAMID, 5},
+      {8, LINE, 3},         {9, TRIANGLE, 6},     {10, QUADRILATERAL, 9}, {11, TETRAHEDRON, 10},
+      {12, HEXAHEDRON, 27}, {13, PRISM, 18},      {14, PYRAMID, 14},      {16, QUADRILATERAL, 8},
+      {17, HEXAHEDRON, 20}, {18, PRISM, 15},      {19, PYRAMID, 13},      {21, TRIANGLE, 10},
+      {26, LINE, 4},        {29, TETRAHEDRON, 20}};
+  file_element *element = APPEND(r->owner, r->file->elements);
+  element->tag = tag;
+  for (size_t t = 0; t < sizeof types / sizeof *types; t++) {
+    if (types[t].type != type)
+      continue;
+    const int corners = shape_corner_count(element->shape = types[t].shape);
+    r->file->curved |= types[t].nodes > corners;
+    for (int i = 0; i < types[t].nodes; i++) {
+      const long node = read_tag(r);
+      if (i < corners)
+        element->corners[i] = node;
+    }
+    return element;
+  }
+  fail(r, pool_format(r->owner, "element %ld has gmsh type %d, which is not read; use order 1 or 2",
+                      tag, type));
+  return element;
+}
+
+static int read_elements_4(reader *r) {
+  const int dim = read_int(r), tag = read_int(r), type = read_int(r);
+  entity owner = {0};
+  for (int i = 0; i < r->entities.count; i++)
+    if (r->entities.items[i].dim == dim && r->entities.items[i].tag == tag)
+      owner = r->entities.items[i];
+  for (int left = read_count(r); left > 0 && !r->fault; left--) {
+    file_element *element = read_element_nodes(r, type, read_tag(r));
+    element->group_count = owner.group_count;
+    element->groups = owner.groups;
+  }
+  return 1;
+}
+
+static void read_element_2(reader *r, long tag, int type, int label_count) {
+  const int group = label_count > 0 ? abs(read_int(r)) : 0;
+  for (int i = 1; i < label_count && !r->fault; i++)
+    read_int(r);
+  file_element *element = read_element_nodes(r, type, tag);
+  element->group_count = group != 0;
+  element->groups = pool_copy(r->owner, &group, 1, sizeof group);
+}
+
+/* A text file has one element a line, and a binary one has runs of one type. */
+static int read_elements_2(reader *r) {
+  const long first = read_tag(r);
+  const int second = read_int(r), label_count = read_int(r);
+  if (!r->binary) {
+    read_element_2(r, first, second, label_count);
+    return 1;
+  }
+  for (int left = checked_count(r, second); left > 0 && !r->fault; left--)
+    read_element_2(r, read_tag(r), (int)first, label_count);
+  return second;
+}
+
+static void read_elements(reader *r) {
+  int left = r->version == 4 ? read_block_count(r) : read_text_count(r);
+  while (left > 0 && !r->fault)
+    left -= r->version == 4 ? read_elements_4(r) : read_elements_2(r);
+}
+
+static void read_section(reader *r) {
+  static const struct {
+    const char *name;
+    void (*read)(reader *);
+  } sections[] = {{"MeshFormat", read_format}, {"PhysicalNames", read_names},
+                  {"Entities", read_entities}, {"PartitionedEntities", refuse_partitions},
+                  {"Nodes", read_nodes},       {"Elements", read_elements}};
+  const char *name = pool_format(r->owner, "%.*s", (int)strcspn(r->at + 1, " \t\r\n"), r->at + 1);
+  const char *closing = pool_format(r->owner, "$End%s", name);
+  skip_line(r);
+  r->in_binary = r->binary;
+  for (size_t s = 0; s < sizeof sections / sizeof *sections; s++) {
+    if (strcmp(sections[s].name, name) != 0)
+      continue;
+    if (s > 0 && !r->version)
+      fail(r, "$MeshFormat must come first");
+    sections[s].read(r);
+    skip_space(r);
+    if (strncmp(r->at, closing, strlen(closing)) != 0)
+      fail(r, pool_format(r->owner, "expected %s", closing));
+  }
+  const char *found = memmem(r->at, r->end - r->at, closing, strlen(closing));
+  if (!found)
+    fail(r, pool_format(r->owner, "%s is missing", closing));
+  else if (!r->fault)
+    r->at = found + strlen(closing);
+}
+
+static tufa_status report_fault(const reader *r, const char *path) {
+  if (r->binary)
+    return TUFA_ERROR(TUFA_INVALID, "%s, byte %td: %s", path, r->at - r->start, r->fault);
+  int line = 1;
+  for (const char *c = r->start; c < r->at; c++)
+    line += *c == '\n';
+  return TUFA_ERROR(TUFA_INVALID, "%s, line %d: %s", path, line, r->fault);
+}
+
+tufa_status gmsh_parse(pool *owner, const char *path, const char *bytes, size_t size,
+                       mesh_file *file) {
+  reader r = {.owner = owner, .file = file, .start = bytes, .at = bytes, .end = bytes + size};
+  /* gmsh itself passes over any text between sections. */
+  while (!r.fault && (r.at = memchr(r.at, '$', r.end - r.at)))
+    read_section(&r);
+  if (r.fault)
+    return report_fault(&r, path);
+  if (!r.version)
+    return TUFA_ERROR(TUFA_INVALID, "%s is neither a gmsh mesh nor a VTU file", path);
+  return TUFA_OK;
 }

@@ -63,6 +63,7 @@ draft mesh_to_draft(pool *owner, const mesh *m) {
       .dim = view->dim,
       .vertex_count = view->vertex_count,
       .cell_count = view->cell_count,
+      .data = m->data,
       .vertices = pool_copy(owner, view->vertices, view->vertex_count * view->dim, sizeof(double)),
       .cells = NEW(owner, int, view->cell_count *corners)};
   for (int cell = 0; cell < view->cell_count; cell++)

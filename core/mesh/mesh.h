@@ -17,6 +17,15 @@ typedef struct draft_group {
 
 typedef LIST(draft_group) draft_groups;
 
+/* An array that came with the mesh, in the file's order of cells. */
+typedef struct cell_data {
+  const char *name;
+  int components;
+  const double *values;
+} cell_data;
+
+typedef LIST(cell_data) cell_data_list;
+
 /* A mesh as a file gives it: no topology, any order, and perhaps unused vertices. */
 typedef struct draft {
   int dim;
@@ -24,6 +33,7 @@ typedef struct draft {
   double *vertices; /* [vertex][dim] */
   int *cells;       /* [cell][dim + 1] */
   draft_groups regions, boundaries;
+  cell_data_list data;
 } draft;
 
 /* The group of that name, made if it is new. */
@@ -35,6 +45,7 @@ typedef struct mesh {
   tufa_mesh view; /* first, so that mesh_from_view can cast */
   pool memory;
   group_list regions, boundaries;
+  cell_data_list data;
   const tufa_space *spaces[TUFA_UNIFORM + 1];
   numbering numberings[TUFA_UNIFORM + 1];
 
@@ -90,6 +101,9 @@ tufa_cell_name name_point(int dim, const double *x);
 /* Volume, with the sign of the cell's orientation. */
 double mesh_signed_volume(const tufa_mesh *view, int cell);
 
+/* Its inradius over that of a regular simplex with the same longest edge: 1 at best. */
+double mesh_cell_quality(const tufa_mesh *view, int cell);
+
 /* Fills in the geometry of a mesh that has its topology. */
 tufa_status mesh_measure(mesh *m);
 
@@ -103,4 +117,5 @@ tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *
 /* Cuts every cell into 2^dim, and keeps the groups. */
 draft draft_refine(pool *owner, const draft *coarse);
 
-tufa_status draft_read_gmsh(pool *owner, const char *path, draft *made);
+/* From a gmsh or VTU file. */
+tufa_status draft_read(pool *owner, const char *path, draft *made);

@@ -79,6 +79,13 @@ draft draft_refine(pool *owner, const draft *coarse) {
     split(&r, dim, parent, fine.cells + (cell << dim) * corners);
   }
   refine_groups(owner, &r, &fine);
+  for (const cell_data *d = coarse->data.items; d < coarse->data.items + coarse->data.count; d++) {
+    const size_t n = d->components;
+    double *values = NEW(owner, double, n *fine.cell_count);
+    for (int cell = 0; cell < fine.cell_count; cell++)
+      memcpy(values + n * cell, d->values + n * (cell >> dim), n * sizeof(double));
+    *APPEND(owner, fine.data) = (cell_data){d->name, d->components, values};
+  }
 
   fine.vertex_count = coarse->vertex_count + r.edges.count;
   fine.vertices = NEW(owner, double, fine.vertex_count *dim);

@@ -67,6 +67,14 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
   value own;
   TUFA_TRY(blame(self, read_solver_choice(&scratch, self, options, &own)));
   TUFA_TRY(blame(self, options_read(&reader, plugin->options, &own, self->state)));
+  model_note_trait(m, 1, "the plugin %s", self->name);
+  for (int i = 0; i < own.member_count; i++)
+    if (own.members[i].kind == VALUE_NUMBER || own.members[i].kind == VALUE_FLAG)
+      model_note_trait(m, own.members[i].number + own.members[i].flag, "the option '%s' of %s",
+                       own.members[i].key, self->name);
+    else if (own.members[i].kind == VALUE_TEXT)
+      model_note_trait(m, 1, "the option %s = \"%s\" of %s", own.members[i].key,
+                       own.members[i].text, self->name);
   return plugin->declare ? blame(self, plugin->declare(self, self->state)) : TUFA_OK;
 }
 
@@ -74,7 +82,7 @@ tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, t
                                const tufa_group *faces) {
   tufa_field *input = input_create(source, option->name, self->place, option->shape, option->range);
   *APPEND(&self->model->memory, self->inputs) =
-      (bound_input){input, faces, faces || (option->flags & TUFA_ON_DEMAND)};
+      (bound_input){input, faces, pool_text(&self->model->memory, option->unit), faces || (option->flags & TUFA_ON_DEMAND)};
   return input;
 }
 
@@ -119,19 +127,41 @@ static tufa_status update_inputs(tufa_instance *self) {
 }
 
 /* Every input is evaluated once, so that its faults show before any solve. */
-static tufa_status try_input(const bound_input *input) {
-  if (!input->faces)
-    return tufa_field_update(input->field);
+static tufa_status try_input(const tufa_instance *self, const bound_input *input) {
   SCRATCH_POOL(scratch);
-  const tufa_rule *centre = tufa_rule_of(input->field->set->mesh->dim - 1, 1);
-  double *values = NEW(&scratch, double, input->faces->count *TUFA_MAX_COMPONENTS);
-  return error_within(tufa_sample_faces(input->field, input->faces, centre, values),
-                      "on the boundary '%s'", input->faces->name);
+  const field_set *set = input->field->set;
+  const tufa_group *faces = input->faces;
+  tufa_points points = {set->mesh->cell_count, set->all_cells};
+  const double *values;
+  if (faces) {
+    double *samples = NEW(&scratch, double, faces->count *TUFA_MAX_COMPONENTS);
+    TUFA_TRY(error_within(
+        tufa_sample_faces(input->field, faces, tufa_rule_of(set->mesh->dim - 1, 1), samples),
+        "on the boundary '%s'", faces->name));
+    int *cells = NEW(&scratch, int, faces->count);
+    for (int i = 0; i < faces->count; i++)
+      cells[i] = set->mesh->face_cells[2 * faces->members[i]];
+    points = (tufa_points){faces->count, cells};
+    values = samples;
+  } else {
+    TUFA_TRY(tufa_field_update(input->field));
+    values = tufa_cells(input->field);
+  }
+  if (!field_origin(input->field)->unit)
+    field_origin(input->field)->unit = input->unit;
+  /* What plugins write is state, which a checkpoint replaces. */
+  if (!field_origin(input->field)->writer)
+    model_note_trait(
+        self->model,
+        weighted_sum_of(set->mesh, points.count, points.cells, input->field->components, values),
+        "'%s' of %s%s%s", input->field->name, self->name, faces ? " on " : "",
+        faces ? faces->name : "");
+  return TUFA_OK;
 }
 
 tufa_status instance_prepare(tufa_instance *self) {
   for (int i = 0; i < self->inputs.count; i++)
-    TUFA_TRY(blame(self, try_input(&self->inputs.items[i])));
+    TUFA_TRY(blame(self, try_input(self, &self->inputs.items[i])));
   const uint64_t before = self->model->fields->counter;
   if (self->plugin->prepare)
     TUFA_TRY(blame(self, self->plugin->prepare(self, self->state)));

@@ -6,12 +6,18 @@
 #include "base/error.h"
 #include "base/ranks.h"
 
-tufa_status model_create(const mesh *whole, const home *where, model **made) {
+tufa_status model_create(const mesh *whole, model **made) {
   pool memory = {0};
   model *m = *made = NEW(&memory, model, 1);
-  *m = (model){.memory = memory, .home = where, .crossing_time = NAN};
+  *m = (model){.memory = memory, .crossing_time = NAN};
   TUFA_TRY(ranks_agree(mesh_distribute(&m->memory, whole, &m->mesh)));
   m->fields = field_set_create(&m->memory, m->mesh);
+  m->fields->make_c_law = make_c_law;
+  const tufa_mesh *view = &m->mesh->view;
+  model_note_trait(m, view->total_cell_count, "the mesh");
+  model_note_trait(
+      m, weighted_sum_of(view, view->cell_count, m->fields->all_cells, view->dim, view->centroids),
+      "the mesh");
   return TUFA_OK;
 }
 
@@ -52,7 +58,7 @@ tufa_status model_add(model *m, const char *name, const value *options, tufa_ins
   if (m->phase != MODEL_OPEN)
     return TUFA_ERROR(TUFA_INVALID, "the model has started, so it takes no more plugins");
   const tufa_plugin *plugin;
-  TUFA_TRY(plugin_load(&m->memory, m->home, name, &plugin));
+  TUFA_TRY(plugin_load(&m->memory, name, &plugin));
   TUFA_TRY(instance_create(m, plugin, options, added));
   *APPEND(&m->memory, m->instances) = *added;
   return TUFA_OK;
@@ -157,4 +163,31 @@ void model_roll_back(model *m) {
   }
   model_set_clock(m, m->time, m->last_dt);
   m->counts.rejected_steps++;
+}
+
+void model_archive(model *m, archive *a) {
+  archive_enter(a, "model");
+  archive_number(a, "time", &m->time);
+  archive_number(a, "last_dt", &m->last_dt);
+  archive_number(a, "last_jump", &m->last_jump);
+  ARCHIVE_WHOLE(a, "steps", m->counts.steps);
+  ARCHIVE_WHOLE(a, "rejected_steps", m->counts.rejected_steps);
+  ARCHIVE_WHOLE(a, "sweeps", m->counts.sweeps);
+  archive_enter(a, "peaks");
+  for (report *r = m->reports.items; r < m->reports.items + m->reports.count; r++)
+    archive_number(a, r->field->name, &r->peak);
+  for (int i = 0; i < m->instances.count; i++) {
+    const tufa_instance *instance = m->instances.items[i];
+    for (int f = 0; f < instance->stored.count; f++) {
+      archive_enter(a, "plugins/%s/%s", instance->name, instance->stored.items[f]->name);
+      stored_archive(instance->stored.items[f], a);
+    }
+  }
+  memories_archive(m->fields, a);
+  for (int i = 0; i < m->solvers.count; i++) {
+    archive_enter(a, "solvers/%s", m->solvers.items[i].name);
+    solver_archive(m->solvers.items[i].solver, a);
+  }
+  if (archive_is_loading(a))
+    model_set_clock(m, m->step_end = m->time, m->last_dt);
 }

@@ -1,6 +1,7 @@
 /* A model: a mesh, its fields, and the plugin instances that advance them. */
 #pragma once
 
+#include <tufa/law.h>
 #include <tufa/report.h>
 
 #include "algebra/solver.h"
@@ -16,13 +17,14 @@ typedef struct open_input {
 typedef struct bound_input {
   tufa_field *field;
   const tufa_group *faces; /* if it is boundary data */
+  const char *unit;
   bool on_demand;
   uint64_t seen; /* by the last `equilibrate` */
 } bound_input;
 
 typedef struct named_solver {
   const char *name;
-  const solver *solver;
+  solver *solver;
 } named_solver;
 
 typedef struct solver_choice {
@@ -58,10 +60,16 @@ typedef struct model_counts {
   long steps, rejected_steps, sweeps;
 } model_counts;
 
+/* One number that tells this model from others. */
+typedef struct trait {
+  const char *name;
+  double value;
+} trait;
+
 typedef struct model {
   pool memory;
   const mesh *mesh;
-  const home *home;
+  LIST(trait) traits;
   field_set *fields;
   LIST(tufa_instance *) instances;
   LIST(report) reports;
@@ -76,8 +84,8 @@ typedef struct model {
   model_counts counts;
 } model;
 
-/* The mesh and the home must outlive the model. */
-tufa_status model_create(const mesh *whole, const home *where, model **made);
+/* The mesh must outlive the model. Destroy the model even if this fails. */
+tufa_status model_create(const mesh *whole, model **made);
 void model_destroy(model *m);
 
 /* `definitions` is a table of fields by name. */
@@ -103,6 +111,18 @@ void model_set_clock(model *m, double time, double dt);
 
 /* Lets the reports that peak at such moments take their present values. */
 void model_note_peaks(model *m, tufa_peak when);
+
+void model_note_trait(model *m, double x, const char *format, ...) TUFA_PRINTF(3);
+
+/* Collective. A fingerprint of values that belong to some cells. */
+double weighted_sum_of(const tufa_mesh *view, int count, const int *cells, int components,
+                       const double *values);
+
+/* Loading fails if the archive is of another model. */
+tufa_status model_archive_identity(const model *m, archive *a);
+
+/* The state between two steps. */
+void model_archive(model *m, archive *a);
 
 /* A stretch of time for a stage to cross. */
 typedef struct interval {
@@ -134,8 +154,17 @@ void instance_share(tufa_instance *self, uint64_t counter);
 void instance_show_notice(tufa_instance *self);
 void instance_rotate(tufa_instance *self);
 
-/* Plugins */
+/* Shared objects. Names are looked for in TUFA_PLUGIN_PATH and in Tufa's home, and anything with a
+ * slash is a path. A library stays loaded as long as `owner`. */
 
-/* Looks in TUFA_PLUGIN_PATH and in Tufa's home. The library stays loaded as long as `owner`. */
-tufa_status plugin_load(pool *owner, const home *where, const char *name,
-                        const tufa_plugin **plugin);
+typedef struct shared_object {
+  const char *name, *path;
+} shared_object;
+
+typedef LIST(shared_object) shared_objects;
+
+tufa_status shared_objects_find(pool *owner, bool of_laws, shared_objects *found);
+tufa_status plugin_load(pool *owner, const char *name, const tufa_plugin **plugin);
+tufa_status law_load(pool *owner, const char *library, const char *name, tufa_law *law);
+
+tufa_status make_c_law(const value *v, tufa_field *law);

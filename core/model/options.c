@@ -129,6 +129,9 @@ static tufa_status read_given(const option_reader *r, const tufa_option *option,
     return read_choice(option, v, slot);
   case TUFA_POINT:
     return value_point(v, r->dim, slot);
+  case TUFA_NUMBERS:
+    return value_numbers(r->owner, v, (double **)&((tufa_list *)slot)->entries,
+                         &((tufa_list *)slot)->count);
   case TUFA_TEXT:
     *(const char **)slot = pool_text(r->owner, v->text);
     return v->kind == VALUE_TEXT ? TUFA_OK : EXPECTED(v, "text in quotes");

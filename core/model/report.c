@@ -28,6 +28,7 @@ enum { FIRST_AMOUNT, LARGEST_AMOUNT, MARK_COUNT };
 
 struct tufa_balance {
   const tufa_mesh *mesh;
+  double scale;
   tufa_field *columns[AMOUNT + 1], *error, *marks;
 };
 
@@ -36,6 +37,7 @@ tufa_status tufa_create_balance(tufa_instance *self, const char *name, const cha
   static const char *const suffixes[] = {"inflow", "outflow", "generated", "amount"};
   tufa_balance *b = *balance = TUFA_NEW(self, tufa_balance, 1);
   b->mesh = tufa_mesh_of(self);
+  b->scale = 1;
   b->marks =
       tufa_create_state(self, tufa_format(self, "%s_marks", name), TUFA_UNIFORM, MARK_COUNT, 1);
   for (int i = 0; i <= AMOUNT; i++) {
@@ -47,22 +49,25 @@ tufa_status tufa_create_balance(tufa_instance *self, const char *name, const cha
   return tufa_create_report(self, &error, &b->error);
 }
 
+void tufa_balance_set_scale(tufa_balance *b, double scale) { b->scale = scale; }
+
 void tufa_balance_record(tufa_balance *b, const tufa_turnover *turnover) {
   double sums[TOTAL_COUNT] = {turnover->inflow, turnover->outflow, turnover->generated};
   tufa_sum_each(b->mesh, TOTAL_COUNT, sums);
   for (int i = 0; i < TOTAL_COUNT; i++)
-    *tufa_write(b->columns[i]) = *tufa_level(b->columns[i], 1) + sums[i];
+    *tufa_write(b->columns[i]) = *tufa_level(b->columns[i], 1) + b->scale * sums[i];
 }
 
 void tufa_balance_close(tufa_balance *b, const tufa_step *step, const double *density) {
-  const double amount = *tufa_write(b->columns[AMOUNT]) = tufa_integral(b->mesh, density);
+  const double amount = *tufa_write(b->columns[AMOUNT]) =
+      b->scale * tufa_integral(b->mesh, density);
   double gross = 0; /* so that a quantity of either sign has a scale */
   for (int cell = 0; cell < b->mesh->owned_cell_count; cell++)
     gross += b->mesh->volumes[cell] * fabs(density[cell]);
   double *marks = tufa_write(b->marks);
   if (step->time == 0)
     marks[FIRST_AMOUNT] = amount;
-  marks[LARGEST_AMOUNT] = fmax(marks[LARGEST_AMOUNT], tufa_sum(b->mesh, gross));
+  marks[LARGEST_AMOUNT] = fmax(marks[LARGEST_AMOUNT], b->scale * tufa_sum(b->mesh, gross));
   const double expected = marks[FIRST_AMOUNT] + *tufa_level(b->columns[INFLOW], 0) -
                           *tufa_level(b->columns[OUTFLOW], 0) +
                           *tufa_level(b->columns[GENERATED], 0);

@@ -19,12 +19,23 @@ const char *tufa_format(tufa_instance *self, const char *format, ...) {
   return text;
 }
 
+/* Checkpoints store a field under its name, so a name that is taken gets a number. */
+static const char *unused_name(const tufa_instance *self, const char *name) {
+  const size_t length = strlen(name);
+  int uses = 1;
+  for (int i = 0; i < self->stored.count; i++) {
+    const char *taken = self->stored.items[i]->name;
+    uses += !strncmp(taken, name, length) && (!taken[length] || taken[length] == '#');
+  }
+  return pool_format(&self->model->memory, uses > 1 ? "%s#%d" : "%s", name, uses);
+}
+
 tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_element element,
                               int components, int history) {
   model *m = self->model;
   tufa_field *field =
       stored_create(m->fields, &m->memory, element, components, history > 1 ? history : 1);
-  field->name = pool_text(&m->memory, name);
+  field->name = unused_name(self, name);
   field->writer = self->name;
   field->initialiser = &self->initialiser;
   return *APPEND(&m->memory, self->stored) = field;
@@ -47,8 +58,6 @@ tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, t
 
 tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input) {
   tufa_field *link = field_find(self->model->fields, input->name);
-  if (link && !field_target(link)->unit)
-    field_target(link)->unit = pool_text(&self->model->memory, input->unit);
   return link ? instance_add_input(self, input, link, NULL) : NULL;
 }
 

@@ -1,6 +1,7 @@
 #include "output/history.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "base/ranks.h"
@@ -9,6 +10,7 @@ struct history {
   model *model;
   const char *path;
   FILE *stream;
+  long length; /* of the whole rows */
   LIST(probe) probes;
   field_list probe_fields;
   model_counts at_last_row;
@@ -99,6 +101,18 @@ static tufa_status read_probes(history *h, double *values, int *count) {
   return TUFA_OK;
 }
 
+/* A row that does not fit on the disk is taken back. */
+static tufa_status finish_row(history *h) {
+  if (fflush(h->stream) == 0 && !ferror(h->stream)) {
+    h->length = ftell(h->stream);
+    return TUFA_OK;
+  }
+  const tufa_status status = cannot_write(h->path);
+  fclose(h->stream);
+  h->stream = NULL;
+  return truncate(h->path, h->length) == 0 ? status : cannot_write(h->path);
+}
+
 tufa_status history_write_row(history *h) {
   const model *m = h->model;
   if (m->counts.steps == h->at_last_row.steps)
@@ -122,5 +136,21 @@ tufa_status history_write_row(history *h) {
   for (int i = 0; i < count; i++)
     fprintf(h->stream, ",%.12g", probed[i]);
   fputc('\n', h->stream);
-  return fflush(h->stream) == 0 && !ferror(h->stream) ? TUFA_OK : cannot_write(h->path);
+  return finish_row(h);
+}
+
+tufa_status history_archive(history *h, archive *a) {
+  ARCHIVE_WHOLE(a, "history_bytes", h->length);
+  h->at_last_row = h->model->counts;
+  if (!ranks_is_root())
+    return TUFA_OK;
+  if (!archive_is_loading(a))
+    return make_durable(h->stream, h->path);
+  h->stream = fopen(h->path, "r+");
+  if (!h->stream || fseek(h->stream, 0, SEEK_END) != 0 || ftell(h->stream) < h->length)
+    return TUFA_ERROR(TUFA_INVALID, "cannot resume: %s is missing, or shorter than it was",
+                      h->path);
+  return ftruncate(fileno(h->stream), h->length) == 0 && fseek(h->stream, h->length, SEEK_SET) == 0
+             ? TUFA_OK
+             : cannot_write(h->path);
 }

@@ -13,3 +13,6 @@ bool history_suits(const history *h, const output_plan *plan);
 
 /* Does nothing if the model has not stepped since the last row. */
 tufa_status history_write_row(history *h);
+
+/* Loading cuts the file back to the rows that it had then. */
+tufa_status history_archive(history *h, archive *a);

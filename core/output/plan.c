@@ -7,7 +7,7 @@
 
 typedef struct given {
   const value *at, *fields, *pictures, *probes, *probe_fields;
-  double every;
+  double every, checkpoint_minutes, checkpoint_steps;
 } given;
 
 static const tufa_option options[] = {
@@ -17,6 +17,8 @@ static const tufa_option options[] = {
     {TUFA_MEMBER(given, pictures), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, probes), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, probe_fields), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(given, checkpoint_minutes), TUFA_NUMBER, .fallback = "5", .range = "(0, inf]"},
+    {TUFA_MEMBER(given, checkpoint_steps), TUFA_NUMBER, .fallback = "inf", .range = "[1, inf]"},
     {0}};
 
 /* With `flag`, the plugins' fields that carry it. Without, all that vary and are not hidden. */
@@ -61,7 +63,9 @@ static tufa_status place_probes(pool *owner, const model *m, const value *points
 tufa_status output_plan_read(pool *owner, model *m, const value *table, output_plan *plan) {
   given g = {0};
   TUFA_TRY(options_read(&(option_reader){owner}, options, table, &g));
-  *plan = (output_plan){.every = g.every};
+  *plan = (output_plan){.every = g.every,
+                        .checkpoint_minutes = g.checkpoint_minutes,
+                        .checkpoint_steps = g.checkpoint_steps};
   if (g.at)
     TUFA_TRY(error_within(value_numbers(owner, g.at, &plan->times, &plan->time_count), "at"));
   for (int i = 0; g.at && i < plan->time_count; i++)

@@ -10,6 +10,7 @@ typedef struct output_plan {
   double every;                              /* NAN for never */
   field_list fields, pictures, probe_fields; /* links, which carry the names */
   LIST(probe) probes;
+  double checkpoint_minutes, checkpoint_steps;
 } output_plan;
 
 /* `table` may be null, for the defaults. */

@@ -18,27 +18,8 @@ struct results {
   history *history;
   LIST(snapshot) snapshots;
   const char *last_picture;
+  double stepping_seconds;
 };
-
-static bool is_taken(const results_root *root, const char *folder) {
-  for (int i = 0; i < root->taken.count; i++)
-    if (!strcmp(root->taken.items[i], folder))
-      return true;
-  return false;
-}
-
-static tufa_status claim_folder(const results_target *target, const char **folder) {
-  results_root *root = target->root;
-  *folder =
-      target->name ? pool_format(root->owner, "%s/%s", root->folder, target->name) : root->folder;
-  if (target->name && is_taken(root, *folder))
-    return TUFA_ERROR(TUFA_INVALID, "two models are named '%s', and would write to one folder",
-                      target->name);
-  for (int number = 2; is_taken(root, *folder); number++)
-    *folder = pool_format(root->owner, "%s/model-%d", root->folder, number);
-  *APPEND(root->owner, root->taken) = *folder;
-  return ranks_is_root() ? make_folder(*folder) : TUFA_OK;
-}
 
 tufa_status results_open(model *m, const results_target *target, const output_plan *plan,
                          results **opened) {
@@ -48,7 +29,7 @@ tufa_status results_open(model *m, const results_target *target, const output_pl
                : TUFA_ERROR(TUFA_INVALID, "the probes cannot change after a model's first run");
   results *r = NEW(&m->memory, results, 1);
   *r = (results){.model = m, .target = target};
-  TUFA_TRY(claim_folder(target, &r->folder));
+  TUFA_TRY(results_root_add_model(target->root, target->name, &r->folder));
   r->history = history_create(m, pool_format(&m->memory, "%s/history.csv", r->folder), plan);
   *opened = r;
   return TUFA_OK;
@@ -56,15 +37,42 @@ tufa_status results_open(model *m, const results_target *target, const output_pl
 
 tufa_status results_write_row(results *r) { return history_write_row(r->history); }
 
+const char *results_folder(const results *r) { return r->folder; }
+
+static const snapshot *add_snapshot(results *r, double time) {
+  pool *owner = &r->model->memory;
+  const snapshot next = {time, pool_format(owner, "fields-%04d.vtu", r->snapshots.count)};
+  *APPEND(owner, r->snapshots) = next;
+  return &r->snapshots.items[r->snapshots.count - 1];
+}
+
+static tufa_status write_index(const results *r) {
+  SCRATCH_POOL(scratch);
+  return ranks_is_root() ? pvd_write(pool_format(&scratch, "%s/fields.pvd", r->folder),
+                                     r->snapshots.items, r->snapshots.count)
+                         : TUFA_OK;
+}
+
+tufa_status results_archive(results *r, archive *a) {
+  archive_enter(a, "results");
+  int count = r->snapshots.count;
+  ARCHIVE_WHOLE(a, "snapshot_count", count);
+  double *times = NEW(archive_pool(a), double, count);
+  for (int i = 0; i < count && i < r->snapshots.count; i++)
+    times[i] = r->snapshots.items[i].time;
+  archive_numbers(a, "snapshot_times", count, times);
+  while (r->snapshots.count < count)
+    add_snapshot(r, times[r->snapshots.count]);
+  TUFA_TRY(history_archive(r->history, a));
+  return archive_is_loading(a) ? write_index(r) : TUFA_OK;
+}
+
 tufa_status results_write_snapshot(results *r, const output_plan *plan) {
   SCRATCH_POOL(scratch);
   model *m = r->model;
-  const char *file = pool_format(&m->memory, "fields-%04d.vtu", r->snapshots.count);
+  const char *file = add_snapshot(r, m->time)->file;
   TUFA_TRY(vtu_write(pool_format(&scratch, "%s/%s", r->folder, file), m->fields, &plan->fields));
-  *APPEND(&m->memory, r->snapshots) = (snapshot){m->time, file};
-  if (ranks_is_root())
-    TUFA_TRY(pvd_write(pool_format(&scratch, "%s/fields.pvd", r->folder), r->snapshots.items,
-                       r->snapshots.count));
+  TUFA_TRY(write_index(r));
   for (int i = 0; i < plan->pictures.count; i++) {
     tufa_field *link = plan->pictures.items[i];
     r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder, link->name, m->time);
@@ -86,10 +94,10 @@ static tufa_status write_summary(const results *r, const char *failure) {
   if (!ranks_is_root())
     return TUFA_OK;
   const results_root *root = r->target->root;
-  json_t *summary =
-      json_pack("{ss sO si sI sf}", "status", failure ? "failed" : "finished", "parameters",
-                root->parameters, "ranks", ranks_count(), "peak_memory_bytes", (json_int_t)memory,
-                "wall_seconds", wall_seconds() - r->target->began);
+  json_t *summary = json_pack(
+      "{ss sO si sI sf sf}", "status", failure ? "failed" : "finished", "parameters",
+      root->parameters, "ranks", ranks_count(), "peak_memory_bytes", (json_int_t)memory,
+      "stepping_seconds", r->stepping_seconds, "wall_seconds", wall_seconds() - r->target->began);
   /* Text that is not UTF-8 makes no JSON string, and is left out. */
   json_object_set_new(summary, "script", json_string(root->script));
   json_object_set_new(summary, "error", json_string(failure));
@@ -100,7 +108,8 @@ static tufa_status write_summary(const results *r, const char *failure) {
   return status;
 }
 
-tufa_status results_close_run(results *r, tufa_status status) {
+tufa_status results_close_run(results *r, tufa_status status, double stepping_seconds) {
+  r->stepping_seconds += stepping_seconds;
   SCRATCH_POOL(scratch);
   status = ranks_agree(status);
   const char *failure = status == TUFA_OK ? NULL : pool_text(&scratch, tufa_message());

@@ -1,20 +1,9 @@
 /* A model's folder of results. */
 #pragma once
 
-#include <jansson.h>
-
+#include "output/folder.h"
 #include "output/plan.h"
 
-/* What the models of one script share. */
-typedef struct results_root {
-  const char *folder, *script;
-  json_t *parameters;
-  LIST(const char *) taken; /* the folders in use */
-  pool *owner;
-} results_root;
-
-/* A named model writes to the subfolder of that name. The first with no name writes to the root
- * folder itself, and later ones to model-2, model-3, ... */
 typedef struct results_target {
   results_root *root;
   const char *name;
@@ -27,8 +16,13 @@ typedef struct results results;
 tufa_status results_open(model *m, const results_target *target, const output_plan *plan,
                          results **opened);
 
+const char *results_folder(const results *r);
+
+/* Saves how far the files have got. Loading takes them back there. */
+tufa_status results_archive(results *r, archive *a);
+
 tufa_status results_write_row(results *r);
 tufa_status results_write_snapshot(results *r, const output_plan *plan);
 
 /* Writes the summary of a run that ended with `status`, and returns the first failure. */
-tufa_status results_close_run(results *r, tufa_status status);
+tufa_status results_close_run(results *r, tufa_status status, double stepping_seconds);

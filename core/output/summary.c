@@ -25,15 +25,37 @@ static json_t *groups_of(const group_list *groups, const char *count_key, const 
   return named;
 }
 
+static json_t *quality_of(const tufa_mesh *view) {
+  int worst = 0;
+  double sum = 0, longest = 0;
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    sum += mesh_cell_quality(view, cell);
+    longest = fmax(longest, view->diameters[cell]);
+    if (mesh_cell_quality(view, cell) < mesh_cell_quality(view, worst))
+      worst = cell;
+  }
+  return json_pack("{sf sf ss sf sf}", "mean", sum / view->cell_count, "worst",
+                   mesh_cell_quality(view, worst), "worst_cell", tufa_name_cell(view, worst).text,
+                   "least_diameter", view->least_diameter, "greatest_diameter", longest);
+}
+
+static json_t *data_of(const mesh *m) {
+  json_t *names = json_array();
+  for (int i = 0; i < m->data.count; i++)
+    json_array_append_new(names, json_string(m->data.items[i].name));
+  return names;
+}
+
 json_t *description_of(const mesh *m) {
   const tufa_mesh *view = &m->view;
   double lower[3], upper[3], volume = 0;
   mesh_extent(view, lower, upper);
   for (int cell = 0; cell < view->cell_count; cell++)
     volume += view->volumes[cell];
-  return json_pack("{si si si sf so so so so}", "dimension", view->dim, "cells", view->cell_count,
-                   "vertices", view->vertex_count, "volume", volume, "lower",
-                   list_of(view->dim, lower), "upper", list_of(view->dim, upper), "regions",
+  return json_pack("{si si si sf so so so so so so}", "dimension", view->dim, "cells",
+                   view->cell_count, "vertices", view->vertex_count, "volume", volume, "quality",
+                   quality_of(view), "arrays", data_of(m), "lower", list_of(view->dim, lower),
+                   "upper", list_of(view->dim, upper), "regions",
                    groups_of(&m->regions, "cells", "volume", view->volumes), "boundaries",
                    groups_of(&m->boundaries, "faces", "area", view->areas));
 }

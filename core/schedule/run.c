@@ -4,8 +4,11 @@
 
 #include "base/error.h"
 #include "base/log.h"
+#include "base/ranks.h"
+#include "base/signals.h"
 #include "field/law.h"
 #include "model/options.h"
+#include "schedule/checkpoint.h"
 #include "schedule/progress.h"
 
 typedef struct run {
@@ -14,7 +17,9 @@ typedef struct run {
   const value *step, *output, *on_step, *on_output, *stop_when;
   runner *runner;
   output_plan plan;
-  bool writes;
+  bool writes, is_resumed;
+  double began, checkpoint_time; /* wall time */
+  long checkpoint_step;
 } run;
 
 static const tufa_option options[] = {
@@ -97,22 +102,80 @@ static tufa_status after_step(run *self, double stop, bool *stopped) {
   return *stopped || r->model->time == stop ? output_now(self) : TUFA_OK;
 }
 
+static tufa_status save(run *self) {
+  self->checkpoint_time = wall_seconds();
+  self->checkpoint_step = self->runner->model->counts.steps;
+  return self->writes ? checkpoint_write(self->runner) : TUFA_OK;
+}
+
+static tufa_status save_if_due(run *self) {
+  const runner *r = self->runner;
+  const long steps = r->model->counts.steps;
+  const bool is_interrupted =
+      ranks_any(signals_ask_to_stop() || steps == r->disturbance.interrupt_after);
+  if (is_interrupted || (double)(steps - self->checkpoint_step) >= self->plan.checkpoint_steps ||
+      ranks_any(wall_seconds() - self->checkpoint_time > 60 * self->plan.checkpoint_minutes))
+    TUFA_TRY(save(self));
+  if (!is_interrupted)
+    return TUFA_OK;
+  return TUFA_ERROR(TUFA_FAILED, "interrupted at t = %.8g s%s", r->model->time,
+                    self->writes ? "; add --resume to the same command to go on" : "");
+}
+
+/* A resumed run may be one that had already met its condition. */
+static tufa_status begin(run *self, bool *stopped) {
+  runner *r = self->runner;
+  answer said = ANSWER_NONE;
+  if (self->is_resumed)
+    TUFA_TRY(call(self->stop_when, &said));
+  *stopped = said == ANSWER_TRUE;
+  if (self->writes)
+    TUFA_TRY(results_write_row(r->results));
+  if (r->model->counts.steps == 0 && !self->is_resumed)
+    TUFA_TRY(output_now(self));
+  self->began = self->checkpoint_time = wall_seconds();
+  self->checkpoint_step = r->model->counts.steps;
+  return TUFA_OK;
+}
+
 static tufa_status step_to_end(run *self) {
   runner *r = self->runner;
   const model *m = r->model;
   progress shown = progress_begin(m, self->to);
-  if (self->writes)
-    TUFA_TRY(results_write_row(r->results));
-  if (m->counts.steps == 0)
-    TUFA_TRY(output_now(self));
-  for (bool stopped = false; !stopped && m->time < self->to;) {
+  bool stopped;
+  TUFA_TRY(begin(self, &stopped));
+  while (!stopped && m->time < self->to) {
     const double stop = output_plan_next(&self->plan, m->time, self->to);
     TUFA_TRY(stepper_step(&r->stepper, stop));
     progress_update(&shown);
     TUFA_TRY(after_step(self, stop, &stopped));
+    TUFA_TRY(save_if_due(self));
   }
   if (m->counts.steps > shown.first_step)
     progress_end(&shown);
+  return save(self);
+}
+
+static tufa_status open_results(run *self) {
+  runner *r = self->runner;
+  const bool is_first = !r->results;
+  TUFA_TRY(results_open(r->model, &r->target, &self->plan, &r->results));
+  if (!is_first || r->target.root->earlier != RESUME_EARLIER)
+    return TUFA_OK;
+  TUFA_TRY(checkpoint_find_run(r, &r->run_to_resume));
+  if (!r->run_to_resume)
+    log_notice("%s has no checkpoint, so the run starts from time 0", results_folder(r->results));
+  return TUFA_OK;
+}
+
+static tufa_status resume(run *self) {
+  runner *r = self->runner;
+  self->is_resumed = true;
+  TUFA_TRY(checkpoint_load(r));
+  if (self->to < r->model->time)
+    return TUFA_ERROR(TUFA_INVALID, "to = %g s is before the checkpoint's time, %g s", self->to,
+                      r->model->time);
+  log_info("resuming at t = %.8g s", r->model->time);
   return TUFA_OK;
 }
 
@@ -125,12 +188,22 @@ tufa_status runner_run(runner *r, const value *table) {
   const value *output = self.output && self.output->kind != VALUE_FLAG ? self.output : NULL;
   TUFA_TRY(error_within(output_plan_read(&scratch, r->model, output, &self.plan), "output"));
   if (self.writes)
-    TUFA_TRY(results_open(r->model, &r->target, &self.plan, &r->results));
+    TUFA_TRY(open_results(&self));
+  if (++r->run_count < r->run_to_resume)
+    return TUFA_OK;
   tufa_status status = model_start(r->model);
+  if (status == TUFA_OK && r->run_count == r->run_to_resume)
+    TUFA_TRY(resume(&self));
+  r->stepper.rehearses = r->disturbance.rehearse_steps;
+  self.began = wall_seconds();
+  signals_defer(true);
   if (status == TUFA_OK)
     status = without_retry(step_to_end(&self), TUFA_FAILED);
   log_clear_status();
-  return self.writes ? results_close_run(r->results, status) : status;
+  if (self.writes)
+    status = results_close_run(r->results, status, wall_seconds() - self.began);
+  signals_defer(false);
+  return status;
 }
 
 tufa_status runner_step(runner *r, double dt) {

@@ -4,13 +4,22 @@
 #include "output/results.h"
 #include "schedule/stepper.h"
 
+/* Ways to disturb a run that must not change its result. `tufa check-plugin` uses them. */
+typedef struct disturbance {
+  bool rehearse_steps;
+  int interrupt_after; /* steps; 0 for never */
+} disturbance;
+
 /* What lasts from one model:run to the next. */
 typedef struct runner {
   model *model;
   stage *root;
   stepper stepper;
   results_target target;
-  results *results; /* null until a run has output */
+  disturbance disturbance;
+  int run_count;
+  int run_to_resume; /* the one that the checkpoint is from, or 0 */
+  results *results;  /* null until a run has output */
 } runner;
 
 tufa_status runner_set_step(runner *r, const value *step);

@@ -132,6 +132,14 @@ static tufa_status attempt(stepper *s, double end, double *error) {
   return status;
 }
 
+static void rehearse(stepper *s, double end) {
+  interval span;
+  const model_counts counts = s->root->model->counts;
+  ranks_agree(stage_attempt(s->root, end, &span));
+  stage_undo(s->root, &span);
+  s->root->model->counts = counts;
+}
+
 static tufa_status give_up(tufa_status status, const model *m, double dt) {
   return error_within(without_retry(status, TUFA_FAILED), "at t = %.8g s, a step of %.3g s failed",
                       m->time, dt);
@@ -148,6 +156,8 @@ tufa_status stepper_step(stepper *s, double stop) {
   s->wanted = fmin(s->wanted, s->limits.max_step);
   for (int cuts = 0;; cuts++) {
     const double end = end_of_step(s, stop), dt = end - m->time;
+    if (s->rehearses)
+      rehearse(s, m->time + 0.7 * dt);
     double error;
     const tufa_status status = attempt(s, end, &error);
     if (status == TUFA_OK) {
@@ -177,4 +187,21 @@ tufa_status stepper_step_by(stage *root, double dt) {
     return give_up(status, m, dt);
   model_accept_step(m);
   return TUFA_OK;
+}
+
+void stepper_archive(stepper *s, model *m, archive *a) {
+  error_control *e = &s->error;
+  archive_enter(a, "stepper");
+  archive_number(a, "wanted", &s->wanted);
+  ARCHIVE_WHOLE(a, "landed", s->landed);
+  ARCHIVE_WHOLE(a, "known_errors", e->known);
+  int components = e->watched ? field_target(e->watched)->components : 0;
+  ARCHIVE_WHOLE(a, "watched_components", components);
+  double **levels[] = {&e->last, &e->before};
+  for (int i = 0; i < 2 && i < e->known; i++) {
+    if (!*levels[i])
+      *levels[i] = NEW(&m->memory, double, (size_t)m->mesh->view.cell_count *components);
+    archive_nodes(a, i ? "watched_before" : "watched_last", tufa_space_of(&m->mesh->view, TUFA_P0),
+                  components, *levels[i]);
+  }
 }

@@ -22,8 +22,9 @@ typedef struct stepper {
   stage *root;
   step_limits limits;
   error_control error;
-  double wanted; /* the next step, if no stop is in its way; 0 before the first */
-  bool landed;   /* the last step ended at a stop */
+  double wanted;  /* the next step, if no stop is in its way; 0 before the first */
+  bool rehearses; /* tries and undoes a shorter step before each, to test rollback */
+  bool landed;    /* the last step ended at a stop */
 } stepper;
 
 /* Sets new limits for a stepper that may already have stepped. */
@@ -34,3 +35,5 @@ tufa_status stepper_step(stepper *s, double stop);
 
 /* Takes one step of exactly that length, or fails. */
 tufa_status stepper_step_by(stage *root, double dt);
+
+void stepper_archive(stepper *s, model *m, archive *a);

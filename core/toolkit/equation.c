@@ -61,7 +61,7 @@ tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equation_spe
                            TUFA_NEW(self, double, dim *(dim + 2) * view->boundary_face_count),
                        .trace_bounds = TUFA_NEW(self, double, cells),
                        .conductance = TUFA_NEW(self, double, view->face_count)};
-  e->capacity = create_history(e, "capacity", TUFA_P0, 1);
+  e->capacity = create_history(e, "storage", TUFA_P0, 1);
   e->flux = create_history(e, "flux", TUFA_BDM1, past);
   e->injection = create_history(e, "injection", TUFA_P0, past);
   e->production = create_history(e, "production", TUFA_P0, past);

@@ -1,5 +1,6 @@
---- The empirical calcite laws of Kadeethum, Lee, Ballarin, Choo and Nick. They read the fields
---- pressure (Pa), temperature (°C) and concentration (mol/m³).
+--- The solubility of calcite and its rate of dissolution. They read the fields pressure (Pa),
+--- temperature (°C) and concentration (mol/m³). The fits are those of Kadeethum, Lee, Ballarin, Choo
+--- and Nick.
 local tufa = require "tufa"
 
 local abs, exp, log = math.abs, math.exp, math.log
@@ -42,6 +43,29 @@ function calcite.empirical(constants)
     end
     local size = exp(LN_10 * fitted_exponent(saturation, s.temperature))
     return saturation > 0 and size or -size
+  end, { solubility = given.solubility })
+end
+
+--- k (1 − c/c_eq)
+---@param constants { k?: number, solubility?: tufa.Field }?
+---@return tufa.Field
+function calcite.first_order(constants)
+  local given = tufa.options(constants, { k = 1.55e-6, solubility = calcite.solubility() })
+  local k = given.k
+  return tufa.law(function(s)
+    return k * (1 - s.concentration / s.solubility)
+  end, { solubility = given.solubility })
+end
+
+--- k exp(−(E/R)(1/T − 1/298.15)) (1 − Ω), with the saturation ratio Ω = (c/c_eq)^ions.
+---@param constants { k?: number, activation_energy?: number, ions?: number, solubility?: tufa.Field }?
+---@return tufa.Field
+function calcite.transition_state(constants)
+  local given = tufa.options(constants, { k = 1.55e-6, activation_energy = 23.5e3, ions = 2, solubility = calcite.solubility() })
+  local k, activation, ions = given.k, given.activation_energy / 8.314462618, given.ions
+  return tufa.law(function(s)
+    local ratio = math.max(s.concentration / s.solubility, 0.0) ^ ions
+    return k * exp(-activation * (1 / (s.temperature + 273.15) - 1 / 298.15)) * (1 - ratio)
   end, { solubility = given.solubility })
 end
 

@@ -1,19 +1,14 @@
 local tufa = require "tufa"
+local tortuosity = require "physics.laws.tortuosity"
 
 local diffusion = {}
 
---- φ^exponent D, for a molecular diffusion D that is a number or a tensor.
----@param constants { molecular: tufa.Field, exponent?: number }
+--- φ τ D, for a molecular diffusion D that is a number or a tensor. By default τ = √φ.
+---@param constants { molecular: tufa.Field, tortuosity?: tufa.Field }
 ---@return tufa.Field
-function diffusion.archie(constants)
-  local given = tufa.options(constants, { exponent = 1.5 }, { "molecular" })
-  local exponent = given.exponent
-  return tufa.product {
-    given.molecular,
-    function(s)
-      return s.porosity ^ exponent
-    end,
-  }
+function diffusion.effective(constants)
+  local given = tufa.options(constants, { tortuosity = tortuosity.archie() }, { "molecular" })
+  return tufa.product { given.molecular, "porosity", given.tortuosity }
 end
 
 return diffusion

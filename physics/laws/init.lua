@@ -2,11 +2,21 @@
 --- docs/laws.md gives their formulas.
 local tufa = require "tufa"
 
-local laws = {}
-for _, family in ipairs {
-  "calcite", "density", "diffusion", "permeability", "porosity", "pressure", "surface_area", "viscosity",
-} do
-  laws[family] = tufa.strict(require("physics.laws." .. family), family .. " law")
+local laws = {
+  calcite = require "physics.laws.calcite",
+  density = require "physics.laws.density",
+  diffusion = require "physics.laws.diffusion",
+  expansion = require "physics.laws.expansion",
+  mineral = require "physics.laws.mineral",
+  permeability = require "physics.laws.permeability",
+  porosity = require "physics.laws.porosity",
+  pressure = require "physics.laws.pressure",
+  surface_area = require "physics.laws.surface_area",
+  tortuosity = require "physics.laws.tortuosity",
+  viscosity = require "physics.laws.viscosity",
+}
+for name, family in pairs(laws) do
+  tufa.strict(family, name .. " law")
 end
 
 return tufa.strict(laws, "family of laws")

@@ -18,4 +18,14 @@ function surface_area.logarithmic(constants)
   })
 end
 
+--- A₀ ((1 − φ)/(1 − φ₀))^(2/3), as for grains that shrink.
+---@param constants { initial: number }
+---@return tufa.Field
+function surface_area.two_thirds(constants)
+  local initial = tufa.options(constants, {}, { "initial" }).initial
+  return function(s)
+    return initial * ((1 - s.porosity) / (1 - s.initial_porosity)) ^ (2 / 3)
+  end
+end
+
 return surface_area

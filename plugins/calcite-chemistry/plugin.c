@@ -127,9 +127,9 @@ static tufa_status reaction_rates(void *context, double t, const double *xi, dou
   return TUFA_OK;
 }
 
-/* The last step's weight in the trend. With more, the trend feeds flows that swing between steps.
- */
-static const double SMOOTHING = 0.25;
+/* The last step's weight in the trend. With all of it, the trend feeds flows that swing between
+ * steps; with little, the water overshoots its equilibrium while the trend catches up. */
+static const double SMOOTHING = 0.5;
 
 static void expect_transport(batch *b, const tufa_step *step) {
   const calcite *k = b->chemistry;

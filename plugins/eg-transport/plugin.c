@@ -5,16 +5,16 @@
 #include "transport.h"
 
 static const tufa_option boundary_options[] = {
-    {TUFA_MEMBER(solute_boundary, inflow), TUFA_INPUT, "mol/m³",
+    {TUFA_MEMBER(tufa_scalar_boundary, inflow), TUFA_INPUT, "mol/m³",
      "concentration of the water that enters", .flags = TUFA_OPTIONAL},
-    {TUFA_MEMBER(solute_boundary, concentration), TUFA_INPUT, "mol/m³", "fixed concentration",
-     .flags = TUFA_OPTIONAL},
+    {"concentration", offsetof(tufa_scalar_boundary, fixed), TUFA_INPUT, "mol/m³",
+     "fixed concentration", .flags = TUFA_OPTIONAL},
     {0}};
 
-static const tufa_option well_options[] = {{TUFA_MEMBER(solute_well, concentration), TUFA_INPUT,
-                                            "mol/m³", "concentration of the water that it injects",
-                                            .flags = TUFA_ON_DEMAND},
-                                           {0}};
+static const tufa_option well_options[] = {
+    {"concentration", offsetof(tufa_scalar_well, value), TUFA_INPUT, "mol/m³",
+     "concentration of the water that it injects", .flags = TUFA_ON_DEMAND},
+    {0}};
 
 #define SOLUTE(member) TUFA_MEMBER(solute, member)
 
@@ -34,9 +34,9 @@ static const tufa_option well_options[] = {{TUFA_MEMBER(solute_well, concentrati
   {SOLUTE(injected_concentration), TUFA_INPUT, "mol/m³", "concentration of the fluid's sources",   \
    .flags = TUFA_OPTIONAL},                                                                        \
   {SOLUTE(boundary), TUFA_BOUNDARIES, NULL, "concentrations at boundaries", .flags = TUFA_DISJOINT,\
-   .members = boundary_options, sizeof(solute_boundary)},                                          \
+   .members = boundary_options, sizeof(tufa_scalar_boundary)},                                     \
   {SOLUTE(wells), TUFA_GROUPS, NULL, "concentrations at the flow's wells, by name",                \
-   .members = well_options, sizeof(solute_well)}
+   .members = well_options, sizeof(tufa_scalar_well)}
 // clang-format on
 
 static const tufa_option solute_options[] = {SOLUTE_OPTIONS, {0}};
@@ -116,7 +116,9 @@ static bool have_same_equation(const transport *t, const solute *a, const solute
   return tufa_field_same(a->effective_diffusion, b->effective_diffusion) &&
          tufa_field_same(a->sorption, b->sorption) &&
          tufa_field_same(a->decay_rate, b->decay_rate) &&
-         tufa_max(t->mesh, memcmp(a->fixed, b->fixed, t->mesh->boundary_face_count) != 0) == 0;
+         tufa_max(t->mesh,
+                  memcmp(tufa_conditions_fixed(a->conditions), tufa_conditions_fixed(b->conditions),
+                         t->mesh->boundary_face_count) != 0) == 0;
 }
 
 static void find_equation(transport *t, solute *s) {
@@ -124,7 +126,7 @@ static void find_equation(transport *t, solute *s) {
   while (s->leader != s && !have_same_equation(t, s->leader, s))
     s->leader++;
   const tufa_equation_spec spec = {s->entry.name, t->order,   t->scheme - 1,
-                                   t->penalty,    t->limiter, s->fixed};
+                                   t->penalty,    t->limiter, tufa_conditions_fixed(s->conditions)};
   s->equation = s->leader == s ? tufa_create_equation(t->instance, &spec) : s->leader->equation;
   s->scalar = tufa_create_scalar(s->equation, s->concentration, s->balance);
 }
@@ -151,29 +153,33 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
-static void assemble(transport *t, const solute *s, const double *capacity, const tufa_step *step) {
+static const double *total_diffusion(transport *t, const solute *s) {
   const double *molecular = tufa_cells(s->effective_diffusion);
   for (int i = 0; molecular && i < t->mesh->dim * t->mesh->dim * t->mesh->cell_count; i++)
     t->diffusion[i] = t->dispersion[i] + molecular[i];
-  const tufa_coefficients coefficients = {.capacity = capacity,
-                                          .flux = t->flux_nodes,
-                                          .diffusion = molecular ? t->diffusion : t->dispersion,
-                                          .decay = tufa_cells(s->decay_rate),
-                                          .injection = tufa_cells(t->fluid_injection),
-                                          .production = tufa_cells(t->fluid_production)};
-  tufa_equation_assemble(s->equation, step, &coefficients);
+  return molecular ? t->diffusion : t->dispersion;
 }
 
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
   transport *t = state;
   if (tufa_field_changed(t->flux, &t->seen_flux))
     TUFA_TRY(tufa_project_onto_bdm(t->flux, t->flux_nodes));
-  tufa_set_crossing_time(self, t->mesh->least_diameter / find_dispersion(t));
+  const tufa_dispersivity dispersivity = {t->stabilisation,
+                                          tufa_cells(t->longitudinal_dispersivity),
+                                          tufa_cells(t->transverse_dispersivity)};
+  const double fastest = tufa_dispersion(t->mesh, t->flux_nodes, &dispersivity, t->dispersion);
+  tufa_set_crossing_time(self, t->mesh->least_diameter / fastest);
   for (solute *s = first_solute(t); s < end_of_solutes(t); s++) {
-    const double *capacity = solute_capacity(t, s);
+    const tufa_coefficients coefficients = {.capacity = solute_capacity(t, s),
+                                            .flux = t->flux_nodes,
+                                            .diffusion =
+                                                s->leader == s ? total_diffusion(t, s) : NULL,
+                                            .decay = tufa_cells(s->decay_rate),
+                                            .injection = tufa_cells(t->fluid_injection),
+                                            .production = tufa_cells(t->fluid_production)};
     if (s->leader == s)
-      assemble(t, s, capacity, step);
-    TUFA_TRY(solute_advance(t, s, step));
+      tufa_equation_assemble(s->equation, step, &coefficients);
+    TUFA_TRY(solute_advance(t, s, &coefficients, step));
   }
   return TUFA_OK;
 }

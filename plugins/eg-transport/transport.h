@@ -8,20 +8,6 @@
 
 #include <tufa/tufa.h>
 
-typedef struct solute_boundary {
-  tufa_entry entry;
-  tufa_field *inflow, *concentration;
-  double *samples; /* [face][point] */
-  uint64_t seen;
-} solute_boundary;
-
-typedef struct solute_well {
-  tufa_entry entry;
-  tufa_field *concentration;
-  const tufa_group *cells;
-  double *values; /* [cell of the well] */
-} solute_well;
-
 typedef struct solute {
   tufa_entry entry;
   tufa_field *initial, *effective_diffusion, *sorption, *decay_rate;
@@ -35,10 +21,8 @@ typedef struct solute {
   tufa_equation *equation;
   tufa_scalar *scalar;
 
-  bool *fixed, *is_given;  /* [boundary face] */
-  bool *injects_given;     /* [cell] */
-  double *at_boundary;     /* [boundary face][point] */
-  double *injected, *gain; /* [cell] */
+  tufa_conditions *conditions;
+  double *gain; /* [cell] */
 } solute;
 
 typedef struct transport {
@@ -59,9 +43,6 @@ typedef struct transport {
   uint64_t seen_flux;
 } transport;
 
-/* dispersion.c: fills `dispersion`, and returns the largest cell mean of |q|. */
-double find_dispersion(transport *t);
-
 /* solute.c */
 tufa_status solute_declare(transport *t, solute *s);
 tufa_status solute_claim_release(transport *t, solute *s);
@@ -69,4 +50,5 @@ tufa_status solute_prepare(transport *t, solute *s);
 
 /* Updates and returns Θ. */
 const double *solute_capacity(transport *t, const solute *s);
-tufa_status solute_advance(transport *t, solute *s, const tufa_step *step);
+tufa_status solute_advance(transport *t, solute *s, const tufa_coefficients *coefficients,
+                           const tufa_step *step);

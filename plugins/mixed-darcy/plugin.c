@@ -145,10 +145,11 @@ static tufa_status solve(flow *f, const double *old_content, double per_dt) {
   return TUFA_OK;
 }
 
-/* The second solve is for increments that are tiny, and so mends the rounding of the first. */
+/* Later solves are for tiny increments, and so mend the rounding of the first. At a contrast of 1e8
+ * each gains about four digits. */
 static tufa_status equilibrate(tufa_instance *self, void *state) {
   flow *f = state;
-  for (int pass = 0; f->steady_start && pass < 2; pass++) {
+  for (int pass = 0; f->steady_start && pass < 3; pass++) {
     TUFA_TRY(solve(f, f->content, 0));
     memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0),
            f->mesh->cell_count * sizeof(double));

@@ -44,6 +44,8 @@ static const tufa_option options[] = {
      .flags = TUFA_OPTIONAL | TUFA_ON_DEMAND, TUFA_VECTOR},
     {OPTION(initial_stress), TUFA_INPUT, "Pa", "total in-situ stress, at no displacement",
      .flags = TUFA_OPTIONAL, TUFA_TENSOR_3D},
+    {OPTION(free_dilation), TUFA_INPUT, "1", "volumetric strain that needs no stress, as from heat",
+     .flags = TUFA_OPTIONAL},
     {OPTION(boundary), TUFA_BOUNDARIES, NULL, "supports and loads", .members = boundary_options,
      sizeof(solid_boundary)},
     {OPTION(displacement), TUFA_OUTPUT, "m", "displacement, with that of the initial equilibrium",

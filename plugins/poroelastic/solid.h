@@ -2,7 +2,8 @@
  *
  *   ∇·σ + f = 0,   σ = λ (∇·u) I + 2G ε(u) − α p I,   f = (ρφ + ρ_s (1 − φ)) g + body force
  *
- * With an in-situ stress σ_0, which holds at u = 0 and p = p_0, σ gains σ_0 + α p_0 I. */
+ * With an in-situ stress σ_0, which holds at u = 0 and p = p_0, σ gains σ_0 + α p_0 I. With a
+ * free dilation ε_f, such as thermal expansion, it loses K ε_f I. */
 #pragma once
 
 #include <tufa/tufa.h>
@@ -39,6 +40,7 @@ typedef struct support {
 typedef struct solid {
   tufa_field *bulk_modulus, *youngs_modulus, *poisson_ratio, *biot_coefficient, *pressure;
   tufa_field *gravity, *solid_density, *fluid_density, *porosity, *body_force, *initial_stress;
+  tufa_field *free_dilation;
   tufa_list boundary;
   tufa_field *displacement, *dilation, *strain, *stress, *drained_compressibility;
 

@@ -1,4 +1,4 @@
-/* ∫ λ ∇·u ∇·v + 2G ε(u):ε(v) = ∫ α (p − p_0) ∇·v − σ_0:∇v + f·v + ∮ t·v
+/* ∫ λ ∇·u ∇·v + 2G ε(u):ε(v) = ∫ (α (p − p_0) + K ε_f) ∇·v − σ_0:∇v + f·v + ∮ t·v
  *
  * p_0 is 0 unless there is a σ_0. */
 #include <string.h>
@@ -144,27 +144,27 @@ tufa_status assemble_applied_loads(solid *s) {
   return TUFA_OK;
 }
 
-/* The cell values that the pore pressure's part of the stress is made of. */
-typedef struct pore_stress {
-  const double *alpha, *p, *p0;
-} pore_stress;
+/* The cell values that make up the isotropic stress which is not from strain. */
+typedef struct swelling {
+  const double *alpha, *p, *p0, *free_dilation, *compressibility;
+} swelling;
 
-static pore_stress pore_stress_of(const solid *s) {
-  if (!s->pressure)
-    return (pore_stress){0};
-  return (pore_stress){tufa_cells(s->biot_coefficient), tufa_cells(s->pressure),
-                       tufa_level(s->initial_pressure, 0)};
+static swelling swelling_of(const solid *s) {
+  return (swelling){tufa_cells(s->biot_coefficient), tufa_cells(s->pressure),
+                    tufa_level(s->initial_pressure, 0), tufa_cells(s->free_dilation),
+                    tufa_level(s->drained_compressibility, 0)};
 }
 
-static inline double pore_stress_in(const pore_stress *pore, int cell) {
-  return pore->p ? pore->alpha[cell] * (pore->p[cell] - pore->p0[cell]) : 0;
+static inline double swelling_stress(const swelling *by, int cell) {
+  return (by->p ? by->alpha[cell] * (by->p[cell] - by->p0[cell]) : 0) +
+         (by->free_dilation ? by->free_dilation[cell] / by->compressibility[cell] : 0);
 }
 
-TUFA_KERNEL void add_pore_pressure(const int dim, solid *s) {
+TUFA_KERNEL void add_swelling(const int dim, solid *s) {
   const int nodes = (dim + 1) * (dim + 2) / 2;
-  const pore_stress pore = pore_stress_of(s);
+  const swelling causes = swelling_of(s);
   for (int cell = 0; cell < s->mesh->cell_count; cell++) {
-    const double push = pore_stress_in(&pore, cell) * s->mesh->volumes[cell];
+    const double push = swelling_stress(&causes, cell) * s->mesh->volumes[cell];
     const double *g = s->mean_gradients + (size_t)cell * nodes * dim;
     for (int i = 0; i < nodes; i++)
       for (int a = 0; a < dim; a++)
@@ -188,8 +188,8 @@ static void add_weight(solid *s) {
 
 void assemble_rhs(solid *s) {
   memcpy(s->rhs, s->applied, sizeof(double) * s->mesh->dim * s->space->node_count);
-  if (s->pressure)
-    TUFA_BY_DIM(s->mesh->dim, add_pore_pressure, s);
+  if (s->pressure || s->free_dilation)
+    TUFA_BY_DIM(s->mesh->dim, add_swelling, s);
   if (s->gravity)
     add_weight(s);
 }
@@ -209,7 +209,7 @@ TUFA_KERNEL void mean_strain(const int dim, const solid *s, const double *u, int
 }
 
 TUFA_KERNEL void recover(const int dim, solid *s) {
-  const pore_stress pore = pore_stress_of(s);
+  const swelling causes = swelling_of(s);
   const double *u = tufa_level(s->displacement, 0);
   const double *initial = tufa_level(s->initial_volumetric_strain, 0);
   const double *sigma0 = tufa_cells(s->initial_stress);
@@ -223,7 +223,7 @@ TUFA_KERNEL void recover(const int dim, solid *s) {
     for (int k = 0; k < 9; k++)
       stress[k] = 2 * s->shear[cell] * strain[k] + (sigma0 ? sigma0[9 * cell + k] : 0);
     for (int a = 0; a < 3; a++)
-      stress[4 * a] += s->lame[cell] * volumetric - pore_stress_in(&pore, cell);
+      stress[4 * a] += s->lame[cell] * volumetric - swelling_stress(&causes, cell);
   }
 }
 

@@ -55,8 +55,10 @@ case("with a yield of 1, CVODE takes CFL-sized steps and does not oscillate", fu
   assert(#series > 20 and turns <= 2, turns)
   local fine, fine_step = channel.model { mesh = mesh, permeability = 8.8e-10, rate = 2e-4, solute_yield = 1 }
   fine:run { step = fine_step, to = 1e4, max_step = 4, output = false }
-  -- A long step takes the water to equilibrium, so it may miss by the true distance from that.
-  local exact = fine:probe("concentration", { 0.2, 6 })
-  assert(math.abs(series[#series] - exact) <= fine:probe("solubility", { 0.2, 6 }) - exact)
+  -- A long step takes each cell's mean to equilibrium, so it may miss by the true distance from that.
+  local miss = tufa.law(function(s) return math.abs(s.long - s.concentration) end,
+    { long = tufa.by_cell(model:values "concentration") })
+  local distance = select(2, fine:range(function(s) return s.solubility - s.concentration end))
+  assert(select(2, fine:range(miss)) <= distance)
   assert(select(2, model:range(function(s) return s.concentration / s.solubility end)) < 1.01)
 end)

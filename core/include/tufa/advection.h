@@ -38,6 +38,48 @@ typedef struct tufa_scalar_data {
   const double *gain;     /* s Δt, [cell]: an amount that arrives whole, whatever the order */
 } tufa_scalar_data;
 
+/* Conditions turn a script's tables of boundaries and wells into tufa_scalar_data. The plugin's
+ * options describe those tables, with its own names and units, and fill these structs. Water that
+ * enters where there is no condition brings the initial value, and the user is told. */
+typedef struct tufa_conditions tufa_conditions;
+
+typedef struct tufa_scalar_boundary {
+  tufa_entry entry;
+  tufa_field *inflow, *fixed; /* one of them */
+} tufa_scalar_boundary;
+
+typedef struct tufa_scalar_well {
+  tufa_entry entry; /* named after a well, or any other region */
+  tufa_field *value;
+} tufa_scalar_well;
+
+typedef struct tufa_conditions_spec {
+  const char *name; /* of the scalar */
+  tufa_list boundary, wells;
+  tufa_field *initial;
+  tufa_field *injected; /* by sources outside those wells; may be null */
+} tufa_conditions_spec;
+
+/* In `prepare`. */
+TUFA_API tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_spec *spec,
+                                            tufa_conditions **conditions);
+TUFA_API const bool *tufa_conditions_fixed(const tufa_conditions *conditions);
+
+/* In `advance`. Sets data->boundary and data->injected. */
+TUFA_API tufa_status tufa_conditions_update(tufa_conditions *conditions,
+                                            const tufa_coefficients *coefficients, double dt,
+                                            tufa_scalar_data *data);
+
+/* D = (γ h + α_T) |q| I + (α_L − α_T) q qᵀ/|q|, with h the cell's longest edge. */
+typedef struct tufa_dispersivity {
+  double stabilisation;                    /* γ */
+  const double *longitudinal, *transverse; /* [cell]; null for 0 */
+} tufa_dispersivity;
+
+/* Fills tensors[cell][dim][dim], and returns the largest cell mean of |q|. */
+TUFA_API double tufa_dispersion(const tufa_mesh *mesh, const double *flux,
+                                const tufa_dispersivity *dispersivity, double *tensors);
+
 TUFA_API tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equation_spec *spec);
 
 /* `values` is an EG1 field of the instance, with 2 past levels. */

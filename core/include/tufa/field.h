@@ -41,6 +41,9 @@ TUFA_API bool tufa_field_changed(tufa_field *field, uint64_t *seen);
 /* Whether two fields are sure to be equal always: one field, equal constants, or both null. */
 TUFA_API bool tufa_field_same(const tufa_field *a, const tufa_field *b);
 
+/* Whether a law has been seen to read a field, at first hand or through other laws. */
+TUFA_API bool tufa_field_reads(tufa_field *law, const tufa_field *field);
+
 /* The stored field behind an input if it lies in that space, else null. */
 TUFA_API const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_element element);
 

@@ -13,6 +13,7 @@ typedef enum tufa_option_type {
   TUFA_FLAG,       /* bool, false unless the fallback is "true" */
   TUFA_CHOICE,     /* int: a position in `choices` */
   TUFA_TEXT,       /* const char *; null if optional and absent */
+  TUFA_NUMBERS,    /* tufa_list of doubles; empty if optional and absent */
   TUFA_POINT,      /* double[3]; the first is NAN if optional and absent */
   TUFA_INPUT,      /* tufa_field *, of the option's shape; null if optional and absent */
   TUFA_OUTPUT,     /* tufa_field *, stored; the script may give it another name */

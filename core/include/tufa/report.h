@@ -29,6 +29,9 @@ typedef struct tufa_balance tufa_balance;
 TUFA_API tufa_status tufa_create_balance(tufa_instance *self, const char *name, const char *kind,
                                          const char *unit, tufa_balance **balance);
 
+/* Multiplies every amount that it is given, for a plugin that works in other units. */
+TUFA_API void tufa_balance_set_scale(tufa_balance *balance, double scale);
+
 /* Amounts over one step, in this process's own cells. */
 typedef struct tufa_turnover {
   double inflow, outflow; /* through boundaries and wells; both positive */

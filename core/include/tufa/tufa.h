@@ -3,6 +3,8 @@
 #define TUFA_TUFA_H
 
 #include <tufa/advection.h>
+#include <tufa/law.h>
+#include <tufa/newton.h>
 #include <tufa/ode.h>
 #include <tufa/parallel.h>
 #include <tufa/plugin.h>

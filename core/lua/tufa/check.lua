@@ -14,6 +14,12 @@ local function sorted_keys(names)
   return keys
 end
 
+--- Stops with a message about bad input, at the script's line.
+---@param message string
+function check.fail(message)
+  native.fail(message)
+end
+
 ---@param value any
 ---@param expected string a Lua type
 ---@param what string

@@ -1,6 +1,7 @@
 --- The module that scripts require. docs/scripts.md describes it.
 local native = require "tufa.native"
 local check = require "tufa.check"
+local fields = require "tufa.fields"
 local paths = require "tufa.paths"
 local tagged = require "tufa.tagged"
 
@@ -20,12 +21,24 @@ local tufa = {
   write_csv = require "tufa.csv".write,
   share = paths.share,
   result_path = paths.result,
+  read_text = paths.read_text,
+  fail = check.fail,
   write_text = paths.write_text,
+  law = fields.law,
+  c_law = fields.c_law,
+  product = fields.product,
+  by_region = fields.by_region,
+  by_cell = fields.by_cell,
+  time_table = fields.time_table,
+  after = fields.after,
+  optional = fields.optional,
+  random_field = fields.random_field,
+  initial = fields.initial,
+  previous = fields.previous,
+  extrapolated = fields.extrapolated,
+  rate = fields.rate,
+  named_law = require "tufa.named_law",
 }
-
-for name, constructor in pairs(require "tufa.fields") do
-  tufa[name] = constructor
-end
 
 ---@alias tufa.Stage tufa.Plugin|tufa.Stage[]|fun(model: tufa.Model): boolean?
 

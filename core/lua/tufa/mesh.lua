@@ -12,6 +12,7 @@ local paths = require "tufa.paths"
 ---@field volume number
 ---@field lower number[] the least coordinate on each axis
 ---@field upper number[]
+---@field arrays string[] the names of the arrays that came with it
 ---@field regions table<string, { cells: integer, volume: number }>
 ---@field boundaries table<string, { faces: integer, area: number }>
 local Mesh = {}
@@ -73,11 +74,29 @@ function Mesh:add_boundary(name, test)
   return add_group(self, "boundaries", name, test)
 end
 
+--- An array of a VTU file, for tufa.by_cell: a number or a list for each cell. An array at the
+--- points gives the mean over each cell's vertices.
+---@param name string
+---@return number[]|number[][]
+function Mesh:array(name)
+  for position, known in ipairs(self.arrays) do
+    if known == name then
+      local numbers, width = native.mesh_array(self.handle, position)
+      local rows = {}
+      for cell = 1, width > 1 and self.cells or 0 do
+        rows[cell] = table.move(numbers, (cell - 1) * width + 1, cell * width, 1, {})
+      end
+      return width > 1 and rows or numbers
+    end
+  end
+  return native.fail_unknown("array", name, self.arrays)
+end
+
 check.strict(Mesh, "method of a mesh")
 
 local mesh = {}
 
---- Reads a gmsh file.
+--- Reads a gmsh or VTU file.
 ---@param path string
 ---@return tufa.Mesh
 function mesh.read(path)

@@ -17,6 +17,12 @@ function paths.settle(path)
   return path
 end
 
+---@param path string
+---@return boolean
+function paths.is_settled(path)
+  return settled[path] == true
+end
+
 --- The path as the process can open it.
 ---@param path string
 ---@return string
@@ -32,7 +38,7 @@ end
 ---@param name string
 ---@return string
 function paths.share(name)
-  return native.share .. "/" .. name
+  return native.home().share .. "/" .. name
 end
 
 --- A file in the results folder, which is created if need be.
@@ -41,6 +47,13 @@ end
 function paths.result(name)
   check.type(name, "string", "a file's name")
   return name:sub(1, 1) == "/" and name or paths.settle(native.results_folder() .. "/" .. name)
+end
+
+--- A text file as UTF-8 with plain line ends, however it was saved.
+---@param path string
+---@return string
+function paths.read_text(path)
+  return native.read_text(paths.argument(path))
 end
 
 --- Writes a file in the results folder, whole or not at all, and from one rank only.

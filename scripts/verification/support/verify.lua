@@ -45,6 +45,13 @@ function verify.at_least(label, value, least)
   record(label, ("%.4g"):format(value), ("at least %g"):format(least), value >= least)
 end
 
+---@param label string
+---@param value number
+---@param most number
+function verify.at_most(label, value, most)
+  record(label, ("%.2g"):format(value), ("at most %g"):format(most), value <= most * (1 + 1e-9))
+end
+
 --- The order between the last two of a series of errors, whose step halves each time.
 ---@param label string
 ---@param errors number[]

@@ -1,0 +1,224 @@
+/* The file is built in memory and then written like any other, so HDF5 never meets a full disk. A
+ * CRC-32 follows its last byte, so it never meets a damaged file either. */
+#include "archive/archive.h"
+
+#include <hdf5.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "base/files.h"
+#include "space/sharing.h"
+
+enum { SEAL_SIZE = 16 };
+
+struct archive {
+  pool *owner;
+  const char *path, *group;
+  bool is_loading;
+  hid_t file;
+  const char *fault;
+};
+
+static void fail(archive *a, const char *what, const char *name) {
+  if (!a->fault)
+    a->fault = pool_format(a->owner, "%s '%s/%s'", what, a->group, name);
+}
+
+static void release(void *resource) {
+  const archive *a = resource;
+  if (a->file >= 0)
+    H5Fclose(a->file);
+}
+
+static archive *allocate(pool *owner, const char *path, bool is_loading) {
+  archive *a = NEW(owner, archive, 1);
+  *a = (archive){owner, path, "", is_loading, H5I_INVALID_HID};
+  pool_defer(owner, release, a);
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  return a;
+}
+
+/* HDF5 wants a name even for a file in memory, and looks for it on the disk. */
+static const char NO_FILE[] = "/dev/null/in memory";
+
+static hid_t access_in_memory(void) {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_fapl_core(access, 1 << 20, false);
+  return access;
+}
+
+archive *archive_create(pool *owner, const char *path) {
+  archive *a = allocate(owner, path, false);
+  if (ranks_is_root()) {
+    const hid_t access = access_in_memory();
+    a->file = H5Fcreate(NO_FILE, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    H5Pclose(access);
+  }
+  return a;
+}
+
+static void make_seal(char seal[SEAL_SIZE + 1], const void *bytes, size_t size) {
+  snprintf(seal, SEAL_SIZE + 1, "TUFA CRC%08x", (unsigned)crc32_z(0, bytes, size));
+}
+
+static tufa_status open_image(archive *a) {
+  char *bytes, seal[SEAL_SIZE + 1];
+  size_t size;
+  TUFA_TRY(read_file(a->owner, a->path, &bytes, &size));
+  if (size > SEAL_SIZE)
+    make_seal(seal, bytes, size - SEAL_SIZE);
+  if (size <= SEAL_SIZE || memcmp(seal, bytes + size - SEAL_SIZE, SEAL_SIZE) != 0)
+    return TUFA_ERROR(TUFA_INVALID, "%s is damaged: its checksum is wrong", a->path);
+  const hid_t access = access_in_memory();
+  H5Pset_file_image(access, bytes, size - SEAL_SIZE);
+  a->file = H5Fopen(NO_FILE, H5F_ACC_RDONLY, access);
+  H5Pclose(access);
+  return a->file >= 0 ? TUFA_OK : TUFA_ERROR(TUFA_INVALID, "%s is not an HDF5 file", a->path);
+}
+
+tufa_status archive_open(pool *owner, const char *path, archive **opened) {
+  *opened = allocate(owner, path, true);
+  return ranks_agree(ranks_is_root() ? open_image(*opened) : TUFA_OK);
+}
+
+static tufa_status write_image(archive *a) {
+  const ssize_t size =
+      H5Fflush(a->file, H5F_SCOPE_GLOBAL) < 0 ? -1 : H5Fget_file_image(a->file, NULL, 0);
+  char *bytes = NEW(a->owner, char, (size > 0 ? size : 0) + SEAL_SIZE + 1);
+  if (size <= 0 || H5Fget_file_image(a->file, bytes, size) != size)
+    return TUFA_ERROR(TUFA_FAILED, "cannot put %s together", a->path);
+  make_seal(bytes + size, bytes, size);
+  pending_file file;
+  TUFA_TRY(pending_open(&file, a->path));
+  fwrite(bytes, 1, size + SEAL_SIZE, file.stream);
+  return pending_close(&file, make_durable(file.stream, a->path));
+}
+
+tufa_status archive_close(archive *a) {
+  if (!ranks_are_well())
+    return ranks_agree(RANK_HAS_FAILED);
+  if (a->fault)
+    return ranks_agree(
+        TUFA_ERROR(a->is_loading ? TUFA_INVALID : TUFA_FAILED, "%s: %s", a->path, a->fault));
+  return ranks_agree(ranks_is_root() && !a->is_loading ? write_image(a) : TUFA_OK);
+}
+
+bool archive_is_loading(const archive *a) { return a->is_loading; }
+pool *archive_pool(archive *a) { return a->owner; }
+
+void archive_enter(archive *a, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  a->group = pool_vformat(a->owner, format, arguments);
+  va_end(arguments);
+}
+
+static const char *full_name(archive *a, const char *name) {
+  return pool_format(a->owner, "%s/%s", a->group, name);
+}
+
+static long own_length(archive *a, const char *name) {
+  const hid_t set = H5Dopen2(a->file, full_name(a, name), H5P_DEFAULT);
+  if (set < 0)
+    return -1;
+  const hid_t shape = H5Dget_space(set);
+  const long length = (long)H5Sget_simple_extent_npoints(shape);
+  H5Sclose(shape);
+  H5Dclose(set);
+  return length;
+}
+
+static void tell_all_ranks(void *bytes, size_t size) {
+  if (ranks_count() > 1 && ranks_are_well())
+    backend_loaded()->broadcast(0, bytes, size);
+}
+
+long archive_length(archive *a, const char *name) {
+  long length = ranks_is_root() ? own_length(a, name) : -1;
+  tell_all_ranks(&length, sizeof length);
+  return length;
+}
+
+static void write_array(archive *a, const char *name, hid_t type, hsize_t count, const void *data) {
+  const hid_t shape = H5Screate_simple(1, &count, NULL), linking = H5Pcreate(H5P_LINK_CREATE);
+  H5Pset_create_intermediate_group(linking, true);
+  const hid_t set =
+      H5Dcreate2(a->file, full_name(a, name), type, shape, linking, H5P_DEFAULT, H5P_DEFAULT);
+  if (set < 0 || (count && H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0))
+    fail(a, "cannot store", name);
+  H5Dclose(set);
+  H5Pclose(linking);
+  H5Sclose(shape);
+}
+
+static void read_array(archive *a, const char *name, hid_t type, void *data) {
+  const hid_t set = H5Dopen2(a->file, full_name(a, name), H5P_DEFAULT);
+  if (H5Dread(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0)
+    fail(a, "cannot read", name);
+  H5Dclose(set);
+}
+
+/* On the root alone. */
+static void transfer(archive *a, const char *name, hid_t type, size_t count, void *data) {
+  if (!a->is_loading)
+    write_array(a, name, type, count, data);
+  else if (own_length(a, name) != (long)count)
+    fail(a, "it is of another model, with no match for", name);
+  else if (count)
+    read_array(a, name, type, data);
+}
+
+void archive_numbers(archive *a, const char *name, size_t count, double *values) {
+  if (ranks_is_root())
+    transfer(a, name, H5T_NATIVE_DOUBLE, count, values);
+  if (a->is_loading)
+    tell_all_ranks(values, count * sizeof(double));
+}
+
+void archive_number(archive *a, const char *name, double *x) { archive_numbers(a, name, 1, x); }
+
+void archive_text(archive *a, const char *name, const char **text) {
+  const long stored = a->is_loading ? archive_length(a, name) : (long)strlen(*text);
+  const size_t length = stored > 0 ? stored : 0;
+  char *bytes = a->is_loading ? NEW(a->owner, char, length + 1) : (char *)*text;
+  if (ranks_is_root())
+    transfer(a, name, H5T_NATIVE_UCHAR, length, bytes);
+  if (a->is_loading)
+    tell_all_ranks(bytes, length);
+  *text = bytes;
+}
+
+/* [position in the archive] node */
+static int *stored_order(pool *owner, const tufa_space *whole) {
+  const int *cells = mesh_file_order(owner, whole->mesh), per_cell = whole->nodes_per_cell;
+  int *order = NEW(owner, int, whole->node_count), count = 0;
+  bool *seen = NEW(owner, bool, whole->node_count);
+  for (int i = 0; i < whole->mesh->cell_count * per_cell; i++) {
+    const int node = whole->cell_nodes[cells[i / per_cell] * per_cell + i % per_cell];
+    if (!seen[node])
+      seen[order[count++] = node] = true;
+  }
+  return order;
+}
+
+void archive_nodes(archive *a, const char *name, const tufa_space *space, int components,
+                   double *values) {
+  if (space->element == TUFA_UNIFORM) {
+    archive_numbers(a, name, components, values);
+    return;
+  }
+  SCRATCH_POOL(scratch);
+  const tufa_space *whole = space_of_whole(space);
+  const size_t n = components, count = whole ? whole->node_count : 0;
+  const int *order = whole ? stored_order(&scratch, whole) : NULL;
+  double *stored = NEW(&scratch, double, n *count), *loaded = NEW(&scratch, double, n *count);
+  const double *saved = a->is_loading ? NULL : space_gather(&scratch, space, components, values);
+  for (size_t i = 0; saved && i < count; i++)
+    memcpy(stored + n * i, saved + n * order[i], n * sizeof(double));
+  if (whole)
+    transfer(a, name, H5T_NATIVE_DOUBLE, n * count, stored);
+  for (size_t i = 0; a->is_loading && i < count; i++)
+    memcpy(loaded + n * order[i], stored + n * i, n * sizeof(double));
+  if (a->is_loading)
+    space_scatter(space, components, loaded, values);
+}

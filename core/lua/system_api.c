@@ -1,0 +1,98 @@
+/* Files, folders and plugins, for the Lua package and the commands that are written in it. */
+#include "lua/binding.h"
+#include "model/describe.h"
+
+static int l_results_folder(lua_State *L) {
+  results_root *root = &script_of(L)->results;
+  lua_pushstring(L, root->folder);
+  return finish(L, results_root_claim(root), 1);
+}
+
+static int l_write_file(lua_State *L) {
+  size_t size;
+  const char *path = luaL_checkstring(L, 1), *bytes = luaL_checklstring(L, 2, &size);
+  return finish(L, ranks_is_root() ? write_file(path, bytes, size) : TUFA_OK, 0);
+}
+
+static tufa_status push_text_of(lua_State *L, const char *path) {
+  SCRATCH_POOL(scratch);
+  char *text;
+  TUFA_TRY(read_text(&scratch, path, &text));
+  lua_pushstring(L, text);
+  return TUFA_OK;
+}
+
+static int l_read_text(lua_State *L) {
+  return finish(L, push_text_of(L, luaL_checkstring(L, 1)), 1);
+}
+
+static int l_make_folder(lua_State *L) { return finish(L, make_folder(luaL_checkstring(L, 1)), 0); }
+
+static int l_list_folder(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  SCRATCH_POOL(scratch);
+  const name_list names = list_folder(&scratch, path);
+  lua_createtable(L, names.count, 0);
+  for (int i = 0; i < names.count; i++) {
+    lua_pushstring(L, names.items[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  return 1;
+}
+
+/* Nil if it is absent, or not JSON. */
+static int l_read_json(lua_State *L) {
+  json_t *json = json_load_file(luaL_checkstring(L, 1), 0, NULL);
+  push_json(L, json);
+  json_decref(json);
+  return 1;
+}
+
+static tufa_status push_plugin_paths(lua_State *L) {
+  SCRATCH_POOL(scratch);
+  shared_objects all = {0};
+  TUFA_TRY(shared_objects_find(&scratch, false, &all));
+  lua_createtable(L, all.count, 0);
+  for (int i = 0; i < all.count; i++) {
+    lua_pushstring(L, all.items[i].path);
+    lua_rawseti(L, -2, i + 1);
+  }
+  return TUFA_OK;
+}
+
+static int l_plugin_paths(lua_State *L) { return finish(L, push_plugin_paths(L), 1); }
+
+static tufa_status push_plugin(lua_State *L, const char *name) {
+  SCRATCH_POOL(scratch);
+  const tufa_plugin *plugin;
+  TUFA_TRY(plugin_load(&scratch, name, &plugin));
+  json_t *description = plugin_description(plugin);
+  push_json(L, description);
+  json_decref(description);
+  return TUFA_OK;
+}
+
+static int l_describe_plugin(lua_State *L) {
+  return finish(L, push_plugin(L, luaL_checkstring(L, 1)), 1);
+}
+
+static int l_home(lua_State *L) {
+  const home *where = &script_of(L)->home;
+  json_t *json = json_pack("{ss ss ss ss ss sb}", "program", where->program, "pkg_config",
+                           where->pkg_config, "runtime", where->runtime, "library", where->library,
+                           "share", where->share, "has_mpi", backend_is_installed());
+  push_json(L, json);
+  json_decref(json);
+  return 1;
+}
+
+const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
+                                     {"write_file", l_write_file},
+                                     {"read_text", l_read_text},
+                                     {"make_folder", l_make_folder},
+                                     {"list_folder", l_list_folder},
+                                     {"read_json", l_read_json},
+                                     {"plugin_paths", l_plugin_paths},
+                                     {"describe_plugin", l_describe_plugin},
+                                     {"home", l_home},
+                                     {NULL, NULL}};

@@ -1,0 +1,73 @@
+--- What the commands share: their flags, other processes, and templates.
+local native = require "tufa.native"
+
+local support = {}
+
+--- Splits arguments into words and flags. A flag whose default is false takes no value.
+---@param arguments string[]
+---@param defaults table<string, any> by the flags' names, such as "--out"; "" for no default
+---@return string[] words, table<string, any> flags
+function support.parse(arguments, defaults)
+  local words, flags, names, position = {}, {}, {}, 1
+  for name, default in pairs(defaults) do
+    flags[name], names[#names + 1] = default ~= "" and default or nil, name
+  end
+  while arguments[position] do
+    local word = arguments[position]
+    if not word:find "^%-%D" then
+      words[#words + 1] = word
+    elseif defaults[word] == nil then
+      native.fail_unknown("flag", word, names)
+    elseif defaults[word] == false then
+      flags[word] = true
+    else
+      position = position + 1
+      local text = arguments[position] or native.fail(word .. " needs a value")
+      flags[word] = type(defaults[word]) ~= "number" and text or tonumber(text)
+        or native.fail(("%s needs a number, not '%s'"):format(word, text))
+    end
+    position = position + 1
+  end
+  return words, flags
+end
+
+--- A command for the shell, in which no word has any special meaning.
+---@param words (string|number)[]
+---@return string
+function support.quoted(words)
+  local quoted = {}
+  for position, word in ipairs(words) do
+    quoted[position] = "'" .. tostring(word):gsub("'", [['\'']]) .. "'"
+  end
+  return table.concat(quoted, " ")
+end
+
+--- Runs a program, and returns its exit status and all that it printed.
+---@param words (string|number)[]
+---@return integer status, string output
+function support.execute(words)
+  local pipe = assert(io.popen(support.quoted(words) .. " 2>&1"))
+  local output = pipe:read "a"
+  return select(3, pipe:close()), output
+end
+
+--- Copies a folder of share/templates to a new one, filling in each @KEY@.
+---@param template string
+---@param folder string
+---@param values table<string, string>
+function support.copy_template(template, folder, values)
+  if #native.list_folder(folder) > 0 then
+    native.fail(("%s already exists, and is not empty"):format(folder))
+  end
+  local home = native.home()
+  values.RUNTIME, values.LIBRARY, values.SHARE, values.PKG_CONFIG = home.runtime, home.library, home.share, home.pkg_config
+  native.make_folder(folder)
+  for _, source in ipairs { home.share .. "/templates/common", home.share .. "/templates/" .. template } do
+    for _, name in ipairs(native.list_folder(source)) do
+      local text = native.read_text(source .. "/" .. name):gsub("@([%u_]+)@", values)
+      native.write_file(folder .. "/" .. name, text)
+    end
+  end
+end
+
+return support

@@ -1,0 +1,16 @@
+--- Numbers as data files spell them.
+local numbers = {}
+
+--- It takes Fortran's 1.0D-3 and a typographic minus. Nil unless it is one finite decimal number.
+---@param text string
+---@param mark "."|"," the decimal mark
+---@return number?
+function numbers.parse(text, mark)
+  if text:find(mark == "," and "[.xX]" or "[,xX]") then
+    return nil
+  end
+  local number = tonumber((text:gsub("\u{2212}", "-"):gsub(",", "."):gsub("[dD]", "e")))
+  return number and math.abs(number) < math.huge and number + 0.0 or nil
+end
+
+return numbers

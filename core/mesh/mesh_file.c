@@ -1,0 +1,179 @@
+/* The meaning of a mesh file: its highest elements are the cells, and the groups of that
+ * dimension and the one below are the regions and boundaries. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/files.h"
+#include "base/log.h"
+#include "base/text.h"
+#include "base/tuple_map.h"
+#include "mesh/mesh_file.h"
+
+static int by_tag(const void *a, const void *b) {
+  const long left = ((const file_node *)a)->tag, right = ((const file_node *)b)->tag;
+  return (left > right) - (left < right);
+}
+
+static tufa_status find_corners(const mesh_file *file, const file_element *element, int *corners) {
+  for (int i = 0; i < shape_corner_count(element->shape); i++) {
+    const file_node key = {.tag = element->corners[i]};
+    const file_node *node = bsearch(&key, file->nodes.items, file->nodes.count, sizeof key, by_tag);
+    if (!node)
+      return TUFA_ERROR(TUFA_INVALID, "element %ld uses node %ld, which the file does not have",
+                        element->tag, key.tag);
+    corners[i] = (int)(node - file->nodes.items);
+  }
+  return TUFA_OK;
+}
+
+/* A group with no name goes by its number. */
+static void join_groups(pool *owner, const mesh_file *file, const file_element *element,
+                        draft_groups *groups, const int *members, int count) {
+  for (int g = 0; g < element->group_count; g++) {
+    char number[16];
+    snprintf(number, sizeof number, "%d", element->groups[g]);
+    const char *name = number;
+    for (int i = 0; i < file->names.count; i++)
+      if (file->names.items[i].dim == shape_dimension(element->shape) &&
+          file->names.items[i].tag == element->groups[g])
+        name = file->names.items[i].text;
+    draft_group *group = draft_group_named(owner, groups, name);
+    for (int i = 0; i < count; i++)
+      *APPEND(owner, group->members) = members[i];
+  }
+}
+
+/* Fills simplices[count][dimension + 1]. */
+static tufa_status split_element(const mesh_file *file, const file_element *element, int dim,
+                                 int *simplices, int *count) {
+  int corners[8] = {0};
+  double x[4][3];
+  TUFA_TRY(find_corners(file, element, corners));
+  const bool is_flat_cell = element->shape == QUADRILATERAL && dim == 2;
+  for (int i = 0; is_flat_cell && i < 4; i++)
+    memcpy(x[i], file->nodes.items[corners[i]].x, sizeof x[i]);
+  *count = shape_split(element->shape, corners, is_flat_cell ? x : NULL, simplices);
+  return TUFA_OK;
+}
+
+/* gmsh 2.2 repeats a cell for each group that it is in, so equal cells are one. `sources` gets the
+ * element of each cell. */
+static tufa_status take_elements(pool *owner, const mesh_file *file, draft *made,
+                                 int_list *sources) {
+  const int dim = made->dim;
+  size_t most = 0;
+  for (int e = 0; e < file->elements.count; e++)
+    most += shape_corner_count(file->elements.items[e].shape) > dim + 1 ? MOST_SIMPLICES : 1;
+  tuple_map cells = tuple_map_create(owner, dim + 1, most);
+  for (int e = 0; e < file->elements.count; e++) {
+    const file_element *element = &file->elements.items[e];
+    const int own_dim = shape_dimension(element->shape);
+    int simplices[4 * MOST_SIMPLICES] = {0}, count = 0;
+    if (own_dim >= dim - 1)
+      TUFA_TRY(split_element(file, element, dim, simplices, &count));
+    if (own_dim == dim - 1)
+      join_groups(owner, file, element, &made->boundaries, simplices, count * dim);
+    for (int i = 0; own_dim == dim && i < count; i++) {
+      const int cell = tuple_map_add(&cells, simplices + i * (dim + 1));
+      join_groups(owner, file, element, &made->regions, &cell, 1);
+      if (cell == sources->count)
+        *APPEND(owner, *sources) = e;
+    }
+  }
+  made->cell_count = cells.count;
+  made->cells = cells.tuples;
+  return TUFA_OK;
+}
+
+static cell_data cell_values_of(pool *owner, const mesh_file *file, const file_array *array,
+                                const draft *made, const int *sources) {
+  const size_t n = array->components, corners = array->at_nodes ? made->dim + 1 : 1;
+  double *values = NEW(owner, double, n * made->cell_count);
+  for (size_t i = 0; i < corners * made->cell_count; i++) {
+    const size_t from = array->at_nodes ? file->nodes.items[made->cells[i]].tag : sources[i];
+    for (size_t k = 0; k < n; k++)
+      values[i / corners * n + k] += array->values[from * n + k] / (double)corners;
+  }
+  return (cell_data){array->name, array->components, values};
+}
+
+static void notice_changes(const char *path, const mesh_file *file, const draft *made) {
+  int split = 0;
+  for (int e = 0; e < file->elements.count; e++) {
+    const cell_shape shape = file->elements.items[e].shape;
+    split += shape_dimension(shape) == made->dim && shape_corner_count(shape) > made->dim + 1;
+  }
+  if (split)
+    log_notice(
+        "%s has %d cells that are not simplices; they are split, which makes %d cells in all", path,
+        split, made->cell_count);
+  if (file->curved)
+    log_notice("%s has cells of second or higher order; only their corners are used", path);
+}
+
+/* A mesh of fewer than three dimensions keeps the axes along which its cells extend. */
+static tufa_status choose_axes(const mesh_file *file, const draft *made, int *axes) {
+  double widths[3], widest = 0;
+  for (int a = 0; a < 3; a++) {
+    double lower = INFINITY, upper = -INFINITY;
+    for (int i = 0; i < made->cell_count * (made->dim + 1); i++) {
+      lower = fmin(lower, file->nodes.items[made->cells[i]].x[a]);
+      upper = fmax(upper, file->nodes.items[made->cells[i]].x[a]);
+    }
+    widest = fmax(widest, widths[a] = upper - lower);
+  }
+  int count = 0;
+  for (int a = 0; a < 3; a++)
+    if (widths[a] > 1e-9 * widest)
+      axes[count++] = a;
+  if (count != made->dim)
+    return TUFA_ERROR(
+        TUFA_INVALID,
+        "its cells have %d dimensions but extend along %d axes; a 2D mesh must lie "
+        "in a coordinate plane, and a 3D one needs its volume meshed and in a physical group",
+        made->dim, count);
+  for (int a = 0; a < count; a++)
+    if (axes[a] != a)
+      log_notice("the mesh's %c axis is the model's %c axis", "xyz"[axes[a]], "xyz"[a]);
+  return TUFA_OK;
+}
+
+static tufa_status interpret(pool *owner, mesh_file *file, draft *made) {
+  *made = (draft){.vertex_count = file->nodes.count};
+  for (int e = 0; e < file->elements.count; e++)
+    if (shape_dimension(file->elements.items[e].shape) > made->dim)
+      made->dim = shape_dimension(file->elements.items[e].shape);
+  if (made->dim == 0 || file->nodes.count == 0)
+    return TUFA_ERROR(TUFA_INVALID, "it has no cells");
+  qsort(file->nodes.items, file->nodes.count, sizeof(file_node), by_tag);
+  int_list sources = {0};
+  TUFA_TRY(take_elements(owner, file, made, &sources));
+  for (int i = 0; i < file->arrays.count && sources.count; i++)
+    *APPEND(owner, made->data) =
+        cell_values_of(owner, file, &file->arrays.items[i], made, sources.items);
+  int axes[3] = {0};
+  TUFA_TRY(choose_axes(file, made, axes));
+  made->vertices = NEW(owner, double, made->vertex_count * made->dim);
+  for (int v = 0; v < made->vertex_count; v++)
+    for (int a = 0; a < made->dim; a++)
+      made->vertices[v * made->dim + a] = file->nodes.items[v].x[axes[a]];
+  return TUFA_OK;
+}
+
+tufa_status draft_read(pool *owner, const char *path, draft *made) {
+  char *bytes, *text;
+  size_t size;
+  TUFA_TRY(read_file(owner, path, &bytes, &size));
+  note_input_file(path);
+  /* What does not decode as text is binary, and stays as it is. */
+  if (decode_text(owner, path, bytes, size, &text) == TUFA_OK)
+    size = strlen(bytes = text);
+  mesh_file file = {0};
+  TUFA_TRY((strstr(bytes, "<VTKFile") ? vtu_parse : gmsh_parse)(owner, path, bytes, size, &file));
+  TUFA_TRY(error_within(interpret(owner, &file, made), "%s", path));
+  notice_changes(path, &file, made);
+  return TUFA_OK;
+}

@@ -1,0 +1,25 @@
+/* The folder that all the models of one script write to. */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/files.h"
+
+typedef enum earlier_results { KEEP_EARLIER, OVERWRITE_EARLIER, RESUME_EARLIER } earlier_results;
+
+typedef struct results_root {
+  pool *owner;
+  const char *folder, *script;
+  earlier_results earlier;
+  json_t *parameters;
+  bool is_claimed;
+  name_list taken; /* the folders of its models */
+} results_root;
+
+/* Collective. Creates and locks the folder, and records in it what is being run. It waits until
+ * something is to be written, so that bad input leaves nothing behind. */
+tufa_status results_root_claim(results_root *root);
+
+/* Collective. A named model writes to the subfolder of that name. The first with no name writes to
+ * the root folder itself, and later ones to model-2, model-3, ... */
+tufa_status results_root_add_model(results_root *root, const char *name, const char **folder);

@@ -1,0 +1,187 @@
+--- The part of a database that some elements span, with every reaction in terms of components.
+local tufa = require "tufa"
+
+local GAS_CONSTANT, T0, LN_10 = 8.314462618, 298.15, math.log(10)
+
+--- Made from components: `of` has their coefficients, and `log_k` six analytic coefficients.
+---@alias physics.Formation { of: table<string, number>, log_k: number[] }
+
+---@class physics.System
+---@field components string[] sorted; "H" is the excess of H⁺
+---@field species table<string, table> as the plugin takes them
+---@field private database physics.Database
+---@field private overrides table<string, number>
+---@field private formed table<string, physics.Formation>
+local System = {}
+System.__index = System
+
+--- Coefficients are negative on the left.
+---@param reaction string
+---@return table<string, number> terms, string first on the left, string first on the right
+local function parse(reaction)
+  local terms, firsts, side, factor, sign = {}, {}, 1, nil, 1
+  for word in reaction:gsub("=", " = "):gmatch "%S+" do
+    local number, name = word:match "^%+?([%d.]*)(.*)$"
+    if word == "=" then
+      side = 2
+    elseif word == "-" then
+      sign = -1
+    elseif name == "" then
+      factor = tonumber(number)
+    else
+      name = name:gsub("([+-])1$", "%1"):gsub("%+%+$", "+2"):gsub("%-%-$", "-2")
+      -- A phase may have the formula of the species that it dissolves to, so it is kept apart.
+      local key = side == 1 and not firsts[1] and "first" or name
+      terms[key] = (terms[key] or 0) + (side == 1 and -1 or 1) * sign * (tonumber(number) or factor or 1)
+      firsts[side], factor, sign = firsts[side] or name, nil, 1
+    end
+  end
+  if not firsts[2] then
+    tufa.fail(("cannot read the reaction '%s'"):format(reaction))
+  end
+  return terms, firsts[1], firsts[2]
+end
+
+--- An override shifts the whole curve, so that it has that value at 25 °C.
+---@param entry physics.Reaction
+---@param override number?
+---@return number[]
+local function coefficients_of(entry, override)
+  local slope = (entry.delta_h or 0) / (GAS_CONSTANT * LN_10)
+  local A = entry.analytic and table.move(entry.analytic, 1, #entry.analytic, 1, { 0, 0, 0, 0, 0, 0 })
+    or { (entry.log_k or 0) + slope / T0, 0, -slope, 0, 0, 0 }
+  if override then
+    A[1] = override - (A[2] * T0 + A[3] / T0 + A[4] * math.log(T0, 10) + A[5] / T0 ^ 2 + A[6] * T0 ^ 2)
+  end
+  return A
+end
+
+--- Solves Σ terms·ln a = ln K for one of the terms.
+---@param terms table<string, number>
+---@param target string
+---@param log_k number[]
+---@return physics.Formation? formation, string? the term that is missing
+function System:solve_for(terms, target, log_k)
+  local made = { of = {}, log_k = {} }
+  for i = 1, 6 do
+    made.log_k[i] = log_k[i] / terms[target]
+  end
+  for name, coefficient in pairs(terms) do
+    if name ~= target then
+      local part, share = self.formed[name], -coefficient / terms[target]
+      if not part then
+        return nil, name
+      end
+      for component, count in pairs(part.of) do
+        made.of[component] = (made.of[component] or 0) + share * count
+      end
+      for i = 1, 6 do
+        made.log_k[i] = made.log_k[i] + share * part.log_k[i]
+      end
+    end
+  end
+  return made
+end
+
+---@param made physics.Formation
+---@return table the plugin's options for it
+function System:options_for(made)
+  local stoichiometry = {}
+  for j, component in ipairs(self.components) do
+    stoichiometry[j] = made.of[component] or 0
+  end
+  return { stoichiometry = stoichiometry, log_k = made.log_k }
+end
+
+--- Returns whether the species is new.
+---@param entry physics.Reaction
+---@return boolean
+function System:try_species(entry)
+  local terms, first, name = parse(entry.reaction)
+  if self.species[name] or name == "H2O" then
+    return false
+  end
+  terms[first], terms.first = (terms[first] or 0) + terms.first, nil
+  self.formed[name] = self.formed[name]
+    or terms[name] ~= 0 and self:solve_for(terms, name, coefficients_of(entry, self.overrides[name])) or nil
+  if not self.formed[name] then
+    return false
+  end
+  local options, sign, size = self:options_for(self.formed[name]), name:match "([+-])([%d.]*)$"
+  options.charge = sign and tonumber(sign .. (size == "" and "1" or size)) or 0
+  options.ion_size, options.salting = table.unpack(entry.gamma or {}, 1, 2)
+  self.species[name] = options
+  return true
+end
+
+---@param name string
+---@return table the plugin's options for it
+function System:phase(name)
+  local entry = tufa.strict(self.database.phases, "phase")[name]
+  local made, missing = self:solve_for(parse(entry.reaction), "first", coefficients_of(entry, self.overrides[name]))
+  if not made then
+    tufa.fail(("%s needs %s; %s"):format(name, missing, entry.reaction:find "%f[%w]e%-" and "redox reactions are not supported"
+      or "name its elements in a water, if only with a total of 0. Redox reactions are not supported"))
+  end
+  local options = self:options_for(made)
+  options.molar_volume = entry.molar_volume
+  return options
+end
+
+--- Grams a mole, of the formula in which the database says that the element is weighed.
+---@param element string
+---@return number
+function System:weight(element)
+  local masters = self.database.masters
+  local formula = masters[element].formula or element
+  local weight = tonumber(formula) or 0
+  for symbol, count in formula:gmatch "(%u%l*)([%d.]*)" do
+    weight = weight + (tonumber(count) or 1) * ((rawget(masters, symbol) or {}).weight or 0 / 0)
+  end
+  return weight > 0 and weight or tufa.fail(("the database has no weight for %s"):format(element))
+end
+
+---@param database physics.Database
+---@param element string
+---@return string master species
+local function master_of(database, element)
+  local block = (database.others or {})[element] or ""
+  if element == "pe" or element == "E" or element == "O" or element:find "%(" then
+    tufa.fail(("'%s': redox is not supported; each element has the state of its master species"):format(element))
+  elseif block:find "^EXCHANGE" or block:find "^SURFACE" then
+    tufa.fail(("'%s': %s is not supported"):format(element, block:find "^EX" and "ion exchange" or "surface complexation"))
+  elseif element == "Alkalinity" then
+    tufa.fail "alkalinity is not supported as an input; give the total C, or the pressure of CO2"
+  end
+  return tufa.strict(database.masters, "element")[element].species
+end
+
+---@param database physics.Database
+---@param elements table<string, true>
+---@param overrides table<string, number> log K at 25 °C, by species or phase
+---@return physics.System
+return function(database, elements, overrides)
+  local none = { 0, 0, 0, 0, 0, 0 }
+  local self = setmetatable({
+    database = database, overrides = overrides, components = { "H" }, species = {},
+    formed = { H2O = { of = {}, log_k = none }, ["H+"] = { of = { H = 1 }, log_k = none } },
+  }, System)
+  for element in pairs(elements) do
+    self.formed[master_of(database, element)] = { of = { [element] = 1 }, log_k = none }
+    table.insert(self.components, element)
+  end
+  table.sort(self.components)
+  repeat
+    local grew = false
+    -- Backwards, since a later definition replaces an earlier one.
+    for i = #database.species, 1, -1 do
+      grew = self:try_species(database.species[i]) or grew
+    end
+  until not grew
+  for name in pairs(overrides) do
+    if not self.species[name] and not rawget(database.phases, name) then
+      tufa.fail(("log_k: there is no species or phase '%s'"):format(name))
+    end
+  end
+  return self
+end

@@ -1,0 +1,209 @@
+/* Kinetic minerals, by CVODE. The unknowns of a cell are the amounts that dissolve during the step.
+ *
+ * The water also drifts as transport moved it in the last step. So a steady reaction front is a
+ * steady state of the split at any step, and steps may be many times as long as the CFL number's.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "chemistry.h"
+
+static const double LAST_TRACE = 1e-3; /* mol/m³: under this, dissolution fades with the amount */
+
+typedef struct kinetic_batch {
+  chemistry *k;
+  int count, cells[TUFA_BATCH];
+  solution solutions[TUFA_BATCH];
+  double absolute[TUFA_BATCH * MOST_PHASES];
+
+  /* The outputs that the rate laws read, and so need at trial values. */
+  int trial_count;
+  tufa_trial trials[TUFA_MAX_TRIALS];
+  struct {
+    enum { PH, ACTIVITY, CONCENTRATION, RATIO, INDEX, AMOUNT } kind;
+    int which;
+  } meanings[TUFA_MAX_TRIALS];
+  double values[TUFA_MAX_TRIALS][TUFA_BATCH];
+} kinetic_batch;
+
+tufa_status kinetics_declare(chemistry *k) {
+  for (int p = 0; p < k->phase_count; p++)
+    if (k->phases[p].rate)
+      k->kinetic[k->kinetic_count++] = p;
+  if (!k->kinetic_count)
+    return TUFA_OK;
+  k->batch = TUFA_NEW(k->instance, kinetic_batch, 1);
+  k->batch->k = k;
+  return tufa_create_ode(k->instance, k->kinetic_count, &k->ode);
+}
+
+static tufa_status consider(kinetic_batch *b, const tufa_field *field, int kind, int which) {
+  bool is_read = false;
+  for (int m = 0; m < b->k->kinetic_count; m++)
+    is_read = is_read || tufa_field_reads(b->k->phases[b->k->kinetic[m]].rate, field);
+  if (!is_read)
+    return TUFA_OK;
+  if (b->trial_count == TUFA_MAX_TRIALS)
+    return TUFA_ERROR(TUFA_INVALID, "the rates may read at most %d of the water's fields",
+                      TUFA_MAX_TRIALS);
+  b->meanings[b->trial_count].kind = kind;
+  b->meanings[b->trial_count].which = which;
+  b->trials[b->trial_count] = (tufa_trial){field, b->values[b->trial_count]};
+  b->trial_count++;
+  return TUFA_OK;
+}
+
+static tufa_status find_trials(kinetic_batch *b) {
+  const chemistry *k = b->k;
+  b->trial_count = 0;
+  TUFA_TRY(consider(b, k->pH, PH, 0));
+  for (int i = 0; i < k->species_count; i++) {
+    TUFA_TRY(consider(b, k->species[i].activity, ACTIVITY, i));
+    TUFA_TRY(consider(b, k->species[i].concentration, CONCENTRATION, i));
+  }
+  for (int p = 0; p < k->phase_count; p++) {
+    TUFA_TRY(consider(b, k->phases[p].saturation_ratio, RATIO, p));
+    TUFA_TRY(consider(b, k->phases[p].saturation_index, INDEX, p));
+  }
+  for (int m = 0; m < k->kinetic_count; m++)
+    TUFA_TRY(consider(b, k->phases[k->kinetic[m]].amount, AMOUNT, m));
+  return TUFA_OK;
+}
+
+static double amount_left(const chemistry *k, int m, int cell, const double *dissolved) {
+  return tufa_greater(tufa_level(k->phases[k->kinetic[m]].amount, 1)[cell] - dissolved[m], 0);
+}
+
+static double trial_value(const kinetic_batch *b, int t, int i, const double *dissolved) {
+  const solution *s = &b->solutions[i];
+  const int which = b->meanings[t].which;
+  switch (b->meanings[t].kind) {
+  case PH:
+    return -s->x[b->k->proton] / M_LN10;
+  case ACTIVITY:
+    return exp(s->ln_activity[which]);
+  case CONCENTRATION:
+    return LITRES * s->molality[which];
+  case RATIO:
+    return exp(s->ln_saturation[which]);
+  case INDEX:
+    return s->ln_saturation[which] / M_LN10;
+  default:
+    return amount_left(b->k, which, b->cells[i], dissolved);
+  }
+}
+
+static tufa_status find_rates(void *context, double t, const double *y, double *rates) {
+  kinetic_batch *b = context;
+  chemistry *k = b->k;
+  const int width = k->kinetic_count;
+  for (int i = 0; i < b->count; i++) {
+    const int cell = b->cells[i];
+    for (int j = 0; j < k->n; j++) {
+      double total = tufa_level(k->components[j].total, 1)[cell] +
+                     t * tufa_level(k->components[j].trend, 1)[cell];
+      for (int m = 0; m < width; m++)
+        total +=
+            coefficient(&k->phases[k->kinetic[m]].made, j) * y[i * width + m] / water_in(k, cell);
+      b->solutions[i].rules[j] = (rule){BY_TOTAL, total / LITRES};
+    }
+    TUFA_TRY(speciate(k, &b->solutions[i]));
+    for (int trial = 0; trial < b->trial_count; trial++)
+      b->values[trial][i] = trial_value(b, trial, i, y + i * width);
+  }
+  for (int m = 0; m < width; m++) {
+    double rate[TUFA_BATCH];
+    TUFA_TRY(tufa_evaluate(k->phases[k->kinetic[m]].rate,
+                           &(tufa_points){b->count, b->cells, NULL, b->trial_count, b->trials},
+                           rate));
+    for (int i = 0; i < b->count; i++)
+      rates[i * width + m] =
+          rate[i] *
+          (rate[i] > 0 ? tufa_lesser(amount_left(k, m, b->cells[i], y + i * width) / LAST_TRACE, 1)
+                       : 1);
+  }
+  return TUFA_OK;
+}
+
+/* The drift may not come, so a mineral grows by no more than the water has now. */
+static double within_supply(const chemistry *k, int p, int cell, double moles) {
+  for (int j = 0; j < k->n; j++) {
+    const double nu = coefficient(&k->phases[p].made, j);
+    const double held = tufa_greater(total_in(k, j, cell, 0), 0) * water_in(k, cell);
+    if (!k->components[j].is_signed && nu * moles < -held)
+      moles = -held / nu;
+  }
+  return moles;
+}
+
+static tufa_status integrate(kinetic_batch *b, double dt) {
+  chemistry *k = b->k;
+  double y[TUFA_BATCH * MOST_PHASES] = {0};
+  const tufa_ode_problem problem = {b->count, find_rates, b, dt, k->tolerance, b->absolute};
+  TUFA_TRY(tufa_ode_integrate(k->ode, &problem, y));
+  for (int i = 0; i < b->count * k->kinetic_count; i++) {
+    const int p = k->kinetic[i % k->kinetic_count], cell = b->cells[i / k->kinetic_count];
+    dissolve(k, p, cell, within_supply(k, p, cell, y[i]));
+  }
+  b->count = 0;
+  return TUFA_OK;
+}
+
+/* The amount of a mineral that would change the scarcest of its elements in the water by itself. */
+static double noticeable_amount(const chemistry *k, int p, int cell) {
+  double least = INFINITY;
+  for (int j = 0; j < k->n; j++)
+    if (!k->components[j].is_signed && coefficient(&k->phases[p].made, j) > 0)
+      least = tufa_lesser(least, tufa_level(k->components[j].total, 1)[cell] /
+                                     coefficient(&k->phases[p].made, j));
+  return water_in(k, cell) * tufa_greater(isinf(least) ? 1 : least, 1e-3);
+}
+
+/* A cell is quiet if its minerals are saturated or gone, and its water stays as it is. */
+static bool is_quiet(const chemistry *k, int m, int cell, double dt, double negligible) {
+  const phase *mineral = &k->phases[k->kinetic[m]];
+  const double rate = tufa_cells(mineral->rate)[cell],
+               index = tufa_level(mineral->saturation_index, 1)[cell];
+  if (tufa_level(mineral->amount, 1)[cell] == 0 && rate >= 0)
+    return true;
+  double drift = 0;
+  for (int j = 0; j < k->n; j++)
+    drift = tufa_greater(drift, fabs(tufa_level(k->components[j].trend, 1)[cell]) * dt *
+                                    water_in(k, cell));
+  return drift < negligible && (fabs(rate) * dt < negligible || fabs(index) < k->tolerance);
+}
+
+static void restart_from_level_1(chemistry *k) {
+  const size_t bytes = tufa_mesh_of(k->instance)->cell_count * sizeof(double);
+  for (int j = 0; j < k->n; j++)
+    memcpy(tufa_write(k->components[j].release), tufa_level(k->components[j].release, 1), bytes);
+  for (int m = 0; m < k->kinetic_count; m++)
+    memcpy(tufa_write(k->phases[k->kinetic[m]].amount),
+           tufa_level(k->phases[k->kinetic[m]].amount, 1), bytes);
+}
+
+tufa_status kinetics_advance(chemistry *k, const tufa_step *step) {
+  kinetic_batch *b = k->batch;
+  if (!b)
+    return TUFA_OK;
+  restart_from_level_1(k);
+  for (int m = 0; m < k->kinetic_count; m++)
+    TUFA_TRY(tufa_field_update(k->phases[k->kinetic[m]].rate));
+  TUFA_TRY(find_trials(b));
+  b->count = 0;
+  for (int cell = 0; cell < tufa_mesh_of(k->instance)->owned_cell_count; cell++) {
+    bool all_quiet = true;
+    for (int m = 0; m < k->kinetic_count; m++) {
+      const double negligible = k->tolerance * noticeable_amount(k, k->kinetic[m], cell);
+      b->absolute[b->count * k->kinetic_count + m] = negligible;
+      all_quiet = all_quiet && is_quiet(k, m, cell, step->dt, negligible);
+    }
+    if (all_quiet)
+      continue;
+    solution_of_cell(k, cell, &b->solutions[b->count]);
+    b->cells[b->count++] = cell;
+    if (b->count == TUFA_BATCH)
+      TUFA_TRY(integrate(b, step->dt));
+  }
+  return b->count ? integrate(b, step->dt) : TUFA_OK;
+}
