@@ -6,6 +6,7 @@
 #include "algebra/factor.h"
 #include "algebra/residual.h"
 #include "algebra/solver.h"
+#include "base/profile.h"
 
 enum { TINY = 1000 };       /* unknowns: so few are always solved exactly */
 enum { WORTH_PACKING = 4 }; /* direct solves with one factorisation */
@@ -37,6 +38,7 @@ typedef struct direct {
 } direct;
 
 static void pack(direct *s, bool in_single_precision) {
+  PROFILE(NULL, "packing of factors");
   SCRATCH_POOL(scratch);
   const factor_columns columns = s->factors->columns(s->factors, &scratch);
   triangle_pack(s->L, columns.L, in_single_precision);
@@ -49,6 +51,7 @@ static void pack(direct *s, bool in_single_precision) {
 
 /* z = (the factors)⁻¹ r */
 static void precondition(direct *s, double *z) {
+  PROFILE(NULL, "triangular solves (iterations)");
   const int size = s->A->size;
   s->base.counts.iterations++;
   if (s->packing == UNPACKED) {
@@ -132,6 +135,7 @@ static bool should_refactor(direct *s, double digits) {
 static size_t entries_of(const sparse *A) { return A->starts[A->size]; }
 
 static tufa_status refactor(direct *s) {
+  PROFILE(NULL, "factorisations");
   if (s->factored_count != (long)entries_of(s->A))
     s->factored = NEW(s->owner, double, s->factored_count = (long)entries_of(s->A));
   memcpy(s->factored, s->A->values, entries_of(s->A) * sizeof(double));

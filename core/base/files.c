@@ -39,6 +39,15 @@ tufa_status make_folder(const char *path) {
                               : TUFA_ERROR(TUFA_INVALID, "%s is a file, not a folder", path);
 }
 
+char *safe_file_name(pool *owner, const char *text) {
+  char *name = NEW(owner, char, 3 * strlen(text) + 1), *end = name;
+  for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+    const bool is_special = *c < ' ' || strchr("/\\%:*?\"<>|", *c) || (*c == '.' && end == name);
+    end += snprintf(end, 4, is_special ? "%%%02X" : "%c", *c);
+  }
+  return name;
+}
+
 char *folder_of(pool *owner, const char *path) {
   const char *slash = strrchr(path, '/');
   if (!slash)

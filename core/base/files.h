@@ -28,6 +28,9 @@ bool file_exists(const char *path);
 /* Creates the folder and any above it. */
 tufa_status make_folder(const char *path);
 
+/* Any text as one part of a path, with %XX for each byte that could mean something there. */
+char *safe_file_name(pool *owner, const char *text);
+
 /* "." for a bare name. */
 char *folder_of(pool *owner, const char *path);
 

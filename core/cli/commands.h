@@ -7,6 +7,7 @@
 TUFA_API int tufa_main(int argc, char **argv);
 
 tufa_status command_run(int argc, char **argv);
+tufa_status command_check(int argc, char **argv);
 
 /* For the commands in the Lua package tufa.commands. */
 tufa_status command_in_lua(int argc, char **argv);

@@ -13,11 +13,22 @@ static const struct command {
   const char *name, *arguments, *help;
   tufa_status (*run)(int argc, char **argv);
 } commands[] = {
-    {"run", "SCRIPT [name=value ...] [--out DIR] [--threads N] [--resume | --overwrite] [--quiet]",
-     "Run a Lua script. Results go to DIR, by default results/ and the script's name.",
+    {"run",
+     "SCRIPT [name=value ...] [--out DIR] [--threads N] [--resume | --overwrite] [--profile] "
+     "[--quiet]",
+     "Run a script. DIR is results/ and its name by default. With --help, list its parameters.",
      command_run},
+    {"check", "SCRIPT [name=value ...]",
+     "Check a script as far as its first solve, and write nothing.", command_check},
+    {"new", "NAME", "Start an experiment in the folder NAME.", command_in_lua},
+    {"sweep", "SCRIPT name=A,B name=FROM:TO ... [--out DIR] [-j JOBS] [--overwrite] [--quiet]",
+     "Run every combination of the values, and compare the results.", command_in_lua},
+    {"plot",
+     "DIR FIELD [--out FILE] [--time T] [--log] [--range FROM:TO] [--contours N] [--arrows FIELD] "
+     "[--slice AXIS=AT] [--title TEXT]",
+     "Draw a field, or a column of the history, as PNG, SVG or PDF.", command_in_lua},
     {"mesh", "FILE [--json]", "Describe a mesh file.", command_mesh},
-    {"law", "LAW field=FROM:TO [field=value ...] [--points N] [--plot FILE] [--log]",
+    {"law", "LAW field=FROM:TO [field=value ...] [--points N] [--out FILE] [--log]",
      "Tabulate or plot a law. With no LAW, list the laws.", command_in_lua},
     {"plugins", "[NAME] [--annotations]", "List the plugins, or describe one.", command_in_lua},
     {"new-plugin", "NAME", "Start a plugin of your own in the folder NAME.", command_in_lua},
@@ -51,12 +62,13 @@ tufa_status bad_flag(int found, char **argv) {
 }
 
 static tufa_status run_command(const struct command *c, int argc, char **argv) {
+  opterr = 0;
   for (int i = 1; i < argc; i++)
     if (asks_for_help(argv[i])) {
       print_command(stdout, c);
-      return TUFA_OK;
+      const bool names_script = c->run == command_run && argc > 2;
+      return names_script ? command_run(argc, argv) : TUFA_OK;
     }
-  opterr = 0;
   return c->run(argc, argv);
 }
 

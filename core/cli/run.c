@@ -1,11 +1,12 @@
-/* tufa run */
+/* The commands that start Lua. */
 #include <getopt.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/log.h"
-#include "base/pool.h"
+#include "base/profile.h"
+#include "base/ranks.h"
 #include "base/threads.h"
 #include "cli/commands.h"
 #include "lua/script.h"
@@ -19,33 +20,58 @@ static tufa_status read_count(const char *flag, const char *text, int *count) {
   return TUFA_OK;
 }
 
-static tufa_status read_flags(int argc, char **argv, script_request *request, int *threads) {
+typedef struct run_flags {
+  script_request request;
+  int threads;
+  bool profile;
+} run_flags;
+
+static tufa_status take_flag(int found, char **argv, run_flags *given) {
+  script_request *request = &given->request;
+  switch (found) {
+  case 'o':
+    request->results_folder = optarg;
+    return *optarg ? TUFA_OK : TUFA_ERROR(TUFA_INVALID, "--out needs a value");
+  case 't':
+    return read_count("--threads", optarg, &given->threads);
+  case 'q':
+    log_set_quiet(true);
+    return TUFA_OK;
+  case 'p':
+    given->profile = true;
+    return TUFA_OK;
+  case 'h':
+    request->purpose = TO_LIST_PARAMETERS;
+    return TUFA_OK;
+  case 'r':
+  case 'w':
+    if (request->earlier != KEEP_EARLIER)
+      return TUFA_ERROR(TUFA_INVALID, "give only one of --resume and --overwrite");
+    request->earlier = found == 'r' ? RESUME_EARLIER : OVERWRITE_EARLIER;
+    return TUFA_OK;
+  case 'e':
+    request->disturbance.rehearse_steps = true;
+    return TUFA_OK;
+  case 'i':
+    return read_count("--interrupt-after", optarg, &request->disturbance.interrupt_after);
+  default:
+    return bad_flag(found, argv);
+  }
+}
+
+static tufa_status read_flags(int argc, char **argv, run_flags *given) {
   static const struct option flags[] = {{"out", required_argument, NULL, 'o'},
                                         {"threads", required_argument, NULL, 't'},
                                         {"quiet", no_argument, NULL, 'q'},
+                                        {"profile", no_argument, NULL, 'p'},
+                                        {"help", no_argument, NULL, 'h'},
                                         {"resume", no_argument, NULL, 'r'},
                                         {"overwrite", no_argument, NULL, 'w'},
                                         {"rehearse-steps", no_argument, NULL, 'e'},
                                         {"interrupt-after", required_argument, NULL, 'i'},
                                         {0}};
-  for (int found; (found = getopt_long(argc, argv, ":q", flags, NULL)) != -1;) {
-    if (found == 'o' && *optarg)
-      request->results_folder = optarg;
-    else if (found == 't')
-      TUFA_TRY(read_count("--threads", optarg, threads));
-    else if (found == 'q')
-      log_set_quiet(true);
-    else if ((found == 'r' || found == 'w') && request->earlier != KEEP_EARLIER)
-      return TUFA_ERROR(TUFA_INVALID, "give only one of --resume and --overwrite");
-    else if (found == 'r' || found == 'w')
-      request->earlier = found == 'r' ? RESUME_EARLIER : OVERWRITE_EARLIER;
-    else if (found == 'e')
-      request->disturbance.rehearse_steps = true;
-    else if (found == 'i')
-      TUFA_TRY(read_count("--interrupt-after", optarg, &request->disturbance.interrupt_after));
-    else
-      return found == 'o' ? TUFA_ERROR(TUFA_INVALID, "--out needs a value") : bad_flag(found, argv);
-  }
+  for (int found; (found = getopt_long(argc, argv, ":qh", flags, NULL)) != -1;)
+    TUFA_TRY(take_flag(found, argv, given));
   return TUFA_OK;
 }
 
@@ -68,21 +94,35 @@ static const char *default_folder(pool *owner, const char *script) {
   return pool_format(owner, "results/%.*s", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
 }
 
-tufa_status command_run(int argc, char **argv) {
+static tufa_status start_script(int argc, char **argv, script_purpose purpose) {
   SCRATCH_POOL(scratch);
-  script_request request = {0};
-  int threads = 1;
-  TUFA_TRY(read_flags(argc, argv, &request, &threads));
+  run_flags given = {.request.purpose = purpose, .threads = 1};
+  script_request *request = &given.request;
+  TUFA_TRY(read_flags(argc, argv, &given));
   if (optind == argc)
-    return TUFA_ERROR(TUFA_INVALID, "tufa run needs a script");
-  request.path = argv[optind];
-  request.parameters = argv + optind + 1;
-  request.parameter_count = argc - optind - 1;
-  TUFA_TRY(check_parameters(&request));
-  if (!request.results_folder)
-    request.results_folder = default_folder(&scratch, request.path);
-  threads_use(threads);
-  return script_run(&request);
+    return TUFA_ERROR(TUFA_INVALID, "tufa %s needs a script", argv[0]);
+  request->path = argv[optind];
+  request->parameters = argv + optind + 1;
+  request->parameter_count = argc - optind - 1;
+  TUFA_TRY(check_parameters(request));
+  if (!request->results_folder)
+    request->results_folder = default_folder(&scratch, request->path);
+  threads_use(given.threads);
+  const bool profiles = given.profile && ranks_is_root();
+  if (profiles)
+    profile_start();
+  const tufa_status status = script_run(request);
+  if (profiles)
+    profile_finish(stdout);
+  return status;
+}
+
+tufa_status command_run(int argc, char **argv) { return start_script(argc, argv, TO_RUN); }
+
+tufa_status command_check(int argc, char **argv) {
+  TUFA_TRY(start_script(argc, argv, TO_CHECK));
+  log_info("%s has no fault before its first solve", argv[optind]);
+  return TUFA_OK;
 }
 
 tufa_status command_in_lua(int argc, char **argv) {

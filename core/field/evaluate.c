@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/profile.h"
 #include "field/field.h"
 
 static int batch_from(int first, int count) {
@@ -27,6 +28,7 @@ static tufa_status compute_law(tufa_field *law, const tufa_points *points, doubl
                                "'%s' depends on itself; tufa.previous gives its last value",
                                law->name ? law->name : "a law"),
                     law->place);
+  PROFILE("laws", law->kind == FIELD_LAW ? law->name : NULL);
   law->computing = true;
   const tufa_status status = law->compute(law, points, values);
   law->computing = false;

@@ -18,7 +18,8 @@ typedef struct script {
   const script_request *request;
   home home;
   results_root results;
-  bool has_solved;
+  json_t *parameter_help; /* by name */
+  bool has_solved, has_served_purpose;
 
   /* The last error that the core raised, to know its status when it comes back as text. */
   tufa_status raised_status;
@@ -32,6 +33,9 @@ int finish(lua_State *L, tufa_status status, int results);
 
 /* Takes the error on top of the stack as the present error. It is `otherwise` unless ours. */
 tufa_status catch_error(lua_State *L, tufa_status otherwise);
+
+/* Before a solve or a write. Unless the script is to run, it fails in a way that ends it well. */
+tufa_status stop_unless_running(lua_State *L);
 
 /* Fails if the command line has a parameter that the script has not declared. */
 tufa_status check_parameters_used(lua_State *L);
@@ -80,6 +84,12 @@ void push_shaped(lua_State *L, tufa_shape shape, int dim, const double *values);
 /* The inverse, from the top of the stack. If it fails, it may leave more on the stack. */
 bool read_shaped(lua_State *L, tufa_shape shape, int dim, double *values);
 
+/* Prints the parameters that the script has declared. */
+void print_parameters(const script *s);
+
+/* Null for what JSON cannot hold. An infinite number becomes text. */
+json_t *to_json(lua_State *L, int index);
+
 void push_json(lua_State *L, const json_t *json);
 
 typedef struct model_handle {
@@ -97,8 +107,8 @@ tufa_status ensure_started(lua_State *L, model_handle *handle);
 tufa_status to_field(lua_State *L, pool *scratch, tufa_field **field);
 
 /* The parts of tufa.native */
-extern const luaL_Reg script_functions[], system_functions[], mesh_functions[], model_functions[],
-    query_functions[], plot_functions[];
+extern const luaL_Reg script_functions[], parameter_functions[], process_functions[],
+    system_functions[], mesh_functions[], model_functions[], query_functions[], plot_functions[];
 
 /* Keys in the registry */
 #define COMPILER_KEY "tufa.compiler"

@@ -181,6 +181,30 @@ bool read_shaped(lua_State *L, tufa_shape shape, int dim, double *values) {
   return true;
 }
 
+static json_t *table_to_json(lua_State *L, int index) {
+  const lua_Integer length = (lua_Integer)lua_rawlen(L, index);
+  json_t *json = length ? json_array() : json_object();
+  for (lua_Integer i = 1; i <= length; i++, lua_pop(L, 1)) {
+    lua_rawgeti(L, index, i);
+    json_array_append_new(json, to_json(L, lua_gettop(L)));
+  }
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+    if (!length && lua_type(L, -2) == LUA_TSTRING)
+      json_object_set_new(json, lua_tostring(L, -2), to_json(L, lua_gettop(L)));
+  return json;
+}
+
+json_t *to_json(lua_State *L, int index) {
+  enum { DEEPEST = 100 };
+  if (lua_istable(L, index))
+    return index < DEEPEST && lua_checkstack(L, 3) ? table_to_json(L, index) : json_null();
+  if (lua_isboolean(L, index))
+    return json_boolean(lua_toboolean(L, index));
+  json_t *json = lua_type(L, index) == LUA_TNUMBER ? json_real(lua_tonumber(L, index)) : NULL;
+  json = json ? json : json_string(lua_tostring(L, index));
+  return json ? json : json_null();
+}
+
 void push_json(lua_State *L, const json_t *json) {
   const char *key;
   json_t *entry;

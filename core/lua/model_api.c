@@ -27,6 +27,7 @@ static int l_model_create(lua_State *L) {
   *handle = (model_handle){
       .runner = {.model = m,
                  .disturbance = s->request->disturbance,
+                 .only_checks = s->request->purpose != TO_RUN,
                  .target = {&s->results, pool_text(&m->memory, name), wall_seconds()}}};
   if (luaL_newmetatable(L, MODEL_KEY)) {
     lua_pushcfunction(L, collect_model);
@@ -111,6 +112,8 @@ tufa_status ensure_started(lua_State *L, model_handle *handle) {
   if (handle->runner.model->phase == MODEL_STARTED)
     return TUFA_OK;
   TUFA_TRY(check_parameters_used(L));
+  TUFA_TRY(model_check(handle->runner.model));
+  TUFA_TRY(stop_unless_running(L));
   return note_progress(L, handle, model_start(handle->runner.model));
 }
 
@@ -122,7 +125,8 @@ static tufa_status advance(lua_State *L, model_handle *handle, const value *how)
   const tufa_status status = how->kind == VALUE_NUMBER ? runner_step(&handle->runner, how->number)
                                                        : runner_run(&handle->runner, how);
   handle->is_stepping = false;
-  return note_progress(L, handle, status);
+  TUFA_TRY(note_progress(L, handle, status));
+  return stop_unless_running(L);
 }
 
 static int l_model_advance(lua_State *L) {

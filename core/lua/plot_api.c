@@ -60,13 +60,33 @@ static int l_plot_lines(lua_State *L) {
 typedef struct map_options {
   field_plot plot; /* first, so that its members' offsets serve here too */
   double slice[3];
+  const value *arrows;
+  tufa_list range;
 } map_options;
+
+static tufa_status choose_slice(map_options *given, int dim) {
+  for (int a = 0; a < 3; a++) {
+    if (isnan(given->slice[a]))
+      continue;
+    if (given->plot.has_slice || dim < 3)
+      return TUFA_ERROR(TUFA_INVALID, "a slice takes one of x, y and z, and a 3D mesh");
+    given->plot.has_slice = true;
+    given->plot.slice_axis = a;
+    given->plot.slice_at = given->slice[a];
+  }
+  return TUFA_OK;
+}
 
 /* Arguments: the model, the field, the path, the options. */
 static tufa_status draw_field(lua_State *L) {
   static const tufa_option options[] = {
       {TUFA_MEMBER(field_plot, title), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(field_plot, unit), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(field_plot, arrow_unit), TUFA_TEXT, .flags = TUFA_OPTIONAL},
       {TUFA_MEMBER(field_plot, log), TUFA_FLAG},
+      {TUFA_MEMBER(field_plot, contours), TUFA_INTEGER, .fallback = "0", .range = "[0, 200]"},
+      {TUFA_MEMBER(map_options, arrows), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(map_options, range), TUFA_NUMBERS, .flags = TUFA_OPTIONAL},
       {"x", offsetof(map_options, slice[0]), TUFA_NUMBER, .flags = TUFA_OPTIONAL},
       {"y", offsetof(map_options, slice[1]), TUFA_NUMBER, .flags = TUFA_OPTIONAL},
       {"z", offsetof(map_options, slice[2]), TUFA_NUMBER, .flags = TUFA_OPTIONAL},
@@ -75,18 +95,15 @@ static tufa_status draw_field(lua_State *L) {
   tufa_field *field;
   value table;
   TUFA_TRY(to_field(L, &scratch, &field));
-  TUFA_TRY(to_value(L, 4, &scratch, NULL, &table));
-  map_options given = {.plot.title = field->name ? field->name : "value"};
+  TUFA_TRY(to_value(L, 4, &scratch, &(function_keeper){&scratch, lua_touserdata(L, 1)}, &table));
+  map_options given = {0};
   TUFA_TRY(options_read(&(option_reader){&scratch}, options, &table, &given));
-  for (int a = 0; a < 3; a++) {
-    if (isnan(given.slice[a]))
-      continue;
-    if (given.plot.has_slice || field->set->mesh->dim < 3)
-      return TUFA_ERROR(TUFA_INVALID, "a slice takes one of x, y and z, and a 3D mesh");
-    given.plot.has_slice = true;
-    given.plot.slice_axis = a;
-    given.plot.slice_at = given.slice[a];
-  }
+  TUFA_TRY(choose_slice(&given, field->set->mesh->dim));
+  const double *range = given.plot.range = given.range.count ? given.range.entries : NULL;
+  if (range && (given.range.count != 2 || range[0] >= range[1]))
+    return TUFA_ERROR(TUFA_INVALID, "range takes the least value, then the greatest");
+  if (given.arrows)
+    TUFA_TRY(field_from_value(field->set, &scratch, given.arrows, &given.plot.arrows));
   return plot_field(lua_tostring(L, 3), field, &given.plot);
 }
 

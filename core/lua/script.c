@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/log.h"
 #include "base/names.h"
 #include "lua/binding.h"
 
@@ -32,52 +33,10 @@ tufa_status catch_error(lua_State *L, tufa_status otherwise) {
   return ours ? s->raised_status : otherwise;
 }
 
-tufa_status check_parameters_used(lua_State *L) {
-  const script *s = script_of(L);
-  SCRATCH_POOL(scratch);
-  for (int i = 0; !s->request->command && i < s->request->parameter_count; i++) {
-    const char *pair = s->request->parameters[i], *name;
-    candidates known = {.wrong = pool_format(&scratch, "%.*s", (int)strcspn(pair, "="), pair)};
-    if (json_object_get(s->results.parameters, known.wrong))
-      continue;
-    json_t *declared;
-    json_object_foreach(s->results.parameters, name, declared) candidates_add(&known, name);
-    return error_at(UNKNOWN_NAME(&known, "parameter"), s->request->path);
-  }
-  return TUFA_OK;
-}
-
-/* The command line's text for a parameter, or nil. */
-static int l_argument(lua_State *L) {
-  const script_request *request = script_of(L)->request;
-  const char *prefix = lua_pushfstring(L, "%s=", luaL_checkstring(L, 1));
-  lua_pushnil(L);
-  for (int i = 0; i < request->parameter_count; i++)
-    if (!strncmp(request->parameters[i], prefix, strlen(prefix)))
-      lua_pushstring(L, request->parameters[i] + strlen(prefix));
-  return 1;
-}
-
-static json_t *to_json(lua_State *L, int index) {
-  json_t *json = NULL;
-  if (lua_istable(L, index)) {
-    json = json_array();
-    for (lua_Integer i = 1; lua_rawgeti(L, index, i) == LUA_TNUMBER; i++, lua_pop(L, 1))
-      json_array_append_new(json, to_json(L, lua_gettop(L)));
-  } else if (lua_isboolean(L, index)) {
-    json = json_boolean(lua_toboolean(L, index));
-  } else if (lua_type(L, index) == LUA_TNUMBER) {
-    json = json_real(lua_tonumber(L, index));
-  }
-  /* JSON has no infinity, so that becomes text. */
-  json = json ? json : json_string(lua_tostring(L, index));
-  return json ? json : json_null();
-}
-
-static int l_declare(lua_State *L) {
-  const char *name = luaL_checkstring(L, 1);
-  json_object_set_new(script_of(L)->results.parameters, name, to_json(L, 2));
-  return 0;
+tufa_status stop_unless_running(lua_State *L) {
+  script *s = script_of(L);
+  s->has_served_purpose = s->request->purpose != TO_RUN;
+  return s->has_served_purpose ? TUFA_ERROR(TUFA_INVALID, "the script is not being run") : TUFA_OK;
 }
 
 static int l_fail(lua_State *L) {
@@ -104,9 +63,8 @@ static int l_caller(lua_State *L) {
   return 2;
 }
 
-const luaL_Reg script_functions[] = {{"argument", l_argument}, {"declare", l_declare},
-                                     {"fail", l_fail},         {"fail_unknown", l_fail_unknown},
-                                     {"caller", l_caller},     {NULL, NULL}};
+const luaL_Reg script_functions[] = {
+    {"fail", l_fail}, {"fail_unknown", l_fail_unknown}, {"caller", l_caller}, {NULL, NULL}};
 
 /* Scripts and their modules go through read_text, so that they load however they were saved. */
 static tufa_status load_source(lua_State *L, const char *path) {
@@ -138,8 +96,9 @@ static int find_module(lua_State *L) {
 }
 
 static int open_native(lua_State *L) {
-  const luaL_Reg *const parts[] = {script_functions, system_functions, mesh_functions,
-                                   model_functions,  query_functions,  plot_functions};
+  const luaL_Reg *const parts[] = {script_functions, parameter_functions, process_functions,
+                                   system_functions, mesh_functions,      model_functions,
+                                   query_functions,  plot_functions};
   lua_newtable(L);
   for (size_t i = 0; i < sizeof parts / sizeof(luaL_Reg *); i++)
     luaL_setfuncs(L, parts[i], 0);
@@ -226,25 +185,50 @@ static tufa_status run_in(lua_State *L) {
   }
   lua_pushcfunction(L, add_script_line);
   TUFA_TRY(load_source(L, s->request->path));
-  if (lua_pcall(L, 0, 0, 1) != LUA_OK)
+  if (lua_pcall(L, 0, 0, 1) != LUA_OK && !s->has_served_purpose)
     return catch_error(L, s->has_solved ? TUFA_FAILED : TUFA_INVALID);
-  return check_parameters_used(L);
+  TUFA_TRY(check_parameters_used(L));
+  return json_object_size(s->results.recorded) && s->request->purpose == TO_RUN
+             ? results_root_claim(&s->results)
+             : TUFA_OK;
+}
+
+/* The script's own failure comes before any in reporting it. */
+static tufa_status conclude(script *s, tufa_status status) {
+  if (!ranks_is_root())
+    return status;
+  if (s->request->purpose == TO_LIST_PARAMETERS)
+    print_parameters(s);
+  const error_record failure = *error_now();
+  const char *message = status == TUFA_OK ? NULL : pool_text(&s->memory, tufa_message());
+  const tufa_status closed = results_root_close(&s->results, message, s->home.share);
+  if (status == TUFA_OK)
+    return closed == TUFA_OK ? TUFA_OK : TUFA_FAILED;
+  if (closed != TUFA_OK)
+    log_notice("%s", tufa_message());
+  *error_now() = failure;
+  return status;
 }
 
 tufa_status script_run(const script_request *request) {
   script s = {.request = request};
-  s.results = (results_root){&s.memory, request->results_folder, request->path, request->earlier,
-                             json_object()};
+  s.results = (results_root){&s.memory,
+                             request->results_folder,
+                             request->path,
+                             request->earlier,
+                             json_owned(&s.memory, json_object()),
+                             json_owned(&s.memory, json_object())};
+  s.parameter_help = json_owned(&s.memory, json_object());
   tufa_status status = home_find(&s.memory, &s.home);
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
   if (L) {
     *(script **)lua_getextraspace(L) = &s;
     status = ranks_agree(run_in(L));
     lua_close(L);
+    status = conclude(&s, status);
   } else if (status == TUFA_OK) {
     status = TUFA_ERROR(TUFA_FAILED, "there is no memory for Lua");
   }
-  json_decref(s.results.parameters);
   pool_release(&s.memory);
   return status;
 }

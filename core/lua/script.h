@@ -3,7 +3,11 @@
 
 #include "schedule/run.h"
 
+/* For the last two, the script is stopped where it would first solve or write. */
+typedef enum script_purpose { TO_RUN, TO_CHECK, TO_LIST_PARAMETERS } script_purpose;
+
 typedef struct script_request {
+  script_purpose purpose;
   const char *path;
   const char *results_folder;
   int parameter_count;

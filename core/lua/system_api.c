@@ -1,11 +1,13 @@
 /* Files, folders and plugins, for the Lua package and the commands that are written in it. */
 #include "lua/binding.h"
 #include "model/describe.h"
+#include "output/page.h"
 
 static int l_results_folder(lua_State *L) {
   results_root *root = &script_of(L)->results;
   lua_pushstring(L, root->folder);
-  return finish(L, results_root_claim(root), 1);
+  const tufa_status status = stop_unless_running(L);
+  return finish(L, status == TUFA_OK ? results_root_claim(root) : status, 1);
 }
 
 static int l_write_file(lua_State *L) {
@@ -42,7 +44,7 @@ static int l_list_folder(lua_State *L) {
 
 /* Nil if it is absent, or not JSON. */
 static int l_read_json(lua_State *L) {
-  json_t *json = json_load_file(luaL_checkstring(L, 1), 0, NULL);
+  json_t *json = json_read(luaL_checkstring(L, 1));
   push_json(L, json);
   json_decref(json);
   return 1;
@@ -76,6 +78,22 @@ static int l_describe_plugin(lua_State *L) {
   return finish(L, push_plugin(L, luaL_checkstring(L, 1)), 1);
 }
 
+/* Arguments: the path, the page's script in share/report, and its data. */
+static int l_write_page(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1), *builder = luaL_checkstring(L, 2);
+  json_t *data = to_json(L, 3);
+  const tufa_status status = page_write(path, script_of(L)->home.share, builder, data);
+  json_decref(data);
+  return finish(L, status, 0);
+}
+
+static int l_safe_file_name(lua_State *L) {
+  const char *text = luaL_checkstring(L, 1);
+  SCRATCH_POOL(scratch);
+  lua_pushstring(L, safe_file_name(&scratch, text));
+  return 1;
+}
+
 static int l_home(lua_State *L) {
   const home *where = &script_of(L)->home;
   json_t *json = json_pack("{ss ss ss ss ss sb}", "program", where->program, "pkg_config",
@@ -94,5 +112,7 @@ const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
                                      {"read_json", l_read_json},
                                      {"plugin_paths", l_plugin_paths},
                                      {"describe_plugin", l_describe_plugin},
+                                     {"write_page", l_write_page},
+                                     {"safe_file_name", l_safe_file_name},
                                      {"home", l_home},
                                      {NULL, NULL}};

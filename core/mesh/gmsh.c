@@ -78,9 +78,14 @@ static long read_whole(reader *r, int bytes) {
 }
 
 static int read_int(reader *r) { return (int)read_whole(r, 4); }
+static int read_group(reader *r) {
+  return (int)labs((long)read_int(r));
+} /* its sign is an orientation */
 static long read_tag(reader *r) { return read_whole(r, r->version == 4 ? r->size_bytes : 4); }
 
 static int checked_count(reader *r, long count) {
+  if (count > MOST_CELLS)
+    fail(r, "a count is over the limit of 100 million");
   if (count < 0 || count > r->end - r->at)
     fail(r, "a count is larger than the rest of the file");
   return r->fault ? 0 : (int)count;
@@ -115,6 +120,8 @@ static void read_format(reader *r) {
 
 static void read_names(reader *r) {
   int count = read_text_count(r);
+  if (r->file->names.count + count > MOST_GROUPS)
+    fail(r, "there are over 10000 physical names");
   for (r->in_binary = false; count > 0 && !r->fault; count--) {
     file_name *name = APPEND(r->owner, r->file->names);
     name->dim = read_int(r);
@@ -137,20 +144,32 @@ static void read_entity(reader *r, int dim) {
   for (int i = 0; i < (dim ? 6 : 3); i++)
     read_real(r);
   e->group_count = read_count(r);
+  if (e->group_count > 100)
+    fail(r, "an entity is in over 100 physical groups");
   e->groups = NEW(r->owner, int, e->group_count);
   for (int i = 0; i < e->group_count; i++)
-    e->groups[i] = abs(read_int(r));
+    e->groups[i] = read_group(r);
   for (int bounding = dim ? read_count(r) : 0; bounding > 0; bounding--)
     read_int(r);
 }
 
+static int by_dimension_and_tag(const void *a, const void *b) {
+  const entity *left = a, *right = b;
+  return left->dim != right->dim ? (left->dim > right->dim) - (left->dim < right->dim)
+                                 : (left->tag > right->tag) - (left->tag < right->tag);
+}
+
 static void read_entities(reader *r) {
+  if (r->entities.count)
+    fail(r, "there is a second $Entities");
   int counts[4];
   for (int dim = 0; dim < 4; dim++)
     counts[dim] = read_count(r);
   for (int dim = 0; dim < 4; dim++)
     for (int i = 0; i < counts[dim] && !r->fault; i++)
       read_entity(r, dim);
+  if (r->entities.count && !r->fault)
+    qsort(r->entities.items, r->entities.count, sizeof(entity), by_dimension_and_tag);
 }
 
 static void refuse_partitions(reader *r) { fail(r, "the mesh is partitioned; save it whole"); }
@@ -227,10 +246,11 @@ static file_element *read_element_nodes(reader *r, int type, long tag) {
 
 static int read_elements_4(reader *r) {
   const int dim = read_int(r), tag = read_int(r), type = read_int(r);
-  entity owner = {0};
-  for (int i = 0; i < r->entities.count; i++)
-    if (r->entities.items[i].dim == dim && r->entities.items[i].tag == tag)
-      owner = r->entities.items[i];
+  const entity key = {dim, tag};
+  const entity *found = r->entities.count ? bsearch(&key, r->entities.items, r->entities.count,
+                                                    sizeof key, by_dimension_and_tag)
+                                          : NULL;
+  const entity owner = found ? *found : key;
   for (int left = read_count(r); left > 0 && !r->fault; left--) {
     file_element *element = read_element_nodes(r, type, read_tag(r));
     element->group_count = owner.group_count;
@@ -240,7 +260,7 @@ static int read_elements_4(reader *r) {
 }
 
 static void read_element_2(reader *r, long tag, int type, int label_count) {
-  const int group = label_count > 0 ? abs(read_int(r)) : 0;
+  const int group = label_count > 0 ? read_group(r) : 0;
   for (int i = 1; i < label_count && !r->fault; i++)
     read_int(r);
   file_element *element = read_element_nodes(r, type, tag);

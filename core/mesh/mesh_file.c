@@ -29,21 +29,38 @@ static tufa_status find_corners(const mesh_file *file, const file_element *eleme
   return TUFA_OK;
 }
 
+/* The groups of one dimension, and where each tag's is among them. */
+typedef struct group_index {
+  draft_groups *groups;
+  tuple_map tags;
+  int_list positions;
+} group_index;
+
 /* A group with no name goes by its number. */
-static void join_groups(pool *owner, const mesh_file *file, const file_element *element,
-                        draft_groups *groups, const int *members, int count) {
-  for (int g = 0; g < element->group_count; g++) {
-    char number[16];
-    snprintf(number, sizeof number, "%d", element->groups[g]);
-    const char *name = number;
-    for (int i = 0; i < file->names.count; i++)
-      if (file->names.items[i].dim == shape_dimension(element->shape) &&
-          file->names.items[i].tag == element->groups[g])
-        name = file->names.items[i].text;
-    draft_group *group = draft_group_named(owner, groups, name);
+static const char *name_of_group(pool *owner, const mesh_file *file, int dim, int tag) {
+  for (int i = 0; i < file->names.count; i++)
+    if (file->names.items[i].dim == dim && file->names.items[i].tag == tag)
+      return file->names.items[i].text;
+  return pool_format(owner, "%d", tag);
+}
+
+static tufa_status join_groups(pool *owner, const mesh_file *file, const file_element *element,
+                               group_index *index, const int *members, int count) {
+  for (const int *tag = element->groups; tag && tag < element->groups + element->group_count;
+       tag++) {
+    const int known = tuple_map_add(&index->tags, tag);
+    if (known == MOST_GROUPS)
+      return TUFA_ERROR(TUFA_INVALID, "it has over %d groups", MOST_GROUPS);
+    if (known == index->positions.count) {
+      const char *name = name_of_group(owner, file, shape_dimension(element->shape), *tag);
+      const draft_group *made = draft_group_named(owner, index->groups, name);
+      *APPEND(owner, index->positions) = (int)(made - index->groups->items);
+    }
+    draft_group *group = &index->groups->items[index->positions.items[known]];
     for (int i = 0; i < count; i++)
       *APPEND(owner, group->members) = members[i];
   }
+  return TUFA_OK;
 }
 
 /* Fills simplices[count][dimension + 1]. */
@@ -67,7 +84,11 @@ static tufa_status take_elements(pool *owner, const mesh_file *file, draft *made
   size_t most = 0;
   for (int e = 0; e < file->elements.count; e++)
     most += shape_corner_count(file->elements.items[e].shape) > dim + 1 ? MOST_SIMPLICES : 1;
+  if (most > MOST_CELLS)
+    return TUFA_ERROR(TUFA_INVALID, "it has over %d simplices", MOST_CELLS);
   tuple_map cells = tuple_map_create(owner, dim + 1, most);
+  group_index regions = {&made->regions, tuple_map_create(owner, 1, MOST_GROUPS + 1)};
+  group_index boundaries = {&made->boundaries, tuple_map_create(owner, 1, MOST_GROUPS + 1)};
   for (int e = 0; e < file->elements.count; e++) {
     const file_element *element = &file->elements.items[e];
     const int own_dim = shape_dimension(element->shape);
@@ -75,10 +96,10 @@ static tufa_status take_elements(pool *owner, const mesh_file *file, draft *made
     if (own_dim >= dim - 1)
       TUFA_TRY(split_element(file, element, dim, simplices, &count));
     if (own_dim == dim - 1)
-      join_groups(owner, file, element, &made->boundaries, simplices, count * dim);
+      TUFA_TRY(join_groups(owner, file, element, &boundaries, simplices, count * dim));
     for (int i = 0; own_dim == dim && i < count; i++) {
       const int cell = tuple_map_add(&cells, simplices + i * (dim + 1));
-      join_groups(owner, file, element, &made->regions, &cell, 1);
+      TUFA_TRY(join_groups(owner, file, element, &regions, &cell, 1));
       if (cell == sources->count)
         *APPEND(owner, *sources) = e;
     }
@@ -141,6 +162,16 @@ static tufa_status choose_axes(const mesh_file *file, const draft *made, int *ax
   return TUFA_OK;
 }
 
+static tufa_status check_nodes(const mesh_file *file) {
+  for (const file_node *n = file->nodes.items; n < file->nodes.items + file->nodes.count; n++) {
+    if (!(fabs(n->x[0]) + fabs(n->x[1]) + fabs(n->x[2]) < 1e30))
+      return TUFA_ERROR(TUFA_INVALID, "node %ld is not at a finite place", n->tag);
+    if (n > file->nodes.items && n->tag == n[-1].tag)
+      return TUFA_ERROR(TUFA_INVALID, "two nodes have the number %ld", n->tag);
+  }
+  return TUFA_OK;
+}
+
 static tufa_status interpret(pool *owner, mesh_file *file, draft *made) {
   *made = (draft){.vertex_count = file->nodes.count};
   for (int e = 0; e < file->elements.count; e++)
@@ -149,6 +180,7 @@ static tufa_status interpret(pool *owner, mesh_file *file, draft *made) {
   if (made->dim == 0 || file->nodes.count == 0)
     return TUFA_ERROR(TUFA_INVALID, "it has no cells");
   qsort(file->nodes.items, file->nodes.count, sizeof(file_node), by_tag);
+  TUFA_TRY(check_nodes(file));
   int_list sources = {0};
   TUFA_TRY(take_elements(owner, file, made, &sources));
   for (int i = 0; i < file->arrays.count && sources.count; i++)

@@ -18,6 +18,7 @@ int shape_dimension(cell_shape shape);
 int shape_corner_count(cell_shape shape);
 
 enum { MOST_SIMPLICES = 6 };
+enum { MOST_NODES = 100000000, MOST_CELLS = 100000000, MOST_GROUPS = 10000 };
 
 /* Cuts a cell into simplices, [count][dimension + 1], that match its neighbours'. `x` has three
  * coordinates a vertex if the cell is a quadrilateral of a 2D mesh, and is null otherwise. */

@@ -82,20 +82,18 @@ static size_t take_size(stream *s, const vtu_encoding *encoding) {
   return s->ran_out ? 0 : (size_t)number;
 }
 
-static unsigned char *take_blocks(pool *owner, stream *s, const vtu_encoding *encoding,
+/* Sets the size, and returns null if that is over `most` or the data are short. */
+static unsigned char *take_blocks(pool *owner, stream *s, const vtu_encoding *encoding, size_t most,
                                   size_t *size) {
-  enum { MOST_RATIO = 1100 }; /* that zlib can reach */
-  const size_t count = take_size(s, encoding), full = take_size(s, encoding),
-               last = take_size(s, encoding);
-  if (!may_hold(s, count) ||
-      !may_hold(s, (uint64_t)((double)count * (double)(count > 1 || !last ? full : last) /
-                              (2 * MOST_RATIO))) ||
-      last > full)
+  const size_t count = take_size(s, encoding), full = take_size(s, encoding);
+  const size_t given = take_size(s, encoding), last = given ? given : full;
+  const double claimed = count ? (double)(count - 1) * (double)full + (double)last : 0;
+  *size = claimed > (double)most ? most + 1 : (size_t)claimed;
+  if (*size > most || !may_hold(s, count) || last > full)
     return NULL;
   size_t *packed_sizes = NEW(owner, size_t, count);
   for (size_t i = 0; i < count; i++)
     packed_sizes[i] = take_size(s, encoding);
-  *size = count ? (count - 1) * full + (last ? last : full) : 0;
   unsigned char *bytes = NEW(owner, unsigned char, *size);
   for (size_t i = 0; i < count && may_hold(s, packed_sizes[i]); i++) {
     SCRATCH_POOL(scratch);
@@ -121,7 +119,7 @@ static tufa_status decode_text(pool *owner, vtu_source source, double **numbers,
   }
 }
 
-tufa_status vtu_decode(pool *owner, const vtu_encoding *encoding, vtu_source source,
+tufa_status vtu_decode(pool *owner, const vtu_encoding *encoding, vtu_source source, size_t most,
                        double **numbers, size_t *count) {
   if (source.form == VTU_ASCII)
     return decode_text(owner, source, numbers, count);
@@ -133,9 +131,12 @@ tufa_status vtu_decode(pool *owner, const vtu_encoding *encoding, vtu_source sou
   size_t size = 0;
   unsigned char *bytes = NULL;
   if (encoding->is_compressed)
-    bytes = take_blocks(&scratch, &s, encoding, &size);
+    bytes = take_blocks(&scratch, &s, encoding, most * width, &size);
   else if (may_hold(&s, size = take_size(&s, encoding)))
     take_bytes(&s, bytes = NEW(&scratch, unsigned char, size), size);
+  if (!bytes && !s.ran_out && size > most * width)
+    return TUFA_ERROR(TUFA_INVALID,
+                      "it claims more numbers than a file of this size may unpack to");
   if (s.ran_out || !bytes)
     return TUFA_ERROR(TUFA_INVALID, "its data are cut short or damaged");
   *numbers = NEW(owner, double, *count = size / width);

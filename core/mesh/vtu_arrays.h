@@ -15,5 +15,6 @@ typedef struct vtu_source {
   const char *type; /* "Float32", "UInt8", ... */
 } vtu_source;
 
-tufa_status vtu_decode(pool *owner, const vtu_encoding *encoding, vtu_source source,
+/* Compressed data that claim over `most` numbers are refused unread. */
+tufa_status vtu_decode(pool *owner, const vtu_encoding *encoding, vtu_source source, size_t most,
                        double **numbers, size_t *count);

@@ -9,6 +9,12 @@
 #include "mesh/mesh_file.h"
 #include "mesh/vtu_arrays.h"
 
+/* A mesh packs to some 8 bytes a cell, so this leaves room for hundreds of constant fields. */
+enum { MOST_NUMBERS_A_BYTE = 50 };
+
+/* A number that may be anything, as one that is safe to use. */
+static int whole(double x) { return x > INT_MIN && x < INT_MAX ? (int)x : -1; }
+
 typedef struct array {
   const char *section, *name;
   int components;
@@ -26,6 +32,7 @@ typedef struct document {
   vtu_source appended;
   int pieces;
   long node_count, cell_count;
+  size_t numbers_left; /* that may yet be unpacked */
   LIST(array) arrays;
 } document;
 
@@ -107,8 +114,12 @@ static tufa_status decode(document *d, array *a, long count) {
       return TUFA_ERROR(TUFA_INVALID, "the array '%s' lies beyond the end of the file", a->name);
     a->source = (vtu_source){d->appended.at + a->offset, d->end, d->appended.form, a->source.type};
   }
-  TUFA_TRY(error_within(vtu_decode(d->owner, &d->encoding, a->source, &a->numbers, &a->count),
-                        "the array '%s'", a->name));
+  TUFA_TRY(error_within(
+      vtu_decode(d->owner, &d->encoding, a->source,
+                 count >= 0 && (size_t)count < d->numbers_left ? (size_t)count : d->numbers_left,
+                 &a->numbers, &a->count),
+      "the array '%s'", a->name));
+  d->numbers_left -= a->count < d->numbers_left ? a->count : d->numbers_left;
   if (count >= 0 && a->count != (size_t)count)
     return TUFA_ERROR(TUFA_INVALID, "the array '%s' has %zu numbers, not %ld", a->name, a->count,
                       count);
@@ -163,7 +174,7 @@ static tufa_status add_cell(document *d, int type, const double *nodes, double c
       continue;
     file->curved |= count > corners;
     for (int i = 0; i < corners; i++)
-      element->corners[i] = (long)nodes[types[t].corners ? types[t].corners[i] - '0' : i];
+      element->corners[i] = whole(nodes[types[t].corners ? types[t].corners[i] - '0' : i]);
     return TUFA_OK;
   }
   return TUFA_ERROR(TUFA_INVALID, "cell %ld has VTK type %d with %g nodes, which is not read",
@@ -172,8 +183,12 @@ static tufa_status add_cell(document *d, int type, const double *nodes, double c
 
 static tufa_status read_grid(document *d, mesh_file *file) {
   array *points, *nodes, *ends, *types;
-  if (d->node_count < 1 || d->cell_count < 1 || d->node_count > INT_MAX / 3)
+  if (d->node_count < 1 || d->cell_count < 1)
     return TUFA_ERROR(TUFA_INVALID, "it has no cells");
+  if (d->node_count > d->end - d->bytes || d->cell_count > d->end - d->bytes ||
+      d->node_count > MOST_NODES)
+    return TUFA_ERROR(TUFA_INVALID, "it claims %ld points and %ld cells, more than it can hold",
+                      d->node_count, d->cell_count);
   TUFA_TRY(find(d, "Points", NULL, 3 * d->node_count, &points));
   TUFA_TRY(find(d, "Cells", "connectivity", -1, &nodes));
   TUFA_TRY(find(d, "Cells", "offsets", d->cell_count, &ends));
@@ -187,7 +202,7 @@ static tufa_status read_grid(document *d, mesh_file *file) {
     if (!(end >= start && end <= (double)nodes->count))
       return TUFA_ERROR(TUFA_INVALID, "the offset of cell %ld is out of order", i + 1);
     TUFA_TRY(
-        add_cell(d, (int)types->numbers[i], nodes->numbers + (size_t)start, end - start, file));
+        add_cell(d, whole(types->numbers[i]), nodes->numbers + (size_t)start, end - start, file));
   }
   return TUFA_OK;
 }
@@ -213,7 +228,7 @@ static tufa_status read_data(document *d, mesh_file *file) {
       continue;
     int *groups = NEW(d->owner, int, d->cell_count);
     for (long i = 0; i < d->cell_count; i++) {
-      groups[i] = (int)a->numbers[i];
+      groups[i] = whole(a->numbers[i]);
       file->elements.items[i].groups = groups + i;
       file->elements.items[i].group_count = 1;
     }
@@ -229,6 +244,10 @@ static tufa_status read_document(document *d, mesh_file *file) {
 
 tufa_status vtu_parse(pool *owner, const char *path, const char *bytes, size_t size,
                       mesh_file *file) {
-  document d = {.owner = owner, .bytes = bytes, .end = bytes + size, .section = ""};
+  document d = {.owner = owner,
+                .bytes = bytes,
+                .end = bytes + size,
+                .section = "",
+                .numbers_left = 1000000 + MOST_NUMBERS_A_BYTE * size};
   return error_within(read_document(&d, file), "%s", path);
 }

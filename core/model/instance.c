@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "base/profile.h"
 #include "base/ranks.h"
 #include "model/options.h"
 
@@ -82,7 +83,8 @@ tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, t
                                const tufa_group *faces) {
   tufa_field *input = input_create(source, option->name, self->place, option->shape, option->range);
   *APPEND(&self->model->memory, self->inputs) =
-      (bound_input){input, faces, pool_text(&self->model->memory, option->unit), faces || (option->flags & TUFA_ON_DEMAND)};
+      (bound_input){input, faces, pool_text(&self->model->memory, option->unit),
+                    faces || (option->flags & TUFA_ON_DEMAND)};
   return input;
 }
 
@@ -160,6 +162,7 @@ static tufa_status try_input(const tufa_instance *self, const bound_input *input
 }
 
 tufa_status instance_prepare(tufa_instance *self) {
+  PROFILE(self->name, "prepare");
   for (int i = 0; i < self->inputs.count; i++)
     TUFA_TRY(blame(self, try_input(self, &self->inputs.items[i])));
   const uint64_t before = self->model->fields->counter;
@@ -182,6 +185,7 @@ static bool others_changed_inputs(tufa_instance *self) {
 tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
   if (!self->plugin->equilibrate || !ranks_any(others_changed_inputs(self) || first))
     return TUFA_OK;
+  PROFILE(self->name, "equilibrate");
   *ran = true;
   TUFA_TRY(update_inputs(self));
   SCRATCH_POOL(scratch);
@@ -233,6 +237,7 @@ void instance_predict(tufa_instance *self, const interval *span) {
 }
 
 tufa_status instance_advance(tufa_instance *self, const interval *span) {
+  PROFILE(self->name, "advance");
   self->step = record_step(self, span);
   TUFA_TRY(update_inputs(self));
   const uint64_t before = self->model->fields->counter;
@@ -243,6 +248,7 @@ tufa_status instance_advance(tufa_instance *self, const interval *span) {
 }
 
 tufa_status instance_conclude(tufa_instance *self) {
+  PROFILE(self->name, "conclude");
   tufa_step step = self->step;
   step.time = self->model->step_end; /* even if it is not in the step */
   const uint64_t before = self->model->fields->counter;

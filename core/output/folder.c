@@ -9,7 +9,7 @@
 #include <zlib.h>
 
 #include "base/ranks.h"
-#include "output/summary.h"
+#include "output/report.h"
 
 static void close_descriptor(void *descriptor) { close(*(int *)descriptor); }
 
@@ -41,18 +41,37 @@ static json_t *checksums_of_inputs(void) {
   return inputs;
 }
 
-static tufa_status write_record(const results_root *root) {
+static tufa_status write_record(const results_root *root, const char *failure) {
+  SCRATCH_POOL(scratch);
+  json_t *record =
+      json_owned(&scratch, json_pack("{ss ss sO sO so}", "version", TUFA_VERSION, "status",
+                                     root->status, "parameters", root->parameters, "results",
+                                     root->recorded, "inputs", checksums_of_inputs()));
+  /* Text that is not UTF-8 makes no JSON string, and is left out. */
+  json_object_set_new(record, "script", json_string(root->script));
+  json_object_set_new(record, "error", json_string(failure));
+  return json_write(pool_format(&scratch, "%s/run.json", root->folder), record);
+}
+
+/* Not as .lua, which a script in the same folder might be named. */
+static tufa_status copy_script(const results_root *root) {
   SCRATCH_POOL(scratch);
   char *text;
   size_t size;
   TUFA_TRY(read_file(&scratch, root->script, &text, &size));
-  json_t *record = json_pack("{ss sO so}", "version", TUFA_VERSION, "parameters", root->parameters,
-                             "inputs", checksums_of_inputs());
-  json_object_set_new(record, "script", json_string(root->script));
-  const tufa_status status = json_write(pool_format(&scratch, "%s/run.json", root->folder), record);
-  json_decref(record);
-  TUFA_TRY(status);
   return write_file(pool_format(&scratch, "%s/script.lua.txt", root->folder), text, size);
+}
+
+/* A resumed run leaves the record alone until its checkpoint has been accepted. */
+static tufa_status record_start(results_root *root) {
+  root->status = "running";
+  root->is_recorded = true;
+  TUFA_TRY(copy_script(root));
+  return write_record(root, NULL);
+}
+
+tufa_status results_root_record(results_root *root) {
+  return ranks_agree(ranks_is_root() ? record_start(root) : TUFA_OK);
 }
 
 static tufa_status claim(results_root *root) {
@@ -66,7 +85,7 @@ static tufa_status claim(results_root *root) {
                       "%s holds an earlier run; add --resume or --overwrite, or "
                       "choose another folder with --out",
                       root->folder);
-  return write_record(root);
+  return root->earlier == RESUME_EARLIER ? TUFA_OK : record_start(root);
 }
 
 tufa_status results_root_claim(results_root *root) {
@@ -100,15 +119,14 @@ static tufa_status remove_earlier_results(const char *folder) {
 
 static tufa_status prepare_folder(const results_root *root, const char *folder) {
   TUFA_TRY(make_folder(folder));
-  if (root->earlier == OVERWRITE_EARLIER)
-    TUFA_TRY(remove_earlier_results(folder));
-  /* Again, for the files that this model has read. */
-  return write_record(root);
+  return root->earlier == OVERWRITE_EARLIER ? remove_earlier_results(folder) : TUFA_OK;
 }
 
 tufa_status results_root_add_model(results_root *root, const char *name, const char **folder) {
   TUFA_TRY(results_root_claim(root));
-  *folder = name ? pool_format(root->owner, "%s/%s", root->folder, name) : root->folder;
+  *folder = name
+                ? pool_format(root->owner, "%s/%s", root->folder, safe_file_name(root->owner, name))
+                : root->folder;
   if (name && is_taken(root, *folder))
     return TUFA_ERROR(TUFA_INVALID, "two models are named '%s', and would write to one folder",
                       name);
@@ -116,4 +134,17 @@ tufa_status results_root_add_model(results_root *root, const char *name, const c
     *folder = pool_format(root->owner, "%s/model-%d", root->folder, number);
   *APPEND(root->owner, root->taken) = *folder;
   return ranks_agree(ranks_is_root() ? prepare_folder(root, *folder) : TUFA_OK);
+}
+
+tufa_status results_root_close(results_root *root, const char *failure, const char *share) {
+  if (!root->is_claimed || (failure && !root->is_recorded))
+    return TUFA_OK;
+  if (!root->is_recorded)
+    TUFA_TRY(copy_script(root));
+  root->status = failure ? "failed" : "finished";
+  TUFA_TRY(write_record(root, failure));
+  for (int i = 0; i < root->taken.count; i++)
+    if (strcmp(root->taken.items[i], root->folder) != 0)
+      TUFA_TRY(report_write(root->taken.items[i], root->folder, NULL, share));
+  return report_write(root->folder, root->folder, &root->taken, share);
 }

@@ -1,9 +1,8 @@
 /* The folder that all the models of one script write to. */
 #pragma once
 
-#include <jansson.h>
-
 #include "base/files.h"
+#include "base/json.h"
 
 typedef enum earlier_results { KEEP_EARLIER, OVERWRITE_EARLIER, RESUME_EARLIER } earlier_results;
 
@@ -12,7 +11,9 @@ typedef struct results_root {
   const char *folder, *script;
   earlier_results earlier;
   json_t *parameters;
-  bool is_claimed;
+  json_t *recorded;   /* the numbers that the script gives as its results */
+  const char *status; /* "running", then "finished" or "failed" */
+  bool is_claimed, is_recorded;
   name_list taken; /* the folders of its models */
 } results_root;
 
@@ -20,6 +21,13 @@ typedef struct results_root {
  * something is to be written, so that bad input leaves nothing behind. */
 tufa_status results_root_claim(results_root *root);
 
+/* Collective. Brings the record up to date, with the files that have been read so far. */
+tufa_status results_root_record(results_root *root);
+
 /* Collective. A named model writes to the subfolder of that name. The first with no name writes to
  * the root folder itself, and later ones to model-2, model-3, ... */
 tufa_status results_root_add_model(results_root *root, const char *name, const char **folder);
+
+/* On the root, when the script has ended. Completes the record, and writes the reports. `failure`
+ * is a message or null, and `share` the folder of Tufa's data. */
+tufa_status results_root_close(results_root *root, const char *failure, const char *share);

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/profile.h"
 #include "base/ranks.h"
 
 struct history {
@@ -13,6 +14,7 @@ struct history {
   long length; /* of the whole rows */
   LIST(probe) probes;
   field_list probe_fields;
+  double *probed;
   model_counts at_last_row;
 };
 
@@ -34,6 +36,7 @@ history *history_create(model *m, const char *path, const output_plan *plan) {
   }
   for (int i = 0; i < plan->probe_fields.count; i++)
     *APPEND(owner, h->probe_fields) = plan->probe_fields.items[i];
+  h->probed = NEW(owner, double, h->probes.count * h->probe_fields.count * TUFA_MAX_COMPONENTS);
   pool_defer(owner, close_stream, h);
   return h;
 }
@@ -52,11 +55,13 @@ bool history_suits(const history *h, const output_plan *plan) {
 }
 
 static void write_name(FILE *stream, const char *name) {
-  if (!strpbrk(name, ",\"\n")) {
-    fprintf(stream, ",%s", name);
+  const char *guard =
+      strspn(name, "=+-@\t\r") ? "'" : ""; /* or a spreadsheet takes it for a formula */
+  if (!strpbrk(name, ",\"\r\n")) {
+    fprintf(stream, ",%s%s", guard, name);
     return;
   }
-  fputs(",\"", stream);
+  fprintf(stream, ",\"%s", guard);
   for (; *name; name++)
     fprintf(stream, *name == '"' ? "\"%c" : "%c", *name);
   fputc('"', stream);
@@ -114,14 +119,13 @@ static tufa_status finish_row(history *h) {
 }
 
 tufa_status history_write_row(history *h) {
+  PROFILE("output", "history");
   const model *m = h->model;
   if (m->counts.steps == h->at_last_row.steps)
     return TUFA_OK;
-  SCRATCH_POOL(scratch);
-  double *probed =
-      NEW(&scratch, double, h->probes.count * h->probe_fields.count * TUFA_MAX_COMPONENTS);
+
   int count = 0;
-  TUFA_TRY(read_probes(h, probed, &count));
+  TUFA_TRY(read_probes(h, h->probed, &count));
   const long sweeps = m->counts.sweeps - h->at_last_row.sweeps;
   h->at_last_row = m->counts;
   if (!ranks_are_well())
@@ -134,7 +138,7 @@ tufa_status history_write_row(history *h) {
   for (int i = 0; i < m->reports.count; i++)
     fprintf(h->stream, ",%.12g", *tufa_level(m->reports.items[i].field, 0));
   for (int i = 0; i < count; i++)
-    fprintf(h->stream, ",%.12g", probed[i]);
+    fprintf(h->stream, ",%.12g", h->probed[i]);
   fputc('\n', h->stream);
   return finish_row(h);
 }

@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 
 #include "base/files.h"
+#include "base/json.h"
 #include "base/log.h"
 #include "base/ranks.h"
 #include "output/history.h"
@@ -16,7 +17,7 @@ struct results {
   const results_target *target;
   const char *folder;
   history *history;
-  LIST(snapshot) snapshots;
+  snapshot_list snapshots;
   const char *last_picture;
   double stepping_seconds;
 };
@@ -53,6 +54,17 @@ static tufa_status write_index(const results *r) {
                          : TUFA_OK;
 }
 
+static tufa_status write_units(const results *r) {
+  SCRATCH_POOL(scratch);
+  json_t *units = json_owned(&scratch, json_object());
+  const field_list *names = &r->model->fields->names;
+  for (int i = 0; i < names->count; i++)
+    json_object_set_new(units, names->items[i]->name,
+                        json_string(field_target(names->items[i])->unit));
+  return ranks_is_root() ? json_write(pool_format(&scratch, "%s/units.json", r->folder), units)
+                         : TUFA_OK;
+}
+
 tufa_status results_archive(results *r, archive *a) {
   archive_enter(a, "results");
   int count = r->snapshots.count;
@@ -73,10 +85,13 @@ tufa_status results_write_snapshot(results *r, const output_plan *plan) {
   const char *file = add_snapshot(r, m->time)->file;
   TUFA_TRY(vtu_write(pool_format(&scratch, "%s/%s", r->folder, file), m->fields, &plan->fields));
   TUFA_TRY(write_index(r));
+  if (r->snapshots.count == 1)
+    TUFA_TRY(write_units(r));
   for (int i = 0; i < plan->pictures.count; i++) {
     tufa_field *link = plan->pictures.items[i];
-    r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder, link->name, m->time);
-    TUFA_TRY(plot_field(r->last_picture, link, &(field_plot){.title = link->name}));
+    r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder,
+                                  safe_file_name(&scratch, link->name), m->time);
+    TUFA_TRY(plot_field(r->last_picture, link, &(field_plot){0}));
   }
   return TUFA_OK;
 }

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "base/files.h"
-
 static json_t *list_of(int count, const double *numbers) {
   json_t *list = json_array();
   for (int i = 0; i < count; i++)
@@ -101,12 +99,4 @@ json_t *summary_of(const model *m) {
                 unknowns_of(m), "solvers", solvers_of(m));
   add_peaks(m, summary);
   return summary;
-}
-
-tufa_status json_write(const char *path, const json_t *document) {
-  pending_file file;
-  TUFA_TRY(pending_open(&file, path));
-  const int failed = json_dumpf(document, file.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
-  fputc('\n', file.stream);
-  return pending_close(&file, failed ? cannot_write(path) : TUFA_OK);
 }

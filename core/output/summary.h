@@ -8,5 +8,3 @@
 /* The caller owns the results. */
 json_t *description_of(const mesh *m);
 json_t *summary_of(const model *m);
-
-tufa_status json_write(const char *path, const json_t *document);

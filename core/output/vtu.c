@@ -1,9 +1,11 @@
 #include "output/vtu.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
 #include "base/files.h"
+#include "base/profile.h"
 #include "field/query.h"
 #include "space/sharing.h"
 
@@ -25,7 +27,9 @@ typedef struct writer {
 
 static void write_escaped(FILE *stream, const char *text) {
   for (; *text; text++)
-    if (strchr("<>&\"", *text))
+    if ((unsigned char)*text < ' ' && !strchr("\t\n\r", *text))
+      fputs("\uFFFD", stream); /* XML cannot hold it */
+    else if (strchr("<>&\"\t\n\r", *text))
       fprintf(stream, "&#%d;", *text);
     else
       fputc(*text, stream);
@@ -126,6 +130,7 @@ static tufa_status write_grid(writer *w, const field_list *fields) {
 }
 
 tufa_status vtu_write(const char *path, const field_set *set, const field_list *fields) {
+  PROFILE("output", "snapshots");
   SCRATCH_POOL(scratch);
   const double **values = NEW(&scratch, const double *, fields->count);
   for (int i = 0; i < fields->count; i++) {
@@ -156,4 +161,22 @@ tufa_status pvd_write(const char *path, const snapshot *snapshots, int count) {
             snapshots[i].file);
   fputs("</Collection>\n</VTKFile>\n", file.stream);
   return pending_close(&file, TUFA_OK);
+}
+
+snapshot_list pvd_read(pool *owner, const char *path) {
+  static const char opening[] = "<DataSet timestep=\"", between[] = "\" file=\"";
+  snapshot_list found = {0};
+  char *text;
+  size_t size;
+  if (read_file(owner, path, &text, &size) != TUFA_OK)
+    return found;
+  while ((text = strstr(text, opening))) {
+    const double time = strtod(text + strlen(opening), &text);
+    if (strncmp(text, between, strlen(between)) != 0)
+      break;
+    text += strlen(between);
+    const snapshot next = {time, pool_format(owner, "%.*s", (int)strcspn(text, "\"/"), text)};
+    *APPEND(owner, found) = next;
+  }
+  return found;
 }

@@ -13,3 +13,8 @@ typedef struct snapshot {
 } snapshot;
 
 tufa_status pvd_write(const char *path, const snapshot *snapshots, int count);
+
+typedef LIST(snapshot) snapshot_list;
+
+/* An index that pvd_write wrote; empty if there is none. */
+snapshot_list pvd_read(pool *owner, const char *path);

@@ -20,9 +20,12 @@ void axis_fit(axis *a, double lower, double upper, double margin) {
   a->upper = a->log ? pow(10, upper + pad) : upper + pad;
 }
 
+double axis_share(const axis *a, double x) {
+  return (scaled(a, x) - scaled(a, a->lower)) / (scaled(a, a->upper) - scaled(a, a->lower));
+}
+
 double axis_position(const axis *a, double x) {
-  const double lower = scaled(a, a->lower);
-  return a->from + (a->to - a->from) * (scaled(a, x) - lower) / (scaled(a, a->upper) - lower);
+  return a->from + (a->to - a->from) * axis_share(a, x);
 }
 
 static cairo_status_t write_bytes(void *stream, const unsigned char *bytes, unsigned count) {

@@ -14,6 +14,9 @@ typedef struct axis {
 
 /* Makes a usable range, even from a single value, with `margin` of it added at each end. */
 void axis_fit(axis *a, double lower, double upper, double margin);
+
+/* How far along the axis a value lies, from 0 to 1, and where that is on the page. */
+double axis_share(const axis *a, double x);
 double axis_position(const axis *a, double x);
 
 typedef struct figure {

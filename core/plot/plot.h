@@ -20,8 +20,12 @@ typedef struct line_plot {
 tufa_status plot_lines(const char *path, const line_plot *plot);
 
 typedef struct field_plot {
-  const char *title;
+  const char *title, *unit; /* by default the field's name with the time, and its own unit */
   bool log;
+  const double *range; /* of the colours; null for that of the values */
+  int contours;
+  tufa_field *arrows;
+  const char *arrow_unit;
   bool has_slice; /* in 3D; if not, the slice is the plane z = constant through the middle */
   int slice_axis;
   double slice_at;

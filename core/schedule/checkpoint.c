@@ -1,6 +1,7 @@
 #include "schedule/checkpoint.h"
 
 #include "base/error.h"
+#include "base/profile.h"
 #include "base/ranks.h"
 
 /* Raise it when the meaning of anything stored changes, and keep reading the older ones. */
@@ -32,6 +33,7 @@ static tufa_status archive_all(runner *r, archive *a) {
 }
 
 tufa_status checkpoint_write(runner *r) {
+  PROFILE("output", "checkpoints");
   SCRATCH_POOL(scratch);
   return archive_all(r, archive_create(&scratch, path_of(&scratch, r)));
 }

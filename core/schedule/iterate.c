@@ -8,6 +8,7 @@
 
 #include "algebra/anderson.h"
 #include "base/error.h"
+#include "base/profile.h"
 #include "base/ranks.h"
 #include "model/options.h"
 #include "schedule/stage.h"
@@ -56,6 +57,7 @@ static void measure_change(iterate *self) {
 }
 
 static tufa_status sweep(iterate *self, bool *done) {
+  PROFILE("scheduler", "sweeps");
   model *m = self->base.model;
   /* The first sweep has no sweep before it to be compared with. */
   const bool compared = self->sweeps++ > 0;

@@ -187,6 +187,8 @@ tufa_status runner_run(runner *r, const value *table) {
   self.writes = !self.output || self.output->kind != VALUE_FLAG || self.output->flag;
   const value *output = self.output && self.output->kind != VALUE_FLAG ? self.output : NULL;
   TUFA_TRY(error_within(output_plan_read(&scratch, r->model, output, &self.plan), "output"));
+  if (r->only_checks)
+    return TUFA_OK;
   if (self.writes)
     TUFA_TRY(open_results(&self));
   if (++r->run_count < r->run_to_resume)
@@ -194,6 +196,8 @@ tufa_status runner_run(runner *r, const value *table) {
   tufa_status status = model_start(r->model);
   if (status == TUFA_OK && r->run_count == r->run_to_resume)
     TUFA_TRY(resume(&self));
+  if (self.writes)
+    TUFA_TRY(results_root_record(r->target.root));
   r->stepper.rehearses = r->disturbance.rehearse_steps;
   self.began = wall_seconds();
   signals_defer(true);
@@ -208,6 +212,8 @@ tufa_status runner_run(runner *r, const value *table) {
 
 tufa_status runner_step(runner *r, double dt) {
   TUFA_TRY(check_step_is_set(r));
+  if (r->only_checks)
+    return model_check(r->model);
   TUFA_TRY(model_start(r->model));
   return stepper_step_by(r->root, dt);
 }

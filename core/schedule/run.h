@@ -17,6 +17,7 @@ typedef struct runner {
   stepper stepper;
   results_target target;
   disturbance disturbance;
+  bool only_checks; /* it returns before it would solve or write */
   int run_count;
   int run_to_resume; /* the one that the checkpoint is from, or 0 */
   results *results;  /* null until a run has output */

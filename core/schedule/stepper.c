@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/log.h"
+#include "base/profile.h"
 #include "base/ranks.h"
 #include "model/options.h"
 
@@ -116,6 +117,7 @@ static tufa_status plan_next_step(stepper *s, double error) {
 }
 
 static tufa_status attempt(stepper *s, double end, double *error) {
+  PROFILE("scheduler", "attempts at a step");
   interval span;
   tufa_status status = stage_attempt(s->root, end, &span);
   *error = 0;

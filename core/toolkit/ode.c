@@ -7,6 +7,7 @@
 #include <tufa/ode.h>
 
 #include "algebra/sundials.h"
+#include "base/profile.h"
 #include "model/model.h"
 
 enum { MOST_STEPS = 20000 };
@@ -76,6 +77,7 @@ tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
 }
 
 tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y) {
+  PROFILE(NULL, "CVODE");
   const size_t bytes = sizeof(double) * problem->point_count * ode->width;
   ode->problem = problem;
   ode->status = TUFA_OK;

@@ -1,6 +1,7 @@
 /* A plugin's linear system: an assembly and its solver. */
 #include "algebra/assembly.h"
 #include "base/error.h"
+#include "base/profile.h"
 #include "base/ranks.h"
 #include "model/model.h"
 
@@ -77,6 +78,7 @@ void tufa_system_add(tufa_system *system, int stencil, int block, const double *
 
 tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
                               tufa_tolerance tolerance) {
+  PROFILE(NULL, "linear solves");
   return error_within(system->solver->solve(system->solver, b, x, tolerance), "cannot solve for %s",
                       system->name);
 }

@@ -15,6 +15,7 @@ local tufa = require "tufa"
 ---@field phases table<string, physics.Reaction>
 ---@field others? table<string, string> the keyword of each name in blocks that are not read
 
+local SHORT_KEYWORDS = { RATES = true, END = true, SIT = true, PITZER = true }
 local JOULES = { k = 1e3, kj = 1e3, kc = 4184, j = 1, jo = 1, c = 4.184, ca = 4.184 }
 
 ---@param text string
@@ -90,18 +91,17 @@ end
 ---@param path string
 ---@return physics.Database
 return function(path)
-  local database, keyword, state, number = { masters = {}, species = {}, phases = {}, others = {} }, "", {}, 0
-  for whole_line in (tufa.read_text(path) .. "\n"):gmatch "([^\n]*)\n" do
-    number = number + 1
-    for line in whole_line:gsub("#.*", ""):gmatch "[^;]+" do
-      line = line:match "^%s*(.-)%s*$"
+  local database, keyword, state = { masters = {}, species = {}, phases = {}, others = {} }, "", {}
+  for number, whole_line in ipairs(tufa.read_lines(path)) do
+    for line in whole_line:gsub("#.*", ""):gmatch "[^;%s][^;]*" do
+      line = line:match ".*%S"
       local word = line:upper()
-      if blocks[word] or line:find "^%u%u%u+_[%u_]+$" or word == "RATES" or word == "END" or word == "SIT" or word == "PITZER" then
+      if blocks[word] or SHORT_KEYWORDS[word] or line:find "^%u%u%u+_[%u_]+$" then
         keyword, state = word, {}
         database.others[word] = word
-      elseif line ~= "" and not blocks[keyword] then
+      elseif not blocks[keyword] then
         database.others[line:match "%S+"] = database.others[line:match "%S+"] or keyword
-      elseif line ~= "" and not blocks[keyword](database, line, state) then
+      elseif not blocks[keyword](database, line, state) then
         tufa.fail(("%s, line %d: cannot read '%s'"):format(path, number, line))
       end
     end

@@ -3,14 +3,12 @@ local native = require "tufa.native"
 local check = require "tufa.check"
 local numbers = require "tufa.numbers"
 local paths = require "tufa.paths"
+local text = require "tufa.text"
 
 local csv = {}
 
----@param text string
----@return string
-local function trim(text)
-  return (text:gsub("\u{a0}", " "):gsub("\u{200b}", ""):match "^%s*(.-)%s*$")
-end
+local trim, fail_at = text.trim, text.fail_at
+local MOST_COLUMNS = 1e5
 
 --- A separator of " " stands for any run of blanks. Empty entries at the end are dropped.
 ---@param line string
@@ -49,13 +47,13 @@ local function find_separator(lines)
     end
     body[#body + 1] = line:find "^[%s\"',;|]*[-+.,]?%d" and trim(line) or nil
   end
-  local text = table.concat(body, "\n"):gsub('"[^"]*"', "x")
+    local unquoted = table.concat(body, "\n"):gsub('"[^"]*"', "x")
   for _, separator in ipairs { ";", "\t", "|", "," } do
-    if text:find(separator, 1, true) then
+    if unquoted:find(separator, 1, true) then
       return separator
     end
   end
-  return text:find " " and " " or ","
+  return unquoted:find " " and " " or ","
 end
 
 ---@param row tufa.Row
@@ -80,18 +78,11 @@ local function find_table(lines, separator)
     row.line = number
     if #row > 0 and #rows == 0 and not (header and has_numbers(row)) then
       header = row
-    elseif #row > 0 and not (header and table.concat(row, ",") == table.concat(header, ",")) then
+    elseif #row > 0 and not (#row == #header and table.concat(row, ",") == table.concat(header, ",")) then
       rows[#rows + 1] = row
     end
   end
   return header, rows
-end
-
----@param path string
----@param line integer
----@param message string
-local function fail_at(path, line, message)
-  native.fail(("%s, line %d: %s"):format(path, line, message))
 end
 
 --- A comma is the decimal mark if any entry has one. "1,234" alone could be either, and is refused.
@@ -140,43 +131,89 @@ local function lookup(path, columns, faults, names)
   })
 end
 
---- The columns of a file, by the names in its header.
 ---@param path string
----@param options { separator?: string, decimal?: "."|"," }? for a file that is ambiguous
----@return table<string, number[]> columns, string[] names in the file's order
-function csv.read(path, options)
-  options, path = check.options(options, { separator = false, decimal = false }), paths.argument(path)
-  local lines = {}
-  for line in (native.read_text(path) .. "\n"):gmatch "([^\n]*)\n" do
-    lines[#lines + 1] = line
-  end
-  local header, rows = find_table(lines, options.separator or find_separator(lines))
+---@param header tufa.Row?
+---@param rows tufa.Row[]
+local function check_shape(path, header, rows)
   if not header or #rows == 0 or has_numbers(header) then
     native.fail(path .. " needs a line of names, and rows of numbers under it")
+  elseif #header > MOST_COLUMNS then
+    fail_at(path, header.line, ("there are more columns than the limit of %d"):format(MOST_COLUMNS))
   end
   for _, row in ipairs(rows) do
     if #row > #header then
-      fail_at(path, row.line, ("%d entries stand under %d names; if a comma is a decimal mark, separate with semicolons"):format(#row, #header))
+      local advice = "if a comma is a decimal mark, separate with semicolons"
+      fail_at(path, row.line, ("%d entries stand under %d names; %s"):format(#row, #header, advice))
     end
   end
+end
+
+---@param rows tufa.Row[]
+---@param position integer
+---@param mark "."|","
+---@return number[]? column, tufa.Row? the first row that has no number there
+local function read_column(rows, position, mark)
+  local column = {}
+  for number, row in ipairs(rows) do
+    column[number] = numbers.parse(row[position] or "", mark)
+    if not column[number] then
+      return nil, row
+    end
+  end
+  return column
+end
+
+---@class tufa.CsvOptions
+---@field units? table<string, number> a factor to SI for each of some columns
+---@field separator? string for a file that is ambiguous
+---@field decimal? "."|"," likewise
+
+--- The columns of a file, by the names in its header.
+---@param path string
+---@param options tufa.CsvOptions?
+---@return table<string, number[]> columns, string[] names in the file's order
+function csv.read(path, options)
+  options, path = check.options(options, { units = {}, separator = false, decimal = false }), paths.argument(path)
+  local lines = text.lines(path)
+  local header, rows = find_table(lines, options.separator or find_separator(lines))
+  check_shape(path, header, rows)
   local mark, columns, faults = options.decimal or find_decimal_mark(path, rows), {}, {}
   for position, name in ipairs(header) do
     if name ~= "" and (columns[name] or faults[name]) then
       fail_at(path, header.line, ("two columns are named '%s'"):format(name))
     end
-    columns[name] = {}
-    for number, row in ipairs(rows) do
-      columns[name][number] = numbers.parse(row[position] or "", mark)
-      if not columns[name][number] then
-        columns[name], faults[name] = nil, function()
-          fail_at(path, row.line, ("'%s' under '%s' is not a number"):format(row[position] or "", name))
-        end
-        break
-      end
+    local column, bad_row = read_column(rows, position, mark)
+    columns[name], faults[name] = column, bad_row and function()
+      fail_at(path, bad_row.line, ("'%s' under '%s' is not a number"):format(bad_row[position] or "", name))
     end
   end
   local names = table.move(header, 1, #header, 1, {})
-  return lookup(path, columns, faults, names), names
+  columns = lookup(path, columns, faults, names)
+  for name, unit in pairs(options.units) do
+    numbers.scale(columns[name], unit)
+  end
+  return columns, names
+end
+
+--- Text stays text: a spreadsheet would take one that starts with = for a formula.
+---@param value number|string
+---@return string
+local function spelt(value)
+  if type(value) == "number" then
+    return ("%.12g"):format(value)
+  end
+  value = value:find "^[-+=@\t\r]" and not tonumber(value) and "'" .. value or value
+  return value:find '[,"\r\n]' and '"' .. value:gsub('"', '""') .. '"' or value
+end
+
+---@param entries (number|string)[]
+---@return string
+function csv.line(entries)
+  local parts = {}
+  for position, entry in ipairs(entries) do
+    parts[position] = spelt(entry)
+  end
+  return table.concat(parts, ",") .. "\n"
 end
 
 --- Writes columns of equal length to a file in the results folder.
@@ -184,16 +221,22 @@ end
 ---@param names string[]
 ---@param columns table<string, number[]>
 function csv.write(file, names, columns)
-  local lines = { table.concat(names, ",") }
+  for _, name in ipairs(names) do
+    check.type(columns[name], "table", "the column " .. name)
+    if #columns[name] ~= #columns[names[1]] then
+      native.fail(("the columns %s and %s differ in length"):format(names[1], name))
+    end
+  end
+  local lines = { csv.line(names) }
   for row = 1, #columns[names[1]] do
     local entries = {}
     for position, name in ipairs(names) do
-      check.type(columns[name][row], "number", "each entry of the column " .. name)
-      entries[position] = ("%.12g"):format(columns[name][row])
+      entries[position] = columns[name][row]
+      check.type(entries[position], "number", "each entry of a column")
     end
-    lines[row + 1] = table.concat(entries, ",")
+    lines[row + 1] = csv.line(entries)
   end
-  paths.write_text(file, table.concat(lines, "\n") .. "\n")
+  paths.write_text(file, table.concat(lines))
 end
 
 return csv

@@ -58,8 +58,18 @@ end
 --- Linear between the rows { time, value }. Two rows with one time make a jump.
 ---@param rows { [1]: number, [2]: tufa.Value }[]
 ---@return tufa.Field
-function fields.time_table(rows)
-  return tagged("time_table", rows)
+---@overload fun(times: number[], values: number[]): tufa.Field
+function fields.time_table(rows, values)
+  if values == nil then
+    return tagged("time_table", rows)
+  elseif #values ~= #rows then
+    native.fail(("there are %d times, but %d values"):format(#rows, #values))
+  end
+  local paired = {}
+  for position, time in ipairs(rows) do
+    paired[position] = { time, values[position] }
+  end
+  return tagged("time_table", paired)
 end
 
 ---@param value tufa.Value

@@ -21,7 +21,9 @@ local tufa = {
   write_csv = require "tufa.csv".write,
   share = paths.share,
   result_path = paths.result,
-  read_text = paths.read_text,
+  read_eclipse = require "tufa.eclipse".read,
+  read_numbers = require "tufa.eclipse".read_numbers,
+  read_lines = require "tufa.text".lines,
   fail = check.fail,
   write_text = paths.write_text,
   law = fields.law,
@@ -29,6 +31,8 @@ local tufa = {
   product = fields.product,
   by_region = fields.by_region,
   by_cell = fields.by_cell,
+  by_grid = require "tufa.by_grid",
+  by_points = require "tufa.by_points",
   time_table = fields.time_table,
   after = fields.after,
   optional = fields.optional,
@@ -84,6 +88,17 @@ end
 ---@param plot tufa.LinePlot
 function tufa.plot(file, plot)
   native.plot_lines(paths.result(file), plot)
+end
+
+--- Reports a result of the run, for run.json, the report and `tufa sweep`.
+---@param name string
+---@param value number|string|boolean
+function tufa.record(name, value)
+  check.type(name, "string", "a result's name")
+  if type(value) ~= "string" and type(value) ~= "boolean" then
+    check.type(value, "number", "the result " .. name)
+  end
+  native.record(name, value)
 end
 
 return check.strict(tufa, "function of tufa")

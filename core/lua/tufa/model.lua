@@ -38,6 +38,8 @@ end
 ---@field pictures? string[]
 ---@field probes? table<string, number[]>
 ---@field probe_fields? string[]
+---@field checkpoint_minutes? number of wall time between checkpoints; 5
+---@field checkpoint_steps? integer steps between checkpoints
 
 ---@class tufa.Run
 ---@field step? tufa.Stage
@@ -148,11 +150,22 @@ function Model:write_cells(file, names)
   csv.write(file, names, columns)
 end
 
---- Draws a field to a .png, .svg or .pdf file in the results folder. In 3D, one of x, y and z
---- places the slice.
+---@class tufa.MapOptions
+---@field title? string
+---@field unit? string for the colour bar; the field's own
+---@field log? boolean
+---@field range? number[] the least and the greatest value of the colour bar
+---@field contours? integer how many lines
+---@field arrows? tufa.Field a vector
+---@field arrow_unit? string
+---@field x? number in 3D, one of x, y and z places the slice
+---@field y? number
+---@field z? number
+
+--- Draws a field to a .png, .svg or .pdf file in the results folder.
 ---@param file string
 ---@param field tufa.Field
----@param options { title?: string, log?: boolean, x?: number, y?: number, z?: number }?
+---@param options tufa.MapOptions?
 function Model:plot(file, field, options)
   native.plot_field(self.handle, field, paths.result(file), options or {})
 end

@@ -57,6 +57,6 @@ return function(name, default, help)
       native.fail(("%s=%s: expected %s%s"):format(name, text, reader.expected, about))
     end
   end
-  native.declare(name, value)
+  native.declare(name, value, help)
   return value
 end

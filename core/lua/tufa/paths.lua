@@ -49,13 +49,6 @@ function paths.result(name)
   return name:sub(1, 1) == "/" and name or paths.settle(native.results_folder() .. "/" .. name)
 end
 
---- A text file as UTF-8 with plain line ends, however it was saved.
----@param path string
----@return string
-function paths.read_text(path)
-  return native.read_text(paths.argument(path))
-end
-
 --- Writes a file in the results folder, whole or not at all, and from one rank only.
 ---@param name string
 ---@param text string

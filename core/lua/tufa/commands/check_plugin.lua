@@ -1,17 +1,19 @@
 --- Runs a script plainly and under three disturbances, and compares the last snapshots.
 local native = require "tufa.native"
+local snapshots = require "tufa.commands.snapshots"
 local support = require "tufa.commands.support"
+
+local TWO_RANKS = {
+  "env", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1",
+  "OMPI_MCA_mpi_yield_when_idle=1", "mpirun", "-n", "2",
+}
 
 ---@param folder string
 ---@return table<string, number[]> the cell values of each field, by name
 local function last_snapshot(folder)
-  local file
-  for name in native.read_text(folder .. "/fields.pvd"):gmatch 'file="([^"]+)"' do
-    file = name
-  end
-  local mesh, arrays = native.mesh_read(folder .. "/" .. file), {}
-  for position, name in ipairs(native.mesh_describe(mesh).arrays) do
-    arrays[name] = native.mesh_array(mesh, position)
+    local mesh, arrays = snapshots.read(folder), {}
+  for position, name in ipairs(mesh.arrays) do
+    arrays[name] = native.mesh_array(mesh.handle, position)
   end
   return arrays
 end
@@ -48,11 +50,8 @@ local function check_all(words, scratch, tolerance)
   ---@param expected_status integer?
   ---@return string folder
   local function run(name, extra, launcher, expected_status)
-    local command = launcher or {}
-    for _, part in ipairs { { home.program, "run", "--quiet", "--out", scratch .. "/" .. name }, words, extra } do
-      table.move(part, 1, #part, #command + 1, command)
-    end
-    local status, output = support.execute(command)
+    local start = { home.program, "run", "--quiet", "--out", scratch .. "/" .. name }
+    local status, output = support.execute(support.joined { launcher or {}, start, words, extra })
     if status ~= (expected_status or 0) then
       error(("the %s run ended with status %d:\n%s"):format(name, status, output), 0)
     end
@@ -68,8 +67,8 @@ local function check_all(words, scratch, tolerance)
   run("restart", { "--interrupt-after", steps // 2 }, nil, 1)
   results[2] = { "restart", run("restart", { "--resume" }) }
   if home.has_mpi then
-    results[3] = { "two ranks", run("parallel", {}, { "env", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1", "mpirun", "-n", "2" }) }
-  else
+    results[3] = { "two ranks", run("parallel", {}, TWO_RANKS) }
+else
     print "skipped  two ranks: this Tufa was built without PETSc"
   end
 
@@ -77,7 +76,8 @@ local function check_all(words, scratch, tolerance)
   for _, result in ipairs(results) do
     local difference, field = compare(expected, last_snapshot(result[2]))
     passed = passed and difference <= tolerance
-    print(("%-8s %s: %s differs by %.2g"):format(difference <= tolerance and "ok" or "FAILED", result[1], field, difference))
+    local verdict = difference <= tolerance and "ok" or "FAILED"
+    print(("%-8s %s: %s differs by %.2g"):format(verdict, result[1], field, difference))
   end
   return passed
 end

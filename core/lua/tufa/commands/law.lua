@@ -26,7 +26,8 @@ local function read_inputs(words, count)
       end
       varied, fields[name] = name, tufa.by_cell(values)
     else
-      fields[name or word] = tonumber(text) or native.fail(("expected field=number or one field=from:to, not '%s'"):format(word))
+      fields[name or word] = tonumber(text)
+        or native.fail(("expected field=number or one field=from:to, not '%s'"):format(word))
     end
   end
   return fields, varied or native.fail "give one field a range, as field=from:to", values
@@ -34,7 +35,7 @@ end
 
 ---@param arguments string[]
 return function(arguments)
-  local words, flags = support.parse(arguments, { ["--points"] = 21, ["--plot"] = "", ["--log"] = false })
+  local words, flags = support.parse(arguments, { ["--points"] = 21, ["--out"] = "", ["--log"] = false })
   local text, count = table.remove(words, 1), math.tointeger(flags["--points"])
   if not text then
     return list_laws()
@@ -51,7 +52,7 @@ return function(arguments)
   for i = 1, count do
     print(("%.10g,%.10g"):format(x[i], y[i]))
   end
-  if flags["--plot"] then
-    native.plot_lines(flags["--plot"], { { x = x, y = y }, title = text, x_label = varied, y_log = flags["--log"] })
+  if flags["--out"] then
+    native.plot_lines(flags["--out"], { { x = x, y = y }, title = text, x_label = varied, y_log = flags["--log"] })
   end
 end

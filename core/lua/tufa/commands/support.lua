@@ -13,22 +13,37 @@ function support.parse(arguments, defaults)
     flags[name], names[#names + 1] = default ~= "" and default or nil, name
   end
   while arguments[position] do
-    local word = arguments[position]
+    local word, attached = arguments[position]:match "^(%-%-[%w-]+)=(.*)$"
+    if not word then
+      word, attached = arguments[position]:match "^(%-%a)(%d+)$"
+    end
+    word = word or arguments[position]
     if not word:find "^%-%D" then
       words[#words + 1] = word
     elseif defaults[word] == nil then
       native.fail_unknown("flag", word, names)
     elseif defaults[word] == false then
-      flags[word] = true
+      flags[word] = not attached or native.fail(word .. " takes no value")
     else
-      position = position + 1
-      local text = arguments[position] or native.fail(word .. " needs a value")
+      position = position + (attached and 0 or 1)
+      local text = attached or arguments[position] or native.fail(word .. " needs a value")
       flags[word] = type(defaults[word]) ~= "number" and text or tonumber(text)
         or native.fail(("%s needs a number, not '%s'"):format(word, text))
     end
     position = position + 1
   end
   return words, flags
+end
+
+---@generic T
+---@param lists T[][]
+---@return T[]
+function support.joined(lists)
+  local all = {}
+  for _, list in ipairs(lists) do
+    table.move(list, 1, #list, #all + 1, all)
+  end
+  return all
 end
 
 --- A command for the shell, in which no word has any special meaning.
@@ -60,7 +75,8 @@ function support.copy_template(template, folder, values)
     native.fail(("%s already exists, and is not empty"):format(folder))
   end
   local home = native.home()
-  values.RUNTIME, values.LIBRARY, values.SHARE, values.PKG_CONFIG = home.runtime, home.library, home.share, home.pkg_config
+  values.RUNTIME, values.LIBRARY = home.runtime, home.library
+  values.SHARE, values.PKG_CONFIG = home.share, home.pkg_config
   native.make_folder(folder)
   for _, source in ipairs { home.share .. "/templates/common", home.share .. "/templates/" .. template } do
     for _, name in ipairs(native.list_folder(source)) do
