@@ -69,6 +69,7 @@ core_sources = files(
   'toolkit/dispersion.c',
   'toolkit/equation.c',
   'toolkit/equation_matrix.c',
+  'toolkit/exponential.c',
   'toolkit/limiter.c',
   'toolkit/newton.c',
   'toolkit/ode.c',

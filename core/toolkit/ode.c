@@ -1,4 +1,4 @@
-/* A batch of points is one CVODE system with a block-diagonal Jacobian, held as a band. */
+/* A group of points is one CVODE system with a block-diagonal Jacobian, held as a band. */
 #include <cvode/cvode.h>
 #include <math.h>
 #include <string.h>
@@ -9,8 +9,10 @@
 #include "algebra/sundials.h"
 #include "base/profile.h"
 #include "model/model.h"
+#include "toolkit/exponential.h"
 
 enum { MOST_STEPS = 20000 };
+enum { GROUP = 16 }; /* points. They share their steps, so the hardest sets the cost of all. */
 
 struct tufa_ode {
   int width; /* unknowns at a point */
@@ -20,6 +22,8 @@ struct tufa_ode {
   SUNMatrix jacobian;
   SUNLinearSolver linear_solver;
   const tufa_ode_problem *problem;
+  int count;
+  const int *which;
   tufa_status status; /* of the last call for rates */
 };
 
@@ -32,11 +36,11 @@ static void release(void *resource) {
   SUNContext_Free(&ode->sundials);
 }
 
-/* The unused end of a short batch stays at 0. */
+/* The unused end of a short group stays at 0. */
 static int find_rates(sunrealtype t, N_Vector y, N_Vector rates, void *data) {
   tufa_ode *ode = data;
   N_VConst(0, rates);
-  ode->status = ode->problem->rates(ode->problem->context, t, N_VGetArrayPointer(y),
+  ode->status = ode->problem->rates(ode->problem->context, ode->count, ode->which, t, N_VGetArrayPointer(y),
                                     N_VGetArrayPointer(rates));
   return ode->status == TUFA_OK ? 0 : ode->status == TUFA_RETRY ? 1 : -1;
 }
@@ -46,13 +50,15 @@ static int find_rates(sunrealtype t, N_Vector y, N_Vector rates, void *data) {
 static int find_weights(N_Vector y, N_Vector weights, void *data) {
   const tufa_ode *ode = data;
   const tufa_ode_problem *problem = ode->problem;
-  const double *values = N_VGetArrayPointer(y), factor = sqrt(TUFA_BATCH);
+  const double *values = N_VGetArrayPointer(y), factor = sqrt(GROUP);
   double *weight = N_VGetArrayPointer(weights);
   N_VConst(1, weights);
-  for (int i = 0; i < problem->point_count * ode->width; i++)
+    for (int i = 0; i < ode->count * ode->width; i++) {
+    const int place = ode->which[i / ode->width] * ode->width + i % ode->width;
     weight[i] =
-        factor / (problem->relative_tolerance * fabs(values[i]) + problem->absolute_tolerance[i]);
-  return 0;
+        factor / (problem->relative_tolerance * fabs(values[i]) + problem->absolute_tolerance[place]);
+  }
+return 0;
 }
 
 tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
@@ -60,8 +66,8 @@ tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
   pool_defer(&self->model->memory, release, ode);
   ode->width = width;
   ode->sundials = sundials_context();
-  ode->y = N_VNew_Serial(TUFA_BATCH * width, ode->sundials);
-  ode->jacobian = SUNBandMatrix(TUFA_BATCH * width, width - 1, width - 1, ode->sundials);
+  ode->y = N_VNew_Serial(GROUP * width, ode->sundials);
+  ode->jacobian = SUNBandMatrix(GROUP * width, width - 1, width - 1, ode->sundials);
   ode->cvode = CVodeCreate(CV_BDF, ode->sundials);
   if (!ode->y || !ode->jacobian || !ode->cvode)
     return TUFA_ERROR(TUFA_FAILED, "CVODE could not be created");
@@ -76,22 +82,40 @@ tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
   return TUFA_OK;
 }
 
-tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y) {
+static tufa_status integrate_group(tufa_ode *ode, double *y) {
   PROFILE(NULL, "CVODE");
-  const size_t bytes = sizeof(double) * problem->point_count * ode->width;
-  ode->problem = problem;
+  const double duration = ode->problem->duration;
+  const size_t bytes = sizeof(double) * ode->width;
+  double *packed = N_VGetArrayPointer(ode->y);
   ode->status = TUFA_OK;
   N_VConst(0, ode->y);
-  memcpy(N_VGetArrayPointer(ode->y), y, bytes);
+  for (int i = 0; i < ode->count; i++)
+    memcpy(packed + i * ode->width, y + ode->which[i] * ode->width, bytes);
   CVodeReInit(ode->cvode, 0, ode->y);
-  CVodeSetStopTime(ode->cvode, problem->duration);
+  CVodeSetStopTime(ode->cvode, duration);
   sunrealtype reached;
-  const int flag = CVode(ode->cvode, problem->duration, ode->y, &reached, CV_NORMAL);
+  const int flag = CVode(ode->cvode, duration, ode->y, &reached, CV_NORMAL);
   if (flag < 0) {
     TUFA_TRY(ode->status);
     return TUFA_ERROR(TUFA_RETRY, "CVODE stopped with flag %d after %g of %g s", flag, reached,
-                      problem->duration);
+                      duration);
   }
-  memcpy(y, N_VGetArrayPointer(ode->y), bytes);
+  for (int i = 0; i < ode->count; i++)
+    memcpy(y + ode->which[i] * ode->width, packed + i * ode->width, bytes);
+  return TUFA_OK;
+}
+
+tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y) {
+  int left[TUFA_BATCH], count = problem->point_count;
+  for (int i = 0; i < count; i++)
+    left[i] = i;
+  if (ode->width == 1)
+    TUFA_TRY(try_exponential_step(problem, y, left, &count));
+  ode->problem = problem;
+  for (int first = 0; first < count; first += GROUP) {
+    ode->which = left + first;
+    ode->count = count - first < GROUP ? count - first : GROUP;
+    TUFA_TRY(integrate_group(ode, y));
+  }
   return TUFA_OK;
 }

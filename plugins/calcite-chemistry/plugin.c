@@ -112,17 +112,26 @@ static tufa_status integrate_explicitly(const batch *b, const tufa_step *step, d
   return TUFA_OK;
 }
 
-static tufa_status reaction_rates(void *context, double t, const double *xi, double *rates) {
+static tufa_status reaction_rates(void *context, int count, const int *which, double t,
+                                  const double *xi, double *rates) {
   const batch *b = context;
   const calcite *k = b->chemistry;
-  double c[TUFA_BATCH], area[TUFA_BATCH];
-  /* The guess may run ahead of the reaction, but the laws need not cope with what it takes away. */
-  for (int i = 0; i < b->count; i++)
-    c[i] = tufa_greater(b->expected[i] + k->solute_yield * xi[i] / b->capacity[i],
-                        tufa_lesser(b->c[i], 0));
-  TUFA_TRY(evaluate(b, k->rate, c, xi, rates));
-  TUFA_TRY(evaluate(b, k->surface_area, c, xi, area));
-  for (int i = 0; i < b->count; i++)
+  const double volume_per_mole = 1 / moles_per_volume(k);
+  int cells[TUFA_BATCH];
+  double c[TUFA_BATCH], phi_c[TUFA_BATCH], area[TUFA_BATCH];
+  for (int i = 0; i < count; i++) {
+    const int at = which[i];
+    cells[i] = b->cells[at];
+    phi_c[i] = b->phi_c[at] + within_limits(b, at, xi[i]) * volume_per_mole;
+    /* The guess may run ahead of the reaction, but the laws need not cope with what it takes. */
+    c[i] = tufa_greater(b->expected[at] + k->solute_yield * xi[i] / b->capacity[at],
+                        tufa_lesser(b->c[at], 0));
+  }
+  const tufa_trial trials[] = {{k->concentration, c}, {k->chemical_porosity, phi_c}};
+  const tufa_points points = {count, cells, NULL, 2, trials};
+  TUFA_TRY(tufa_evaluate(k->rate, &points, rates));
+  TUFA_TRY(tufa_evaluate(k->surface_area, &points, area));
+  for (int i = 0; i < count; i++)
     rates[i] *= area[i];
   return TUFA_OK;
 }
@@ -159,7 +168,7 @@ static tufa_status integrate_stiffly(batch *b, const tufa_step *step, double typ
     absolute[i] = k->tolerance * (water > 0 && water < rock ? water : typical_c > 0 ? rock : 1e-9);
   }
   expect_transport(b, step);
-  const tufa_ode_problem problem = {b->count, reaction_rates, b, step->dt, k->tolerance, absolute};
+  const tufa_ode_problem problem = {b->count, reaction_rates, b, step->dt, k->tolerance, absolute, true};
   return tufa_ode_integrate(k->ode, &problem, xi);
 }
 

@@ -93,34 +93,41 @@ static double trial_value(const kinetic_batch *b, int t, int i, const double *di
   }
 }
 
-static tufa_status find_rates(void *context, double t, const double *y, double *rates) {
-  kinetic_batch *b = context;
+/* Speciates point i of the batch at t, once `dissolved` has left its minerals. */
+static tufa_status try_water(kinetic_batch *b, int i, double t, const double *dissolved) {
   chemistry *k = b->k;
-  const int width = k->kinetic_count;
-  for (int i = 0; i < b->count; i++) {
-    const int cell = b->cells[i];
-    for (int j = 0; j < k->n; j++) {
-      double total = tufa_level(k->components[j].total, 1)[cell] +
-                     t * tufa_level(k->components[j].trend, 1)[cell];
-      for (int m = 0; m < width; m++)
-        total +=
-            coefficient(&k->phases[k->kinetic[m]].made, j) * y[i * width + m] / water_in(k, cell);
-      b->solutions[i].rules[j] = (rule){BY_TOTAL, total / LITRES};
-    }
-    TUFA_TRY(speciate(k, &b->solutions[i]));
-    for (int trial = 0; trial < b->trial_count; trial++)
-      b->values[trial][i] = trial_value(b, trial, i, y + i * width);
+  const int cell = b->cells[i];
+  const double per_water = 1 / water_in(k, cell);
+  for (int j = 0; j < k->n; j++) {
+    double total = tufa_level(k->components[j].total, 1)[cell] +
+                   t * tufa_level(k->components[j].trend, 1)[cell];
+    for (int m = 0; m < k->kinetic_count; m++)
+      total += coefficient(&k->phases[k->kinetic[m]].made, j) * dissolved[m] * per_water;
+    b->solutions[i].rules[j] = (rule){BY_TOTAL, total / LITRES};
   }
+  return speciate(k, &b->solutions[i]);
+}
+
+static tufa_status find_rates(void *context, int count, const int *which, double t, const double *y,
+                              double *rates) {
+  kinetic_batch *b = context;
+  const chemistry *k = b->k;
+  const int width = k->kinetic_count;
+  int cells[TUFA_BATCH];
+  for (int i = 0; i < count; i++) {
+    cells[i] = b->cells[which[i]];
+    TUFA_TRY(try_water(b, which[i], t, y + i * width));
+    for (int trial = 0; trial < b->trial_count; trial++)
+      b->values[trial][i] = trial_value(b, trial, which[i], y + i * width);
+  }
+  const tufa_points points = {count, cells, NULL, b->trial_count, b->trials};
   for (int m = 0; m < width; m++) {
     double rate[TUFA_BATCH];
-    TUFA_TRY(tufa_evaluate(k->phases[k->kinetic[m]].rate,
-                           &(tufa_points){b->count, b->cells, NULL, b->trial_count, b->trials},
-                           rate));
-    for (int i = 0; i < b->count; i++)
-      rates[i * width + m] =
-          rate[i] *
-          (rate[i] > 0 ? tufa_lesser(amount_left(k, m, b->cells[i], y + i * width) / LAST_TRACE, 1)
-                       : 1);
+    TUFA_TRY(tufa_evaluate(k->phases[k->kinetic[m]].rate, &points, rate));
+    for (int i = 0; i < count; i++) {
+      const double fading = tufa_lesser(amount_left(k, m, cells[i], y + i * width) / LAST_TRACE, 1);
+      rates[i * width + m] = rate[i] * (rate[i] > 0 ? fading : 1);
+    }
   }
   return TUFA_OK;
 }

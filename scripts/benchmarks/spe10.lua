@@ -10,7 +10,6 @@ local pore_volumes = tufa.parameter("pore_volumes", 0.3, "water injected")
 if data == "" or which ~= 1 and which ~= 2 then
   tufa.fail "give data=FOLDER, and model=1 or model=2"
 end
-data = tufa.path(data)
 
 local cells = which == 1 and { 100, 20 } or { 60, 220 }
 local size = which == 1 and { 2500 * unit.ft, 50 * unit.ft } or { 1200 * unit.ft, 2200 * unit.ft }
@@ -28,7 +27,7 @@ end
 local model = tufa.model { mesh = tufa.mesh.rectangle { size = size, cells = cells } }
 model:define {
   viscosity = 1 * unit.cP,
-  porosity = which == 1 and 0.2 or property("poro", 1),
+  initial_porosity = which == 1 and 0.2 or property("poro", 1), porosity = "initial_porosity",
   kx = property("permx", unit.mD), ky = property(which == 1 and "permz" or "permy", unit.mD),
   permeability = { { "kx", 0 }, { 0, "ky" } },
 }

@@ -7,7 +7,7 @@ local schemes = require "physics.schemes"
 local unit = require "physics.units"
 
 local rate = tufa.parameter("rate", 1e-4, "injected flux, m/s")
-local volumes = tufa.parameter("volumes", 30, "water injected, in volumes of the core")
+local volumes = tufa.parameter("volumes", 60, "water injected, in volumes of the core")
 local n = tufa.parameter("divisions", 30, "across the core")
 local length, phi0 = 0.08, 0.2
 
@@ -20,7 +20,7 @@ model:define {
     mean = 0.5 * unit.darcy, variance = 0.5, lengths = 3 * unit.mm, seed = tufa.parameter("seed", 1, "of the rock"),
   },
   porosity = laws.porosity.biot(),
-  permeability = laws.permeability.power { exponent = 6 },
+  permeability = laws.permeability.power { exponent = 8 },
   effective_diffusion = laws.diffusion.effective { molecular = 2e-9 },
 }
 
@@ -35,7 +35,7 @@ local chemistry, transport = geochemistry.add(model, {
     resident = { pH = "charge", CO2 = 2 * unit.MPa, Ca = "Calcite" },
     charged = { pH = "charge", CO2 = 2 * unit.MPa },
   },
-  minerals = { Calcite = { volume_fraction = 0.5, rate = laws.mineral.two_thirds { k = 1 } } },
+  minerals = { Calcite = { volume_fraction = 0.3, rate = laws.mineral.two_thirds { k = 1 } } },
   initial = "resident", inflow = { left = "charged" }, transport = { order = 1 },
 })
 
@@ -48,7 +48,8 @@ model:run {
 }
 
 -- Where the rock has gained porosity: how deep that reaches, and what share of that part it fills.
-local function is_open(s) return s.chemical_porosity > 0.02 and 1 or 0 end
+local greatest = select(2, model:range "chemical_porosity")
+local function is_open(s) return s.chemical_porosity > greatest / 4 and 1 or 0 end
 local depth = select(2, model:range(function(s) return is_open(s) * s.x end)) / length
 tufa.record("depth", depth)
-tufa.record("filled", depth > 0 and model:mean(is_open) / depth or 0)
+tufa.record("filled", model:mean(is_open) / depth)

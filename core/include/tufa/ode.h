@@ -6,9 +6,11 @@
 
 typedef struct tufa_ode tufa_ode;
 
-/* Fills rates[point][unknown] from y[point][unknown], at t since the start. TUFA_RETRY makes the
- * integrator try a shorter step. */
-typedef tufa_status tufa_ode_rates(void *context, double t, const double *y, double *rates);
+/* Fills rates[i][unknown] from y[i][unknown], at t since the start, for `count` of the problem's
+ * points; which[i] is the position of each among them all. TUFA_RETRY makes the integrator try a
+ * shorter step. */
+typedef tufa_status tufa_ode_rates(void *context, int count, const int *which, double t,
+                                   const double *y, double *rates);
 
 typedef struct tufa_ode_problem {
   int point_count; /* at most TUFA_BATCH */
@@ -17,11 +19,13 @@ typedef struct tufa_ode_problem {
   double duration;
   double relative_tolerance;
   const double *absolute_tolerance; /* [point][unknown] */
+  bool is_autonomous; /* the rates do not read t */
 } tufa_ode_problem;
 
 TUFA_API tufa_status tufa_create_ode(tufa_instance *self, int unknowns_per_point, tufa_ode **ode);
 
-/* Advances y over the problem's duration, with CVODE's variable-order BDF. */
+/* Advances y over the problem's duration, with CVODE's variable-order BDF. With one unknown, a point
+ * whose rate is linear to within the tolerance takes a single exponential step instead. */
 TUFA_API tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y);
 
 #endif

@@ -17,9 +17,15 @@ function paths.settle(path)
   return path
 end
 
+--- A file in a settled folder is settled too, as in `folder .. "/k.csv"`.
 ---@param path string
 ---@return boolean
 function paths.is_settled(path)
+  for slash in path:gmatch "()/" do
+    if settled[path:sub(1, slash - 1)] or settled[path:sub(1, slash)] then
+      return true
+    end
+  end
   return settled[path] == true
 end
 
@@ -28,7 +34,7 @@ end
 ---@return string
 function paths.argument(path)
   check.type(path, "string", "a path")
-  if settled[path] or path:sub(1, 1) == "/" then
+  if path:sub(1, 1) == "/" or paths.is_settled(path) then
     return path
   end
   return paths.settle((native.caller():match "^(.*/)" or "") .. path)
