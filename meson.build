@@ -23,6 +23,7 @@ subdir('core')
 subdir('plugins')
 subdir('physics')
 subdir('share')
+install_subdir('docs', install_dir: get_option('datadir') / 'doc/tufa', strip_directory: true)
 install_subdir('scripts/examples', install_dir: share_folder)
 install_subdir('scripts/verification', install_dir: share_folder)
 

@@ -15,6 +15,7 @@ check)
 freeze)
   rm -rf $released/include && mkdir -p $released
   cp -r core/include $released/include
+  sed s/@NAME@/mine/ share/templates/plugin/plugin.c >$released/plugin.c
   abidw --headers-dir core/include --drop-private-types --drop-undefined-syms --exported-interfaces-only \
     --no-corpus-path --no-comp-dir-path --no-architecture --short-locs --out-file $released/libtufa.abi "$library"
   ;;

@@ -4,11 +4,12 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuitesparse-dev
-  libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev libexpat1-dev zlib1g-dev
-  fonts-dejavu-core)
+  libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev
+  libexpat1-dev zlib1g-dev fonts-dejavu-core)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
   python3-h5py git dpkg-dev abigail-tools chromium)
 lint_packages=(git clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)
+fuzz_packages=(clang libclang-rt-dev libomp-dev)
 peer_packages=(python3-dolfin python3-meshio g++)
 
 # Debian's Python packages belong to Debian's Python, whichever comes first on the PATH.
@@ -23,6 +24,7 @@ Usage: scripts/bootstrap.sh COMMAND
   demo       the same, then run example 3 to 180 m³
   test       the same, then run the tests; further arguments go to pytest, such as --slow
   lint       install the linters, and run them
+  fuzz       install clang, and fuzz the parsers; further arguments go to scripts/fuzz.sh
   benchmark  install the FEniCS peer, and time Tufa against it; see docs/performance.md
 END
 }
@@ -77,6 +79,10 @@ lint)
   install "${build_packages[@]}" "${test_packages[@]}" "${lint_packages[@]}"
   build true
   scripts/lint.sh
+  ;;
+fuzz)
+  install "${build_packages[@]}" "${test_packages[@]}" "${fuzz_packages[@]}"
+  scripts/fuzz.sh "${@:2}"
   ;;
 benchmark)
   install "${build_packages[@]}" "${peer_packages[@]}"

@@ -8,6 +8,7 @@ local tufa = require "tufa"
 ---@field analytic? number[] which overrules the two before
 ---@field gamma? number[] Debye-Hückel's a and b
 ---@field molar_volume? number m³/mol
+---@field unsupported? string an option that changes log K, and is not read
 
 ---@class physics.Database
 ---@field masters table<string, { species: string, formula: string?, weight: number? }> by element
@@ -16,6 +17,11 @@ local tufa = require "tufa"
 ---@field others? table<string, string> the keyword of each name in blocks that are not read
 
 local SHORT_KEYWORDS = { RATES = true, END = true, SIT = true, PITZER = true }
+--- Of properties that are not computed here. They may be written without a dash.
+local UNUSED_OPTIONS = {}
+for name in ("t_c p_c omega no_check dw erm_ddl viscosity mole_balance llnl_gamma co2_llnl_gamma"):gmatch "%S+" do
+  UNUSED_OPTIONS[name] = true
+end
 local JOULES = { k = 1e3, kj = 1e3, kc = 4184, j = 1, jo = 1, c = 4.184, ca = 4.184 }
 
 ---@param text string
@@ -48,9 +54,11 @@ local function read_option(entry, line)
     entry.gamma = numbers
   elseif name == "vm" then
     entry.molar_volume = numbers[1] and numbers[1] * (rest:find "dm3" and 1e-3 or rest:find "%sm3" and 1 or 1e-6)
+  elseif name and name:find "^add_" then
+    entry.unsupported = name
+    return true
   else
-    -- Options for properties that are not computed here.
-    return (dash == "-" or name == "t_c" or name == "p_c" or name == "omega" or name == "no_check") or nil
+    return dash == "-" or UNUSED_OPTIONS[name]
   end
   return #numbers > 0
 end

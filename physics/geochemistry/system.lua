@@ -20,7 +20,7 @@ System.__index = System
 ---@return table<string, number> terms, string first on the left, string first on the right
 local function parse(reaction)
   local terms, firsts, side, factor, sign = {}, {}, 1, nil, 1
-  for word in reaction:gsub("=", " = "):gmatch "%S+" do
+  for word in (reaction or tufa.fail "a phase of the database has no reaction"):gsub("=", " = "):gmatch "%S+" do
     local number, name = word:match "^%+?([%d.]*)(.*)$"
     if word == "=" then
       side = 2
@@ -36,7 +36,7 @@ local function parse(reaction)
       firsts[side], factor, sign = firsts[side] or name, nil, 1
     end
   end
-  if not firsts[2] then
+  if not (firsts[1] and firsts[2]) or terms.first == 0 then
     tufa.fail(("cannot read the reaction '%s'"):format(reaction))
   end
   return terms, firsts[1], firsts[2]
@@ -59,10 +59,11 @@ end
 --- Solves Σ terms·ln a = ln K for one of the terms.
 ---@param terms table<string, number>
 ---@param target string
----@param log_k number[]
+---@param entry physics.Reaction
+---@param made_name string
 ---@return physics.Formation? formation, string? the term that is missing
-function System:solve_for(terms, target, log_k)
-  local made = { of = {}, log_k = {} }
+function System:solve_for(terms, target, entry, made_name)
+  local made, log_k = { of = {}, log_k = {} }, coefficients_of(entry, self.overrides[made_name])
   for i = 1, 6 do
     made.log_k[i] = log_k[i] / terms[target]
   end
@@ -79,6 +80,9 @@ function System:solve_for(terms, target, log_k)
         made.log_k[i] = made.log_k[i] + share * part.log_k[i]
       end
     end
+  end
+  if entry.unsupported then
+    tufa.fail(("%s has the option %s, which is not supported"):format(made_name, entry.unsupported))
   end
   return made
 end
@@ -102,8 +106,7 @@ function System:try_species(entry)
     return false
   end
   terms[first], terms.first = (terms[first] or 0) + terms.first, nil
-  self.formed[name] = self.formed[name]
-    or terms[name] ~= 0 and self:solve_for(terms, name, coefficients_of(entry, self.overrides[name])) or nil
+  self.formed[name] = self.formed[name] or terms[name] ~= 0 and self:solve_for(terms, name, entry, name) or nil
   if not self.formed[name] then
     return false
   end
@@ -118,7 +121,7 @@ end
 ---@return table the plugin's options for it
 function System:phase(name)
   local entry = tufa.strict(self.database.phases, "phase")[name]
-  local made, missing = self:solve_for(parse(entry.reaction), "first", coefficients_of(entry, self.overrides[name]))
+  local made, missing = self:solve_for(parse(entry.reaction), "first", entry, name)
   if not made then
     tufa.fail(("%s needs %s; %s"):format(name, missing, entry.reaction:find "%f[%w]e%-" and "redox reactions are not supported"
       or "name its elements in a water, if only with a total of 0. Redox reactions are not supported"))

@@ -1,0 +1,84 @@
+/* Fields are the only coupling between plugins.
+ *
+ * A field is either stored, and written by one plugin, or a law: a function of other fields that
+ * is recomputed when one of them has changed. A reader need not know which. The core keeps the
+ * history of stored fields, and restores them when a step fails. */
+#ifndef TUFA_FIELD_H
+#define TUFA_FIELD_H
+
+#include <stdint.h>
+#include <tufa/space.h>
+
+typedef struct tufa_field tufa_field;
+
+typedef enum tufa_shape {
+  TUFA_SCALAR,
+  TUFA_VECTOR,    /* dim numbers */
+  TUFA_TENSOR,    /* dim x dim, by rows */
+  TUFA_TENSOR_3D, /* 3 x 3 in every dimension */
+} tufa_shape;
+
+enum {
+  TUFA_BATCH = 128, /* laws run on at most this many points at a time */
+  TUFA_MAX_COMPONENTS = 9,
+  TUFA_MAX_HISTORY = 4,
+};
+
+TUFA_API const char *tufa_field_name(const tufa_field *field);
+
+/* Reading */
+
+/* The mean in each cell, [cell][component], as of the last tufa_field_update. The core updates a
+ * plugin's inputs before `prepare`, `equilibrate` and `advance`, except those TUFA_ON_DEMAND.
+ * Both take an absent input: its cells are null. */
+TUFA_API const double *tufa_cells(const tufa_field *field);
+TUFA_API tufa_status tufa_field_update(tufa_field *field);
+
+/* Whether the field may have changed since the last call with this `seen`, which starts at 0.
+ * A null field never changes. */
+TUFA_API bool tufa_field_changed(tufa_field *field, uint64_t *seen);
+
+/* Whether two fields are sure to be equal always: one field, equal constants, or both null. */
+TUFA_API bool tufa_field_same(const tufa_field *a, const tufa_field *b);
+
+/* Whether a law has been seen to read a field, at first hand or through other laws. */
+TUFA_API bool tufa_field_reads(tufa_field *law, const tufa_field *field);
+
+/* The stored field behind an input if it lies in that space, else null. */
+TUFA_API const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_element element);
+
+/* Values to use in place of a field's own, one for each point. */
+typedef struct tufa_trial {
+  const tufa_field *field;
+  const double *values;
+} tufa_trial;
+
+enum { TUFA_MAX_TRIALS = 32 };
+
+typedef struct tufa_points {
+  int count;
+  const int *cells;
+  const double *lambda; /* [count][dim + 1]; null asks for cell means */
+  int trial_count;
+  const tufa_trial *trials; /* of scalar fields */
+} tufa_points;
+
+/* The field at any number of points: values[point][component]. */
+TUFA_API tufa_status tufa_evaluate(tufa_field *field, const tufa_points *points, double *values);
+
+/* The field at the points of a rule in every cell: values[cell][point][component]. */
+TUFA_API tufa_status tufa_sample_cells(tufa_field *field, const tufa_rule *rule, double *values);
+
+/* The same on faces, as their first cells see them: values[face][point][component]. */
+TUFA_API tufa_status tufa_sample_faces(tufa_field *field, const tufa_group *faces,
+                                       const tufa_rule *rule, double *values);
+
+/* Writing, for a plugin's own stored fields. Arrays are [node][component]. */
+
+/* Level 0 is the present, level 1 the start of the step, level 2 the step before, and so on. */
+TUFA_API const double *tufa_level(const tufa_field *field, int level);
+
+/* Level 0, to be changed. Call it again whenever you write: it marks the field as changed. */
+TUFA_API double *tufa_write(tufa_field *field);
+
+#endif

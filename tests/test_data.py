@@ -1,0 +1,131 @@
+"""Tables, keyword files and scripts as people save them, and their way onto a mesh."""
+import random
+
+import numpy as np
+import pytest
+from samples import CSV, ECLIPSE
+from support import REFERENCE_DATA, ROOT, assert_balanced, needs_reference_data, read_summary, run_text, tufa
+
+
+def numbers(folder, expression, **options):
+    done = run_text(folder, f'local tufa = require "tufa"\nprint(table.concat({expression}, " "))', **options)
+    return done.stderr if options else [float(word) for word in done.stdout.split()]
+
+
+EUROPEAN = CSV.replace(",", ";").replace(".", ",")
+SAVED = {
+    "mark": CSV.encode("utf-8-sig"), "utf-16": CSV.encode("utf-16"), "utf-16 unmarked": CSV.encode("utf-16-be"),
+    "code page": ("Perméabilité à 20 °C\n" + CSV).encode("cp1252"), "windows": CSV.replace("\n", "\r\n").encode(),
+    "old mac": CSV.replace("\n", "\r").encode(), "semicolons": EUROPEAN.encode(),
+    "declared": ("sep=;\n" + EUROPEAN).encode(), "tabs": CSV.replace(",", "\t").encode(),
+    "blanks": CSV.replace(",", "   ").encode(), "title": ("Well 7, run 2\n\n" + CSV).encode(),
+    "empty rows": CSV.replace("\n", "\n,,\n\n").encode(), "capitals": CSV.upper().encode(),
+    "fortran": CSV.replace("e-3", "D-03").encode(), "quoted": b'"x","k"\n0,"1,5e-3"\n0,"2,25"\n0,-30\n',
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_csv_however_it_is_saved(form, tmp_path):
+    (tmp_path / "a.csv").write_bytes(SAVED[form])
+    assert numbers(tmp_path, 'tufa.read_csv("a.csv", { units = { k = 2 } }).k') == [3e-3, 4.5, -60]
+
+
+@pytest.mark.parametrize("text, words", [
+    ("x;k\n1;1,234\n", "line 2: the comma in '1,234' may mark decimals or thousands"),
+    ("x,k\n1,2\n3,\n", "line 3: '' under 'k' is not a number"), ("x,k\n1,2\n3,n/a\n", "line 3: 'n/a'"),
+    ("x,k\n1,2,5\n", "line 2: 3 entries stand under 2 names"), ("k,k\n1,2\n", "two columns are named 'k'"),
+    ("1,2\n3,4\n", "needs a line of names"), ("x,kk\n1,2\n", "did you mean")])
+def test_a_doubtful_csv_is_refused_by_line(text, words, tmp_path):
+    (tmp_path / "a.csv").write_text(text)
+    assert words in numbers(tmp_path, 'tufa.read_csv("a.csv").k', status=2)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_tables_come_back_exactly(seed, tmp_path):
+    draw = random.Random(seed)
+    values = [draw.uniform(-1, 1) * 10.0 ** draw.randint(-30, 30) for _ in range(200)]
+    separator, mark = draw.choice([(",", "."), (";", ","), ("\t", ","), ("\t", "."), (" ", "."), ("|", ".")])
+    rows = [f"n{separator}k"] + [f"{i}{separator}{value!r}".replace(".", mark) for i, value in enumerate(values)]
+    text = draw.choice(["\n", "\r\n", "\r"]).join(rows)
+    (tmp_path / "a.csv").write_bytes(text.encode(draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-32"])))
+    done = run_text(tmp_path, 'for _, k in ipairs(require "tufa".read_csv "a.csv".k) do print(("%a"):format(k)) end')
+    assert [float.fromhex(word) for word in done.stdout.split()] == values
+
+
+@pytest.mark.parametrize("saved", [ECLIPSE.encode(), ECLIPSE.lower().encode("utf-16"),
+                                   ("-- \xb5m\n" + ECLIPSE).replace("\n", "\r\n").encode("cp1252")])
+def test_eclipse(saved, tmp_path):
+    (tmp_path / "a.inc").write_bytes(saved)
+    assert numbers(tmp_path, 'tufa.read_eclipse("a.inc", "PERMX", 2)') == [3, 3, 60, 8]
+
+
+@pytest.mark.parametrize("text, words", [
+    ("PERMX\n1 2\n", "line 1: PERMX has no /"), ("PERMX\n1 2* /\n", "line 2: '2*' leaves values to a default"),
+    ("PERMX\n1,5 /\n", "line 2: '1,5' is not a number"), ("PERMY\n1 /\n", "did you mean 'PERMY'"),
+    ("PERMX\n1 /\nMULTIPLY\n PERMX 2 /\n/\n", "line 3: MULTIPLY is not supported"),
+    ("PERMX\n1 /\nPERMX\n2 /\n", "line 3: PERMX is given again")])
+def test_a_doubtful_keyword_file_is_refused_by_line(text, words, tmp_path):
+    (tmp_path / "a.inc").write_text(text)
+    assert words in numbers(tmp_path, 'tufa.read_eclipse("a.inc", "PERMX", 1)', status=2)
+
+
+def test_a_unit_must_be_stated(tmp_path):
+    (tmp_path / "a.inc").write_text(ECLIPSE)
+    assert "the unit" in numbers(tmp_path, 'tufa.read_eclipse("a.inc", "PERMX")', status=2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_script_saved_on_windows(encoding, tmp_path):
+    (tmp_path / "helper.lua").write_bytes('return "°C"\r\n'.encode(encoding))
+    (tmp_path / "s.lua").write_bytes('-- 20 °C\r\nprint((require "helper"))\r\nerror "here"\r\n'.encode(encoding))
+    done = tufa("run", tmp_path / "s.lua", status=2)
+    assert done.stdout == "°C\n" and "s.lua:3: here" in done.stderr
+
+
+SQUARE = "tufa.model { mesh = tufa.mesh.rectangle { size = { 2, 2 }, cells = { 6, 6 } } }"
+
+
+def centroids(folder):
+    return np.array([numbers(folder, f'{SQUARE}:values "{axis}"') for axis in "xy"]).T
+
+
+def test_a_grid_maps_onto_a_mesh(tmp_path):
+    x, y = centroids(tmp_path).T
+    grid = "values = { 0, 0, 0, 0, 1, 2, 3, 4 }, cells = { 2, 2 }, layer = 2, top_first = true"
+    assert numbers(tmp_path, f"{SQUARE}:values(tufa.by_grid {{ {grid}, size = {{ 2, 2 }} }})") == \
+        list(1 + (x > 1) + 2 * (y < 1))
+    assert "outside the grid" in numbers(tmp_path, f"{SQUARE}:values(tufa.by_grid {{ {grid}, size = {{ 1, 2 }} }})",
+                                         status=2)
+
+
+@pytest.mark.parametrize("neighbours", [1, 4])
+def test_scattered_points_agree_with_a_search_of_them_all(neighbours, tmp_path):
+    table = np.random.default_rng(1).uniform(0, 2, (300, 3))
+    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header="x,y,values", comments="")
+    squares = ((centroids(tmp_path)[:, None] - table[:, :2]) ** 2).sum(2)
+    nearest = np.argsort(squares)[:, :neighbours]
+    weights = 1 / np.take_along_axis(squares, nearest, 1)
+    found = numbers(tmp_path, f"""(function(t) return {SQUARE}:values(tufa.by_points {{
+        x = t.x, y = t.y, values = t.values, neighbours = {neighbours} }}) end)(tufa.read_csv "a.csv")""")
+    assert found == pytest.approx((weights * table[nearest, 2]).sum(1) / weights.sum(1))
+
+
+def test_a_time_table_from_a_csv_file(tmp_path):
+    (tmp_path / "a.csv").write_text("day;rate\n0;1\n2;3,5\n")
+    done = run_text(tmp_path, f"""
+        local tufa = require "tufa"
+        local log, model = tufa.read_csv("a.csv", {{ units = {{ day = 86400 }} }}), {SQUARE}
+        model:define {{ rate = tufa.time_table(log.day, log.rate) }}:step(function() end, 86400)
+        print(model:mean "rate")
+        """)
+    assert float(done.stdout) == pytest.approx(2.25)
+
+
+@needs_reference_data
+@pytest.mark.heavy
+@pytest.mark.parametrize("case", [["model=1"], pytest.param(["model=2", "layer=1"], marks=pytest.mark.slow),
+                                  pytest.param(["model=2", "layer=2"], marks=pytest.mark.slow)], ids=" ".join)
+def test_spe10(case, tmp_path):
+    tufa("run", ROOT / "scripts" / "benchmarks" / "spe10.lua", "data=spe10", *case, "--out", tmp_path,
+         cwd=REFERENCE_DATA)
+    assert_balanced(read_summary(tmp_path))
