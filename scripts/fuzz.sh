@@ -7,9 +7,11 @@ seconds=${1:-600}
 targets=("${@:2}")
 ((${#targets[@]})) || targets=(gmsh vtu csv eclipse phreeqc)
 
+# An empty list ends at null + 0, which pointer-overflow would report.
 [[ -f build-fuzz/build.ninja ]] ||
   CC=clang meson setup build-fuzz -Dtests=true -Dfuzz=true -Dpetsc=disabled -Doptimization=1 -Ddebug=true \
-    -Db_sanitize=address,undefined -Db_lundef=false -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all'
+    -Db_sanitize=address,undefined -Db_lundef=false \
+    -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize=pointer-overflow'
 ninja -C build-fuzz tests/fuzz
 /usr/bin/python3 tests/samples.py build-fuzz/corpus
 

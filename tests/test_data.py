@@ -20,6 +20,7 @@ SAVED = {
     "declared": ("sep=;\n" + EUROPEAN).encode(), "tabs": CSV.replace(",", "\t").encode(),
     "blanks": CSV.replace(",", "   ").encode(), "title": ("Well 7, run 2\n\n" + CSV).encode(),
     "empty rows": CSV.replace("\n", "\n,,\n\n").encode(), "capitals": CSV.upper().encode(),
+    "numpy": ("# " + CSV.replace(",", " ")).encode(), "comments": ("# by hand\n" + CSV + "# end").encode(),
     "fortran": CSV.replace("e-3", "D-03").encode(), "quoted": b'"x","k"\n0,"1,5e-3"\n0,"2,25"\n0,-30\n',
 }
 
@@ -34,6 +35,8 @@ def test_csv_however_it_is_saved(form, tmp_path):
     ("x;k\n1;1,234\n", "line 2: the comma in '1,234' may mark decimals or thousands"),
     ("x,k\n1,2\n3,\n", "line 3: '' under 'k' is not a number"), ("x,k\n1,2\n3,n/a\n", "line 3: 'n/a'"),
     ("x,k\n1,2,5\n", "line 2: 3 entries stand under 2 names"), ("k,k\n1,2\n", "two columns are named 'k'"),
+    ("k,x\n#N/A,1\n2,3\n", "line 2: '#N/A'"), ("k\n1\n#DIV/0!\n", "line 3: '#DIV/0!'"),
+    ("x,k\nm,m\n1,2\n", "if line 2 holds units"), ("x;k\n0,5;1.200,5\n", "marks between thousands"),
     ("1,2\n3,4\n", "needs a line of names"), ("x,kk\n1,2\n", "did you mean")])
 def test_a_doubtful_csv_is_refused_by_line(text, words, tmp_path):
     (tmp_path / "a.csv").write_text(text)

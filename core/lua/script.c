@@ -71,6 +71,8 @@ static tufa_status load_source(lua_State *L, const char *path) {
   SCRATCH_POOL(scratch);
   char *text;
   TUFA_TRY(read_text(&scratch, path, &text));
+  if (!*text)
+    return TUFA_ERROR(TUFA_INVALID, "%s is empty", path);
   if (text[0] == '#')
     text += strcspn(text, "\n");
   return luaL_loadbufferx(L, text, strlen(text), pool_format(&scratch, "@%s", path), "t") == LUA_OK

@@ -32,7 +32,7 @@ local function split(line, separator)
   return entries
 end
 
----@alias tufa.Row { line: integer, [integer]: string }
+---@alias tufa.Row { line: integer, follows_words: boolean?, [integer]: string }
 
 --- The first separator that the rows of numbers have; with none, there is one column. Semicolons come
 --- before commas, which may then be decimal marks.
@@ -67,22 +67,50 @@ local function has_numbers(row)
   return false
 end
 
---- The header is the last line of words before the first row of numbers.
+--- A spreadsheet's errors, such as #N/A and #DIV/0!, are entries.
+---@param line string
+---@return boolean
+local function is_comment(line)
+  return line:find "^%s*#" and not (line:find "^%s*#[%u/0]+[!?]" or line:find "^%s*#N/?[AV]%f[%W]" or line:find "^%s*###+[,;\t]")
+end
+
+--- The header is the last line of words before the first row of numbers. With none, it is the comment
+--- just above that row, as numpy writes it.
 ---@param lines string[]
 ---@param separator string
 ---@return tufa.Row? header, tufa.Row[] rows
 local function find_table(lines, separator)
   local header, rows = nil, {}
   for number, line in ipairs(lines) do
-    local row = line:find "^%s*#" and {} or split(line, separator)
+    local row = is_comment(line) and {} or split(line, separator)
     row.line = number
+    if not header and has_numbers(row) and is_comment(lines[number - 1] or "") then
+      header = split(lines[number - 1]:match "#(.*)", separator)
+      header.line = number - 1
+    end
     if #row > 0 and #rows == 0 and not (header and has_numbers(row)) then
-      header = row
+      header, row.follows_words = row, header and header.line == number - 1
     elseif #row > 0 and not (#row == #header and table.concat(row, ",") == table.concat(header, ",")) then
       rows[#rows + 1] = row
     end
   end
   return header, rows
+end
+
+---@param header tufa.Row
+---@return string?
+local function advice_on_units(header)
+  return header.follows_words and ("; if line %d holds units, start it with #"):format(header.line)
+end
+
+---@param entry string
+---@param mark "."|","
+---@return string
+local function advice_on_marks(entry, mark)
+  if entry:find "^[-+]?%d+[., ']%d%d%d[., ']%d" then
+    return "; remove the marks between thousands"
+  end
+  return mark == "," and numbers.parse(entry, ".") and "; other entries have a decimal comma" or ""
 end
 
 --- A comma is the decimal mark if any entry has one. "1,234" alone could be either, and is refused.
@@ -142,8 +170,8 @@ local function check_shape(path, header, rows)
   end
   for _, row in ipairs(rows) do
     if #row > #header then
-      local advice = "if a comma is a decimal mark, separate with semicolons"
-      fail_at(path, row.line, ("%d entries stand under %d names; %s"):format(#row, #header, advice))
+      local advice = advice_on_units(header) or "; if a comma is a decimal mark, separate with semicolons"
+      fail_at(path, row.line, ("%d entries stand under %d names%s"):format(#row, #header, advice))
     end
   end
 end
@@ -180,11 +208,12 @@ function csv.read(path, options)
   local mark, columns, faults = options.decimal or find_decimal_mark(path, rows), {}, {}
   for position, name in ipairs(header) do
     if name ~= "" and (columns[name] or faults[name]) then
-      fail_at(path, header.line, ("two columns are named '%s'"):format(name))
+      fail_at(path, header.line, ("two columns are named '%s'%s"):format(name, advice_on_units(header) or ""))
     end
     local column, bad_row = read_column(rows, position, mark)
     columns[name], faults[name] = column, bad_row and function()
-      fail_at(path, bad_row.line, ("'%s' under '%s' is not a number"):format(bad_row[position] or "", name))
+      local entry = bad_row[position] or ""
+      fail_at(path, bad_row.line, ("'%s' under '%s' is not a number%s"):format(entry, name, advice_on_marks(entry, mark)))
     end
   end
   local names = table.move(header, 1, #header, 1, {})
