@@ -78,9 +78,10 @@ static long read_whole(reader *r, int bytes) {
 }
 
 static int read_int(reader *r) { return (int)read_whole(r, 4); }
-static int read_group(reader *r) {
-  return (int)labs((long)read_int(r));
-} /* its sign is an orientation */
+
+/* Its sign is an orientation. */
+static int read_group(reader *r) { return (int)labs((long)read_int(r)); }
+
 static long read_tag(reader *r) { return read_whole(r, r->version == 4 ? r->size_bytes : 4); }
 
 static int checked_count(reader *r, long count) {
@@ -276,9 +277,10 @@ static int read_elements_2(reader *r) {
     read_element_2(r, first, second, label_count);
     return 1;
   }
-  for (int left = checked_count(r, second); left > 0 && !r->fault; left--)
+  const int count = checked_count(r, second);
+  for (int i = 0; i < count && !r->fault; i++)
     read_element_2(r, read_tag(r), (int)first, label_count);
-  return second;
+  return count;
 }
 
 static void read_elements(reader *r) {

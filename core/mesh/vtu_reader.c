@@ -223,6 +223,10 @@ static tufa_status read_data(document *d, mesh_file *file) {
     if ((!at_nodes && strcmp(a->section, "CellData") != 0) || a->components < 1)
       continue;
     TUFA_TRY(decode(d, a, a->components * (at_nodes ? d->node_count : d->cell_count)));
+    const size_t spread = at_nodes ? (size_t)a->components * d->cell_count : 0; /* to the cells */
+    if (spread > d->numbers_left)
+      return TUFA_ERROR(TUFA_INVALID, "its arrays hold too many numbers for a file of its size");
+    d->numbers_left -= spread;
     *APPEND(d->owner, file->arrays) = (file_array){a->name, at_nodes, a->components, a->numbers};
     if (at_nodes || !holds_groups(a) || file->elements.items[0].groups)
       continue;

@@ -94,7 +94,8 @@ void figure_text(figure *f, double x, double y, double anchor, const char *text)
 enum { MOST_TICKS = 40 };
 
 static int round_ticks(const axis *a, double *ticks) {
-  const double wanted = fmax(2, fabs(a->to - a->from) / (a->to > a->from ? 70 : 45)), rough = (a->upper - a->lower) / wanted;
+  const double wanted = fmax(2, fabs(a->to - a->from) / (a->to > a->from ? 70 : 45)),
+               rough = (a->upper - a->lower) / wanted;
   const double decade = pow(10, floor(log10(rough))), lead = rough / decade;
   const double step = decade * (lead < 1.5 ? 1 : lead < 3.5 ? 2 : lead < 7.5 ? 5 : 10);
   const double first = ceil(a->lower / step - 1e-9);

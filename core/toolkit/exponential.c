@@ -14,7 +14,8 @@ typedef struct phi {
   double first, second, third;
 } phi;
 
-/* φ₁ = (eᶻ − 1)/z, and φₖ₊₁ = (φₖ − 1/k!)/z. Near 0 that cancels, so it runs backwards from a series. */
+/* φ₁ = (eᶻ − 1)/z, and φₖ₊₁ = (φₖ − 1/k!)/z. Near 0 that cancels, so it runs backwards from a
+ * series. */
 static phi phi_at(double z) {
   if (fabs(z) < 0.01) {
     const double third = 1 / 6.0 + z * (1 / 24.0 + z * (1 / 120.0 + z / 720));
@@ -71,7 +72,8 @@ static tufa_status step(const tufa_ode_problem *p, double *y, int *left, int *co
   return TUFA_OK;
 }
 
-tufa_status try_exponential_step(const tufa_ode_problem *problem, double *y, int *left, int *count) {
+tufa_status try_exponential_step(const tufa_ode_problem *problem, double *y, int *left,
+                                 int *count) {
   PROFILE(NULL, "exponential steps");
   const tufa_status status = step(problem, y, left, count);
   return status == TUFA_RETRY ? TUFA_OK : status;

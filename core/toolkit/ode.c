@@ -40,8 +40,8 @@ static void release(void *resource) {
 static int find_rates(sunrealtype t, N_Vector y, N_Vector rates, void *data) {
   tufa_ode *ode = data;
   N_VConst(0, rates);
-  ode->status = ode->problem->rates(ode->problem->context, ode->count, ode->which, t, N_VGetArrayPointer(y),
-                                    N_VGetArrayPointer(rates));
+  ode->status = ode->problem->rates(ode->problem->context, ode->count, ode->which, t,
+                                    N_VGetArrayPointer(y), N_VGetArrayPointer(rates));
   return ode->status == TUFA_OK ? 0 : ode->status == TUFA_RETRY ? 1 : -1;
 }
 
@@ -53,12 +53,12 @@ static int find_weights(N_Vector y, N_Vector weights, void *data) {
   const double *values = N_VGetArrayPointer(y), factor = sqrt(GROUP);
   double *weight = N_VGetArrayPointer(weights);
   N_VConst(1, weights);
-    for (int i = 0; i < ode->count * ode->width; i++) {
+  for (int i = 0; i < ode->count * ode->width; i++) {
     const int place = ode->which[i / ode->width] * ode->width + i % ode->width;
-    weight[i] =
-        factor / (problem->relative_tolerance * fabs(values[i]) + problem->absolute_tolerance[place]);
+    weight[i] = factor / (problem->relative_tolerance * fabs(values[i]) +
+                          problem->absolute_tolerance[place]);
   }
-return 0;
+  return 0;
 }
 
 tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {

@@ -168,7 +168,8 @@ static tufa_status integrate_stiffly(batch *b, const tufa_step *step, double typ
     absolute[i] = k->tolerance * (water > 0 && water < rock ? water : typical_c > 0 ? rock : 1e-9);
   }
   expect_transport(b, step);
-  const tufa_ode_problem problem = {b->count, reaction_rates, b, step->dt, k->tolerance, absolute, true};
+  const tufa_ode_problem problem = {b->count,     reaction_rates, b,   step->dt,
+                                    k->tolerance, absolute,       true};
   return tufa_ode_integrate(k->ode, &problem, xi);
 }
 

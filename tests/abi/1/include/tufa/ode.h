@@ -19,13 +19,13 @@ typedef struct tufa_ode_problem {
   double duration;
   double relative_tolerance;
   const double *absolute_tolerance; /* [point][unknown] */
-  bool is_autonomous; /* the rates do not read t */
+  bool is_autonomous;               /* the rates do not read t */
 } tufa_ode_problem;
 
 TUFA_API tufa_status tufa_create_ode(tufa_instance *self, int unknowns_per_point, tufa_ode **ode);
 
-/* Advances y over the problem's duration, with CVODE's variable-order BDF. With one unknown, a point
- * whose rate is linear to within the tolerance takes a single exponential step instead. */
+/* Advances y over the problem's duration, with CVODE's variable-order BDF. With one unknown, a
+ * point whose rate is linear to within the tolerance takes a single exponential step instead. */
 TUFA_API tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y);
 
 #endif
