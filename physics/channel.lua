@@ -80,17 +80,19 @@ end
 function channel.run_example(permeability)
   local rate = tufa.parameter("rate", 2e-4, "injected flux, m/s; the paper also has 1e-4")
   local volume = tufa.parameter("volume", 720, "injected volume at the end, m³")
+    local permeability_law = tufa.parameter("permeability_law", "exponential", "see tufa law")
+  local rate_law = tufa.parameter("rate_law", "empirical", "see tufa law")
   local model, step = channel.model {
     mesh = tufa.mesh.read(tufa.parameter("mesh", tufa.share "meshes/channel.msh", "gmsh file")),
     permeability = permeability, rate = rate,
     solute_yield = tufa.parameter("solute_yield", 1e-3, "moles gained for each that dissolves"),
     integrator = tufa.parameter("integrator", "explicit", "explicit, or cvode for a yield near 1"),
     laws = {
-      permeability = tufa.named_law(tufa.parameter("permeability_law", "exponential", "see tufa law"), laws.permeability),
-      reaction_rate = tufa.named_law(tufa.parameter("rate_law", "empirical", "see tufa law"), laws.calcite),
+      permeability = tufa.named_law(permeability_law, laws.permeability),
+      reaction_rate = tufa.named_law(rate_law, laws.calcite),
     },
   }
-  local inflow = rate * model.mesh.boundaries.left.area
+local inflow = rate * model.mesh.boundaries.left.area
   model:run {
     step = step, to = volume / inflow, cfl = 0.1, max_step = 100,
     output = {

@@ -10,7 +10,7 @@ test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio 
   python3-h5py git dpkg-dev abigail-tools chromium)
 lint_packages=(git clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)
 fuzz_packages=(clang libclang-rt-dev libomp-dev)
-peer_packages=(python3-dolfin python3-meshio g++)
+peer_packages=(python3-dolfin python3-meshio g++ gmsh)
 
 # Debian's Python packages belong to Debian's Python, whichever comes first on the PATH.
 python=/usr/bin/python3

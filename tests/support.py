@@ -35,7 +35,8 @@ def mpi(ranks, *arguments, **options):
 def mpirun(ranks):
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     # Other tests share the cores, so a rank that waits must give way.
-    return ["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1", *as_root, "-n", ranks]
+    return ["mpirun", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1", *as_root,
+            "-n", ranks]
 
 
 def run_text(folder, text, *arguments, **options):

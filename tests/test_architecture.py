@@ -4,7 +4,8 @@ import re
 from support import ROOT
 
 CORE = ROOT / "core"
-LAYERS = ["include", "base", "petsc", "mesh", "space", "archive", "field", "algebra", "model", "toolkit", "plot", "output", "schedule",
+LAYERS = ["include", "base", "petsc", "mesh", "space", "archive", "field", "algebra", "model", "toolkit", "plot",
+          "output", "schedule",
           "lua", "cli"]
 
 

@@ -89,7 +89,8 @@ CASES = [
     ("permeability = 1e-12", "permeability = function(s) return s.permeability end", "depends on itself"),
     ("permeability = 1e-12", 'permeability = tufa.read_csv("absent.csv")', "cannot read"),
     ("s.concentration", "s.concentation", "unknown field 'concentation'; did you mean 'concentration'?"),
-    ("1e-3 * (1 + s.concentration)", "math.sqrt(1.8 - s.x)", "the law 'viscosity' in cell 7 at (1.8333333, 0.16666667)"),
+    ("1e-3 * (1 + s.concentration)", "math.sqrt(1.8 - s.x)",
+     "the law 'viscosity' in cell 7 at (1.8333333, 0.16666667)"),
     ("1e-3 * (1 + s.concentration)", "s.x - 1", "viscosity must lie in (0, inf)"),
     ("1e-3 * (1 + s.concentration)", "nil", "returned a nil value"),
     ("1e-3 * (1 + s.concentration)", "{ 1, 2 }", "viscosity must be a number"),
@@ -102,7 +103,8 @@ CASES = [
     ("to = 10", "too = 10", "did you mean 'to'?"),
     ("at = { 5 }", 'fields = { "presure" }', "did you mean 'pressure'?"),
     ("at = { 5 }", "probes = { far = { 9, 9 } }", "probe 'far': the point (9, 9) lies outside the mesh"),
-    ("tufa.mesh.rectangle { size = { 2, 1 }, cells = { 4, 2 } }", 'tufa.mesh.read "absent.msh"', "absent.msh: No such file"),
+    ("tufa.mesh.rectangle { size = { 2, 1 }, cells = { 4, 2 } }", 'tufa.mesh.read "absent.msh"',
+     "absent.msh: No such file"),
     ("cells = { 4, 2 }", "cells = { 4, 0 }", "at least one cell along y"),
     ("model:define", "model:defien", "did you mean 'define'?"),
     ("order = 2", "order = = 2", "unexpected symbol"),
@@ -138,12 +140,14 @@ def test_a_closed_incompressible_domain_with_a_source_is_named(tmp_path):
 
 
 def test_a_nan_during_the_run_fails_it_and_names_the_law_and_the_cell(tmp_path):
-    done = run_text(tmp_path, SCRIPT.replace("1 + s.concentration", "1 + math.sqrt(s.x > 1.8 and 7 - s.t or 0)"), status=1)
+    done = run_text(tmp_path,
+                    SCRIPT.replace("1 + s.concentration", "1 + math.sqrt(s.x > 1.8 and 7 - s.t or 0)"), status=1)
     assert "the law 'viscosity' in cell 7 at" in done.stderr and "its value is NaN" in done.stderr
     summary = read_summary(tmp_path / "out")
     assert summary["status"] == "failed" and 6.99 < summary["time"] <= 7
 
 
 def test_a_porosity_that_leaves_its_range_fails_the_run_by_name(tmp_path):
-    done = run_text(tmp_path, SCRIPT.replace("laws.porosity.biot()", "function(s) return 0.2 - 0.025 * s.t end"), status=1)
+    done = run_text(tmp_path,
+                    SCRIPT.replace("laws.porosity.biot()", "function(s) return 0.2 - 0.025 * s.t end"), status=1)
     assert "porosity must lie in (0, 1]" in done.stderr and "NaN" not in done.stderr

@@ -38,7 +38,8 @@ def test_agrees_with_the_peer(parameters, tmp_path):
     execute(sys.executable, PEER / "hmc_fenics.py", mesh, tmp_path / "peer",
             *[f"--{name.replace('_', '-')}={value}" for name, value in parameters.items()])
     tufa("run", BENCHMARK, *[f"{name}={value}" for name, value in parameters.items()], "--out", tmp_path / "out")
-    execute(sys.executable, PEER / "compare.py", tmp_path / "out" / f"cells-{time}s.csv", tmp_path / f"peer-{time}s.csv")
+    execute(sys.executable, PEER / "compare.py", tmp_path / "out" / f"cells-{time}s.csv",
+            tmp_path / f"peer-{time}s.csv")
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])

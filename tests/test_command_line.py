@@ -77,7 +77,8 @@ def test_quiet_says_nothing(tmp_path):
 def test_progress_is_a_bar_with_the_time_left_on_a_terminal(tmp_path):
     (tmp_path / "s.lua").write_text(STEPS)
     reader, terminal = pty.openpty()
-    subprocess.run([TUFA, "run", "s.lua"], cwd=tmp_path, stderr=terminal, env={**os.environ, "TERM": "xterm"}, check=True)
+    subprocess.run([TUFA, "run", "s.lua"], cwd=tmp_path, stderr=terminal,
+                   env={**os.environ, "TERM": "xterm"}, check=True)
     shown = os.read(reader, 1 << 16).decode()
     os.close(reader)
     os.close(terminal)

@@ -44,7 +44,8 @@ def test_the_reference_has_every_function_and_law(tmp_path):
     names = run_text(tmp_path, """
         local tufa = require "tufa"
         local mesh = tufa.mesh.interval { size = 1, cells = 1 }
-        for prefix, names in pairs { ["tufa."] = tufa, ["tufa.mesh."] = tufa.mesh, ["mesh:"] = getmetatable(mesh).__index,
+        for prefix, names in pairs { ["tufa."] = tufa, ["tufa.mesh."] = tufa.mesh,
+          ["mesh:"] = getmetatable(mesh).__index,
           ["model:"] = getmetatable(tufa.model { mesh = mesh }).__index, ["schemes."] = require "physics.schemes" } do
           for name in pairs(names) do print(prefix .. name) end
         end

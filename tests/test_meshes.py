@@ -83,7 +83,8 @@ def test_gaps_unused_nodes_and_either_orientation(tmp_path):
 
 
 @pytest.mark.parametrize("triangles, words", [
-    ([(90, 5, 12), (90, 700, 33)], "cell 2"), ([(90, 5, 12), (5, 12, 700), (5, 12, 33)], "cells 1, 2 and 3 share one face"),
+    ([(90, 5, 12), (90, 700, 33)], "cell 2"),
+    ([(90, 5, 12), (5, 12, 700), (5, 12, 33)], "cells 1, 2 and 3 share one face"),
     ([(90, 5, 6)], "uses node 6")])
 def test_faults_are_named(triangles, words, tmp_path):
     assert words in tufa("mesh", by_hand(tmp_path / "a.msh", NODES, triangles), status=2).stderr
@@ -130,8 +131,8 @@ def test_vtu(form, tmp_path):
 
 
 @needs_reference_data
-@pytest.mark.parametrize("name", ["gmsh-3d-ascii-32", "gmsh-3d-binary-64", "hybrid_3d_cube", "hybrid_triquad", "pyr_tet",
-                                  "square_bin_physnames", "tets-q2"])
+@pytest.mark.parametrize("name", ["gmsh-3d-ascii-32", "gmsh-3d-binary-64", "hybrid_3d_cube", "hybrid_triquad",
+                                  "pyr_tet", "square_bin_physnames", "tets-q2"])
 def test_samples_from_elsewhere(name, tmp_path):
     path = REFERENCE_DATA / "meshes" / f"{name}.msh"
     found = describe(path)

@@ -17,15 +17,19 @@ local function take(list) return { table.unpack(list, 1, d) } end
 local make = ({ tufa.mesh.interval, tufa.mesh.rectangle, tufa.mesh.box })[d]
 local model = tufa.model { mesh = make { size = take { 2, 1, 1 }, cells = take { 4, 2, 2 } } }
 model:define {
-  permeability = 2, viscosity = 1, initial_porosity = 0.25, youngs_modulus = 10, poisson_ratio = 0, biot_coefficient = 0,
+  permeability = 2, viscosity = 1, initial_porosity = 0.25, youngs_modulus = 10, poisson_ratio = 0,
+  biot_coefficient = 0,
   ["a <b> & c"] = function(s) return s.x + s.t end,
 }
 model:add("poroelastic", { boundary = { left = "fixed", right = { normal_traction = 1 } } })
 local flow = model:add("mixed-darcy", {
-  drained_compressibility = 0, initial = 0, steady_start = true, boundary = { left = { inflow = 6 }, right = { pressure = 1 } },
+  drained_compressibility = 0, initial = 0, steady_start = true,
+  boundary = { left = { inflow = 6 }, right = { pressure = 1 } },
 })
 local transport = model:add("eg-transport", { initial = 3, boundary = { left = { inflow = 3 } } })
-model:run { step = { flow, transport }, to = 2.5, output = { at = { 0.25 }, every = 1, probes = { p = take { 1.2, 0.3, 0.4 } } } }
+model:run {
+  step = { flow, transport }, to = 2.5, output = { at = { 0.25 }, every = 1, probes = { p = take { 1.2, 0.3, 0.4 } } },
+}
 """
 
 

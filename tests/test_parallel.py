@@ -16,7 +16,9 @@ local model, step = require "physics.channel".model {
   permeability = laws.permeability.log_normal { mean = 8.8e-10, variance = 0.5, lengths = { 5, 1 }, seed = 1 },
   solver = { method = tufa.parameter("solver", "automatic", "") },
 }
-model:run { step = step, to = 300, first_step = 10, max_step = 30, output = { probes = { a = { 1, 15 }, b = { 80, 3 } } } }
+model:run {
+  step = step, to = 300, first_step = 10, max_step = 30, output = { probes = { a = { 1, 15 }, b = { 80, 3 } } },
+}
 print(("%.6g %.6g"):format(model:integrate "concentration", model:outflow("flux", "right")))
 """
 

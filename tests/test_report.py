@@ -37,7 +37,8 @@ def drawn(page, actions=""):
     copy = page.with_name("probe.html")
     copy.write_text(page.read_text() + f"""<script>(async () => {{
         const texts = selector => [...document.querySelectorAll(selector)].map(node => node.textContent);
-        const found = {{ headings: texts("h2"), labels: texts("svg text"), cells: texts("td"), errors: texts(".failed") }};
+        const found = {{ headings: texts("h2"), labels: texts("svg text"), cells: texts("td"),
+                        errors: texts(".failed") }};
         {actions}
         document.body.replaceChildren(JSON.stringify(found));
         }})()</script>""")

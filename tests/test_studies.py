@@ -19,7 +19,9 @@ local box = tufa.parameter("box", false, "")
 local model = tufa.model { mesh = box and tufa.mesh.box { size = { 2, 1, 1 }, cells = { 4, 2, 2 } }
   or tufa.mesh.rectangle { size = { 2, 1 }, cells = { 8, 4 } } }
 model:define { permeability = 1, viscosity = 1, initial_porosity = 0.2 }
-local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 100 }, right = { pressure = 1 } } })
+local flow = model:add("mixed-darcy", {
+  initial = 0, boundary = { left = { pressure = 100 }, right = { pressure = 1 } },
+})
 model:run { step = flow, to = 1 }
 """
 
@@ -74,7 +76,8 @@ def test_help_and_check_write_nothing(tmp_path):
 def test_the_profile_counts_the_work(tmp_path):
     lines = run_text(tmp_path, FLOW, "--profile").stdout.splitlines()
     steps = json.loads((tmp_path / "out" / "summary.json").read_text())["steps"]
-    advance = next(line for line in lines[[line.split()[0] for line in lines].index("mixed-darcy"):] if "advance" in line)
+    first = [line.split()[0] for line in lines].index("mixed-darcy")
+    advance = next(line for line in lines[first:] if "advance" in line)
     assert int(advance.split()[-1]) == steps and any("factorisations" in line for line in lines)
 
 

@@ -6,6 +6,7 @@ local make_system = require "physics.geochemistry.system"
 local geochemistry = { read_database = require "physics.geochemistry.phreeqc" }
 
 local NOT_ELEMENTS = { pH = true, CO2 = true, unit = true, temperature = true }
+local UNSUPPORTED = { exchange = "ion exchange", surface = "surface complexation", surfaces = "surface complexation" }
 local TO_MOLES = tufa.strict({ ["mol/L"] = 1e3, ["mmol/L"] = 1, ["mol/m3"] = 1, ["mg/L"] = 1 }, "unit")
 
 ---@param system physics.System
@@ -47,15 +48,17 @@ end
 ---@return table the plugin's options for it
 local function mineral_options(system, name, mineral)
   local options = system:phase(name)
-  local given = tufa.options(mineral, { amount = false, volume_fraction = false, rate = false, molar_volume = options.molar_volume or false })
-  options.molar_volume = given.molar_volume or tufa.fail(("the database has no volume for %s; give molar_volume"):format(name))
-  if not given.amount == not given.volume_fraction then
+  local given = tufa.options(mineral, {
+    amount = false, volume_fraction = false, rate = false, molar_volume = options.molar_volume or false,
+  })
+  options.molar_volume = given.molar_volume
+    or tufa.fail(("the database has no volume for %s; give molar_volume"):format(name))
+  if (given.amount == false) == (given.volume_fraction == false) then
     tufa.fail(("%s needs one of amount and volume_fraction"):format(name))
   end
   options.initial = given.amount or tufa.product { given.volume_fraction, 1 / options.molar_volume }
-  options.rate = type(given.rate) == "function"
-      and tufa.law(given.rate, { saturation_ratio = ("SR(%s)"):format(name), amount = name, initial_amount = options.initial })
-    or given.rate or nil
+  local inputs = { saturation_ratio = ("SR(%s)"):format(name), amount = name, initial_amount = options.initial }
+  options.rate = type(given.rate) == "function" and tufa.law(given.rate, inputs) or given.rate or nil
   return options
 end
 
@@ -99,7 +102,8 @@ end
 ---@return table
 local function chemistry_options(system, setup)
   local options = {
-    activity = setup.activity, tolerance = setup.tolerance or nil, species = system.species, components = {}, phases = {}, waters = {},
+    activity = setup.activity, tolerance = setup.tolerance or nil, species = system.species, components = {},
+    phases = {}, waters = {},
   }
   for name, mineral in pairs(setup.minerals) do
     options.phases[name] = mineral_options(system, name, mineral)
@@ -138,7 +142,10 @@ end
 ---@param component string
 ---@return table
 local function solute_options(setup, component)
-  local solute = { initial = total_of(setup, setup.initial, component), solute_release = component .. "_release", boundary = {}, wells = {} }
+  local solute = {
+    initial = total_of(setup, setup.initial, component), solute_release = component .. "_release", boundary = {},
+    wells = {},
+  }
   for name, water in pairs(setup.inflow) do
     solute.boundary[name] = { inflow = total_of(setup, water, component) }
   end
@@ -148,12 +155,18 @@ local function solute_options(setup, component)
   return solute
 end
 
+---@class physics.Mineral
+---@field amount? tufa.Field mol/m³ of rock
+---@field volume_fraction? tufa.Field in place of that
+---@field rate? tufa.Field without it, the mineral is at equilibrium
+---@field molar_volume? number
+
 ---@class physics.Geochemistry
 ---@field waters table<string, table>
 ---@field initial string|table<string|integer, string> a water, or one for each region
 ---@field inflow? table<string, string> the water that enters at each boundary
 ---@field wells? table<string, string> the water that each well injects
----@field minerals? table<string, { amount?: tufa.Field, volume_fraction?: tufa.Field, rate?: tufa.Field, molar_volume?: number }>
+---@field minerals? table<string, physics.Mineral>
 ---@field watch? string[] more phases whose saturation index is wanted
 ---@field database? string|physics.Database a path; by default Tufa's carbonate database
 ---@field log_k? table<string, number> constants at 25 °C, in place of the database's
@@ -165,7 +178,7 @@ end
 ---@param setup physics.Geochemistry
 ---@return tufa.Plugin chemistry, tufa.Plugin? transport
 function geochemistry.add(model, setup)
-  for key, what in pairs { exchange = "ion exchange", surface = "surface complexation", surfaces = "surface complexation" } do
+  for key, what in pairs(UNSUPPORTED) do
     if setup[key] then
       tufa.fail(what .. " is not supported")
     end

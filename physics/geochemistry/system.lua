@@ -123,8 +123,9 @@ function System:phase(name)
   local entry = tufa.strict(self.database.phases, "phase")[name]
   local made, missing = self:solve_for(parse(entry.reaction), "first", entry, name)
   if not made then
-    tufa.fail(("%s needs %s; %s"):format(name, missing, entry.reaction:find "%f[%w]e%-" and "redox reactions are not supported"
-      or "name its elements in a water, if only with a total of 0. Redox reactions are not supported"))
+    local advice = entry.reaction:find "%f[%w]e%-" and "redox reactions are not supported"
+      or "name its elements in a water, if only with a total of 0. Redox reactions are not supported"
+    tufa.fail(("%s needs %s; %s"):format(name, missing, advice))
   end
   local options = self:options_for(made)
   options.molar_volume = entry.molar_volume
@@ -152,7 +153,8 @@ local function master_of(database, element)
   if element == "pe" or element == "E" or element == "O" or element:find "%(" then
     tufa.fail(("'%s': redox is not supported; each element has the state of its master species"):format(element))
   elseif block:find "^EXCHANGE" or block:find "^SURFACE" then
-    tufa.fail(("'%s': %s is not supported"):format(element, block:find "^EX" and "ion exchange" or "surface complexation"))
+    local what = block:find "^EX" and "ion exchange" or "surface complexation"
+    tufa.fail(("'%s': %s is not supported"):format(element, what))
   elseif element == "Alkalinity" then
     tufa.fail "alkalinity is not supported as an input; give the total C, or the pressure of CO2"
   end

@@ -61,7 +61,9 @@ end
 ---@param constants { k?: number, activation_energy?: number, ions?: number, solubility?: tufa.Field }?
 ---@return tufa.Field
 function calcite.transition_state(constants)
-  local given = tufa.options(constants, { k = 1.55e-6, activation_energy = 23.5e3, ions = 2, solubility = calcite.solubility() })
+  local given = tufa.options(constants, {
+    k = 1.55e-6, activation_energy = 23.5e3, ions = 2, solubility = calcite.solubility(),
+  })
   local k, activation, ions = given.k, given.activation_energy / 8.314462618, given.ions
   return tufa.law(function(s)
     local ratio = math.max(s.concentration / s.solubility, 0.0) ^ ions

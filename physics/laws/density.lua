@@ -17,7 +17,8 @@ end
 ---@param constants { reference: number, at: number, expansivity: number, temperature?: tufa.Field }
 ---@return tufa.Field
 function density.thermal(constants)
-  local given = tufa.options(constants, { temperature = tufa.extrapolated "temperature" }, { "reference", "at", "expansivity" })
+  local given = tufa.options(constants, { temperature = tufa.extrapolated "temperature" },
+    { "reference", "at", "expansivity" })
   return tufa.law(function(s)
     return given.reference * (1 - given.expansivity * (s.temperature - given.at))
   end, { temperature = given.temperature })

@@ -18,6 +18,19 @@ local setup = {
 local dt = tufa.parameter("dt", 20, "largest step, s")
 local cfl = tufa.parameter("cfl", math.huge, "CFL number")
 local at = tufa.parameter("at", { 1000 }, "output times, s")
+local every = tufa.parameter("every", 0, "time between further snapshots, s; 0 for none")
+
+if tufa.parameter("c_laws", false, "take the paper's laws from C") then
+  local function in_c(name, options) return tufa.c_law("channel-laws", name, options) end
+  setup.laws = {
+    porosity = in_c "porosity", solubility = in_c "solubility", reaction_rate = in_c "empirical_rate",
+    permeability = tufa.product { "initial_permeability", in_c "permeability_factor" },
+    surface_area = in_c("surface_area", { initial = 5000, initial_porosity = 0.2 }),
+    viscosity = in_c("viscosity", {
+      low = setup.mu_low, high = setup.mu_high, brine = 1.633486, concentration = tufa.extrapolated "concentration",
+    }),
+  }
+end
 
 ---@return tufa.Field
 local function permeability()
@@ -45,7 +58,8 @@ setup.mesh, setup.permeability = mesh, permeability()
 local model, step = channel.model(setup)
 
 model:run {
-  step = step, to = math.max(table.unpack(at)), max_step = dt, cfl = cfl, output = { at = at },
+  step = step, to = math.max(table.unpack(at)), max_step = dt, cfl = cfl,
+  output = { at = at, every = every > 0 and every or nil },
   on_output = function()
     for _, time in ipairs(at) do
       if time == model:time() then

@@ -1,13 +1,23 @@
 """Measures Tufa against the FEniCS peer and against itself, and prints rows of a Markdown table."""
 import argparse
+import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Callable
 
-from runs import ROOT, Run, report, side_by_side, timed, tufa
+from runs import ROOT, Run, report, seconds_to_first_step, side_by_side, timed, tufa
 
 ONE_THREAD = {"OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def fingering(given: argparse.Namespace, *extra: object) -> Callable[[], Run]:
+    return lambda: tufa("benchmarks/channel.lua", f"mesh={given.mesh}", f"k={given.k}", "dt=20", "at=7000", *extra)
+
+
+def excess(slower: float, faster: float) -> str:
+    return f"{100 * (slower / faster - 1):+.1f}%"
 
 
 def peer(given: argparse.Namespace) -> None:
@@ -16,16 +26,48 @@ def peer(given: argparse.Namespace) -> None:
             return timed([sys.executable, "-W", "ignore", ROOT / "tests" / "peer" / "hmc_fenics.py", given.mesh,
                           Path(folder, "peer"), "--k", given.k, "--dt", 20, "--at", time], ONE_THREAD)
 
-    def ours(threads: int) -> Run:
-        return tufa("benchmarks/channel.lua", f"mesh={given.mesh}", f"k={given.k}", "dt=20", "at=7000",
-                    "--threads", threads)
-
     fenics(1)  # compiles its forms
-    runs = side_by_side(given.repeats, one=lambda: ours(1), peer=lambda: fenics(7000), two=lambda: ours(2))
+    runs = side_by_side(given.repeats, one=fingering(given), peer=lambda: fenics(7000),
+                        two=fingering(given, "--threads", 2))
     for name, label in (("one", "one thread"), ("two", "two threads")):
         report(f"speed over the peer's, {label}", f"{runs['peer'].seconds / runs[name].seconds:.1f} times "
                f"({runs[name].seconds:.1f} s against {runs['peer'].seconds:.1f} s)")
     report("peak memory", f"{runs['one'].memory / 1e6:.0f} MB against {runs['peer'].memory / 1e6:.0f} MB")
+
+
+def options(given: argparse.Namespace) -> None:
+    runs = side_by_side(given.repeats, plain=fingering(given), c=fingering(given, "c_laws=true"),
+                        cvode=fingering(given, "integrator=cvode"), output=fingering(given, "every=1000"))
+    plain = runs["plain"]
+    report("laws in Lua over laws in C", excess(plain.seconds, runs["c"].seconds))
+    report("CVODE over the explicit scheme, a step", excess(runs["cvode"].seconds_per_step, plain.seconds_per_step))
+    report("output at every 50th step", excess(runs["output"].seconds, plain.seconds))
+    start = statistics.median(seconds_to_first_step("benchmarks/channel.lua", f"mesh={given.mesh}", f"k={given.k}")
+                              for _ in range(5))
+    report("start to the end of the first step", f"{start / plain.seconds_per_step:.1f} steps ({start:.2f} s)")
+    report("share of triangular solves", f"{fingering(given, '--profile')().share_of('triangular'):.0f}%")
+
+
+def large_2d(given: argparse.Namespace) -> None:
+    def on(mesh: Path) -> Callable[[], Run]:
+        return lambda: tufa("benchmarks/channel.lua", f"mesh={mesh}", "dt=20", "at=2000")
+
+    meshes = ROOT / "share" / "meshes"
+    with tempfile.TemporaryDirectory() as folder:
+        fine = Path(folder, "fine.msh")
+        subprocess.run(["gmsh", "-v", "1", "-2", meshes / "channel.geo", "-clscale", "0.314", "-o", fine], check=True)
+        small, large = side_by_side(given.repeats, small=on(meshes / "channel.msh"), large=on(fine)).values()
+    report(f"{large.summary['cells'] / small.summary['cells']:.1f} times the cells in 2D",
+           f"{large.seconds_per_step / small.seconds_per_step:.1f} times the time a step, "
+           f"{large.memory / small.memory:.1f} times the memory")
+
+
+def chemistry(given: argparse.Namespace) -> None:
+    run = side_by_side(given.repeats, run=lambda: tufa("examples/wormholes.lua", "divisions=50", "volumes=15",
+                                                       "--profile"))["run"]
+    own = run.share_of("geochemistry") + run.share_of("rate ")
+    rest = 100 - own - run.share_of("output") - run.share_of("script")
+    report(f"chemistry over the rest of a step, on {run.summary['cells']} cells", f"{own / rest:.2f}")
 
 
 def large_3d(given: argparse.Namespace) -> None:
@@ -45,13 +87,15 @@ def large_3d(given: argparse.Namespace) -> None:
     report("memory for 8 times the cells", f"{runs['one'].memory / runs['small'].memory:.1f} times")
 
 
-BENCHMARKS = {"peer": peer, "large-3d": large_3d}
+BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry, "large-3d": large_3d}
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("benchmarks", nargs="+", choices=BENCHMARKS)
+parser.add_argument("benchmarks", nargs="*", help=f"of {', '.join(BENCHMARKS)}; by default all but the last")
 parser.add_argument("--repeats", type=int, default=3)
 parser.add_argument("--mesh", default=ROOT / "share" / "meshes" / "channel.msh", help="gmsh file of a rectangle")
 parser.add_argument("--k", default="8.8e-10", help="permeability, as scripts/benchmarks/channel.lua takes it")
 arguments = parser.parse_args()
-for benchmark in arguments.benchmarks:
+if not set(arguments.benchmarks) <= set(BENCHMARKS):
+    parser.error(f"the benchmarks are {', '.join(BENCHMARKS)}")
+for benchmark in arguments.benchmarks or list(BENCHMARKS)[:-1]:
     BENCHMARKS[benchmark](arguments)

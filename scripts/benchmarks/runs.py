@@ -1,6 +1,7 @@
 """Timed runs of Tufa and of other programs, for measure.py."""
 import json
 import os
+import re
 import statistics
 import subprocess
 import tempfile
@@ -18,6 +19,12 @@ class Run:
     seconds: float
     memory: float
     summary: dict[str, Any]
+    printed: str
+
+    def share_of(self, name: str) -> float:
+        """The percentages of the lines of --profile that start with that name, added up."""
+        return sum(float(re.findall(r"\d+\.\d+", line)[1]) for line in self.printed.splitlines()
+                   if line.lstrip().startswith(name))
 
     @property
     def seconds_per_step(self) -> float:
@@ -26,12 +33,13 @@ class Run:
 
 def timed(command: list[object], environment: dict[str, str] | None = None) -> Run:
     began = time.perf_counter()
-    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL,
+    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True,
                              env={**os.environ, **(environment or {})})
+    printed = child.stdout.read() if child.stdout else ""
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"failed: {command}")
-    return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {})
+    return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {}, printed)
 
 
 def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
@@ -40,7 +48,7 @@ def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         run = timed([*launcher, TUFA, "run", "--quiet", ROOT / "scripts" / script, *arguments, "--out", folder])
         summary = json.loads(Path(folder, "summary.json").read_text())
-    return Run(run.seconds, summary["peak_memory_bytes"], summary)
+    return Run(run.seconds, summary["peak_memory_bytes"], summary, run.printed)
 
 
 def side_by_side(repeats: int, **jobs: Callable[[], Run]) -> dict[str, Run]:
@@ -55,3 +63,15 @@ def side_by_side(repeats: int, **jobs: Callable[[], Run]) -> dict[str, Run]:
 
 def report(what: str, figure: str) -> None:
     print(f"| {what} | {figure} |", flush=True)
+
+
+def seconds_to_first_step(script: str, *arguments: object) -> float:
+    """From the launch of the program until the history has the first step's row."""
+    with tempfile.TemporaryDirectory() as folder:
+        history, began = Path(folder, "history.csv"), time.perf_counter()
+        with subprocess.Popen([TUFA, "run", "--quiet", ROOT / "scripts" / script, *map(str, arguments),
+                               "--out", folder]) as child:
+            while child.poll() is None and not (history.exists() and history.read_text().count("\n") >= 3):
+                time.sleep(0.002)
+            child.kill()
+        return time.perf_counter() - began

@@ -37,11 +37,15 @@ local flow = model:add("mixed-darcy", {
   },
 })
 local heat = model:add("heat", { initial = 70, wells = { injector = { temperature = cold } } })
-local transport = model:add("eg-transport", { initial = "solubility", wells = { injector = { concentration = tufa.initial "solubility" } } })
+local transport = model:add("eg-transport", {
+  initial = "solubility", wells = { injector = { concentration = tufa.initial "solubility" } },
+})
 local chemistry = model:add("calcite-chemistry", { rate = laws.calcite.transition_state { solubility = "solubility" } })
 
 model:run {
   step = { schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport }, heat },
   to = years * unit.year, first_step = unit.hour, max_step = 10 * unit.day,
-  output = { every = 2 * unit.year, pictures = { "temperature", "chemical_porosity" }, probes = { producer = { 645, 100 } } },
+  output = {
+    every = 2 * unit.year, pictures = { "temperature", "chemical_porosity" }, probes = { producer = { 645, 100 } },
+  },
 }

@@ -20,7 +20,9 @@ for number, name in ipairs(names) do
     surface_area = laws.surface_area.two_thirds { initial = 500 },
     solubility = laws.calcite.solubility(),
   }
-  local flow = model:add("mixed-darcy", { initial = 1e6, boundary = { left = { inflow = 5e-5 }, right = { pressure = 1e6 } } })
+  local flow = model:add("mixed-darcy", {
+    initial = 1e6, boundary = { left = { inflow = 5e-5 }, right = { pressure = 1e6 } },
+  })
   local transport = model:add("eg-transport", { initial = "solubility", boundary = { left = { inflow = 0 } } })
   local chemistry = model:add("calcite-chemistry", { rate = tufa.named_law(name, laws.calcite) })
   -- A step must stay short beside the time that the reaction takes, or the front is too sharp.

@@ -26,16 +26,20 @@ for dimension = 2, 3 do
   local flow = model:add("mixed-darcy", { initial = 0, steady_start = true, boundary = { top = { pressure = 0 } } })
   local salt = model:add("eg-transport", { initial = 1 })
   model:define { first_pressure = tufa.initial "pressure" }
-  model:run { step = { schemes.fixed_stress { flow = flow, solid = solid }, salt }, to = 1e8, first_step = 1, output = false }
+  model:run {
+    step = { schemes.fixed_stress { flow = flow, solid = solid }, salt }, to = 1e8, first_step = 1, output = false,
+  }
 
   local weight, label = brine * g * height, dimension .. "D: "
   local hydrostatic = laws.pressure.hydrostatic { density = brine, at = upward(height) }
-  verify.small(label .. "pressure against ρgh, relative", verify.worst_error(model, "pressure", hydrostatic) / weight, 1e-13)
+  verify.small(label .. "pressure against ρgh, relative",
+    verify.worst_error(model, "pressure", hydrostatic) / weight, 1e-13)
   verify.small(label .. "flux, over kρg/μ", select(2, model:range "flux") / (k * brine * g / mu), 1e-12)
   verify.small(label .. "drift of the pressure, relative",
     verify.worst_error(model, "pressure", function(s) return s.first_pressure end) / weight, 1e-13)
   verify.small(label .. "dilation", verify.worst_error(model, "dilation", function() return 0 end), 1e-14)
-  verify.small(label .. "drift of the concentration", verify.worst_error(model, "concentration", function() return 1 end), 1e-12)
+  verify.small(label .. "drift of the concentration",
+    verify.worst_error(model, "concentration", function() return 1 end), 1e-12)
   local overburden = (0.2 * brine + 0.8 * 2650) * g * height / 2
   verify.near(label .. "mean vertical stress", -model:mean("stress")[dimension][dimension], overburden, 1e-10)
   if dimension == 2 then

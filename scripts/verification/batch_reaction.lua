@@ -11,7 +11,9 @@ local phi, c0, moles_per_volume = 0.2, 0.1, 2500 * 10
 ---@return tufa.Model, tufa.Stage
 local function batch(fields, chemistry)
   local model = tufa.model { mesh = verify.column(2, 1, 2) }
-  model:define { initial_porosity = phi, porosity = laws.porosity.rigid(), flux = { 0, 0 }, pressure = 1e6, temperature = 20 }
+  model:define {
+    initial_porosity = phi, porosity = laws.porosity.rigid(), flux = { 0, 0 }, pressure = 1e6, temperature = 20,
+  }
   model:define(fields)
   return model, { model:add("calcite-chemistry", chemistry), model:add("eg-transport", { initial = c0, order = 4 }) }
 end
@@ -36,7 +38,8 @@ local plot = { title = "First-order dissolution", x_label = "t (s)", y_label = "
 for _, case in ipairs { { "explicit", 0.02 }, { "cvode", 10 } } do
   local model, step = batch({ surface_area = area },
     { rate = function(s) return rate * (1 - s.concentration / saturated) end, integrator = case[1] })
-  local computed, exact, worst = { x = {}, y = {}, points = true, label = case[1] }, { x = {}, y = {}, label = "exact" }, 0
+  local computed = { x = {}, y = {}, points = true, label = case[1] }
+  local exact, worst = { x = {}, y = {}, label = "exact" }, 0
   model:run {
     step = step, to = 100, first_step = case[2], max_step = case[2], output = false,
     on_step = function()

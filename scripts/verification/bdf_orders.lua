@@ -32,7 +32,9 @@ local function error_after(order, steps)
   return worst
 end
 
-local plot = { title = "BDF on uneven steps", x_label = "mean step", y_label = "largest error", x_log = true, y_log = true }
+local plot = {
+  title = "BDF on uneven steps", x_label = "mean step", y_label = "largest error", x_log = true, y_log = true,
+}
 for order = 1, 4 do
   local series = { x = {}, y = {}, label = "BDF" .. order }
   for _, steps in ipairs { 48, 96, 192, 384 } do

@@ -24,14 +24,19 @@ local chemistry, transport = geochemistry.add(model, {
 local on_step, check_elements = follow_elements(model, {
   Ca = { Calcite = 1, Dolomite = 1 }, Mg = { Dolomite = 1 }, C = { Calcite = 1, Dolomite = 2 }, Cl = {},
 })
-model:run { step = { chemistry, transport }, to = 0.24 * unit.day, first_step = 1, cfl = 0.1, on_step = on_step, output = false }
+model:run {
+  step = { chemistry, transport }, to = 0.24 * unit.day, first_step = 1, cfl = 0.1, on_step = on_step, output = false,
+}
 check_elements()
 
-local profile, names = { x = model:values "x", pH = model:values "pH" }, { "x", "pH", "Ca", "Mg", "Cl", "Calcite", "Dolomite" }
+local names = { "x", "pH", "Ca", "Mg", "Cl", "Calcite", "Dolomite" }
+local profile = { x = model:values "x", pH = model:values "pH" }
 local plot = { title = "The column at 0.24 days", x_label = "x (m)", y_label = "mol/L" }
 for position = 3, #names do
   local name, is_mineral = names[position], position > 5
-  profile[name] = model:values(tufa.product { is_mineral and name or ("total(%s)"):format(name), 1e-3 / (is_mineral and phi or 1) })
+  profile[name] = model:values(tufa.product {
+    is_mineral and name or ("total(%s)"):format(name), 1e-3 / (is_mineral and phi or 1),
+  })
   table.insert(plot, { x = profile.x, y = profile[name], label = name })
 end
 tufa.write_csv("profile.csv", names, profile)

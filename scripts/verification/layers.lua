@@ -41,7 +41,8 @@ for dimension = 2, 3 do
   -- No limiter, which would hide an instability.
   along:define { longitudinal_dispersivity = 5, transverse_dispersivity = 0.5, effective_diffusion = 1e-9 }
   local tracer = along:add("eg-transport", { initial = 0, limiter = false, boundary = { left = { inflow = 1 } } })
-  verify.small(label .. "flow in parallel, relative", along:outflow("flux", "right") / (arithmetic * drop / (mu * length) * height) - 1, 1e-9)
+  verify.small(label .. "flow in parallel, relative",
+    along:outflow("flux", "right") / (arithmetic * drop / (mu * length) * height) - 1, 1e-9)
   local lowest, highest = 0, 0
   local summary = along:run {
     step = { flow, tracer }, to = 3e6, first_step = 100, max_step = 3e4, output = false,

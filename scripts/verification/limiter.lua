@@ -30,9 +30,12 @@ end
 ---@param limiter boolean
 ---@return tufa.Model, number beyond
 local function step(label, dimension, cfl, limiter)
-  local model = tufa.model { mesh = dimension == 1 and verify.column(1, 1, 100) or verify.unstructured(dimension, dimension == 2 and 2 or 1) }
+  local model = tufa.model {
+    mesh = dimension == 1 and verify.column(1, 1, 100) or verify.unstructured(dimension, dimension == 2 and 2 or 1),
+  }
   model:define { porosity = 1, flux = { table.unpack({ 1, 0, 0 }, 1, dimension) } }
-  return model, advect(label, model, { initial = 0, limiter = limiter, order = 3, boundary = { left = { inflow = 1 } } },
+  local options = { initial = 0, limiter = limiter, order = 3, boundary = { left = { inflow = 1 } } }
+  return model, advect(label, model, options,
     { to = 0.4, first_step = 1e-4, cfl = cfl })
 end
 
@@ -52,10 +55,13 @@ end
 
 local mesh = verify.unstructured(2, verify.full and 4 or 3)
 local model = tufa.model { mesh = mesh }
-model:define { porosity = 1, flux = function(s) return { 0.5 - s.y, s.x - 0.5 } end, first = tufa.initial "concentration" }
+model:define {
+  porosity = 1, flux = function(s) return { 0.5 - s.y, s.x - 0.5 } end, first = tufa.initial "concentration",
+}
 advect("rotating body", model, { initial = bodies, order = 3, boundary = verify.everywhere(mesh, { inflow = 0 }) },
   { to = 2 * math.pi, first_step = 1e-4, cfl = 0.5 })
 verify.note("rotating body: L1 error after a turn, relative",
-  model:integrate(tufa.by_cell(model:values(function(s) return math.abs(s.concentration - s.first) end))) / model:integrate "first")
+  model:integrate(tufa.by_cell(model:values(function(s) return math.abs(s.concentration - s.first) end)))
+    / model:integrate "first")
 model:plot("plot.png", "concentration")
 verify.finish()

@@ -49,7 +49,10 @@ local solid = model:add("poroelastic", {
 local flow = model:add("mixed-darcy", { initial = 0, boundary = { right = { pressure = 0 } } })
 
 follow_centre {
-  model = model, step = schemes.fixed_stress { flow = flow, solid = solid, watch = "pressure", scale = 1, anderson = 5 },
+  model = model,
+  step = schemes.fixed_stress {
+    flow = flow, solid = solid, watch = "pressure", scale = 1, anderson = 5,
+  },
   centre = { 0, 0 }, exact = function(T) return pressure(0, T) end,
   peak = { 1.1069, 0.0716 }, limit = 0.01, title = "Mandel",
 }

@@ -56,10 +56,14 @@ local function elasticity(mesh)
   local force = list(#w, function(i) return (lame + G) * dot(a, w) * w[i] + G * dot(w, w) * a[i] end)
   local traction = list(#w, function(i) return (i == 1 and lame * dot(a, w) or 0) + G * (a[i] * w[1] + a[1] * w[i]) end)
   local model = tufa.model { mesh = mesh }
-  model:define { bulk_modulus = lame + 2 * G / 3, poisson_ratio = lame / (2 * (lame + G)), body_force = wave(force, math.sin, w) }
+  model:define {
+    bulk_modulus = lame + 2 * G / 3, poisson_ratio = lame / (2 * (lame + G)), body_force = wave(force, math.sin, w),
+  }
   local exact = wave(a, math.sin, w)
   model:add("poroelastic", {
-    boundary = verify.everywhere(mesh, { displacement = exact }, { right = { traction = wave(traction, math.cos, w) } }),
+    boundary = verify.everywhere(mesh, { displacement = exact }, {
+      right = { traction = wave(traction, math.cos, w) },
+    }),
   })
   return { displacement = l2_error(model, "displacement", exact) }
 end
@@ -70,7 +74,9 @@ local function flow(mesh)
   local w, k = waves[mesh.dimension], tensors[mesh.dimension]
   local flux = list(#w, function(i) return -dot(k[i], w) end)
   local model = tufa.model { mesh = mesh }
-  model:define { permeability = k, viscosity = 1, initial_porosity = 0.2, fluid_source = wave(-dot(flux, w), math.sin, w) }
+  model:define {
+    permeability = k, viscosity = 1, initial_porosity = 0.2, fluid_source = wave(-dot(flux, w), math.sin, w),
+  }
   local exact = wave(1, math.sin, w)
   model:add("mixed-darcy", {
     initial = 0, steady_start = true,
@@ -82,7 +88,9 @@ end
 ---@param mesh tufa.Mesh
 ---@return table<string, number>
 local function transport(mesh)
-  local w, D, q = waves[mesh.dimension], tensors[mesh.dimension], list(mesh.dimension, function(i) return 4 * directions[mesh.dimension][i] end)
+  local w, D, q = waves[mesh.dimension], tensors[mesh.dimension], list(mesh.dimension, function(i)
+    return 4 * directions[mesh.dimension][i]
+  end)
   local curvature = dot(w, list(#w, function(i) return dot(D[i], w) end))
   local model = tufa.model { mesh = mesh }
   model:define {
@@ -91,13 +99,18 @@ local function transport(mesh)
       { carried = wave(dot(q, w), math.cos, w), spread = wave(curvature, math.sin, w) }),
   }
   local exact = wave(1, math.sin, w)
-  local stage = model:add("eg-transport", { initial = 0, stabilisation = 0, boundary = verify.everywhere(mesh, { concentration = exact }) })
+  local stage = model:add("eg-transport", {
+    initial = 0, stabilisation = 0, boundary = verify.everywhere(mesh, { concentration = exact }),
+  })
   model:step(stage, 1e9) -- to the steady state
   return { concentration = l2_error(model, "concentration", exact) }
 end
 
 local orders = { { "displacement", 3 }, { "flux", 2 }, { "pressure", 1 }, { "concentration", 2 } }
-local plot = { title = "Manufactured solutions", x_label = "h, relative to the coarsest mesh", y_label = "L2 error", x_log = true, y_log = true }
+local plot = {
+  title = "Manufactured solutions", x_label = "h, relative to the coarsest mesh", y_label = "L2 error", x_log = true,
+  y_log = true,
+}
 for dimension = 2, 3 do
   local errors, sizes = {}, {}
   for refinements = 0, (dimension == 2 and 3 or 2) + (verify.full and 1 or 0) do

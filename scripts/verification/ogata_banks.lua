@@ -24,19 +24,27 @@ for dimension = 1, 3 do
   local model = tufa.model { mesh = verify.column(dimension, length, 160) }
   model:define {
     permeability = 1e-12, viscosity = 1e-3, initial_porosity = phi,
-    longitudinal_dispersivity = dispersivity, transverse_dispersivity = dispersivity / 10, effective_diffusion = diffusion,
+    longitudinal_dispersivity = dispersivity, transverse_dispersivity = dispersivity / 10,
+    effective_diffusion = diffusion,
   }
-  local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = flux }, right = { pressure = 0 } } })
+  local flow = model:add("mixed-darcy", {
+    initial = 0, boundary = { left = { inflow = flux }, right = { pressure = 0 } },
+  })
   local inlet = { left = { concentration = 1 } }
   local transport = model:add("eg-transport", {
     initial = 0, stabilisation = 0,
-    solutes = { inert = { boundary = inlet }, reactive = { boundary = inlet, sorption = sorption, decay_rate = decay_rate } },
+    solutes = {
+      inert = { boundary = inlet }, reactive = { boundary = inlet, sorption = sorption, decay_rate = decay_rate },
+    },
   })
-  local summary = model:run { step = { flow, transport }, to = duration, first_step = 1, max_step = 500, output = false }
+  local summary = model:run {
+    step = { flow, transport }, to = duration, first_step = 1, max_step = 500, output = false,
+  }
 
   local inert, reactive = exact(phi, 0), exact(phi + sorption, decay_rate)
   verify.small(("%dD: inert"):format(dimension), verify.worst_error(model, "inert", inert), 0.005)
-  verify.small(("%dD: with sorption and decay"):format(dimension), verify.worst_error(model, "reactive", reactive), 0.005)
+  verify.small(("%dD: with sorption and decay"):format(dimension),
+    verify.worst_error(model, "reactive", reactive), 0.005)
   verify.small(("%dD: solute balance"):format(dimension), summary.solute_balance_error, 1e-8)
 
   local plot = { title = "Ogata-Banks, in 3D", x_label = "x (m)", y_label = "c/c₀" }

@@ -25,14 +25,18 @@ model:define {
   porosity = 0.25, flux = { 0.25 * ex, 0.25 * ey }, longitudinal_dispersivity = along, transverse_dispersivity = across,
 }
 local clean = { inflow = 0 }
-local transport = model:add("eg-transport", { initial = exact, stabilisation = 0, boundary = { left = clean, bottom = clean } })
+local transport = model:add("eg-transport", {
+  initial = exact, stabilisation = 0, boundary = { left = clean, bottom = clean },
+})
 model:run { step = transport, to = distance, first_step = 1e-4, max_step = 0.003, output = false }
 
 local amount = model:integrate "concentration"
 for axis, dispersivity in ipairs { along, across } do
   local spread = model:integrate(function(s) return s.concentration * select(axis, offsets(s)) ^ 2 end) / amount
-  verify.near(axis == 1 and "longitudinal dispersivity" or "transverse dispersivity", (spread - variance) / (2 * distance), dispersivity, 0.01)
+  verify.near(axis == 1 and "longitudinal dispersivity" or "transverse dispersivity",
+    (spread - variance) / (2 * distance), dispersivity, 0.01)
 end
-verify.small("concentration, over its peak", verify.worst_error(model, "concentration", exact) / select(2, model:range(exact)), 0.01)
+verify.small("concentration, over its peak",
+  verify.worst_error(model, "concentration", exact) / select(2, model:range(exact)), 0.01)
 model:plot("plot.png", "concentration")
 verify.finish()

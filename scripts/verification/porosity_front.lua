@@ -14,7 +14,9 @@ model:define {
   temperature = 25, viscosity = 1, initial_porosity = 0.35, initial_permeability = 10 / unit.day,
   porosity = laws.porosity.rigid(), permeability = laws.permeability.kozeny_carman(),
 }
-local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 0.007 }, right = { pressure = 0 } } })
+local flow = model:add("mixed-darcy", {
+  initial = 0, boundary = { left = { pressure = 0.007 }, right = { pressure = 0 } },
+})
 local chemistry, transport = geochemistry.add(model, {
   log_k = { Calcite = -8.475 },
   waters = {
@@ -29,7 +31,8 @@ local on_step, check_elements = follow_elements(model, { Ca = { Calcite = 1 }, C
 local plot, x = { title = "Benchmark B1", x_label = "x (m)", y_label = "porosity" }, model:values "x"
 for _, expected in ipairs { { 10, 0.082 }, { 100, 1.159 }, { 120, 1.802 } } do
   model:run {
-    step = { chemistry, flow, transport }, to = expected[1] * unit.year, first_step = 100, max_step = step_days * unit.day,
+    step = { chemistry, flow, transport }, to = expected[1] * unit.year, first_step = 100,
+    max_step = step_days * unit.day,
     on_step = on_step, output = false,
   }
   local phi, cell = model:values "porosity", 1

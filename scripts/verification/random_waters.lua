@@ -9,7 +9,8 @@ local count = verify.full and 2000 or 300
 local log_k = { ["OH-"] = -14, ["HCO3-"] = 10.329, CO2 = 16.681, CaCO3 = 3.224, ["CaHCO3+"] = 1.106, MgSO4 = 2.37 }
 local reactions = {
   ["OH-"] = { ["H+"] = -1 }, ["HCO3-"] = { ["H+"] = 1, ["CO3-2"] = 1 }, CO2 = { ["H+"] = 2, ["CO3-2"] = 1 },
-  CaCO3 = { ["Ca+2"] = 1, ["CO3-2"] = 1 }, ["CaHCO3+"] = { ["Ca+2"] = 1, ["HCO3-"] = 1 }, MgSO4 = { ["Mg+2"] = 1, ["SO4-2"] = 1 },
+  CaCO3 = { ["Ca+2"] = 1, ["CO3-2"] = 1 }, ["CaHCO3+"] = { ["Ca+2"] = 1, ["HCO3-"] = 1 },
+  MgSO4 = { ["Mg+2"] = 1, ["SO4-2"] = 1 },
 }
 local holders = {
   Ca = { "Ca+2", "CaCO3", "CaHCO3+", "CaOH+", "CaSO4" }, Mg = { "Mg+2", "MgCO3", "MgHCO3+", "MgOH+", "MgSO4" },
@@ -26,14 +27,18 @@ local function check_one_water()
   for element in pairs(holders) do
     water[element] = 1e-12 * 5e11 ^ math.random()
   end
-  local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 1 } }:define { porosity = 0.3, temperature = 25 }
-  geochemistry.add(model, { waters = { it = water }, initial = "it", activity = "davies", log_k = log_k, transport = false })
+  local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 1 } }
+  model:define { porosity = 0.3, temperature = 25 }
+  geochemistry.add(model, {
+    waters = { it = water }, initial = "it", activity = "davies", log_k = log_k, transport = false,
+  })
   local I = model:mean "ionic_strength"
   local function molality(species) return model:mean(("[%s]"):format(species)) / 1e3 end
   local function log_activity(species)
     local sign, size = species:match "([+-])(%d?)$"
     local z = sign and (tonumber(size) or 1)
-    return math.log(molality(species), 10) + (z and -0.5108 * z * z * (math.sqrt(I) / (1 + math.sqrt(I)) - 0.3 * I) or 0.1 * I)
+    return math.log(molality(species), 10)
+      + (z and -0.5108 * z * z * (math.sqrt(I) / (1 + math.sqrt(I)) - 0.3 * I) or 0.1 * I)
   end
   for species, parts in pairs(reactions) do
     local miss = log_activity(species) - log_k[species]
@@ -61,5 +66,7 @@ verify.at_least("waters that converged", #scatter.x, count)
 verify.at_most("mass action, in log K, with A to four digits", worst.action, 5e-4)
 verify.small("mass balance, relative", worst.balance, 1e-10)
 verify.small("pH from the totals, against the pH given", worst.pH, 1e-6)
-tufa.plot("plot.png", { scatter, title = "The waters", x_label = "pH", y_label = "ionic strength (mol/L)", y_log = true })
+tufa.plot("plot.png", {
+  scatter, title = "The waters", x_label = "pH", y_label = "ionic strength (mol/L)", y_log = true,
+})
 verify.finish()

@@ -36,7 +36,8 @@ local function bend(dimension, nu, anderson)
   local solid = model:add("poroelastic", { boundary = boundary })
   local flow = model:add("mixed-darcy", { initial = 0 })
   model:step(schemes.fixed_stress {
-    flow = flow, solid = solid, watch = "pressure", scale = stress, tolerance = 1e-7, max_sweeps = 20000, anderson = anderson,
+    flow = flow, solid = solid, watch = "pressure", scale = stress, tolerance = 1e-7, max_sweeps = 20000,
+    anderson = anderson,
   }, 1)
   return model, model:summary().sweeps
 end
@@ -49,7 +50,8 @@ for dimension = 2, 3 do
       local model, sweeps = bend(dimension, nu, anderson)
       local method = anderson > 0 and "with Anderson" or "plain"
       verify.note(label .. "sweeps, " .. method, sweeps)
-      verify.small(label .. "pressure off the plane, " .. method, verify.worst_error(model, "pressure", exact) / (stress / 4), 0.05)
+      verify.small(label .. "pressure off the plane, " .. method,
+        verify.worst_error(model, "pressure", exact) / (stress / 4), 0.05)
       if dimension == 2 then
         model:plot("plot.png", "pressure")
       end

@@ -52,7 +52,8 @@ for dimension = 1, 3 do
     -- The degree of consolidation is the settlement's share of the way from undrained to drained.
     local degree = 1 - (confined * model:mean "dilation" + load) / (alpha * p0)
     verify.near(("%dD, T = %g: degree of consolidation"):format(dimension, T), degree, row[2], 0.005)
-    verify.small(("%dD, T = %g: pressure, over p₀"):format(dimension, T), verify.worst_error(model, "pressure", exact) / p0, 0.005)
+    verify.small(("%dD, T = %g: pressure, over p₀"):format(dimension, T),
+      verify.worst_error(model, "pressure", exact) / p0, 0.005)
     if dimension == 3 then
       plot[#plot + 1], plot[#plot + 2] = verify.profiles(model, "pressure", exact, "T = " .. T)
     end

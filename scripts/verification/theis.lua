@@ -21,11 +21,15 @@ end
 
 local cases = {
   [2] = {
-    mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 40, 40 } }:transform(function(s) return { graded(s.x), graded(s.y) } end),
+    mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 40, 40 } }:transform(function(s)
+      return { graded(s.x), graded(s.y) }
+    end),
     well = { at = { 0, 0 }, production_rate = rate / thickness / 4 },
   },
   [3] = {
-    mesh = tufa.mesh.box { size = { 1, 1, thickness }, cells = { 32, 32, 1 } }:transform(function(s) return { graded(s.x), graded(s.y), s.z } end),
+    mesh = tufa.mesh.box { size = { 1, 1, thickness }, cells = { 32, 32, 1 } }:transform(function(s)
+      return { graded(s.x), graded(s.y), s.z }
+    end),
     well = { from = { 0, 0, thickness }, to = { 0, 0, 0 }, production_rate = rate / 4 },
   },
 }
@@ -56,6 +60,8 @@ for dimension = 2, 3 do
     curve.x[i + 1] = 5 * 60 ^ (i / 50)
     curve.y[i + 1] = drawdown { x = curve.x[i + 1], y = 0 }
   end
-  tufa.plot("plot.png", { computed, curve, title = "Theis, in 3D", x_label = "r (m)", y_label = "drawdown (Pa)", x_log = true })
+  tufa.plot("plot.png", {
+    computed, curve, title = "Theis, in 3D", x_label = "r (m)", y_label = "drawdown (Pa)", x_log = true,
+  })
 end
 verify.finish()

@@ -17,7 +17,8 @@ local function front()
   local summary = model:run { step = heat, to = duration, first_step = 100, max_step = 5e4, output = false }
   local function exact(s)
     local spread = 2 * math.sqrt(D * s.t)
-    return 80 - 25 * (special.exp_erfc(0, (s.x - v * s.t) / spread) + special.exp_erfc(v * s.x / D, (s.x + v * s.t) / spread))
+    local ahead, behind = (s.x - v * s.t) / spread, (s.x + v * s.t) / spread
+    return 80 - 25 * (special.exp_erfc(0, ahead) + special.exp_erfc(v * s.x / D, behind))
   end
   verify.small("front: temperature, over its drop", verify.worst_error(model, "temperature", exact) / 50, 0.01)
   verify.small("front: heat balance", summary.heat_balance_error, 1e-8)
@@ -36,7 +37,8 @@ local function constrained_stress()
   local solid = model:add("poroelastic", { boundary = verify.everywhere(model.mesh, "roller") })
   model:step({ model:add("heat", { initial = 20 }), solid }, duration)
   local exact = -3 * K * expansion * power * duration / capacity
-  verify.small("constrained block: stress, relative", select(2, model:range(function(s) return math.abs(s.stress[1][1] / exact - 1) end)), 1e-10)
+  verify.small("constrained block: stress, relative",
+    select(2, model:range(function(s) return math.abs(s.stress[1][1] / exact - 1) end)), 1e-10)
 end
 
 --- The rate at which the first roll grows, in a unit square with unit properties.
@@ -45,7 +47,8 @@ end
 local function growth_rate(rayleigh)
   local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 24, 24 } } }
   model:define {
-    permeability = 1, viscosity = 1, initial_porosity = phi, thermal_conductivity = 1, solid_heat_capacity = 1, gravity = { 0, -rayleigh },
+    permeability = 1, viscosity = 1, initial_porosity = phi, thermal_conductivity = 1, solid_heat_capacity = 1,
+    gravity = { 0, -rayleigh },
     fluid_density = laws.density.thermal { reference = 2, at = 0, expansivity = 0.5 },
     roll = function(s) return math.cos(math.pi * s.x) * math.sin(math.pi * s.y) end,
   }

@@ -43,6 +43,7 @@ end
 
 verify.near("a point in 2D: rate", injection_rate(2, { at = { x, y } }, line_source, wall), 1, 0.05)
 verify.near("a segment in 3D: rate",
-  injection_rate(3, { from = { x, y, 1 }, to = { x, y, 0 } }, line_source, wall, { top = "closed", bottom = "closed" }), 1, 0.05)
+  injection_rate(3, { from = { x, y, 1 }, to = { x, y, 0 } }, line_source, wall, { top = "closed", bottom = "closed" }),
+    1, 0.05)
 verify.near("a point in 3D: rate", injection_rate(3, { at = { x, y, z } }, point_source, wall), 1, 0.05)
 verify.finish()

@@ -7,7 +7,7 @@ function resultPlots({ names, varied, members }, along) {
   const plot = (name, column) => {
     const curves = new Map();
     for (const { row } of members.filter(member => member.row[column] !== "")) {
-      const label = names.slice(0, varied).map((other, i) => `${other}=${row[i]}`).filter((_, i) => i !== along).join(" ");
+      const label = names.slice(0, varied).flatMap((other, i) => i === along ? [] : `${other}=${row[i]}`).join(" ");
       const point = [isNumeric ? Number(row[along]) : texts.indexOf(row[along]) + 1, Number(row[column])];
       curves.set(label, [...curves.get(label) ?? [], point].sort((a, b) => a[0] - b[0]));
     }

@@ -5,7 +5,9 @@ local test = require "harness"
 local case, near = test.case, test.near
 
 local function rock(area)
-  return test.line(2):define { initial_porosity = 0.2, porosity = laws.porosity.rigid(), surface_area = area, concentration = 1 }
+  return test.line(2):define {
+    initial_porosity = 0.2, porosity = laws.porosity.rigid(), surface_area = area, concentration = 1,
+  }
 end
 
 case("RK4 advances the porosity to fourth order", function()
@@ -40,7 +42,9 @@ end)
 
 case("with a yield of 1, CVODE takes CFL-sized steps and does not oscillate", function()
   local mesh = test.unstructured(2):refine():transform(function(s) return { 12 * s.x, 12 * s.y } end)
-  local model, step = channel.model { mesh = mesh, permeability = 8.8e-10, rate = 2e-4, solute_yield = 1, integrator = "cvode" }
+  local model, step = channel.model {
+    mesh = mesh, permeability = 8.8e-10, rate = 2e-4, solute_yield = 1, integrator = "cvode",
+  }
   local series, turns = {}, 0
   local summary = model:run {
     step = step, to = 1e4, cfl = 0.1, output = false,

@@ -10,7 +10,8 @@ local function assert_same_bits(law)
   local x, values = model:values "a", model:values "f"
   for i = 1, #x do
     local expected = law { a = x[i], v = { 3.0 } }
-    assert(string.pack("d", values[i]) == string.pack("d", expected), ("at %g: %a is not %a"):format(x[i], values[i], expected))
+    assert(string.pack("d", values[i]) == string.pack("d", expected),
+      ("at %g: %a is not %a"):format(x[i], values[i], expected))
   end
   return model
 end

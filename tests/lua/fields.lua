@@ -102,14 +102,18 @@ case("a random field has its mean, variance and correlation lengths", function()
   for covariance, at_one_length in pairs { gaussian = math.exp(-1), exponential = math.exp(-1) } do
     local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 600, 120 }, cells = { 120, 120 } } }
     model:define {
-      k = laws.permeability.log_normal { mean = 3, variance = 0.5, lengths = { 5, 1 }, seed = 4, covariance = covariance },
+      k = laws.permeability.log_normal {
+        mean = 3, variance = 0.5, lengths = { 5, 1 }, seed = 4, covariance = covariance,
+      },
     }
     local k, sums = model:values "k", { 0, 0, 0, 0 }
     local function deviation(cell) return math.log(k[cell] / 3) + 0.25 end
     local count = #k - 240
     for cell = 1, count do
       -- The same triangle of the next division along x, and along y.
-      local terms = { k[cell], deviation(cell) ^ 2, deviation(cell) * deviation(cell + 2), deviation(cell) * deviation(cell + 240) }
+      local terms = {
+        k[cell], deviation(cell) ^ 2, deviation(cell) * deviation(cell + 2), deviation(cell) * deviation(cell + 240),
+      }
       for i, term in ipairs(terms) do
         sums[i] = sums[i] + term / count
       end
@@ -131,7 +135,10 @@ end)
 
 case("the calcite laws give the published values", function()
   local model = test.line()
-  model:define { pressure = 1e6, temperature = 20, concentration = 0.1, c_eq = laws.calcite.solubility(), R = laws.calcite.empirical() }
+  model:define {
+    pressure = 1e6, temperature = 20, concentration = 0.1, c_eq = laws.calcite.solubility(),
+    R = laws.calcite.empirical(),
+  }
   near(model:mean "c_eq", 1.384568, 1e-6)
   local c_eq = model:mean "c_eq"
   local function rate(saturation)

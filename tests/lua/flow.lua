@@ -9,7 +9,9 @@ case("a linear pressure is exact under a full tensor", function()
   local model = tufa.model { mesh = test.unstructured(2) }:define(rock)
   model:define { permeability = { { 3e-12, 1e-12 }, { 1e-12, 2e-12 } } }
   local side = { pressure = function(s) return 1e7 - 1e3 * s.x end }
-  model:add("mixed-darcy", { initial = 0, steady_start = true, boundary = { left = side, right = side, top = side, bottom = side } })
+  model:add("mixed-darcy", {
+    initial = 0, steady_start = true, boundary = { left = side, right = side, top = side, bottom = side },
+  })
   local q = model:probe("flux", { 0.37, 0.81 })
   near(q[1], 3e-6, 1e-9)
   near(q[2], 1e-6, 1e-9)
@@ -79,7 +81,9 @@ end)
 case("one plugin can be used twice", function()
   local model = test.line():define { porosity = 0.5, flux = 0.1 }
   local slow = model:add("eg-transport", { initial = 0, boundary = { left = { inflow = 1 } } })
-  local fast = model:add("eg-transport", { concentration = "fast", flux = 0.2, initial = 0, boundary = { left = { inflow = 1 } } })
+  local fast = model:add("eg-transport", {
+    concentration = "fast", flux = 0.2, initial = 0, boundary = { left = { inflow = 1 } },
+  })
   model:step({ slow, fast }, 0.01)
   near(model:mean "fast", 2 * model:mean "concentration", 1e-6)
 end)

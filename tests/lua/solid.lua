@@ -32,7 +32,9 @@ case("a roller follows a curved wall", function()
   local mesh = tufa.mesh.rectangle { size = { 1, math.pi / 2 }, cells = { 8, 40 }, origin = { 1, 0 } }
     :transform(function(p) return { p.x * math.cos(p.y), p.x * math.sin(p.y) } end)
   local model = tufa.model { mesh = mesh }:define { youngs_modulus = E, poisson_ratio = nu }
-  model:add("poroelastic", { boundary = { left = { normal_traction = -1e6 }, right = "roller", top = "roller", bottom = "roller" } })
+  model:add("poroelastic", {
+    boundary = { left = { normal_traction = -1e6 }, right = "roller", top = "roller", bottom = "roller" },
+  })
   local G = E / (2 * (1 + nu))
   local A = -1e6 / (2 * (confined - G) + 8 * G)
   near(model:probe("displacement", { 1.5, 0 })[1], A * (1.5 - 4 / 1.5), 0.002)
@@ -69,7 +71,9 @@ case("an in-situ stress in equilibrium moves nothing", function()
     pressure = laws.pressure.hydrostatic { density = 1000, at = { 0, 1 }, pressure = 2e6 },
     initial_stress = { function(s) return 0.7 * vertical(s) end, vertical },
   }
-  model:add("poroelastic", { boundary = { left = "roller", right = "roller", bottom = "roller", top = { normal_traction = -5e6 } } })
+  model:add("poroelastic", {
+    boundary = { left = "roller", right = "roller", bottom = "roller", top = { normal_traction = -5e6 } },
+  })
   near(select(2, model:range "displacement"), 0, 1e-15)
   near(model:mean("stress")[1][1], 0.7 * vertical { y = 0.5 })
 end)
@@ -85,7 +89,9 @@ case("undrained loading gives Skempton's pressure", function()
   local solid = model:add("poroelastic", {
     boundary = { left = "roller", front = "roller", bottom = "roller", right = load, back = load, top = load },
   })
-  model:step(schemes.fixed_stress { flow = model:add("mixed-darcy", { initial = 0 }), solid = solid, tolerance = 1e-12 }, 1)
+  model:step(schemes.fixed_stress {
+    flow = model:add("mixed-darcy", { initial = 0 }), solid = solid, tolerance = 1e-12,
+  }, 1)
   local per_M = phi * c_f + (alpha - phi) * (1 - alpha) / K
   near(model:mean "pressure", 1e6 * alpha / (K * per_M + alpha ^ 2), 1e-8)
 end)

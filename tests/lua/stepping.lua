@@ -71,7 +71,8 @@ case("a failed step is rolled back completely", function()
     return model
   end
   local clean, spoilt = state_after(false), state_after(true)
-  for _, name in ipairs { "pressure", "concentration", "porosity", "viscosity", "solute_inflow", "chemical_porosity_rate" } do
+  local names = { "pressure", "concentration", "porosity", "viscosity", "solute_inflow", "chemical_porosity_rate" }
+  for _, name in ipairs(names) do
     near(spoilt:probe(name, { 0.5, 5 }), clean:probe(name, { 0.5, 5 }), 1e-10)
   end
 end)
@@ -102,7 +103,9 @@ case("error control follows its tolerance", function()
     local flow = model:add("mixed-darcy", {
       initial = function(s) return 0.1 * math.cos(math.pi * s.x / 2) end, boundary = { right = { pressure = 0 } },
     })
-    local summary = model:run { step = flow, to = 1, accuracy = { watch = "pressure", tolerance = tolerance }, output = false }
+    local summary = model:run {
+      step = flow, to = 1, accuracy = { watch = "pressure", tolerance = tolerance }, output = false,
+    }
     return math.abs(model:probe("pressure", 0) / (0.1 * math.exp(-math.pi ^ 2 / 4)) - 1), summary.steps
   end
   local loose, few = error_and_steps(1e-3)
@@ -114,7 +117,9 @@ end)
 local function swelling_column(wrap)
   local model = test.line(20)
   model:define { permeability = 1e-3, viscosity = 1, initial_porosity = 0.2, fluid_compressibility = 0.01 }
-  local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = 0.01 }, right = { pressure = 0 } } })
+  local flow = model:add("mixed-darcy", {
+    initial = 0, boundary = { left = { inflow = 0.01 }, right = { pressure = 0 } },
+  })
   local transport = model:add("eg-transport", {
     order = 3, limiter = false,
     solutes = {
@@ -122,7 +127,9 @@ local function swelling_column(wrap)
       front = { initial = 0, boundary = { left = { inflow = 1 } } },
     },
   })
-  local summary = model:run { step = wrap(flow, transport, model), to = 5, first_step = 0.5, max_step = 0.5, output = false }
+  local summary = model:run {
+    step = wrap(flow, transport, model), to = 5, first_step = 0.5, max_step = 0.5, output = false,
+  }
   near(model:range "uniform", 1, 1e-11)
   assert(summary.solute_balance_error < 1e-11)
   return model
@@ -131,7 +138,9 @@ end
 case("a subcycle conserves, also when it is swept again or fails", function()
   local function cycle(transport) return tufa.subcycle { tufa.subcycle { transport, count = 2 }, count = 3 } end
   local plain = swelling_column(function(flow, transport) return { flow, cycle(transport) } end)
-  local swept = swelling_column(function(flow, transport) return tufa.iterate { flow, cycle(transport), watch = "front", scale = 1 } end)
+  local swept = swelling_column(function(flow, transport) return tufa.iterate {
+    flow, cycle(transport), watch = "front", scale = 1,
+  } end)
   near(swept:probe("front", 0.2), plain:probe("front", 0.2), 1e-10)
   near(plain:mean "front_inflow", 0.05, 1e-11)
   local failing = swelling_column(function(flow, transport, model)
@@ -143,7 +152,10 @@ end)
 
 case("an iteration that cannot converge says where", function()
   local model = test.line()
-  model:define { bulk_modulus = 1, poisson_ratio = 0, biot_coefficient = 1, initial_porosity = 0.3, permeability = 1e-9, viscosity = 1 }
+  model:define {
+    bulk_modulus = 1, poisson_ratio = 0, biot_coefficient = 1, initial_porosity = 0.3, permeability = 1e-9,
+    viscosity = 1,
+  }
   local solid = model:add("poroelastic", { boundary = { left = "fixed", right = { traction = tufa.after(0, -0.01) } } })
   local flow = model:add("mixed-darcy", { initial = 0 })
   test.fails("after 3 sweeps, pressure still changes", function()

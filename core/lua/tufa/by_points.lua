@@ -100,7 +100,8 @@ return function(given)
     end
     names[#names + 1], coordinates[#coordinates + 1] = given[name] and name or nil, given[name] or nil
   end
-  if #names == 0 or not math.tointeger(given.neighbours) or given.neighbours < 1 or given.neighbours > #given.values then
+  local neighbours = math.tointeger(given.neighbours) or 0
+  if #names == 0 or neighbours < 1 or neighbours > #given.values then
     native.fail "scattered points need x, y or z, and at least as many values as neighbours, which is 1 or more"
   end
   for point = 1, #given.values do
@@ -112,7 +113,7 @@ return function(given)
     for axis, name in ipairs(names) do
       at[axis] = s[name]
     end
-    for rank = 1, given.neighbours do
+    for rank = 1, neighbours do
       nearest[rank] = { square = math.huge }
     end
     search(tree, coordinates, at, nearest)

@@ -71,7 +71,8 @@ end
 ---@param line string
 ---@return boolean
 local function is_comment(line)
-  return line:find "^%s*#" and not (line:find "^%s*#[%u/0]+[!?]" or line:find "^%s*#N/?[AV]%f[%W]" or line:find "^%s*###+[,;\t]")
+    local rest = line:match "^%s*#(.*)"
+  return rest and not (rest:find "^[%u/0]+[!?]" or rest:find "^N/?[AV]%f[%W]" or rest:find "^##+[,;\t]")
 end
 
 --- The header is the last line of words before the first row of numbers. With none, it is the comment
@@ -213,7 +214,8 @@ function csv.read(path, options)
     local column, bad_row = read_column(rows, position, mark)
     columns[name], faults[name] = column, bad_row and function()
       local entry = bad_row[position] or ""
-      fail_at(path, bad_row.line, ("'%s' under '%s' is not a number%s"):format(entry, name, advice_on_marks(entry, mark)))
+      fail_at(path, bad_row.line,
+        ("'%s' under '%s' is not a number%s"):format(entry, name, advice_on_marks(entry, mark)))
     end
   end
   local names = table.move(header, 1, #header, 1, {})

@@ -30,7 +30,8 @@ return function(model, contents)
   end, function()
     for element in pairs(contents) do
       local held, net = books(element)
-      verify.small(element .. " in water and minerals, relative", (net - first[element]) / math.max(held, first[element]), 1e-8)
+      verify.small(element .. " in water and minerals, relative",
+        (net - first[element]) / math.max(held, first[element]), 1e-8)
     end
     verify.small("most negative total, mol/m³", lowest, 1e-11)
   end

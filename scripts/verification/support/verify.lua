@@ -127,7 +127,9 @@ end
 ---@return table computed, table exact
 function verify.profiles(model, field, exact, label)
   local x = model:values "x"
-  local values, stride, points = model:values(field), math.max(#x // 40, 1), { x = {}, y = {}, points = true, label = label }
+  local values, stride, points = model:values(field), math.max(#x // 40, 1), {
+    x = {}, y = {}, points = true, label = label,
+  }
   for i = 1, #x, stride do
     table.insert(points.x, x[i])
     table.insert(points.y, values[i])

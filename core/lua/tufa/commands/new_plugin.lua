@@ -10,5 +10,6 @@ return function(arguments)
     native.fail(("'%s' cannot name a plugin: use letters, digits, - and _"):format(name))
   end
   support.copy_template("plugin", folder, { NAME = name })
-  print(("Wrote %s. To build and test it:\n\n  cd %s\n  meson setup build\n  meson test -C build"):format(folder, folder))
+  print(("Wrote %s. To build and test it:\n"):format(folder))
+  print(("  cd %s\n  meson setup build\n  meson test -C build"):format(folder))
 end

@@ -80,8 +80,8 @@ end
 ---@param flags table<string, any>
 ---@param units table<string, string>
 local function draw_history(name, history, flags, units)
-  for _, flag in ipairs { "--time", "--range", "--arrows", "--slice", flags["--contours"] > 0 and "--contours" or nil } do
-    if flags[flag] then
+  for _, flag in ipairs { "--time", "--range", "--arrows", "--slice", "--contours" } do
+    if flags[flag] and flags[flag] ~= FLAGS[flag] then
       native.fail(("%s is for a field, and %s is a column of the history"):format(flag, name))
     end
   end

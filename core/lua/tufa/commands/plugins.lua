@@ -37,7 +37,8 @@ local function describe(plugin)
 end
 
 local LUA_TYPES = {
-  number = "number", integer = "integer", flag = "boolean", text = "string", numbers = "number[]", point = "number|number[]",
+  number = "number", integer = "integer", flag = "boolean", text = "string", numbers = "number[]",
+  point = "number|number[]",
   input = "tufa.Field", output = "string",
 }
 
@@ -64,7 +65,8 @@ local function print_annotations(plugins)
     local class = "tufa.plugins." .. plugin.name:gsub("%-", "_")
     annotate(class, plugin.options)
     print '---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }'
-    overloads[#overloads + 1] = ('---@field add fun(self: tufa.Model, plugin: "%s", options?: %s): tufa.Plugin'):format(plugin.name, class)
+    local overload = '---@field add fun(self: tufa.Model, plugin: "%s", options?: %s): tufa.Plugin'
+    overloads[#overloads + 1] = overload:format(plugin.name, class)
   end
   print("\n---@class tufa.Model\n" .. table.concat(overloads, "\n"))
 end

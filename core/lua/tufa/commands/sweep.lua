@@ -141,7 +141,9 @@ end
 
 ---@param arguments string[]
 return function(arguments)
-  local words, flags = support.parse(arguments, { ["--out"] = "", ["-j"] = 1, ["--overwrite"] = false, ["--quiet"] = false })
+  local words, flags = support.parse(arguments, {
+    ["--out"] = "", ["-j"] = 1, ["--overwrite"] = false, ["--quiet"] = false,
+  })
   local script = table.remove(words, 1) or native.fail "tufa sweep needs a script"
   if not math.tointeger(flags["-j"]) or flags["-j"] < 1 then
     native.fail "-j takes a whole number from 1"

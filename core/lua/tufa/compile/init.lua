@@ -69,7 +69,9 @@ function Trace:index_input(input, key)
   local part
   if input.number then
     Graph.require(math.type(key) == "integer" and key >= 1 and key <= input.side)
-    part = { number = input.number, rank = input.rank - 1, side = input.side, offset = input.offset * input.side + key - 1 }
+    part = {
+      number = input.number, rank = input.rank - 1, side = input.side, offset = input.offset * input.side + key - 1,
+    }
   else
     local facts = self.inputs[key]
     Graph.require(facts)
