@@ -90,12 +90,13 @@ static void place_stencil(pool *owner, const graph *g, placed_stencil *placed) {
 
 void assembly_clear(assembly *a) {
   if (a->matrix.starts) {
-    memset(a->matrix.values, 0, a->matrix.starts[a->matrix.size] * sizeof(double));
+    sparse_clear(&a->matrix);
     return;
   }
   SCRATCH_POOL(scratch);
   const graph g = node_graph(&scratch, a);
   expand_pattern(a, &g);
+  sparse_find_blocks(&a->matrix);
   for (int s = 0; s < a->stencils.count; s++)
     place_stencil(a->owner, &g, &a->stencils.items[s]);
 }

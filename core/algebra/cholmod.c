@@ -9,14 +9,12 @@
 typedef struct cholesky {
   factor base;
   cholmod_common common;
-  cholmod_sparse *upper;
   cholmod_factor *L;
   cholmod_dense *solution, *workspace[2];
 } cholesky;
 
 static void release(void *resource) {
   cholesky *c = resource;
-  cholmod_free_sparse(&c->upper, &c->common);
   cholmod_free_factor(&c->L, &c->common);
   cholmod_free_dense(&c->solution, &c->common);
   for (int i = 0; i < 2; i++)
@@ -25,9 +23,10 @@ static void release(void *resource) {
 }
 
 /* The lower triangle by rows is the upper one by columns. */
-static void copy_triangle(const sparse *A, cholmod_sparse *upper) {
-  int *starts = upper->p, *rows = upper->i, count = 0;
-  double *values = upper->x;
+static cholmod_sparse upper_triangle(pool *owner, const sparse *A) {
+  const size_t room = (A->starts[A->size] + A->size) / 2 + 1;
+  int *starts = NEW(owner, int, A->size + 1), *rows = NEW(owner, int, room), count = 0;
+  double *values = NEW(owner, double, room);
   for (int row = 0; row < A->size; row++) {
     for (int at = A->starts[row]; at < A->starts[row + 1] && A->columns[at] <= row; at++) {
       rows[count] = A->columns[at];
@@ -35,15 +34,22 @@ static void copy_triangle(const sparse *A, cholmod_sparse *upper) {
     }
     starts[row + 1] = count;
   }
+  return (cholmod_sparse){A->size,
+                          A->size,
+                          room,
+                          starts,
+                          rows,
+                          .x = values,
+                          .stype = 1,
+                          .itype = CHOLMOD_INT,
+                          .xtype = CHOLMOD_REAL,
+                          .dtype = CHOLMOD_DOUBLE,
+                          .sorted = true,
+                          .packed = true};
 }
 
-static tufa_status analyse(cholesky *c, const sparse *A) {
-  c->upper = cholmod_allocate_sparse(A->size, A->size, (A->starts[A->size] + A->size) / 2 + 1, true,
-                                     true, 1, CHOLMOD_REAL, &c->common);
-  if (!c->upper)
-    return TOO_LARGE_TO_FACTOR(A);
-  copy_triangle(A, c->upper);
-  c->L = cholmod_analyze(c->upper, &c->common);
+static tufa_status analyse(cholesky *c, const sparse *A, cholmod_sparse *upper) {
+  c->L = cholmod_analyze(upper, &c->common);
   if (!c->L)
     return TOO_LARGE_TO_FACTOR(A);
   c->base.cost = 20 + c->common.fl / c->common.lnz / 12;
@@ -52,13 +58,13 @@ static tufa_status analyse(cholesky *c, const sparse *A) {
 
 static tufa_status compute(factor *self, const sparse *A) {
   cholesky *c = (cholesky *)self;
-  if (c->L)
-    copy_triangle(A, c->upper);
-  else
-    TUFA_TRY(analyse(c, A));
+  SCRATCH_POOL(scratch);
+  cholmod_sparse upper = upper_triangle(&scratch, A);
+  if (!c->L)
+    TUFA_TRY(analyse(c, A, &upper));
   /* CHOLMOD asks OpenMP for four threads whatever the machine has, which only slows it. */
   threads_hold(true);
-  cholmod_factorize(c->upper, c->L, &c->common);
+  cholmod_factorize(&upper, c->L, &c->common);
   threads_hold(false);
   if (c->common.status == CHOLMOD_NOT_POSDEF)
     return TUFA_ERROR(TUFA_RETRY, "its matrix is not positive definite");
@@ -76,7 +82,14 @@ static void solve(factor *self, double *x) {
     x[0] = NAN;
 }
 
+static void keep_only_pattern(void *resource) {
+  cholesky *c = resource;
+  cholmod_change_factor(CHOLMOD_PATTERN, true, true, true, true, c->L, &c->common);
+  cholmod_free_work(&c->common);
+}
+
 static factor_columns columns(factor *self, pool *scratch) {
+  pool_defer(scratch, keep_only_pattern, self);
   const cholmod_factor *L = ((cholesky *)self)->L;
   const int *first = L->super, *row_starts = L->pi, *value_starts = L->px;
   column *all = NEW(scratch, column, L->n);
@@ -105,7 +118,8 @@ tufa_status fill_reducing_order(const sparse *A, int *order) {
   SCRATCH_POOL(scratch);
   cholesky *c = (cholesky *)cholmod_factor_create(&scratch);
   c->common.supernodal = CHOLMOD_SIMPLICIAL;
-  TUFA_TRY(analyse(c, A));
+  cholmod_sparse upper = upper_triangle(&scratch, A);
+  TUFA_TRY(analyse(c, A, &upper));
   memcpy(order, c->L->Perm, A->size * sizeof(int));
   return TUFA_OK;
 }

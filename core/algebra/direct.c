@@ -1,5 +1,6 @@
-/* A solve costs some thirty times less than a factorisation. While the matrix drifts, its old
- * factors precondition conjugate gradients or, for a general matrix, conjugate residuals (GCR). */
+/* A solve costs some thirty times less than a factorisation. So the factors are kept, in single
+ * precision, and while the matrix drifts they precondition conjugate gradients or, for a general
+ * matrix, conjugate residuals (GCR). */
 #include <math.h>
 #include <string.h>
 
@@ -8,9 +9,9 @@
 #include "algebra/solver.h"
 #include "base/profile.h"
 
-enum { TINY = 1000 };       /* unknowns: so few are always solved exactly */
-enum { WORTH_PACKING = 4 }; /* direct solves with one factorisation */
-enum { DIRECTIONS = 12 };   /* that GCR keeps before it restarts */
+enum { TINY = 1000 };     /* unknowns: so few are always solved exactly */
+enum { PATIENCE = 3 };    /* iterations with fresh factors, before they go to double precision */
+enum { DIRECTIONS = 12 }; /* that GCR keeps before it restarts */
 
 typedef struct direct {
   solver base;
@@ -20,10 +21,11 @@ typedef struct direct {
   bool symmetric;
   enum { NONE, STALE, FRESH } state;
   pool *owner;
-  double *factored; /* the values of the matrix that the factors are of */
+  /* The values that the factors are of, copied only when the matrix is about to change. */
+  double *factored;
   long factored_count;
+  bool is_copied;
   bool must_rebuild; /* the factors, after a restart */
-  int direct_solves; /* since the last factorisation */
   enum { UNPACKED, SINGLE, DOUBLE } packing;
   triangle *L, *M;
   const int *rows_in, *unknowns_out;
@@ -106,18 +108,17 @@ static void conjugate_residual_step(direct *s, int iteration, double *x) {
 
 /* Gives up as soon as finishing would cost more than a new factorisation. */
 static bool iterate(direct *s, double first_excess, double *x) {
-  if (s->packing == UNPACKED)
-    pack(s, true);
   for (int done = 1;; done++) {
     (s->symmetric ? conjugate_gradient_step : conjugate_residual_step)(s, done - 1, x);
     const double left = residual_excess(&s->residual), digits = log10(first_excess / left);
     s->spent++;
     if (left <= 1) {
       s->gained += log10(first_excess);
-      s->latest_price = done / tufa_lesser(digits, 16);
+      s->latest_price = s->state == FRESH ? 0 : done / tufa_lesser(digits, 16);
       return true;
     }
-    if (isnan(left) || (done > 2 && !(log10(left) * done < s->factors->cost * digits)))
+    if (isnan(left) || (s->state == FRESH && done == PATIENCE) ||
+        (done > 2 && !(log10(left) * done < s->factors->cost * digits)))
       return false;
   }
 }
@@ -126,22 +127,31 @@ static bool iterate(direct *s, double first_excess, double *x) {
  * passes the average since the last factorisation. Small corrections are not worth it. */
 static bool should_refactor(direct *s, double digits) {
   s->most_digits = tufa_greater(0.98 * s->most_digits, digits);
-  if (s->A->size <= TINY)
-    return true;
-  return s->state == NONE || (s->state == STALE && digits > 0.7 * s->most_digits &&
-                              s->latest_price * s->gained > s->spent);
+  return s->state == STALE && digits > 0.7 * s->most_digits &&
+         s->latest_price * s->gained > s->spent;
 }
 
 static size_t entries_of(const sparse *A) { return A->starts[A->size]; }
 
-static tufa_status refactor(direct *s) {
-  PROFILE(NULL, "factorisations");
+static void before_change(solver *self) {
+  direct *s = (direct *)self;
+  if (s->state != FRESH || s->is_copied)
+    return;
   if (s->factored_count != (long)entries_of(s->A))
     s->factored = NEW(s->owner, double, s->factored_count = (long)entries_of(s->A));
   memcpy(s->factored, s->A->values, entries_of(s->A) * sizeof(double));
+  s->is_copied = true;
+}
+
+static tufa_status refactor(direct *s) {
+  PROFILE(NULL, "factorisations");
   s->state = NONE;
   s->packing = UNPACKED;
-  s->direct_solves = 0;
+  s->is_copied = false;
+  if (!s->symmetric) { /* new pivots give a new pattern */
+    triangle_forget(s->L);
+    triangle_forget(s->M);
+  }
   TUFA_TRY(s->factors->compute(s->factors, s->A));
   s->state = FRESH;
   s->base.counts.factorisations++;
@@ -151,8 +161,6 @@ static tufa_status refactor(direct *s) {
 }
 
 static tufa_status solve_directly(direct *s, const double *b, double *x) {
-  if (++s->direct_solves == WORTH_PACKING)
-    pack(s, false);
   /* Cholesky is backward stable. Threshold pivoting may not be, so its result is refined. */
   for (int pass = 0; pass < 3; pass++) {
     precondition(s, s->z[0]);
@@ -168,18 +176,11 @@ static tufa_status solve_directly(direct *s, const double *b, double *x) {
              : TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
 }
 
-/* With exact factors the guess is of no use, and dropping it saves a product with the matrix. */
-static bool drop_guess(const sparse *A, double *x) {
-  for (int i = 0; i < A->size; i++)
-    if (A->fixed[i] && x[i] != 0)
-      return false;
-  memset(x, 0, A->size * sizeof(double));
-  return true;
-}
-
 /* They may be from a release that orders the unknowns otherwise, and then serve no worse than any
  * old factors would. */
 static void rebuild_factors(direct *s) {
+  triangle_forget(s->L);
+  triangle_forget(s->M);
   sparse old = *s->A;
   old.values = s->factored;
   s->must_rebuild = false;
@@ -196,18 +197,32 @@ static void archive_state(solver *self, archive *a) {
     return;
   ARCHIVE_WHOLE(a, "state", s->state);
   ARCHIVE_WHOLE(a, "packing", s->packing);
-  ARCHIVE_WHOLE(a, "direct_solves", s->direct_solves);
-  ARCHIVE_WHOLE(a, "entries", s->factored_count);
+  long count = 0;
+  if (!archive_is_loading(a) && s->state != NONE)
+    count = s->is_copied ? s->factored_count : (long)entries_of(s->A);
+  ARCHIVE_WHOLE(a, "entries", count);
   archive_number(a, "spent", &s->spent);
   archive_number(a, "gained", &s->gained);
   archive_number(a, "latest_price", &s->latest_price);
   archive_number(a, "most_digits", &s->most_digits);
   if (archive_is_loading(a)) {
-    s->factored = NEW(s->owner, double, s->factored_count);
+    s->factored = NEW(s->owner, double, s->factored_count = count);
+    s->is_copied = true;
     s->must_rebuild = s->state != NONE;
     self->matrix_changed = true;
   }
-  archive_numbers(a, "factored", s->factored_count, s->factored);
+  archive_numbers(a, "factored", count, s->is_copied ? s->factored : s->A->values);
+}
+
+static tufa_status solve_with_new_factors(direct *s, const double *b, double *x, double digits) {
+  const bool single_was_too_coarse = s->state == FRESH;
+  TUFA_TRY(refactor(s));
+  s->gained = digits;
+  residual_find(&s->residual, b, x);
+  TUFA_TRY(solve_directly(s, b, x));
+  if (s->A->size > TINY)
+    pack(s, !single_was_too_coarse);
+  return TUFA_OK;
 }
 
 static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
@@ -216,29 +231,27 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
     rebuild_factors(s);
   if (self->matrix_changed && s->state == FRESH &&
       memcmp(s->factored, s->A->values, entries_of(s->A) * sizeof(double)) != 0)
-    s->state = STALE;
+    s->state = s->packing == UNPACKED ? NONE : STALE;
   self->matrix_changed = false;
   s->base.counts.solves++;
-  if (s->state == FRESH && s->symmetric && drop_guess(s->A, x)) {
-    residual_find(&s->residual, b, x);
-    return solve_directly(s, b, x);
-  }
   residual_find(&s->residual, b, x);
   const double first_excess = residual_weigh(&s->residual, tolerance);
   if (isnan(first_excess))
     return RESIDUAL_NOT_FINITE;
-  if (first_excess == 0 || (first_excess <= 1 && s->A->size > TINY))
+  /* With fresh factors, one cheap iteration also removes the smooth error that a residual hides. */
+  if (first_excess == 0 || (first_excess <= 1 && s->state == STALE))
     return TUFA_OK;
-  const double digits = log10(first_excess);
-  if (!should_refactor(s, digits) && s->state == STALE && iterate(s, first_excess, x))
-    return TUFA_OK;
-  if (s->state != FRESH) {
-    TUFA_TRY(refactor(s));
-    residual_find(&s->residual, b, x);
+  const double digits = log10(tufa_greater(first_excess, 1));
+  if (s->state == FRESH && s->packing != SINGLE)
+    return solve_directly(s, b, x);
+  const bool was_fresh = s->state == FRESH;
+  if (s->state == NONE || should_refactor(s, digits) || !iterate(s, first_excess, x))
+    return solve_with_new_factors(s, b, x, digits);
+  if (was_fresh) { /* a matrix that seldom changes earns no credit for the steps between */
+    s->gained = digits;
+    s->spent = s->factors->cost;
   }
-  /* A matrix that seldom changes earns no credit for the steps between. */
-  s->gained = digits;
-  return solve_directly(s, b, x);
+  return TUFA_OK;
 }
 
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
@@ -250,7 +263,8 @@ solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind
   s->M = s->symmetric ? s->L : triangle_create(owner, A->size);
   s->permuted = NEW(owner, double, 2 * A->size);
   s->residual = residual_create(owner, A);
-  s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU", .archive = archive_state};
+  s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU", .archive = archive_state,
+                     .before_change = before_change};
   s->owner = owner;
   for (int i = 0; i < (s->symmetric ? 2 : DIRECTIONS); i++) {
     s->z[i] = NEW(owner, double, A->size);

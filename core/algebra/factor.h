@@ -13,7 +13,8 @@ typedef struct factor_columns {
 typedef struct factor {
   tufa_status (*compute)(struct factor *self, const sparse *A);
   void (*solve)(struct factor *self, double *x); /* in place */
-  /* The columns last until `scratch` is released or the factor changes; the orders until then. */
+  /* Moves the factors to `scratch`, so `solve` then needs a new `compute`. The orders stay valid
+   * until that. */
   factor_columns (*columns)(struct factor *self, pool *scratch);
   /* How many iterations take as long as `compute`. It comes from operation counts, never from a
    * clock, so that runs repeat bit for bit. */

@@ -8,7 +8,7 @@ typedef struct lu {
   klu_common common;
   klu_symbolic *symbolic;
   klu_numeric *numeric;
-  double *values;
+  int *pivots;
   pool *owner;
 } lu;
 
@@ -23,16 +23,18 @@ static tufa_status compute(factor *self, const sparse *A) {
   if (!f->symbolic) {
     int *order = NEW(f->owner, int, A->size);
     TUFA_TRY(fill_reducing_order(A, order));
-    f->values = NEW(f->owner, double, A->starts[A->size]);
+    f->pivots = NEW(f->owner, int, A->size);
     f->symbolic = klu_analyze_given(A->size, A->starts, A->columns, order, order, &f->common);
   }
+  SCRATCH_POOL(scratch);
+  double *values = NEW(&scratch, double, A->starts[A->size]);
   for (int row = 0; row < A->size; row++)
     for (int at = A->starts[row]; at < A->starts[row + 1]; at++)
-      f->values[at] = sparse_constrained(A, row, at);
+      values[at] = sparse_constrained(A, row, at);
   /* Not klu_refactor: with new pivots, the factors depend on these values alone. */
   klu_free_numeric(&f->numeric, &f->common);
   if (f->symbolic)
-    f->numeric = klu_factor(A->starts, A->columns, f->values, f->symbolic, &f->common);
+    f->numeric = klu_factor(A->starts, A->columns, values, f->symbolic, &f->common);
   if (!f->numeric && f->common.status == KLU_SINGULAR)
     return TUFA_ERROR(TUFA_RETRY, "its matrix is singular");
   if (!f->numeric)
@@ -88,9 +90,10 @@ static factor_columns columns(factor *self, pool *scratch) {
   const by_columns L = allocate_matrix(scratch, size, f->numeric->lnz);
   const by_columns U = allocate_matrix(scratch, size, f->numeric->unz);
   klu_extract(f->numeric, f->symbolic, L.starts, L.rows, L.values, U.starts, U.rows, U.values, NULL,
-              NULL, NULL, NULL, NULL, NULL, NULL, &f->common);
+              NULL, NULL, f->pivots, NULL, NULL, NULL, &f->common);
+  klu_free_numeric(&f->numeric, &f->common);
   return (factor_columns){columns_of(scratch, size, transpose(scratch, size, U)),
-                          columns_of(scratch, size, L), f->symbolic->Q, f->numeric->Pnum};
+                          columns_of(scratch, size, L), f->symbolic->Q, f->pivots};
 }
 
 factor *klu_factor_create(pool *owner) {

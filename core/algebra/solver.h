@@ -18,7 +18,14 @@ typedef struct solver {
   solver_counts counts;
   /* What it must remember to give the same bits after a restart. May be null. */
   void (*archive)(struct solver *self, archive *a);
+  void (*before_change)(struct solver *self); /* may be null */
 } solver;
+
+static inline void solver_expect_change(solver *s) {
+  if (s->before_change)
+    s->before_change(s);
+  s->matrix_changed = true;
+}
 
 static inline void solver_archive(solver *s, archive *a) {
   ARCHIVE_WHOLE(a, "solves", s->counts.solves);

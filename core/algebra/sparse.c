@@ -1,15 +1,62 @@
 #include "algebra/sparse.h"
 
+#include <string.h>
 #include <tufa/kernel.h>
 
-void sparse_multiply(const sparse *A, const double *x, double *y) {
+enum { PIECE = 256 }; /* rows, or rows of blocks, that go to a thread together */
+
+static int end_of_piece(int first, int count) {
+  return first + PIECE < count ? first + PIECE : count;
+}
+
+/* Each thread clears the rows that it will most likely fill, and keeps them in its cache. */
+void sparse_clear(sparse *A) {
 #pragma omp parallel for schedule(static) if (A->size > 4096)
-  for (int row = 0; row < A->size; row++) {
-    double sum = 0;
-    for (int at = A->starts[row]; at < A->starts[row + 1]; at++)
-      sum += A->values[at] * x[A->columns[at]];
-    y[row] = A->fixed[row] ? 0 : sum;
+  for (int first = 0; first < A->size; first += PIECE)
+    memset(A->values + A->starts[first], 0,
+           (A->starts[end_of_piece(first, A->size)] - A->starts[first]) * sizeof(double));
+}
+
+static bool is_in_blocks(const sparse *A, int n) {
+  for (int row = 0; A->size % n == 0 && row < A->size; row++) {
+    const int first = row - row % n, length = A->starts[row + 1] - A->starts[row];
+    const int *own = A->columns + A->starts[row], *leading = A->columns + A->starts[first];
+    if (length % n || length != A->starts[first + 1] - A->starts[first])
+      return false;
+    for (int k = 0; k < length; k++)
+      if (own[k] != leading[k - k % n] + k % n)
+        return false;
   }
+  return A->size % n == 0;
+}
+
+void sparse_find_blocks(sparse *A) {
+  A->block = is_in_blocks(A, 3) ? 3 : is_in_blocks(A, 2) ? 2 : 1;
+}
+
+TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int end,
+                                    const double *x, double *y) {
+  for (int row = n * first; row < n * end; row += n) {
+    const int length = A->starts[row + 1] - A->starts[row], *columns = A->columns + A->starts[row];
+    const double *values = A->values + A->starts[row];
+    double sums[3][3] = {0};
+    for (int k = 0; k < length; k += n)
+      for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++)
+          sums[i][j] += values[i * length + k + j] * x[columns[k] + j];
+    for (int i = 0; i < n; i++) {
+      for (int j = 1; j < n; j++)
+        sums[i][0] += sums[i][j];
+      y[row + i] = A->fixed[row + i] ? 0 : sums[i][0];
+    }
+  }
+}
+
+void sparse_multiply(const sparse *A, const double *x, double *y) {
+  const int count = A->size / A->block;
+#pragma omp parallel for schedule(static) if (A->size > 4096)
+  for (int first = 0; first < count; first += PIECE)
+    TUFA_BY_DIM(A->block, multiply_in_blocks, A, first, end_of_piece(first, count), x, y);
 }
 
 TUFA_VECTORISED double vector_dot(int size, const double *a, const double *b) {

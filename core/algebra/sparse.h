@@ -12,7 +12,13 @@ typedef struct sparse {
   int *diagonals; /* [row] the position of its diagonal entry */
   double *values;
   bool *fixed; /* rows and columns that solvers treat as those of the identity */
+  int block;   /* the entries come in squares of this side: 1, 2 or 3 */
 } sparse;
+
+/* Sets `block`, once the pattern is complete. */
+void sparse_find_blocks(sparse *A);
+
+void sparse_clear(sparse *A);
 
 /* y = A x, with 0 in the fixed rows. */
 void sparse_multiply(const sparse *A, const double *x, double *y);

@@ -20,8 +20,10 @@ typedef struct triangle triangle;
 
 triangle *triangle_create(pool *owner, int size);
 
-/* Single precision halves the traffic, and is plenty for a preconditioner. */
+/* Single precision halves the traffic, and is plenty for a preconditioner. The pattern must be that
+ * of the last call, unless triangle_forget has freed it since. */
 void triangle_pack(triangle *t, const column *columns, bool in_single_precision);
+void triangle_forget(triangle *t);
 
 /* Solve L x = b and Lᵀ x = b, in place. x needs room for twice the size. */
 void triangle_solve(const triangle *t, double *x);

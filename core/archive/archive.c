@@ -1,7 +1,7 @@
-/* The file is built in memory and then written like any other, so HDF5 never meets a full disk. A
- * CRC-32 follows its last byte, so it never meets a damaged file either. */
+/* A CRC-32 follows the file's last byte, so HDF5 never meets a damaged file. */
 #include "archive/archive.h"
 
+#include <errno.h>
 #include <hdf5.h>
 #include <string.h>
 #include <zlib.h>
@@ -17,90 +17,109 @@ struct archive {
   bool is_loading;
   hid_t file;
   const char *fault;
+  pending_file pending;
 };
 
 static void fail(archive *a, const char *what, const char *name) {
   if (!a->fault)
-    a->fault = pool_format(a->owner, "%s '%s/%s'", what, a->group, name);
+    a->fault = pool_format(a->owner, "%s: %s '%s/%s'", a->path, what, a->group, name);
+}
+
+static void fail_to_write(archive *a) {
+  if (!a->fault)
+    a->fault = pool_format(a->owner, "cannot write %s: %s", a->path, strerror(errno));
 }
 
 static void release(void *resource) {
-  const archive *a = resource;
+  archive *a = resource;
   if (a->file >= 0)
     H5Fclose(a->file);
+  if (a->pending.stream)
+    (void)pending_close(&a->pending, TUFA_FAILED);
 }
 
 static archive *allocate(pool *owner, const char *path, bool is_loading) {
   archive *a = NEW(owner, archive, 1);
   *a = (archive){owner, path, "", is_loading, H5I_INVALID_HID};
   pool_defer(owner, release, a);
+  H5dont_atexit(); /* its clean-up crashes on a file that met a full disk */
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   return a;
 }
 
-/* HDF5 wants a name even for a file in memory, and looks for it on the disk. */
-static const char NO_FILE[] = "/dev/null/in memory";
-
-static hid_t access_in_memory(void) {
+/* The result folder has its own lock, and clusters' file systems often refuse HDF5's. */
+static void open_unlocked(archive *a) {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_fapl_core(access, 1 << 20, false);
-  return access;
+  H5Pset_file_locking(access, false, true);
+  a->file = a->is_loading ? H5Fopen(a->path, H5F_ACC_RDONLY, access)
+                          : H5Fcreate(a->pending.temporary, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  H5Pclose(access);
 }
 
 archive *archive_create(pool *owner, const char *path) {
   archive *a = allocate(owner, path, false);
-  if (ranks_is_root()) {
-    const hid_t access = access_in_memory();
-    a->file = H5Fcreate(NO_FILE, H5F_ACC_TRUNC, H5P_DEFAULT, access);
-    H5Pclose(access);
-  }
+  if (ranks_is_root() && pending_open(&a->pending, path) == TUFA_OK)
+    open_unlocked(a);
+  if (ranks_is_root() && a->file < 0)
+    fail_to_write(a);
   return a;
 }
 
-static void make_seal(char seal[SEAL_SIZE + 1], const void *bytes, size_t size) {
-  snprintf(seal, SEAL_SIZE + 1, "TUFA CRC%08x", (unsigned)crc32_z(0, bytes, size));
+/* The seal for all but the last `spared` bytes of a file, which go to `rest`. */
+static bool find_seal(const char *path, long spared, char seal[SEAL_SIZE + 1], char *rest) {
+  FILE *stream = fopen(path, "rb");
+  if (!stream)
+    return false;
+  long left = fseek(stream, 0, SEEK_END) == 0 ? ftell(stream) - spared : -1;
+  rewind(stream);
+  unsigned char piece[1 << 16];
+  uLong crc = 0;
+  for (size_t got = 1; left > 0 && got > 0; left -= (long)got) {
+    got = fread(piece, 1, left < (long)sizeof piece ? (size_t)left : sizeof piece, stream);
+    crc = crc32_z(crc, piece, got);
+  }
+  snprintf(seal, SEAL_SIZE + 1, "TUFA CRC%08x", (unsigned)crc);
+  const bool is_whole = left == 0 && (!spared || fread(rest, spared, 1, stream) == 1);
+  fclose(stream);
+  return is_whole;
 }
 
-static tufa_status open_image(archive *a) {
-  char *bytes, seal[SEAL_SIZE + 1];
-  size_t size;
-  TUFA_TRY(read_file(a->owner, a->path, &bytes, &size));
-  if (size > SEAL_SIZE)
-    make_seal(seal, bytes, size - SEAL_SIZE);
-  if (size <= SEAL_SIZE || memcmp(seal, bytes + size - SEAL_SIZE, SEAL_SIZE) != 0)
+static tufa_status open_sealed(archive *a) {
+  char expected[SEAL_SIZE + 1], found[SEAL_SIZE];
+  errno = 0;
+  const bool is_read = find_seal(a->path, SEAL_SIZE, expected, found);
+  if (!is_read && errno)
+    return TUFA_ERROR(TUFA_INVALID, "cannot read %s: %s", a->path, strerror(errno));
+  if (!is_read || memcmp(expected, found, SEAL_SIZE) != 0)
     return TUFA_ERROR(TUFA_INVALID, "%s is damaged: its checksum is wrong", a->path);
-  const hid_t access = access_in_memory();
-  H5Pset_file_image(access, bytes, size - SEAL_SIZE);
-  a->file = H5Fopen(NO_FILE, H5F_ACC_RDONLY, access);
-  H5Pclose(access);
+  open_unlocked(a);
   return a->file >= 0 ? TUFA_OK : TUFA_ERROR(TUFA_INVALID, "%s is not an HDF5 file", a->path);
 }
 
 tufa_status archive_open(pool *owner, const char *path, archive **opened) {
   *opened = allocate(owner, path, true);
-  return ranks_agree(ranks_is_root() ? open_image(*opened) : TUFA_OK);
+  return ranks_agree(ranks_is_root() ? open_sealed(*opened) : TUFA_OK);
 }
 
-static tufa_status write_image(archive *a) {
-  const ssize_t size =
-      H5Fflush(a->file, H5F_SCOPE_GLOBAL) < 0 ? -1 : H5Fget_file_image(a->file, NULL, 0);
-  char *bytes = NEW(a->owner, char, (size > 0 ? size : 0) + SEAL_SIZE + 1);
-  if (size <= 0 || H5Fget_file_image(a->file, bytes, size) != size)
-    return TUFA_ERROR(TUFA_FAILED, "cannot put %s together", a->path);
-  make_seal(bytes + size, bytes, size);
-  pending_file file;
-  TUFA_TRY(pending_open(&file, a->path));
-  fwrite(bytes, 1, size + SEAL_SIZE, file.stream);
-  return pending_close(&file, make_durable(file.stream, a->path));
+static tufa_status seal_and_name(archive *a) {
+  const bool is_closed = H5Fclose(a->file) >= 0;
+  a->file = H5I_INVALID_HID;
+  char seal[SEAL_SIZE + 1];
+  FILE *stream = a->pending.stream;
+  if (!is_closed || !find_seal(a->pending.temporary, 0, seal, NULL) || fseek(stream, 0, SEEK_END))
+    return cannot_write(a->path);
+  fwrite(seal, 1, SEAL_SIZE, stream);
+  const tufa_status status = pending_close(&a->pending, make_durable(stream, a->path));
+  a->pending.stream = NULL;
+  return status;
 }
 
 tufa_status archive_close(archive *a) {
   if (!ranks_are_well())
     return ranks_agree(RANK_HAS_FAILED);
   if (a->fault)
-    return ranks_agree(
-        TUFA_ERROR(a->is_loading ? TUFA_INVALID : TUFA_FAILED, "%s: %s", a->path, a->fault));
-  return ranks_agree(ranks_is_root() && !a->is_loading ? write_image(a) : TUFA_OK);
+    return ranks_agree(TUFA_ERROR(a->is_loading ? TUFA_INVALID : TUFA_FAILED, "%s", a->fault));
+  return ranks_agree(ranks_is_root() && !a->is_loading ? seal_and_name(a) : TUFA_OK);
 }
 
 bool archive_is_loading(const archive *a) { return a->is_loading; }
@@ -145,8 +164,9 @@ static void write_array(archive *a, const char *name, hid_t type, hsize_t count,
   const hid_t set =
       H5Dcreate2(a->file, full_name(a, name), type, shape, linking, H5P_DEFAULT, H5P_DEFAULT);
   if (set < 0 || (count && H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0))
-    fail(a, "cannot store", name);
-  H5Dclose(set);
+    fail_to_write(a);
+  if (H5Dclose(set) < 0) /* small arrays reach the disk only now */
+    fail_to_write(a);
   H5Pclose(linking);
   H5Sclose(shape);
 }
@@ -160,6 +180,8 @@ static void read_array(archive *a, const char *name, hid_t type, void *data) {
 
 /* On the root alone. */
 static void transfer(archive *a, const char *name, hid_t type, size_t count, void *data) {
+  if (a->fault && !a->is_loading)
+    return;
   if (!a->is_loading)
     write_array(a, name, type, count, data);
   else if (own_length(a, name) != (long)count)

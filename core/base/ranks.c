@@ -45,9 +45,11 @@ tufa_status backend_require(const backend **result) {
 
 static bool is_launched_in_parallel(void) {
   static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
-  for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
-    if (getenv(sizes[i]))
-      return strtol(getenv(sizes[i]), NULL, 10) > 1;
+  for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+    const char *size = getenv(sizes[i]);
+    if (size)
+      return strtol(size, NULL, 10) > 1;
+  }
   return false;
 }
 

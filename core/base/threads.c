@@ -7,16 +7,30 @@
 
 static bool is_held;
 
+typedef void any_function(void);
+
+static any_function *find_function(void *library, const char *name) {
+  void *symbol = dlsym(library, name);
+  any_function *found;
+  memcpy(&found, &symbol, sizeof symbol);
+  return found;
+}
+
+/* The BLAS is whichever one the system has chosen, so look for its controls at run time. The fronts
+ * of our factorisations are small in 2D, and its threads would only compete with OpenMP's. OpenBLAS
+ * starts them when it is loaded, and they spin until they are stopped. */
+static void stop_blas_threads(void) {
+  any_function *set_count = find_function(RTLD_DEFAULT, "openblas_set_num_threads");
+  any_function *stop = find_function(RTLD_DEFAULT, "blas_thread_shutdown_");
+  if (set_count)
+    ((void (*)(int))set_count)(1);
+  if (stop)
+    stop();
+}
+
 void threads_use(int count) {
   omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
-  /* The BLAS is whichever one the system has chosen, so look for its control at run time. The
-   * fronts of our factorisations are small in 2D, and a second pool of threads would only compete
-   * with OpenMP's. */
-  void *symbol = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-  void (*set_blas_threads)(int);
-  memcpy(&set_blas_threads, &symbol, sizeof symbol);
-  if (set_blas_threads)
-    set_blas_threads(1);
+  stop_blas_threads();
 }
 
 void threads_hold(bool hold) {
@@ -36,9 +50,7 @@ void GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned 
     body(data);
     return;
   }
-  if (!real) {
-    void *symbol = dlsym(RTLD_NEXT, "GOMP_parallel");
-    memcpy(&real, &symbol, sizeof symbol);
-  }
+  if (!real)
+    real = (parallel_entry *)find_function(RTLD_NEXT, "GOMP_parallel");
   real(body, data, threads, flags);
 }

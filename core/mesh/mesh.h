@@ -48,6 +48,7 @@ typedef struct mesh {
   cell_data_list data;
   const tufa_space *spaces[TUFA_UNIFORM + 1];
   numbering numberings[TUFA_UNIFORM + 1];
+  struct division *cell_division, *face_division; /* among threads */
 
   /* If it is one rank's part of a mesh */
   const struct mesh *whole; /* empty, except on the root */

@@ -23,7 +23,7 @@ static void next_group(stream *s) {
     while (s->source.at < s->source.end && isspace((unsigned char)*s->source.at))
       s->source.at++;
     const char c = s->source.at < s->source.end ? *s->source.at++ : '\0';
-    const char *digit = memchr(digits, c, 64);
+    const char *digit = c ? strchr(digits, c) : NULL;
     s->size -= c == '=';
     s->ran_out |= !digit && (c != '=' || i < 2);
     bits = bits << 6 | (digit ? (unsigned)(digit - digits) : 0);

@@ -114,7 +114,10 @@ static void copy_parcel(const parcel *p, const double *from, double *into) {
     const int cell = p->cells ? p->cells[i / per_cell] : i / per_cell;
     const size_t node = p->space->cell_nodes[cell * per_cell + i % per_cell];
     double *packed = p->values + (size_t)i * n;
-    memcpy(into ? into + node * n : packed, into ? packed : from + node * n, n * sizeof(double));
+    if (into)
+      memcpy(into + node * n, packed, n * sizeof(double));
+    else if (from)
+      memcpy(packed, from + node * n, n * sizeof(double));
   }
 }
 

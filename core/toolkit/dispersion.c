@@ -21,13 +21,21 @@ TUFA_KERNEL double mean_speed(const int dim, const tufa_mesh *mesh, const double
   return speed;
 }
 
-TUFA_KERNEL double disperse(const int dim, const tufa_mesh *mesh, const double *flux,
-                            const tufa_dispersivity *given, double *tensors) {
-  const tufa_rule *rule = tufa_rule_of(dim, 2);
+typedef struct dispersion {
+  const tufa_mesh *mesh;
+  const tufa_rule *rule;
+  const double *flux;
+  const tufa_dispersivity *given;
+  double *tensors;
+} dispersion;
+
+TUFA_KERNEL double disperse(const int dim, const dispersion *of, int first, int end) {
+  const tufa_mesh *mesh = of->mesh;
+  const tufa_dispersivity *given = of->given;
   double fastest = 0;
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    double q[3], *D = tensors + cell * dim * dim;
-    const double speed = mean_speed(dim, mesh, flux, rule, cell, q);
+  for (int cell = first; cell < end; cell++) {
+    double q[3], *D = of->tensors + cell * dim * dim;
+    const double speed = mean_speed(dim, mesh, of->flux, of->rule, cell, q);
     const double along = given->longitudinal ? given->longitudinal[cell] : 0;
     const double across = given->transverse ? given->transverse[cell] : 0;
     const double isotropic = (given->stabilisation * mesh->diameters[cell] + across) * speed;
@@ -38,10 +46,16 @@ TUFA_KERNEL double disperse(const int dim, const tufa_mesh *mesh, const double *
     if (cell < mesh->owned_cell_count)
       fastest = tufa_greater(fastest, speed);
   }
-  return tufa_max(mesh, fastest);
+  return fastest;
+}
+
+TUFA_VECTORISED static double disperse_cells(void *context, int first, int end) {
+  const dispersion *of = context;
+  return TUFA_BY_DIM(of->mesh->dim, disperse, of, first, end);
 }
 
 double tufa_dispersion(const tufa_mesh *mesh, const double *flux, const tufa_dispersivity *given,
                        double *tensors) {
-  return TUFA_BY_DIM(mesh->dim, disperse, mesh, flux, given, tensors);
+  dispersion of = {mesh, tufa_rule_of(mesh->dim, 2), flux, given, tensors};
+  return tufa_max(mesh, tufa_for_cells(mesh, disperse_cells, &of));
 }

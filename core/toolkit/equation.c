@@ -50,6 +50,7 @@ tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equation_spe
   *e = (tufa_equation){.instance = self,
                        .mesh = view,
                        .space = tufa_space_of(view, TUFA_EG1),
+                       .face_rule = tufa_rule_of(dim - 1, 2),
                        .spec = *spec,
                        .decay = TUFA_NEW(self, double, cells),
                        .blended_flux = TUFA_NEW(self, double, dim * view->face_count),

@@ -17,6 +17,7 @@ struct tufa_equation {
   tufa_instance *instance;
   const tufa_mesh *mesh;
   const tufa_space *space;
+  const tufa_rule *face_rule;
   tufa_equation_spec spec;
 
   /* The coefficients of each step, as stored fields */

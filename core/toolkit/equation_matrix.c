@@ -7,6 +7,7 @@
  * σ = (β/h) 2d⁺d⁻/(d⁺ + d⁻), where h = (|T⁺| + |T⁻|)/(2|e|). */
 #include <math.h>
 #include <string.h>
+#include <tufa/parallel.h>
 
 #include "toolkit/equation.h"
 
@@ -186,18 +187,27 @@ TUFA_KERNEL void assemble_boundary_face(const int dim, tufa_equation *e, const t
   e->conductance[face] = fixed * s.d * area * (dim + 1) / dim * s.per_size;
 }
 
-TUFA_KERNEL void assemble(const int dim, tufa_equation *e) {
-  const tufa_rule *rule = tufa_rule_of(dim - 1, 2);
+TUFA_VECTORISED static double assemble_cells(void *context, int first, int end) {
+  tufa_equation *e = context;
   const double *theta = tufa_level(e->capacity, 0);
-  tufa_system_clear(e->system);
-  for (int cell = 0; cell < e->mesh->cell_count; cell++)
-    assemble_cell(dim, e, cell, theta[cell]);
-  for (int face = 0; face < e->mesh->interior_face_count; face++)
-    assemble_interior_face(dim, e, rule, face);
-  for (int number = 0; number < e->mesh->boundary_face_count; number++)
-    assemble_boundary_face(dim, e, rule, number);
+  for (int cell = first; cell < end; cell++)
+    TUFA_BY_DIM(e->mesh->dim, assemble_cell, e, cell, theta[cell]);
+  return 0;
 }
 
-TUFA_VECTORISED void equation_assemble_matrix(tufa_equation *e) {
-  TUFA_BY_DIM(e->mesh->dim, assemble, e);
+TUFA_VECTORISED static double assemble_faces(void *context, int first, int end) {
+  tufa_equation *e = context;
+  const int dim = e->mesh->dim, interior = e->mesh->interior_face_count;
+  for (int face = first; face < end; face++)
+    if (face < interior)
+      TUFA_BY_DIM(dim, assemble_interior_face, e, e->face_rule, face);
+    else if (face - interior < e->mesh->boundary_face_count)
+      TUFA_BY_DIM(dim, assemble_boundary_face, e, e->face_rule, face - interior);
+  return 0;
+}
+
+void equation_assemble_matrix(tufa_equation *e) {
+  tufa_system_clear(e->system);
+  tufa_for_cells(e->mesh, assemble_cells, e);
+  tufa_for_faces(e->mesh, assemble_faces, e);
 }

@@ -68,8 +68,8 @@ void tufa_system_set_axes(tufa_system *system, int node, const double *axes) {
 }
 
 void tufa_system_clear(tufa_system *system) {
+  solver_expect_change(system->solver);
   assembly_clear(&system->assembly);
-  system->solver->matrix_changed = true;
 }
 
 void tufa_system_add(tufa_system *system, int stencil, int block, const double *values) {

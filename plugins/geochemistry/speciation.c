@@ -112,14 +112,18 @@ static double saturation(const problem *q, int p, double target, double *row) {
 
 static double equation(const problem *q, int u, const double *x, double *row) {
   const int n = q->k->n, p = u - n - 1;
-  const rule *r = u < n ? &q->s->rules[u] : NULL;
-  if (u == n || (r && (r->kind == BY_TOTAL || r->kind == BY_CHARGE)))
+  const rule *rules = q->s->rules;
+  if (u == n || (u < n && (rules[u].kind == BY_TOTAL || rules[u].kind == BY_CHARGE)))
     return balance(q, u, x, row);
   memset(row, 0, q->k->unknown_count * sizeof(double));
-  if (r ? r->kind == BY_PHASE : q->is_present[p])
-    return saturation(q, r ? r->phase : p, r ? r->value : 0, row);
+  if (u < n && rules[u].kind == BY_PHASE)
+    return saturation(q, rules[u].phase, rules[u].value, row);
+  if (u > n && q->is_present[p])
+    return saturation(q, p, 0, row);
   row[u] = 1;
-  return x[u] - (r ? r->value : isnan(q->s->available[p]) ? 0 : q->s->available[p]);
+  if (u < n)
+    return x[u] - rules[u].value;
+  return x[u] - (isnan(q->s->available[p]) ? 0 : q->s->available[p]);
 }
 
 static void equations(void *context, const double *x, double *F, double *jacobian) {

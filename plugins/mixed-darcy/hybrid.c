@@ -59,6 +59,7 @@ TUFA_KERNEL double pressure_coupling(const int dim, const flow *f, int cell, dou
 
 /* The cell values that every cell's kernel reads. */
 typedef struct cell_data {
+  flow *flow;
   const double *k, *mu, *rho, *g, *p, *traces;
 } cell_data;
 
@@ -109,24 +110,45 @@ TUFA_KERNEL double assemble_cell(const int dim, flow *f, int cell) {
   return largest;
 }
 
-TUFA_KERNEL tufa_tolerance assemble(const int dim, flow *f, double imbalance) {
-  const tufa_mesh *mesh = f->mesh;
-  const cell_data in = {tufa_cells(f->permeability),  tufa_cells(f->viscosity),
-                        tufa_cells(f->fluid_density), tufa_cells(f->gravity),
-                        tufa_level(f->pressure, 0),   tufa_level(f->traces, 0)};
-  memset(f->rhs, 0, sizeof(double) * dim * mesh->face_count);
-  for (int a = 0; a < dim * mesh->boundary_face_count; a++)
-    f->rhs[dim * mesh->interior_face_count + a] = -f->given_flux[a];
-  tufa_system_clear(f->system);
-  double flux = 0, lowest = INFINITY, highest = -INFINITY;
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    find_present_outflow(dim, f, &in, cell);
-    flux = tufa_greater(flux, assemble_cell(dim, f, cell));
-    lowest = tufa_lesser(lowest, in.p[cell]);
-    highest = tufa_greater(highest, in.p[cell]);
+TUFA_KERNEL double assemble_range(const int dim, const cell_data *in, int first, int end) {
+  double flux = 0;
+  for (int cell = first; cell < end; cell++) {
+    find_present_outflow(dim, in->flow, in, cell);
+    flux = tufa_greater(flux, assemble_cell(dim, in->flow, cell));
   }
-  return (tufa_tolerance){fmin(FLUX_TOLERANCE * tufa_max(mesh, flux), imbalance),
-                          PRESSURE_TOLERANCE * (tufa_max(mesh, highest) - tufa_min(mesh, lowest))};
+  return flux;
+}
+
+TUFA_VECTORISED static double assemble_cells(void *context, int first, int end) {
+  const cell_data *in = context;
+  return TUFA_BY_DIM(in->flow->mesh->dim, assemble_range, in, first, end);
+}
+
+static double range_of(const tufa_mesh *mesh, const double *p) {
+  double lowest = INFINITY, highest = -INFINITY;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    lowest = tufa_lesser(lowest, p[cell]);
+    highest = tufa_greater(highest, p[cell]);
+  }
+  return tufa_max(mesh, highest) - tufa_min(mesh, lowest);
+}
+
+static tufa_tolerance assemble(flow *f, double imbalance) {
+  const tufa_mesh *mesh = f->mesh;
+  cell_data in = {f,
+                  tufa_cells(f->permeability),
+                  tufa_cells(f->viscosity),
+                  tufa_cells(f->fluid_density),
+                  tufa_cells(f->gravity),
+                  tufa_level(f->pressure, 0),
+                  tufa_level(f->traces, 0)};
+  memset(f->rhs, 0, sizeof(double) * mesh->dim * mesh->face_count);
+  for (int a = 0; a < mesh->dim * mesh->boundary_face_count; a++)
+    f->rhs[mesh->dim * mesh->interior_face_count + a] = -f->given_flux[a];
+  tufa_system_clear(f->system);
+  const double flux = tufa_max(mesh, tufa_for_cells(mesh, assemble_cells, &in));
+  return (tufa_tolerance){fmin(FLUX_TOLERANCE * flux, imbalance),
+                          PRESSURE_TOLERANCE * range_of(mesh, in.p)};
 }
 
 /* Returns δp. */
@@ -160,21 +182,34 @@ TUFA_KERNEL void join_sides(const int dim, const flow *f, int face, double *q) {
     q[m] = (b * own[m] - a * other[m]) / (a + b);
 }
 
-TUFA_KERNEL void recover(const int dim, flow *f) {
-  double *p = tufa_write(f->pressure), *traces = tufa_write(f->traces), *q = tufa_write(f->flux);
-  for (int cell = 0; cell < f->mesh->cell_count; cell++)
-    p[cell] += recover_cell(dim, f, cell);
-  for (int face = 0; face < f->mesh->face_count; face++)
-    join_sides(dim, f, face, q + dim * face);
-  for (int a = 0; a < dim * f->mesh->face_count; a++)
-    traces[a] += f->increments[a];
+typedef struct solution {
+  flow *flow;
+  double *p, *traces, *q;
+} solution;
+
+TUFA_VECTORISED static double recover_cells(void *context, int first, int end) {
+  const solution *out = context;
+  for (int cell = first; cell < end; cell++)
+    out->p[cell] += TUFA_BY_DIM(out->flow->mesh->dim, recover_cell, out->flow, cell);
+  return 0;
 }
 
-TUFA_VECTORISED tufa_status hybrid_solve(flow *f, double imbalance) {
-  const int dim = f->mesh->dim;
-  const tufa_tolerance tolerance = TUFA_BY_DIM(dim, assemble, f, imbalance);
-  memset(f->increments, 0, sizeof(double) * dim * f->mesh->face_count);
+TUFA_VECTORISED static double recover_faces(void *context, int first, int end) {
+  const solution *out = context;
+  const int dim = out->flow->mesh->dim;
+  for (int face = first; face < end; face++)
+    TUFA_BY_DIM(dim, join_sides, out->flow, face, out->q + dim * face);
+  for (int a = dim * first; a < dim * end; a++)
+    out->traces[a] += out->flow->increments[a];
+  return 0;
+}
+
+tufa_status hybrid_solve(flow *f, double imbalance) {
+  const tufa_tolerance tolerance = assemble(f, imbalance);
+  memset(f->increments, 0, sizeof(double) * f->mesh->dim * f->mesh->face_count);
   TUFA_TRY(tufa_system_solve(f->system, f->rhs, f->increments, tolerance));
-  TUFA_BY_DIM(dim, recover, f);
+  solution out = {f, tufa_write(f->pressure), tufa_write(f->traces), tufa_write(f->flux)};
+  tufa_for_cells(f->mesh, recover_cells, &out);
+  tufa_for_faces(f->mesh, recover_faces, &out);
   return TUFA_OK;
 }

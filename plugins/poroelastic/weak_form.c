@@ -45,9 +45,9 @@ TUFA_KERNEL void cell_stiffness(const int dim, const solid *s, int cell, double 
   }
 }
 
-void assemble_stiffness(solid *s) {
-  tufa_system_clear(s->system);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+TUFA_VECTORISED static double add_stiffness(void *context, int first, int end) {
+  const solid *s = context;
+  for (int cell = first; cell < end; cell++) {
     double A[9 * MAX_NODES * MAX_NODES], half[9 * MAX_NODES * MAX_NODES];
     TUFA_BY_DIM(s->mesh->dim, cell_stiffness, s, cell, A);
     bool is_supported = false;
@@ -59,6 +59,12 @@ void assemble_stiffness(solid *s) {
     }
     tufa_system_add(s->system, s->stencil, cell, A);
   }
+  return 0;
+}
+
+void assemble_stiffness(solid *s) {
+  tufa_system_clear(s->system);
+  tufa_for_cells(s->mesh, add_stiffness, s);
 }
 
 /* Adds the work of a force at one point of a cell. */
@@ -160,16 +166,22 @@ static inline double swelling_stress(const swelling *by, int cell) {
          (by->free_dilation ? by->free_dilation[cell] / by->compressibility[cell] : 0);
 }
 
-TUFA_KERNEL void add_swelling(const int dim, solid *s) {
+TUFA_KERNEL void swell(const int dim, solid *s, int first, int end) {
   const int nodes = (dim + 1) * (dim + 2) / 2;
   const swelling causes = swelling_of(s);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+  for (int cell = first; cell < end; cell++) {
     const double push = swelling_stress(&causes, cell) * s->mesh->volumes[cell];
     const double *g = s->mean_gradients + (size_t)cell * nodes * dim;
     for (int i = 0; i < nodes; i++)
       for (int a = 0; a < dim; a++)
         s->rhs[dim * s->space->cell_nodes[cell * nodes + i] + a] += push * g[i * dim + a];
   }
+}
+
+TUFA_VECTORISED static double add_swelling(void *context, int first, int end) {
+  solid *s = context;
+  TUFA_BY_DIM(s->mesh->dim, swell, s, first, end);
+  return 0;
 }
 
 static void add_weight(solid *s) {
@@ -189,7 +201,7 @@ static void add_weight(solid *s) {
 void assemble_rhs(solid *s) {
   memcpy(s->rhs, s->applied, sizeof(double) * s->mesh->dim * s->space->node_count);
   if (s->pressure || s->free_dilation)
-    TUFA_BY_DIM(s->mesh->dim, add_swelling, s);
+    tufa_for_cells(s->mesh, add_swelling, s);
   if (s->gravity)
     add_weight(s);
 }
@@ -208,18 +220,22 @@ TUFA_KERNEL void mean_strain(const int dim, const solid *s, const double *u, int
       strain[3 * a + b] = (gradient[a][b] + gradient[b][a]) / 2;
 }
 
-TUFA_KERNEL void recover(const int dim, solid *s) {
+typedef struct recovery {
+  const solid *solid;
+  double *strain, *stress, *dilation;
+} recovery;
+
+TUFA_KERNEL void recover(const int dim, const recovery *out, int first, int end) {
+  const solid *s = out->solid;
   const swelling causes = swelling_of(s);
   const double *u = tufa_level(s->displacement, 0);
   const double *initial = tufa_level(s->initial_volumetric_strain, 0);
   const double *sigma0 = tufa_cells(s->initial_stress);
-  double *strains = tufa_write(s->strain), *stresses = tufa_write(s->stress);
-  double *dilation = tufa_write(s->dilation);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
-    double *strain = strains + 9 * cell, *stress = stresses + 9 * cell;
+  for (int cell = first; cell < end; cell++) {
+    double *restrict strain = out->strain + 9 * cell, *restrict stress = out->stress + 9 * cell;
     mean_strain(dim, s, u, cell, strain);
     const double volumetric = strain[0] + strain[4] + strain[8];
-    dilation[cell] = volumetric - initial[cell];
+    out->dilation[cell] = volumetric - initial[cell];
     for (int k = 0; k < 9; k++)
       stress[k] = 2 * s->shear[cell] * strain[k] + (sigma0 ? sigma0[9 * cell + k] : 0);
     for (int a = 0; a < 3; a++)
@@ -227,4 +243,13 @@ TUFA_KERNEL void recover(const int dim, solid *s) {
   }
 }
 
-void recover_stress(solid *s) { TUFA_BY_DIM(s->mesh->dim, recover, s); }
+TUFA_VECTORISED static double recover_cells(void *context, int first, int end) {
+  const recovery *out = context;
+  TUFA_BY_DIM(out->solid->mesh->dim, recover, out, first, end);
+  return 0;
+}
+
+void recover_stress(solid *s) {
+  recovery out = {s, tufa_write(s->strain), tufa_write(s->stress), tufa_write(s->dilation)};
+  tufa_for_cells(s->mesh, recover_cells, &out);
+}

@@ -32,12 +32,12 @@ static void set_up(problem *p, tufa_matrix_kind kind) {
 
 static double error_of_solve(problem *p, double time, double drift, bool reassemble) {
   if (reassemble) {
+    solver_expect_change(p->solver);
     assembly_clear(&p->grid);
     for (int link = 0; link < LINKS; link++) {
       const double k = exp(sin(0.37 * link + time));
       assembly_add(&p->grid, 0, link, (double[]){k + drift + 0.01, -k, -k - drift, k + 0.01});
     }
-    p->solver->matrix_changed = true;
   }
   for (int i = 0; i < SIZE; i++)
     p->exact[i] = cos(0.01 * i * (1 + time));
