@@ -80,7 +80,7 @@ end
 function channel.run_example(permeability)
   local rate = tufa.parameter("rate", 2e-4, "injected flux, m/s; the paper also has 1e-4")
   local volume = tufa.parameter("volume", 720, "injected volume at the end, m³")
-    local permeability_law = tufa.parameter("permeability_law", "exponential", "see tufa law")
+  local permeability_law = tufa.parameter("permeability_law", "exponential", "see tufa law")
   local rate_law = tufa.parameter("rate_law", "empirical", "see tufa law")
   local model, step = channel.model {
     mesh = tufa.mesh.read(tufa.parameter("mesh", tufa.share "meshes/channel.msh", "gmsh file")),
@@ -92,7 +92,7 @@ function channel.run_example(permeability)
       reaction_rate = tufa.named_law(rate_law, laws.calcite),
     },
   }
-local inflow = rate * model.mesh.boundaries.left.area
+  local inflow = rate * model.mesh.boundaries.left.area
   model:run {
     step = step, to = volume / inflow, cfl = 0.1, max_step = 100,
     output = {

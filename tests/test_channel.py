@@ -3,6 +3,7 @@ import importlib.util
 import sys
 
 import meshio
+import numpy as np
 import pytest
 from support import REFERENCE_DATA, ROOT, assert_balanced, execute, needs_reference_data, read_summary, tufa
 
@@ -65,3 +66,14 @@ def test_examples_finish(number, rate, tmp_path):
 def test_the_3d_example(tmp_path):
     tufa("run", EXAMPLES / "well_3d.lua", "divisions=6", "--out", tmp_path)
     assert_balanced(read_summary(tmp_path))
+
+
+def test_two_threads_repeat_bit_for_bit_and_agree_with_one(tmp_path):
+    def cells(name, threads):
+        tufa("run", BENCHMARK, "k=layers", "at=100", "--threads", threads, "--out", tmp_path / name)
+        return meshio.read(tmp_path / name / "fields-0001.vtu").cell_data
+
+    one, two, again = cells("one", 1), cells("two", 2), cells("again", 2)
+    for field in ("pressure", "concentration", "porosity"):
+        assert np.array_equal(two[field][0], again[field][0])
+        assert np.allclose(two[field][0], one[field][0], rtol=1e-6, atol=0)

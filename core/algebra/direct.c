@@ -255,6 +255,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
 }
 
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
+  keep_freed_memory();
   direct *s = NEW(owner, direct, 1);
   s->A = A;
   s->symmetric = kind == TUFA_POSITIVE_DEFINITE;

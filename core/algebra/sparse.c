@@ -40,6 +40,8 @@ TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int
     const int length = A->starts[row + 1] - A->starts[row], *columns = A->columns + A->starts[row];
     const double *values = A->values + A->starts[row];
     double sums[3][3] = {0};
+    for (int k = 0; n > 1 && k < n * length; k += 8)
+      __builtin_prefetch(values + k + 512);
     for (int k = 0; k < length; k += n)
       for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)

@@ -7,6 +7,8 @@
 
 #include "algebra/panels.h"
 
+enum { AHEAD = 4096 };
+
 typedef double doubles __attribute__((vector_size(TILE * sizeof(double)), aligned(8), may_alias));
 typedef float floats __attribute__((vector_size(TILE * sizeof(float)), aligned(4), may_alias));
 
@@ -78,6 +80,15 @@ void triangle_pack(triangle *t, const column *columns, bool in_single_precision)
                         ((const float *)(values))[TILE * (at) + 3]}                                \
             : ((const doubles *)(values))[at])
 
+/* A large factor comes from memory, and the processor's own look-ahead loses its way among the
+ * short loops. `ahead` is in bytes. */
+TUFA_KERNEL void fetch_ahead(const int width, const bool single, const void *values, size_t at,
+                             const int ahead) {
+  const int column_bytes = TILE * (single ? sizeof(float) : sizeof(double));
+  for (int byte = 0; byte < width * column_bytes; byte += 64)
+    __builtin_prefetch((const char *)values + at * column_bytes + byte + ahead);
+}
+
 TUFA_KERNEL void scatter_panel(const int width, const bool single, const triangle *t,
                                const panel *p, double *x) {
   double own[WIDEST];
@@ -89,6 +100,7 @@ TUFA_KERNEL void scatter_panel(const int width, const bool single, const triangl
   const void *values = t->values;
   size_t at = p->value_start / TILE;
   for (int tile = p->tile_count; tile > 0; tile--, rows += TILE, at += width) {
+    fetch_ahead(width, single, values, at, AHEAD);
     doubles sum = TILE_COLUMN(single, values, at) * own[0];
     for (int j = 1; j < width; j++)
       sum += TILE_COLUMN(single, values, at + j) * own[j];
@@ -102,10 +114,13 @@ TUFA_KERNEL void gather_panel(const int width, const bool single, const triangle
   doubles sums[WIDEST];
   for (int j = 0; j < width; j++)
     sums[j] = (doubles){0};
-  const int *rows = t->layout.rows + p->row_start;
+  const int *rows = t->layout.rows + p[1].row_start;
   const void *values = t->values;
-  size_t at = p->value_start / TILE;
-  for (int tile = p->tile_count; tile > 0; tile--, rows += TILE, at += width) {
+  size_t at = p[1].value_start / TILE;
+  for (int tile = p->tile_count; tile > 0; tile--) {
+    rows -= TILE;
+    at -= width;
+    fetch_ahead(width, single, values, at, -AHEAD);
     const doubles known = {x[rows[0]], x[rows[1]], x[rows[2]], x[rows[3]]};
     for (int j = 0; j < width; j++)
       sums[j] += TILE_COLUMN(single, values, at + j) * known;

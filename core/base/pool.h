@@ -38,3 +38,7 @@ void pool_release(pool *owner);
 
 /* Room for item `count` of an array that has only ever grown through this call. */
 void *pool_grow(pool *owner, void *items, int count, size_t size) __attribute__((returns_nonnull));
+
+/* From now on the process keeps what it frees, to use it again. For work that frees and allocates
+ * large arrays again and again, where faulting new pages in can take as long as the arithmetic. */
+void keep_freed_memory(void);

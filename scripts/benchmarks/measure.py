@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
-from runs import ROOT, Run, report, seconds_to_first_step, side_by_side, timed, tufa
+from runs import ROOT, Run, has_drawn, has_stepped, report, seconds_until, side_by_side, timed, tufa
 
 ONE_THREAD = {"OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -42,21 +42,23 @@ def options(given: argparse.Namespace) -> None:
     report("laws in Lua over laws in C", excess(plain.seconds, runs["c"].seconds))
     report("CVODE over the explicit scheme, a step", excess(runs["cvode"].seconds_per_step, plain.seconds_per_step))
     report("output at every 50th step", excess(runs["output"].seconds, plain.seconds))
-    start = statistics.median(seconds_to_first_step("benchmarks/channel.lua", f"mesh={given.mesh}", f"k={given.k}")
-                              for _ in range(5))
-    report("start to the end of the first step", f"{start / plain.seconds_per_step:.1f} steps ({start:.2f} s)")
+    for moment, test in (("beginning", has_drawn), ("end", has_stepped)):
+        start = statistics.median(seconds_until(test, "benchmarks/channel.lua", f"mesh={given.mesh}", f"k={given.k}")
+                                  for _ in range(5))
+        report(f"start to the {moment} of the first step", f"{start / plain.seconds_per_step:.1f} steps ({start:.2f} s)")
     report("share of triangular solves", f"{fingering(given, '--profile')().share_of('triangular'):.0f}%")
 
 
 def large_2d(given: argparse.Namespace) -> None:
-    def on(mesh: Path) -> Callable[[], Run]:
-        return lambda: tufa("benchmarks/channel.lua", f"mesh={mesh}", "dt=20", "at=2000")
+    """The same 200 or so steps at the same Courant number."""
+    def on(mesh: Path, scale: float) -> Callable[[], Run]:
+        return lambda: tufa("benchmarks/channel.lua", f"mesh={mesh}", f"dt={20 * scale}", f"at={3300 * scale}")
 
     meshes = ROOT / "share" / "meshes"
     with tempfile.TemporaryDirectory() as folder:
         fine = Path(folder, "fine.msh")
         subprocess.run(["gmsh", "-v", "1", "-2", meshes / "channel.geo", "-clscale", "0.314", "-o", fine], check=True)
-        small, large = side_by_side(given.repeats, small=on(meshes / "channel.msh"), large=on(fine)).values()
+        small, large = side_by_side(given.repeats, small=on(meshes / "channel.msh", 1), large=on(fine, 0.314)).values()
     report(f"{large.summary['cells'] / small.summary['cells']:.1f} times the cells in 2D",
            f"{large.seconds_per_step / small.seconds_per_step:.1f} times the time a step, "
            f"{large.memory / small.memory:.1f} times the memory")

@@ -65,13 +65,24 @@ def report(what: str, figure: str) -> None:
     print(f"| {what} | {figure} |", flush=True)
 
 
-def seconds_to_first_step(script: str, *arguments: object) -> float:
-    """From the launch of the program until the history has the first step's row."""
+def has_drawn(folder: Path) -> bool:
+    """The picture of the initial state is the last work before the first step."""
+    return any(folder.glob("*.png"))
+
+
+def has_stepped(folder: Path) -> bool:
+    history = folder / "history.csv"
+    return history.exists() and history.read_text().count("\n") >= 3
+
+
+def seconds_until(is_reached: Callable[[Path], bool], script: str, *arguments: object) -> float:
+    """From the launch of the program until its result folder passes the test."""
     with tempfile.TemporaryDirectory() as folder:
-        history, began = Path(folder, "history.csv"), time.perf_counter()
+        began = time.perf_counter()
         with subprocess.Popen([TUFA, "run", "--quiet", ROOT / "scripts" / script, *map(str, arguments),
                                "--out", folder]) as child:
-            while child.poll() is None and not (history.exists() and history.read_text().count("\n") >= 3):
+            while child.poll() is None and not is_reached(Path(folder)):
                 time.sleep(0.002)
+            seconds = time.perf_counter() - began
             child.kill()
-        return time.perf_counter() - began
+        return seconds

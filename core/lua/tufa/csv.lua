@@ -16,7 +16,9 @@ local MOST_COLUMNS = 1e5
 ---@return string[]
 local function split(line, separator)
   local entries, current, quoted = {}, {}, false
-  for character in (separator == " " and trim(line):gsub("%s+", " ") or line):gmatch "." do
+  local pattern = '([^"' .. separator:gsub("%W", "%%%0") .. "]*)(.?)"
+  for plain, character in (separator == " " and trim(line):gsub("%s+", " ") or line):gmatch(pattern) do
+    current[#current + 1] = plain
     if character == '"' then
       quoted = not quoted
     elseif character == separator and not quoted then
@@ -47,7 +49,7 @@ local function find_separator(lines)
     end
     body[#body + 1] = line:find "^[%s\"',;|]*[-+.,]?%d" and trim(line) or nil
   end
-    local unquoted = table.concat(body, "\n"):gsub('"[^"]*"', "x")
+  local unquoted = table.concat(body, "\n"):gsub('"[^"]*"', "x")
   for _, separator in ipairs { ";", "\t", "|", "," } do
     if unquoted:find(separator, 1, true) then
       return separator
@@ -71,7 +73,7 @@ end
 ---@param line string
 ---@return boolean
 local function is_comment(line)
-    local rest = line:match "^%s*#(.*)"
+  local rest = line:match "^%s*#(.*)"
   return rest and not (rest:find "^[%u/0]+[!?]" or rest:find "^N/?[AV]%f[%W]" or rest:find "^##+[,;\t]")
 end
 

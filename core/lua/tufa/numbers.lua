@@ -11,7 +11,7 @@ function numbers.parse(text, mark)
   if text:find(mark == "," and "[.xX]" or "[,xX]") then
     return nil
   end
-  local number = tonumber((text:gsub("\u{2212}", "-"):gsub(",", "."):gsub("[dD]", "e")))
+  local number = tonumber(text) or tonumber((text:gsub("\u{2212}", "-"):gsub(",", "."):gsub("[dD]", "e")))
   return number and math.abs(number) < math.huge and number + 0.0 or nil
 end
 

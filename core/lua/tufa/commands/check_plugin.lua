@@ -11,7 +11,7 @@ local TWO_RANKS = {
 ---@param folder string
 ---@return table<string, number[]> the cell values of each field, by name
 local function last_snapshot(folder)
-    local mesh, arrays = snapshots.read(folder), {}
+  local mesh, arrays = snapshots.read(folder), {}
   for position, name in ipairs(mesh.arrays) do
     arrays[name] = native.mesh_array(mesh.handle, position)
   end
@@ -68,7 +68,7 @@ local function check_all(words, scratch, tolerance)
   results[2] = { "restart", run("restart", { "--resume" }) }
   if home.has_mpi then
     results[3] = { "two ranks", run("parallel", {}, TWO_RANKS) }
-else
+  else
     print "skipped  two ranks: this Tufa was built without PETSc"
   end
 
