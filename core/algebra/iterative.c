@@ -1,5 +1,4 @@
-/* Solves for the correction to a guess with PETSc, and keeps its preconditioner while that works.
- */
+/* Corrects a guess with PETSc, and keeps its preconditioner while that works. */
 #include <math.h>
 #include <string.h>
 #include <tufa/parallel.h>
@@ -16,8 +15,8 @@ typedef struct iterative {
   struct krylov *krylov;
   residual residual;
   double *correction;
-  double fresh_price,
-      latest_price; /* iterations a digit, with a new preconditioner and last time */
+  /* Iterations a digit, with a new preconditioner and last time */
+  double fresh_price, latest_price;
 } iterative;
 
 static const double WORN_OUT = 1.3; /* times the price with a new preconditioner */

@@ -2,8 +2,9 @@
  *
  *   P2, TRACE1  A sweep damps the rough error, and continuous P1 holds the smooth.
  *   EG1         P0 and P1 overlap almost wholly: v in P1 less its cell means is tiny for every
- * smooth v, which no sweep can mend. Those differences are a block of their own, on which the mass
- * matrix is a Laplacian. The others are P0, and P1 for diffusion. */
+ *               smooth v, which no sweep can mend. Those differences are a block of their own, on
+ *               which the mass matrix is a Laplacian. The others are P0, and P1 for diffusion.
+ */
 #include "algebra/subspaces.h"
 
 #include <string.h>

@@ -92,8 +92,7 @@ tufa_status group_find(const group_list *groups, const char *kind, const char *n
 
 void mesh_extent(const tufa_mesh *view, double *lower, double *upper);
 
-/* Collective. The cell that holds x; of several, the first in the file. −1 if another rank owns it.
- */
+/* Collective. The first cell in the file that holds x, or −1 if another rank owns it. */
 tufa_status mesh_locate(const tufa_mesh *view, const double *x, int *cell, double *lambda);
 
 /* "(1, 2.5)" */

@@ -1,5 +1,5 @@
 -- Benchmark B1 of Xie et al. (2015): acid water dissolves the calcite of a column over 120 years, and
--- speeds up as the permeability grows. The expected fronts are MIN3P's.
+-- speeds up as the permeability grows. The expected fronts are MIN3P's, within 5% or one of its cells.
 local tufa = require "tufa"
 local geochemistry = require "physics.geochemistry"
 local laws = require "physics.laws"
