@@ -1,8 +1,7 @@
 /* Named arrays in an HDF5 file. One function can describe both how a thing is saved and how it is
  * loaded, since each call here writes or reads, whichever the archive was opened for.
  *
- * All calls are collective, and the root does the I/O. The first fault sticks until archive_close.
- */
+ * All calls are collective, and the root does the I/O. A fault sticks until archive_close. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,8 +1,7 @@
 /* Kinetic minerals, by CVODE. The unknowns of a cell are the amounts that dissolve during the step.
  *
  * The water also drifts as transport moved it in the last step. So a steady reaction front is a
- * steady state of the split at any step, and steps may be many times as long as the CFL number's.
- */
+ * steady state of the split at any step, and steps may be many CFL steps long. */
 #include <math.h>
 #include <string.h>
 

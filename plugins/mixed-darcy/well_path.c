@@ -1,8 +1,7 @@
 /* The cells that a well passes through, and the resistance between it and them.
  *
  * The flow leaves the well's cells as if its source filled them, so their mean pressure is that of
- * a filled slab, disc or ball of the same size. The resistance leads from there to the true well.
- */
+ * a filled slab, disc or ball of the same size. The resistance leads on to the true well. */
 #include <math.h>
 #include <stdlib.h>
 
