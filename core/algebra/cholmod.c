@@ -48,8 +48,50 @@ static cholmod_sparse upper_triangle(pool *owner, const sparse *A) {
                           .packed = true};
 }
 
+/* The upper triangle of the pattern, with one entry for each of A's blocks. */
+static cholmod_sparse block_pattern(pool *owner, const sparse *A) {
+  const int n = A->block, size = A->size / n;
+  const size_t room = (A->starts[A->size] / (n * n) + size) / 2 + 1;
+  int *starts = NEW(owner, int, size + 1), *rows = NEW(owner, int, room), count = 0;
+  for (int row = 0; row < A->size; row += n) {
+    for (int at = A->starts[row]; at < A->starts[row + 1] && A->columns[at] <= row; at += n)
+      rows[count++] = A->columns[at] / n;
+    starts[row / n + 1] = count;
+  }
+  return (cholmod_sparse){size,
+                          size,
+                          room,
+                          starts,
+                          rows,
+                          .stype = 1,
+                          .itype = CHOLMOD_INT,
+                          .xtype = CHOLMOD_PATTERN,
+                          .sorted = true,
+                          .packed = true};
+}
+
+/* The blocks are dissected: that is quicker than for CHOLMOD to find them again. */
+tufa_status fill_reducing_order(const sparse *A, int *order) {
+  SCRATCH_POOL(scratch);
+  cholmod_common *common = &((cholesky *)cholmod_factor_create(&scratch))->common;
+  common->supernodal = CHOLMOD_SIMPLICIAL;
+  common->method[0].ordering = CHOLMOD_NESDIS;
+  common->method[0].nd_compress = false;
+  cholmod_sparse pattern = block_pattern(&scratch, A);
+  cholmod_factor *L = cholmod_analyze(&pattern, common);
+  if (!L)
+    return TOO_LARGE_TO_FACTOR(A);
+  for (int i = 0; i < A->size; i++)
+    order[i] = A->block * ((const int *)L->Perm)[i / A->block] + i % A->block;
+  cholmod_free_factor(&L, common);
+  return TUFA_OK;
+}
+
 static tufa_status analyse(cholesky *c, const sparse *A, cholmod_sparse *upper) {
-  c->L = cholmod_analyze(upper, &c->common);
+  SCRATCH_POOL(scratch);
+  int *order = NEW(&scratch, int, A->size);
+  TUFA_TRY(fill_reducing_order(A, order));
+  c->L = cholmod_analyze_p(upper, order, NULL, 0, &c->common);
   if (!c->L)
     return TOO_LARGE_TO_FACTOR(A);
   c->base.cost = 20 + c->common.fl / c->common.lnz / 12;
@@ -109,17 +151,7 @@ factor *cholmod_factor_create(pool *owner) {
   c->common.print = 0;
   c->common.supernodal = CHOLMOD_SUPERNODAL;
   c->common.nmethods = 1;
-  c->common.method[0].ordering = CHOLMOD_NESDIS;
+  c->common.method[0].ordering = CHOLMOD_GIVEN;
   pool_defer(owner, release, c);
   return &c->base;
-}
-
-tufa_status fill_reducing_order(const sparse *A, int *order) {
-  SCRATCH_POOL(scratch);
-  cholesky *c = (cholesky *)cholmod_factor_create(&scratch);
-  c->common.supernodal = CHOLMOD_SIMPLICIAL;
-  cholmod_sparse upper = upper_triangle(&scratch, A);
-  TUFA_TRY(analyse(c, A, &upper));
-  memcpy(order, c->L->Perm, A->size * sizeof(int));
-  return TUFA_OK;
 }

@@ -45,7 +45,8 @@ def options(given: argparse.Namespace) -> None:
     for moment, test in (("beginning", has_drawn), ("end", has_stepped)):
         start = statistics.median(seconds_until(test, "benchmarks/channel.lua", f"mesh={given.mesh}", f"k={given.k}")
                                   for _ in range(5))
-        report(f"start to the {moment} of the first step", f"{start / plain.seconds_per_step:.1f} steps ({start:.2f} s)")
+        report(f"start to the {moment} of the first step",
+               f"{start / plain.seconds_per_step:.1f} steps ({start:.2f} s)")
     report("share of triangular solves", f"{fingering(given, '--profile')().share_of('triangular'):.0f}%")
 
 

@@ -10,14 +10,13 @@ local csv = {}
 local trim, fail_at = text.trim, text.fail_at
 local MOST_COLUMNS = 1e5
 
---- A separator of " " stands for any run of blanks. Empty entries at the end are dropped.
+--- Entries may be in quotes, and then hold the separator.
 ---@param line string
 ---@param separator string
 ---@return string[]
-local function split(line, separator)
+local function split_quoted(line, separator)
   local entries, current, quoted = {}, {}, false
-  local pattern = '([^"' .. separator:gsub("%W", "%%%0") .. "]*)(.?)"
-  for plain, character in (separator == " " and trim(line):gsub("%s+", " ") or line):gmatch(pattern) do
+  for plain, character in line:gmatch('([^"' .. separator:gsub("%W", "%%%0") .. "]*)(.?)") do
     current[#current + 1] = plain
     if character == '"' then
       quoted = not quoted
@@ -28,6 +27,29 @@ local function split(line, separator)
     end
   end
   entries[#entries + 1] = trim(table.concat(current))
+  return entries
+end
+
+--- The common case, and a quicker one: no quotes, and no blanks to trim.
+---@param line string
+---@param separator string
+---@return string[]
+local function split_bare(line, separator)
+  local entries, from = {}, 1
+  repeat
+    local to = line:find(separator, from, true)
+    entries[#entries + 1], from = line:sub(from, (to or 0) - 1), to and to + 1
+  until not from
+  return entries
+end
+
+--- A separator of " " stands for any run of blanks. Empty entries at the end are dropped.
+---@param line string
+---@param separator string
+---@return string[]
+local function split(line, separator)
+  line = separator == " " and trim(line):gsub("%s+", " ") or line
+  local entries = (line:match '^[^"%s]*()' > #line and split_bare or split_quoted)(line, separator)
   while entries[#entries] == "" do
     entries[#entries] = nil
   end
@@ -93,7 +115,7 @@ local function find_table(lines, separator)
     end
     if #row > 0 and #rows == 0 and not (header and has_numbers(row)) then
       header, row.follows_words = row, header and header.line == number - 1
-    elseif #row > 0 and not (#row == #header and table.concat(row, ",") == table.concat(header, ",")) then
+    elseif #row > 0 and not (row[1] == header[1] and table.concat(row, ",") == table.concat(header, ",")) then
       rows[#rows + 1] = row
     end
   end
@@ -124,9 +146,10 @@ local function find_decimal_mark(path, rows)
   local doubtful, doubtful_line, has_points
   for _, row in ipairs(rows) do
     for _, entry in ipairs(row) do
-      if entry:find "^[-+]?[1-9]%d?%d?,%d%d%d$" then
+      local has_comma = entry:find(",", 1, true)
+      if has_comma and entry:find "^[-+]?[1-9]%d?%d?,%d%d%d$" then
         doubtful, doubtful_line = doubtful or entry, doubtful_line or row.line
-      elseif entry:find "," and numbers.parse(entry, ",") then
+      elseif has_comma and numbers.parse(entry, ",") then
         return ","
       end
       has_points = has_points or entry:find "%."

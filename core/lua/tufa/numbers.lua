@@ -8,7 +8,7 @@ local numbers = {}
 ---@param mark "."|"," the decimal mark
 ---@return number?
 function numbers.parse(text, mark)
-  if text:find(mark == "," and "[.xX]" or "[,xX]") then
+  if not text:find(mark == "," and "^[^.xX]*$" or "^[^,xX]*$") then
     return nil
   end
   local number = tonumber(text) or tonumber((text:gsub("\u{2212}", "-"):gsub(",", "."):gsub("[dD]", "e")))
