@@ -67,6 +67,19 @@ def test_the_report(dimension, tmp_path):
         assert left_green < 80 and right_green > 190
 
 
+def test_long_numbers_on_an_axis_do_not_overlap(tmp_path):
+    run_text(tmp_path, """
+        local tufa = require "tufa"
+        local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 4 } }
+        model:define { permeability = 1, viscosity = 1, initial_porosity = 0.2 }
+        model:run { step = model:add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 1 } } }),
+                    to = 172800, first_step = 1e4 }""")
+    found = drawn(tmp_path / "out" / "report.html", """
+        const boxes = [...document.querySelectorAll("svg text")].map(text => text.getBoundingClientRect());
+        found.overlaps = boxes.filter((a, i) => i && a.top === boxes[i - 1].top && a.left < boxes[i - 1].right);""")
+    assert "160000" in found["labels"] and found["overlaps"] == []
+
+
 def test_a_failed_run_has_a_report(tmp_path):
     run_text(tmp_path, SCRIPT + 'error "<b>no luck"', status=1)
     assert "<b>no luck" in drawn(tmp_path / "out" / "report.html")["errors"][0]

@@ -120,7 +120,8 @@ static int decade_ticks(const axis *a, double *ticks) {
 }
 
 /* The shortest form that keeps the ticks apart, with no + or 0 in an exponent. */
-static void format_tick(char *text, size_t size, double x, double largest) {
+static void format_tick(char *text, size_t size, const axis *a, double x) {
+  const double largest = a->log ? x : fmax(fabs(a->lower), fabs(a->upper));
   int digits = 0;
   const bool plain = x == 0 || (largest < 1e6 && largest >= 1e-3);
   if (plain) {
@@ -137,7 +138,7 @@ static void format_tick(char *text, size_t size, double x, double largest) {
 /* Returns the width of the number. */
 static double draw_tick(figure *f, const axis *a, axis_side side, double across, double x) {
   char text[40];
-  format_tick(text, sizeof text, x, a->log ? x : fmax(fabs(a->lower), fabs(a->upper)));
+  format_tick(text, sizeof text, a, x);
   const double along = axis_position(a, x), out = side == AXIS_LEFT ? -TICK : TICK;
   const bool below = side == AXIS_BELOW;
   cairo_move_to(f->pen, below ? along : across, below ? across : along);
@@ -147,6 +148,20 @@ static double draw_tick(figure *f, const axis *a, axis_side side, double across,
                : show_text(f, across + 1.6 * out, along, side == AXIS_LEFT, text);
 }
 
+/* Long numbers, such as map coordinates, have room side by side only at every few ticks. */
+static int stride_with_room(figure *f, const axis *a, const double *ticks, int count) {
+  double stride = 1;
+  for (int i = 1; i < count; i++) {
+    char text[40];
+    cairo_text_extents_t size = {0};
+    format_tick(text, sizeof text, a, ticks[i]);
+    cairo_text_extents(f->pen, text, &size);
+    const double gap = fabs(axis_position(a, ticks[i]) - axis_position(a, ticks[i - 1]));
+    stride = fmax(stride, ceil((size.x_advance + FONT_SIZE) / gap));
+  }
+  return (int)fmin(stride, MOST_TICKS);
+}
+
 void figure_axis(figure *f, const axis *a, axis_side side, double across) {
   double ticks[MOST_TICKS], widest = 0;
   int count = a->log ? decade_ticks(a, ticks) : 0;
@@ -154,7 +169,8 @@ void figure_axis(figure *f, const axis *a, axis_side side, double across) {
     count = round_ticks(a, ticks);
   figure_colour(f, 0x202020);
   cairo_set_line_width(f->pen, 0.7);
-  for (int i = 0; i < count; i++)
+  const int stride = side == AXIS_BELOW ? stride_with_room(f, a, ticks, count) : 1;
+  for (int i = 0; i < count; i += stride)
     widest = fmax(widest, draw_tick(f, a, side, across, ticks[i]));
   const double middle = (a->from + a->to) / 2, away = 1.6 * TICK + widest + FONT_SIZE;
   if (side == AXIS_BELOW) {

@@ -41,10 +41,17 @@ class Axis {
     return ticks;
   }
 
+  /** As many of the ticks as have room for their numbers side by side. @returns {number[]} */
+  spacedTicks() {
+    const ticks = this.ticks(), widest = Math.max(...ticks.map(tick => 8 * shown(tick, 12).length + 8));
+    const stride = Math.ceil(widest / Math.abs(this.position(ticks[1]) - this.position(ticks[0]))) || 1;
+    return ticks.filter((tick, i) => i % stride === 0);
+  }
+
   /** @param {"below"|"left"|"right"} side @param {number} across the pixel at which it stands */
   draw(side, across) {
     const below = side === "below", out = side === "left" ? -1 : 1, middle = (this.from + this.to) / 2;
-    const parts = this.ticks().flatMap(tick => {
+    const parts = (below ? this.spacedTicks() : this.ticks()).flatMap(tick => {
       const along = this.position(tick);
       const place = below ? { x: along, y: across + 18, "text-anchor": "middle" }
         : { x: across + 7 * out, y: along + 4, "text-anchor": out < 0 ? "end" : "start" };
