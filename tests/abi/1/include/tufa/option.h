@@ -29,8 +29,8 @@ enum tufa_option_flag {
   TUFA_HIDDEN = 1 << 4,    /* output: left out of result files unless the script asks for it */
   TUFA_PICTURED = 1 << 5,  /* output: drawn at each output time unless the script says otherwise */
   TUFA_UNKNOWN = 1 << 6,   /* output: what the plugin solves for; counted, and read by probes */
-  TUFA_PREDICTED = 1 << 8, /* output: extrapolated in time before an iteration, as a first guess */
-  TUFA_DISJOINT = 1 << 7,  /* boundaries: no face may lie in two of them */
+  TUFA_PREDICTED = 1 << 7, /* output: extrapolated in time before an iteration, as a first guess */
+  TUFA_DISJOINT = 1 << 8,  /* boundaries: no face may lie in two of them */
 };
 
 /* An input that the script does not give is the model's field of the same name, else its

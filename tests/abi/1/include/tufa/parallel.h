@@ -1,8 +1,18 @@
-/* Sums over the whole model. Every process must make these calls in the same order. */
+/* Threads and ranks. Every rank must make the sums and the exchanges in the same order. */
 #ifndef TUFA_PARALLEL_H
 #define TUFA_PARALLEL_H
 
 #include <tufa/space.h>
+
+/* Work on the cells or faces from `first` to before `end`. It may read and write arrays and call
+ * tufa_system_add, but not evaluate fields or report errors. */
+typedef double tufa_task(void *context, int first, int end);
+
+/* Run a task over all cells or faces, on the run's threads, and return the largest of its results.
+ * The cells of ranges that run at once share no vertex, so they can add to the same arrays. The
+ * order of those sums depends on the number of threads alone. */
+TUFA_API double tufa_for_cells(const tufa_mesh *mesh, tufa_task *task, void *context);
+TUFA_API double tufa_for_faces(const tufa_mesh *mesh, tufa_task *task, void *context);
 
 TUFA_API double tufa_sum(const tufa_mesh *mesh, double own);
 TUFA_API double tufa_min(const tufa_mesh *mesh, double own);
