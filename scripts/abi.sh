@@ -9,8 +9,9 @@ library=${2:?give a build folder}/core/libtufa.so
 
 case $1 in
 check)
-  abidiff --no-added-syms --no-architecture --suppressions tests/abi/allowed.ini --headers-dir2 core/include \
-    --drop-private-types $released/libtufa.abi "$library"
+  # By leaves, or else a type that may grow would hide the changes of every type that it points to.
+  abidiff --leaf-changes-only --no-added-syms --no-architecture --suppressions tests/abi/allowed.ini \
+    --headers-dir2 core/include --drop-private-types $released/libtufa.abi "$library"
   ;;
 freeze)
   rm -rf $released/include && mkdir -p $released
