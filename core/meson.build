@@ -134,7 +134,7 @@ core_dependencies = [
   dependency('lua5.4', 'lua-5.4', 'lua54', 'lua', version: ['>=5.4', '<5.5'], include_type: 'system'),
   dependency('cairo', include_type: 'system'),
   dependency('jansson', version: '>=2.13'),
-  dependency('zlib'),
+  dependency('libdeflate'),
   dependency('expat'),
   hdf5,
 ]

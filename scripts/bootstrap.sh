@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuitesparse-dev
   libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev
-  libexpat1-dev zlib1g-dev fonts-dejavu-core)
+  libexpat1-dev libdeflate-dev fonts-dejavu-core)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
   python3-h5py git dpkg-dev abigail-tools chromium)
 lint_packages=(git clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)

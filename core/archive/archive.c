@@ -3,8 +3,8 @@
 
 #include <errno.h>
 #include <hdf5.h>
+#include <libdeflate.h>
 #include <string.h>
-#include <zlib.h>
 
 #include "base/files.h"
 #include "space/sharing.h"
@@ -73,12 +73,12 @@ static bool find_seal(const char *path, long spared, char seal[SEAL_SIZE + 1], c
   long left = fseek(stream, 0, SEEK_END) == 0 ? ftell(stream) - spared : -1;
   rewind(stream);
   unsigned char piece[1 << 16];
-  uLong crc = 0;
+  uint32_t crc = 0;
   for (size_t got = 1; left > 0 && got > 0; left -= (long)got) {
     got = fread(piece, 1, left < (long)sizeof piece ? (size_t)left : sizeof piece, stream);
-    crc = crc32_z(crc, piece, got);
+    crc = libdeflate_crc32(crc, piece, got);
   }
-  snprintf(seal, SEAL_SIZE + 1, "TUFA CRC%08x", (unsigned)crc);
+  snprintf(seal, SEAL_SIZE + 1, "TUFA CRC%08x", crc);
   const bool is_whole = left == 0 && (!spared || fread(rest, spared, 1, stream) == 1);
   fclose(stream);
   return is_whole;

@@ -44,9 +44,15 @@ static void normalise_lines(char *text) {
 tufa_status decode_text(pool *owner, const char *name, char *bytes, size_t size, char **text) {
   const char *wide = wide_encoding(bytes, size);
   const char *const encodings[] = {wide ? wide : "UTF-8", "WINDOWS-1252", "ISO-8859-1"};
-  size_t length = 0;
+  const size_t before_nul = strnlen(bytes, size);
+  size_t length = 0, end = size;
+  while (end > before_nul && !bytes[end - 1])
+    end--;
+  /* In a narrow encoding, a zero before the end marks a binary file, which is not worth decoding.
+   */
+  const int tries = wide ? 1 : before_nul < end ? 0 : 3;
   *text = NULL;
-  for (int i = 0; !*text && i < (wide ? 1 : 3); i++)
+  for (int i = 0; !*text && i < tries; i++)
     *text = convert(owner, encodings[i], bytes, size, &length);
   while (*text && length > 0 && !(*text)[length - 1])
     length--;

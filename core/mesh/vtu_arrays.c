@@ -1,10 +1,10 @@
 #include "mesh/vtu_arrays.h"
 
 #include <ctype.h>
+#include <libdeflate.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
 /* Bytes from raw or base64 text. Writers pad base64 after a header or not, so it goes by groups. */
 typedef struct stream {
@@ -95,13 +95,16 @@ static unsigned char *take_blocks(pool *owner, stream *s, const vtu_encoding *en
   for (size_t i = 0; i < count; i++)
     packed_sizes[i] = take_size(s, encoding);
   unsigned char *bytes = NEW(owner, unsigned char, *size);
+  struct libdeflate_decompressor *unpacker = libdeflate_alloc_decompressor();
   for (size_t i = 0; i < count && may_hold(s, packed_sizes[i]); i++) {
     SCRATCH_POOL(scratch);
     unsigned char *packed = NEW(&scratch, unsigned char, packed_sizes[i]);
     take_bytes(s, packed, packed_sizes[i]);
-    uLongf room = *size - i * full;
-    s->ran_out |= uncompress(bytes + i * full, &room, packed, packed_sizes[i]) != Z_OK;
+    s->ran_out |= !unpacker || libdeflate_zlib_decompress(
+                                   unpacker, packed, packed_sizes[i], bytes + i * full,
+                                   i + 1 < count ? full : last, NULL) != LIBDEFLATE_SUCCESS;
   }
+  libdeflate_free_decompressor(unpacker);
   return bytes;
 }
 

@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <libdeflate.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "base/ranks.h"
 #include "output/report.h"
@@ -36,7 +36,7 @@ static json_t *checksums_of_inputs(void) {
       json_object_set_new(
           inputs, paths->items[i],
           json_pack("{sI ss}", "bytes", (json_int_t)size, "crc32",
-                    pool_format(&scratch, "%08lx", crc32_z(0, (Bytef *)bytes, size))));
+                    pool_format(&scratch, "%08x", libdeflate_crc32(0, bytes, size))));
   }
   return inputs;
 }

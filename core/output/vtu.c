@@ -1,13 +1,15 @@
 #include "output/vtu.h"
 
+#include <libdeflate.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
 #include "base/files.h"
 #include "base/profile.h"
 #include "field/query.h"
 #include "space/sharing.h"
+
+enum { FASTEST = 1 }; /* level of compression */
 
 /* The arrays follow the XML, each as one zlib block behind a header of four numbers. */
 typedef struct block {
@@ -37,9 +39,13 @@ static void write_escaped(FILE *stream, const char *text) {
 
 static tufa_status write_array(writer *w, const char *name, const char *type, int components,
                                const void *data, size_t size) {
-  uLongf packed_size = compressBound(size);
-  unsigned char *packed = NEW(w->scratch, unsigned char, packed_size);
-  if (compress2(packed, &packed_size, data, size, Z_BEST_SPEED) != Z_OK)
+  const size_t room = libdeflate_zlib_compress_bound(NULL, size);
+  unsigned char *packed = NEW(w->scratch, unsigned char, room);
+  struct libdeflate_compressor *packer = libdeflate_alloc_compressor(FASTEST);
+  const size_t packed_size =
+      packer ? libdeflate_zlib_compress(packer, data, size, packed, room) : 0;
+  libdeflate_free_compressor(packer);
+  if (packed_size == 0)
     return TUFA_ERROR(TUFA_FAILED, "cannot compress the array '%s'", name);
   block *b = APPEND(w->scratch, w->blocks);
   *b = (block){{1, size, size, packed_size}, packed};
