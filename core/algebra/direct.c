@@ -232,6 +232,8 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   if (self->matrix_changed && s->state == FRESH &&
       memcmp(s->factored, s->A->values, entries_of(s->A) * sizeof(double)) != 0)
     s->state = s->packing == UNPACKED ? NONE : STALE;
+  if (self->matrix_changed)
+    residual_read_diagonal(&s->residual);
   self->matrix_changed = false;
   s->base.counts.solves++;
   residual_find(&s->residual, b, x);

@@ -69,6 +69,8 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   iterative *s = (iterative *)self;
   self->counts.solves++;
   self->matrix_changed = ranks_any(self->matrix_changed);
+  if (self->matrix_changed)
+    residual_read_diagonal(&s->residual);
   tufa_share(s->of->space, s->of->components, x);
   residual_find(&s->residual, b, x);
   double excess = residual_weigh(&s->residual, tolerance);

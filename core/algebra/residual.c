@@ -5,7 +5,17 @@
 #include "base/ranks.h"
 
 residual residual_create(pool *owner, const sparse *A) {
-  return (residual){A, NULL, 1, NEW(owner, double, A->size), NEW(owner, double, A->size)};
+  return (residual){A,
+                    NULL,
+                    1,
+                    NEW(owner, double, A->size),
+                    NEW(owner, double, A->size),
+                    NEW(owner, double, A->size)};
+}
+
+void residual_read_diagonal(const residual *res) {
+  for (int i = 0; i < res->A->size; i++)
+    res->diagonal[i] = fabs(res->A->values[res->A->diagonals[i]]);
 }
 
 void residual_find(const residual *res, const double *b, const double *x) {
@@ -38,8 +48,7 @@ TUFA_VECTORISED double residual_excess(const residual *res) {
 TUFA_VECTORISED double residual_weigh(const residual *res, tufa_tolerance tolerance) {
   const sparse *A = res->A;
   for (int i = 0; i < A->size; i++) {
-    const double diagonal = fabs(A->values[A->diagonals[i]]);
-    const double allowed = tufa_lesser(tolerance.solution * diagonal, tolerance.residual);
+    const double allowed = tufa_lesser(tolerance.solution * res->diagonal[i], tolerance.residual);
     res->weights[i] = 1 / tufa_greater(allowed, 1e-150);
   }
   const double first = residual_excess(res), most = 1e12;

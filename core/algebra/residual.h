@@ -10,10 +10,14 @@ typedef struct residual {
   const bool *owned; /* [node]; null for all rows */
   int components;
   double *r;
-  double *weights; /* a row passes when weight * |r| <= 1 */
+  double *diagonal; /* its size, apart from the matrix so that reading it does not fetch all that */
+  double *weights;  /* a row passes when weight * |r| <= 1 */
 } residual;
 
 residual residual_create(pool *owner, const sparse *A);
+
+/* After each change of the matrix. */
+void residual_read_diagonal(const residual *res);
 
 /* r = b − A x, with 0 in fixed rows and in other ranks' rows. */
 void residual_find(const residual *res, const double *b, const double *x);

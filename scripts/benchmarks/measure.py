@@ -58,8 +58,8 @@ def large_2d(given: argparse.Namespace) -> None:
     meshes = ROOT / "share" / "meshes"
     with tempfile.TemporaryDirectory() as folder:
         fine = Path(folder, "fine.msh")
-        subprocess.run(["gmsh", "-v", "1", "-2", meshes / "channel.geo", "-clscale", "0.314", "-o", fine], check=True)
-        small, large = side_by_side(given.repeats, small=on(meshes / "channel.msh", 1), large=on(fine, 0.314)).values()
+        subprocess.run(["gmsh", "-v", "1", "-2", meshes / "channel.geo", "-clscale", "0.318", "-o", fine], check=True)
+        small, large = side_by_side(given.repeats, small=on(meshes / "channel.msh", 1), large=on(fine, 0.318)).values()
     report(f"{large.summary['cells'] / small.summary['cells']:.1f} times the cells in 2D",
            f"{large.seconds_per_step / small.seconds_per_step:.1f} times the time a step, "
            f"{large.memory / small.memory:.1f} times the memory")
