@@ -28,6 +28,8 @@ static tufa_status start(int *rank, int *size) {
   PETSC_TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
   PETSC_TRY(PetscInitializeNoArguments());
   PETSC_TRY(PetscPushErrorHandler(note_error, NULL));
+  /* On every rank, before the first partitions alone: -log_view needs its events in one order. */
+  PETSC_TRY(MatInitializePackage());
   MPI_Comm_rank(PETSC_COMM_WORLD, rank);
   MPI_Comm_size(PETSC_COMM_WORLD, size);
   return TUFA_OK;
