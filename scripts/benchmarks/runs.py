@@ -42,9 +42,9 @@ def timed(command: list[object], environment: dict[str, str] | None = None) -> R
     return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {}, printed)
 
 
-def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
+def tufa(script: str, *arguments: object, ranks: int = 1, core: int | None = None) -> Run:
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    launcher = ["mpirun", *as_root, "-n", ranks] if ranks > 1 else []
+    launcher = ["mpirun", *as_root, "-n", ranks] if ranks > 1 else [] if core is None else ["taskset", "-c", core]
     with tempfile.TemporaryDirectory() as folder:
         run = timed([*launcher, TUFA, "run", "--quiet", ROOT / "scripts" / script, *arguments, "--out", folder])
         summary = json.loads(Path(folder, "summary.json").read_text())
