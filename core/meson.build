@@ -52,6 +52,7 @@ core_sources = files(
   'algebra/direct.c',
   'algebra/iterative.c',
   'algebra/klu.c',
+  'algebra/ordering.c',
   'algebra/panels.c',
   'algebra/residual.c',
   'algebra/sparse.c',

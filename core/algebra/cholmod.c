@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "algebra/factor.h"
+#include "algebra/ordering.h"
 #include "base/threads.h"
 
 typedef struct cholesky {
@@ -22,17 +23,21 @@ static void release(void *resource) {
   cholmod_finish(&c->common);
 }
 
-/* The lower triangle by rows is the upper one by columns. */
-static cholmod_sparse upper_triangle(pool *owner, const sparse *A) {
+/* The lower triangle of A in the order of elimination, which is what the factorisation reads. */
+static cholmod_sparse permuted_triangle(pool *owner, const sparse *A, const int *order) {
   const size_t room = (A->starts[A->size] + A->size) / 2 + 1;
   int *starts = NEW(owner, int, A->size + 1), *rows = NEW(owner, int, room), count = 0;
+  int *places = NEW(owner, int, A->size);
   double *values = NEW(owner, double, room);
-  for (int row = 0; row < A->size; row++) {
-    for (int at = A->starts[row]; at < A->starts[row + 1] && A->columns[at] <= row; at++) {
-      rows[count] = A->columns[at];
-      values[count++] = sparse_constrained(A, row, at);
+  for (int j = 0; j < A->size; j++)
+    places[order[j]] = j;
+  for (int j = 0; j < A->size; j++) {
+    for (int at = A->starts[order[j]]; at < A->starts[order[j] + 1]; at++) {
+      rows[count] = places[A->columns[at]];
+      values[count] = sparse_constrained(A, order[j], at);
+      count += rows[count] >= j;
     }
-    starts[row + 1] = count;
+    starts[j + 1] = count;
   }
   return (cholmod_sparse){A->size,
                           A->size,
@@ -40,58 +45,22 @@ static cholmod_sparse upper_triangle(pool *owner, const sparse *A) {
                           starts,
                           rows,
                           .x = values,
-                          .stype = 1,
+                          .stype = -1,
                           .itype = CHOLMOD_INT,
                           .xtype = CHOLMOD_REAL,
                           .dtype = CHOLMOD_DOUBLE,
-                          .sorted = true,
                           .packed = true};
 }
 
-/* The upper triangle of the pattern, with one entry for each of A's blocks. */
-static cholmod_sparse block_pattern(pool *owner, const sparse *A) {
-  const int n = A->block, size = A->size / n;
-  const size_t room = (A->starts[A->size] / (n * n) + size) / 2 + 1;
-  int *starts = NEW(owner, int, size + 1), *rows = NEW(owner, int, room), count = 0;
-  for (int row = 0; row < A->size; row += n) {
-    for (int at = A->starts[row]; at < A->starts[row + 1] && A->columns[at] <= row; at += n)
-      rows[count++] = A->columns[at] / n;
-    starts[row / n + 1] = count;
-  }
-  return (cholmod_sparse){size,
-                          size,
-                          room,
-                          starts,
-                          rows,
-                          .stype = 1,
-                          .itype = CHOLMOD_INT,
-                          .xtype = CHOLMOD_PATTERN,
-                          .sorted = true,
-                          .packed = true};
-}
-
-/* The blocks are dissected: that is quicker than for CHOLMOD to find them again. */
-tufa_status fill_reducing_order(const sparse *A, int *order) {
-  SCRATCH_POOL(scratch);
-  cholmod_common *common = &((cholesky *)cholmod_factor_create(&scratch))->common;
-  common->supernodal = CHOLMOD_SIMPLICIAL;
-  common->method[0].ordering = CHOLMOD_NESDIS;
-  common->method[0].nd_compress = false;
-  cholmod_sparse pattern = block_pattern(&scratch, A);
-  cholmod_factor *L = cholmod_analyze(&pattern, common);
-  if (!L)
-    return TOO_LARGE_TO_FACTOR(A);
-  for (int i = 0; i < A->size; i++)
-    order[i] = A->block * ((const int *)L->Perm)[i / A->block] + i % A->block;
-  cholmod_free_factor(&L, common);
-  return TUFA_OK;
-}
-
-static tufa_status analyse(cholesky *c, const sparse *A, cholmod_sparse *upper) {
+static tufa_status analyse(cholesky *c, const sparse *A) {
   SCRATCH_POOL(scratch);
   int *order = NEW(&scratch, int, A->size);
   TUFA_TRY(fill_reducing_order(A, order));
-  c->L = cholmod_analyze_p(upper, order, NULL, 0, &c->common);
+  cholmod_sparse pattern = {
+      A->size,        A->size,       A->starts[A->size],   A->starts,
+      A->columns,     .stype = 1,    .itype = CHOLMOD_INT, .xtype = CHOLMOD_PATTERN,
+      .sorted = true, .packed = true};
+  c->L = cholmod_analyze_p(&pattern, order, NULL, 0, &c->common);
   if (!c->L)
     return TOO_LARGE_TO_FACTOR(A);
   c->base.cost = 20 + c->common.fl / c->common.lnz / 12;
@@ -100,13 +69,13 @@ static tufa_status analyse(cholesky *c, const sparse *A, cholmod_sparse *upper) 
 
 static tufa_status compute(factor *self, const sparse *A) {
   cholesky *c = (cholesky *)self;
-  SCRATCH_POOL(scratch);
-  cholmod_sparse upper = upper_triangle(&scratch, A);
   if (!c->L)
-    TUFA_TRY(analyse(c, A, &upper));
+    TUFA_TRY(analyse(c, A));
+  SCRATCH_POOL(scratch);
+  cholmod_sparse lower = permuted_triangle(&scratch, A, c->L->Perm);
   /* CHOLMOD asks OpenMP for four threads whatever the machine has, which only slows it. */
   threads_hold(true);
-  cholmod_factorize(&upper, c->L, &c->common);
+  cholmod_super_numeric(&lower, NULL, (double[]){0, 0}, c->L, &c->common);
   threads_hold(false);
   if (c->common.status == CHOLMOD_NOT_POSDEF)
     return TUFA_ERROR(TUFA_RETRY, "its matrix is not positive definite");

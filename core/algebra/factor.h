@@ -23,9 +23,3 @@ typedef struct factor {
 
 factor *cholmod_factor_create(pool *owner);
 factor *klu_factor_create(pool *owner);
-
-/* An order of elimination with little fill, for a symmetric pattern. */
-tufa_status fill_reducing_order(const sparse *A, int *order);
-
-#define TOO_LARGE_TO_FACTOR(A)                                                                     \
-  TUFA_ERROR(TUFA_FAILED, "%d unknowns are too many for a direct solver here", (A)->size)

@@ -2,6 +2,7 @@
 #include <klu.h>
 
 #include "algebra/factor.h"
+#include "algebra/ordering.h"
 
 typedef struct lu {
   factor base;
