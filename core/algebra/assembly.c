@@ -88,17 +88,19 @@ static void place_stencil(pool *owner, const graph *g, placed_stencil *placed) {
   }
 }
 
-void assembly_clear(assembly *a) {
-  if (a->matrix.starts) {
-    sparse_clear(&a->matrix);
-    return;
-  }
+static void lay_out(assembly *a) {
   SCRATCH_POOL(scratch);
   const graph g = node_graph(&scratch, a);
   expand_pattern(a, &g);
   sparse_find_blocks(&a->matrix);
   for (int s = 0; s < a->stencils.count; s++)
     place_stencil(a->owner, &g, &a->stencils.items[s]);
+}
+
+void assembly_clear(assembly *a) {
+  if (!a->matrix.starts)
+    lay_out(a);
+  sparse_clear(&a->matrix);
 }
 
 TUFA_KERNEL void add_block(const int n, sparse *A, const placed_stencil *placed, int block,

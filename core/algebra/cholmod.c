@@ -71,6 +71,9 @@ static tufa_status compute(factor *self, const sparse *A) {
   cholesky *c = (cholesky *)self;
   if (!c->L)
     TUFA_TRY(analyse(c, A));
+  if (!c->L->x && !cholmod_change_factor(CHOLMOD_REAL, true, true, true, true, c->L, &c->common))
+    return TOO_LARGE_TO_FACTOR(A);
+  prefer_huge_pages(c->L->x, c->L->xsize * sizeof(double));
   SCRATCH_POOL(scratch);
   cholmod_sparse lower = permuted_triangle(&scratch, A, c->L->Perm);
   /* CHOLMOD asks OpenMP for four threads whatever the machine has, which only slows it. */

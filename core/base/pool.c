@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 struct pool_block {
   struct pool_block *older;
@@ -21,6 +22,7 @@ static struct pool_block *add_block(pool *owner, size_t count, size_t size) {
     fprintf(stderr, "tufa: out of memory for %zu items of %zu bytes\n", count, size);
     exit(EXIT_FAILURE);
   }
+  prefer_huge_pages(block->data, count * size);
   block->older = owner->newest;
   owner->newest = block;
   return block;
@@ -87,4 +89,10 @@ void keep_freed_memory(void) {
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, INT_MAX);
 #endif
+}
+
+void prefer_huge_pages(void *array, size_t bytes) {
+  const size_t page = (size_t)2 << 20, before = -(uintptr_t)array % page;
+  if (bytes >= before + page)
+    (void)madvise((char *)array + before, (bytes - before) / page * page, MADV_HUGEPAGE);
 }

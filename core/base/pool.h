@@ -42,3 +42,7 @@ void *pool_grow(pool *owner, void *items, int count, size_t size) __attribute__(
 /* From now on the process keeps what it frees, to use it again. For work that frees and allocates
  * large arrays again and again, where faulting new pages in can take as long as the arithmetic. */
 void keep_freed_memory(void);
+
+/* For a large array that is about to be filled: it spares most of the page faults. The ragged ends
+ * keep small pages, so no memory is wasted. */
+void prefer_huge_pages(void *array, size_t bytes);
