@@ -1,6 +1,5 @@
 """Measures Tufa against the FEniCS peer and against itself, and prints rows of a Markdown table."""
 import argparse
-import os
 import statistics
 import subprocess
 import sys
@@ -75,26 +74,20 @@ def chemistry(given: argparse.Namespace) -> None:
 
 
 def large_3d(given: argparse.Namespace) -> None:
-    """The cores of a virtual machine may differ in speed, and two ranks wait for the slower. So one rank runs on
-    each."""
-    def well(divisions: int, ranks: int, core: int | None = None) -> Callable[[], Run]:
+        def well(divisions: int, ranks: int) -> Callable[[], Run]:
         return lambda: tufa("examples/well_3d.lua", f"divisions={divisions}", "steps=20", "solver=iterative",
-                            ranks=ranks, core=core)
+                            ranks=ranks)
 
-    first, second = sorted(os.sched_getaffinity(0))[:2]
-    runs = side_by_side(given.repeats, first=well(48, 1, first), two=well(48, 2), second=well(48, 1, second),
-                        small=well(24, 1, second))
-    for run in runs.values():
+    runs = side_by_side(given.repeats, small=well(24, 1), one=well(48, 1), two=well(48, 2))
+for run in runs.values():
         solvers = run.summary["solvers"]
         iterations = ", ".join(f"{system} {solvers[system]['iterations'] / solvers[system]['solves']:.1f}"
                                for system in ("displacement", "pressure", "concentration"))
         report(f"{run.summary['cells']} cells, {sum(run.summary['unknowns'].values())} unknowns, "
                f"{run.summary['ranks']} rank(s)",
                f"{run.seconds:.0f} s, {run.memory / 2**30:.2f} GiB; iterations a solve: {iterations}")
-    for name in ("first", "second"):
-        report(f"two ranks over one on the {name} core",
-               f"{runs[name].seconds / runs['two'].seconds:.2f} times as fast")
-    report("memory for 8 times the cells", f"{runs['second'].memory / runs['small'].memory:.1f} times")
+        report("two ranks over one", f"{runs['one'].seconds / runs['two'].seconds:.2f} times as fast")
+    report("memory for 8 times the cells", f"{runs['one'].memory / runs['small'].memory:.1f} times")
 
 
 BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry, "large-3d": large_3d}

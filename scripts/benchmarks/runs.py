@@ -4,6 +4,7 @@ import os
 import re
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -42,9 +43,9 @@ def timed(command: list[object], environment: dict[str, str] | None = None) -> R
     return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {}, printed)
 
 
-def tufa(script: str, *arguments: object, ranks: int = 1, core: int | None = None) -> Run:
+def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    launcher = ["mpirun", *as_root, "-n", ranks] if ranks > 1 else [] if core is None else ["taskset", "-c", core]
+    launcher = ["mpirun", *as_root, "-n", ranks] if ranks > 1 else []
     with tempfile.TemporaryDirectory() as folder:
         run = timed([*launcher, TUFA, "run", "--quiet", ROOT / "scripts" / script, *arguments, "--out", folder])
         summary = json.loads(Path(folder, "summary.json").read_text())
@@ -52,11 +53,12 @@ def tufa(script: str, *arguments: object, ranks: int = 1, core: int | None = Non
 
 
 def side_by_side(repeats: int, **jobs: Callable[[], Run]) -> dict[str, Run]:
-    """Takes turns among the jobs, and keeps each one's run of median time."""
+    """Takes turns among the jobs, and keeps each one's run of median time. All times go to standard error."""
     runs: dict[str, list[Run]] = {name: [] for name in jobs}
     for _ in range(repeats):
         for name, job in jobs.items():
             runs[name].append(job())
+            print(f"{name}: {runs[name][-1].seconds:.1f} s", file=sys.stderr)
     medians = {name: statistics.median_low(run.seconds for run in runs[name]) for name in jobs}
     return {name: next(run for run in runs[name] if run.seconds == medians[name]) for name in jobs}
 
