@@ -7,7 +7,9 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuit
   libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev
   libexpat1-dev libdeflate-dev fonts-dejavu-core)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
-  python3-h5py git dpkg-dev abigail-tools chromium)
+  python3-h5py git dpkg-dev abigail-tools)
+# Ubuntu has Chromium only as a snap. Without it, the tests of the report are skipped.
+grep -qsx ID=debian /etc/os-release && test_packages+=(chromium chromium-sandbox)
 lint_packages=(git clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)
 fuzz_packages=(clang libclang-rt-dev libomp-dev)
 peer_packages=(python3-dolfin python3-meshio g++ gmsh)

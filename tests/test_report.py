@@ -1,6 +1,7 @@
 """The pages, as headless Chromium draws them."""
 import html
 import json
+import os
 import re
 import shutil
 
@@ -42,7 +43,8 @@ def drawn(page, actions=""):
         {actions}
         document.body.replaceChildren(JSON.stringify(found));
         }})()</script>""")
-    done = execute("chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking",
+    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+    done = execute("chromium", "--headless", *as_root, "--disable-gpu", "--disable-background-networking",
                    "--enable-logging=stderr", "--virtual-time-budget=5000", f"--user-data-dir={page.parent}/browser",
                    "--dump-dom", copy.as_uri())
     assert not re.findall("CONSOLE.*", done.stderr)
