@@ -15,6 +15,8 @@ enum { MOST_NUMBERS_A_BYTE = 50 };
 /* A number that may be anything, as one that is safe to use. */
 static int whole(double x) { return x > INT_MIN && x < INT_MAX ? (int)x : -1; }
 
+enum { DEEPEST = 32 };
+
 typedef struct array {
   const char *section, *name;
   int components;
@@ -27,6 +29,7 @@ typedef struct array {
 typedef struct document {
   pool *owner;
   XML_Parser parser;
+  int depth;
   const char *bytes, *end, *section, *fault;
   vtu_encoding encoding;
   vtu_source appended;
@@ -63,7 +66,9 @@ static void open_element(void *data, const char *name, const char **pairs) {
   document *d = data;
   const char *after =
       d->bytes + XML_GetCurrentByteIndex(d->parser) + XML_GetCurrentByteCount(d->parser);
-  if (!strcmp(name, "VTKFile")) {
+  if (++d->depth > DEEPEST) {
+    XML_StopParser(d->parser, XML_FALSE);
+  } else if (!strcmp(name, "VTKFile")) {
     open_file(d, pairs);
   } else if (!strcmp(name, "Piece")) {
     d->pieces++;
@@ -89,6 +94,8 @@ static void open_element(void *data, const char *name, const char **pairs) {
   }
 }
 
+static void close_element(void *data, const char *name) { ((document *)data)->depth--; }
+
 static tufa_status read_structure(document *d) {
   const char *appended = strstr(d->bytes, "<AppendedData");
   const size_t size =
@@ -97,10 +104,13 @@ static tufa_status read_structure(document *d) {
     return TUFA_ERROR(TUFA_INVALID, "it has over 2 GB of XML; save it with appended data");
   d->parser = XML_ParserCreate("UTF-8");
   XML_SetUserData(d->parser, d);
-  XML_SetStartElementHandler(d->parser, open_element);
+  XML_SetElementHandler(d->parser, open_element, close_element);
   if (!XML_Parse(d->parser, d->bytes, (int)size, !appended) && !d->appended.at)
-    d->fault = pool_format(d->owner, "line %lu: %s", XML_GetCurrentLineNumber(d->parser),
-                           XML_ErrorString(XML_GetErrorCode(d->parser)));
+    d->fault = pool_format(
+        d->owner, "line %lu: %s", XML_GetCurrentLineNumber(d->parser),
+        d->depth > DEEPEST
+            ? pool_format(d->owner, "its elements nest deeper than the limit of %d", DEEPEST)
+            : XML_ErrorString(XML_GetErrorCode(d->parser)));
   XML_ParserFree(d->parser);
   if (!d->fault && d->pieces != 1)
     d->fault = "it must have exactly one Piece";
