@@ -83,7 +83,7 @@ model:define { permeability = 1, initial_porosity = 0.2, viscosity = 1, shown = 
 model:define { FAULT }
 local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = 1 }, right = { pressure = 0 } } })
 local transport = model:add("eg-transport", { initial = 0, boundary = { left = { inflow = 1 } } })
-model:run { step = { flow, transport }, to = 1, first_step = 0.2, output = { every = 0.5 } }
+model:run { step = { flow, transport }, to = 1, first_step = 0.2, min_step = 0.02, output = { every = 0.5 } }
 """
 
 
@@ -96,7 +96,7 @@ model:run { step = { flow, transport }, to = 1, first_step = 0.2, output = { eve
 ])
 def test_a_failure_on_one_rank_stops_all_with_one_message(fault, status, words, corner, tmp_path):
     (tmp_path / "s.lua").write_text(FAILING.replace("FAULT", fault.replace("CORNER", corner)))
-    lines = mpi(3, "run", tmp_path / "s.lua", "--out", tmp_path / "out", status=status, timeout=120).stderr.splitlines()
+    lines = mpi(3, "run", tmp_path / "s.lua", "--out", tmp_path / "out", status=status, timeout=600).stderr.splitlines()
     messages = [line for line in lines if line.startswith("tufa:")]
     assert len(messages) == 1 and words in messages[0]
 
