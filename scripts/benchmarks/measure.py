@@ -74,19 +74,19 @@ def chemistry(given: argparse.Namespace) -> None:
 
 
 def large_3d(given: argparse.Namespace) -> None:
-        def well(divisions: int, ranks: int) -> Callable[[], Run]:
+    def well(divisions: int, ranks: int) -> Callable[[], Run]:
         return lambda: tufa("examples/well_3d.lua", f"divisions={divisions}", "steps=20", "solver=iterative",
                             ranks=ranks)
 
     runs = side_by_side(given.repeats, small=well(24, 1), one=well(48, 1), two=well(48, 2))
-for run in runs.values():
+    for run in runs.values():
         solvers = run.summary["solvers"]
         iterations = ", ".join(f"{system} {solvers[system]['iterations'] / solvers[system]['solves']:.1f}"
                                for system in ("displacement", "pressure", "concentration"))
         report(f"{run.summary['cells']} cells, {sum(run.summary['unknowns'].values())} unknowns, "
                f"{run.summary['ranks']} rank(s)",
                f"{run.seconds:.0f} s, {run.memory / 2**30:.2f} GiB; iterations a solve: {iterations}")
-        report("two ranks over one", f"{runs['one'].seconds / runs['two'].seconds:.2f} times as fast")
+    report("two ranks over one", f"{runs['one'].seconds / runs['two'].seconds:.2f} times as fast")
     report("memory for 8 times the cells", f"{runs['one'].memory / runs['small'].memory:.1f} times")
 
 
