@@ -57,8 +57,9 @@ def test_absurd_files(name, tmp_path):
     assert "memory" not in done.stderr and len(done.stderr) < 2000
 
 
-def test_deep_nesting_is_refused_by_its_limit(tmp_path):
-    (tmp_path / "input").write_text('<VTKFile type="UnstructuredGrid">\n' + "<a>" * 32)
+@pytest.mark.parametrize("last", ["<a>", "<a/>"])
+def test_deep_nesting_is_refused_by_its_limit(last, tmp_path):
+    (tmp_path / "input").write_text('<VTKFile type="UnstructuredGrid">\n' + "<a>" * 31 + last)
     done = run_text(tmp_path, parser("vtu") + f'parse "{tmp_path}/input"', status=2)
     assert "line 2: its elements nest deeper than the limit of 32" in done.stderr
 

@@ -67,6 +67,8 @@ static void open_element(void *data, const char *name, const char **pairs) {
   const char *after =
       d->bytes + XML_GetCurrentByteIndex(d->parser) + XML_GetCurrentByteCount(d->parser);
   if (++d->depth > DEEPEST) {
+    d->fault = pool_format(d->owner, "line %lu: its elements nest deeper than the limit of %d",
+                           XML_GetCurrentLineNumber(d->parser), DEEPEST);
     XML_StopParser(d->parser, XML_FALSE);
   } else if (!strcmp(name, "VTKFile")) {
     open_file(d, pairs);
@@ -105,12 +107,10 @@ static tufa_status read_structure(document *d) {
   d->parser = XML_ParserCreate("UTF-8");
   XML_SetUserData(d->parser, d);
   XML_SetElementHandler(d->parser, open_element, close_element);
-  if (!XML_Parse(d->parser, d->bytes, (int)size, !appended) && !d->appended.at)
-    d->fault = pool_format(
-        d->owner, "line %lu: %s", XML_GetCurrentLineNumber(d->parser),
-        d->depth > DEEPEST
-            ? pool_format(d->owner, "its elements nest deeper than the limit of %d", DEEPEST)
-            : XML_ErrorString(XML_GetErrorCode(d->parser)));
+  if (!XML_Parse(d->parser, d->bytes, (int)size, !appended) &&
+      XML_GetErrorCode(d->parser) != XML_ERROR_ABORTED)
+    d->fault = pool_format(d->owner, "line %lu: %s", XML_GetCurrentLineNumber(d->parser),
+                           XML_ErrorString(XML_GetErrorCode(d->parser)));
   XML_ParserFree(d->parser);
   if (!d->fault && d->pieces != 1)
     d->fault = "it must have exactly one Piece";
