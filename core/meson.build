@@ -164,7 +164,7 @@ plugin_api = declare_dependency(include_directories: public_headers, link_with: 
 petsc = dependency('petsc', 'PETSc', version: '>=3.18', required: get_option('petsc'), include_type: 'system')
 mpi = dependency('mpi', language: 'c', required: get_option('petsc'), include_type: 'system')
 if petsc.found() and mpi.found()
-  shared_module('tufa-petsc', 'petsc/backend.c', 'petsc/krylov.c', 'petsc/matrix.c',
+  shared_module('tufa-petsc', 'petsc/backend.c', 'petsc/galerkin.c', 'petsc/krylov.c', 'petsc/matrix.c',
     name_prefix: '',
     include_directories: core_headers,
     dependencies: [petsc, mpi],

@@ -57,6 +57,18 @@ def test_ranks_agree_with_the_serial_direct_result(case, ranks, tmp_path):
             assert_close(name, history[name], np.array(expected[name]))
 
 
+def test_more_ranks_take_no_more_iterations(tmp_path):
+    """Each rank forms its rows of a subspace's matrix alone. Wrong rows would still converge, but slowly."""
+    def solvers(ranks):
+        mpi(ranks, "run", ROOT / "scripts" / "examples" / "well_3d.lua", "divisions=12", "steps=3", "solver=iterative",
+            "--out", tmp_path / str(ranks))
+        return read_summary(tmp_path / str(ranks))["solvers"]
+
+    one, four = solvers(1), solvers(4)
+    for name in ("displacement", "pressure", "concentration"):
+        assert four[name]["iterations"] <= 1.2 * one[name]["iterations"], name
+
+
 def test_a_direct_solver_runs_in_parallel_too(case, tmp_path):
     arguments, serial, printed = case
     assert "MUMPS for pressure" in mpi(2, "run", *arguments, "solver=direct", "--out", tmp_path).stderr

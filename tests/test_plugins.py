@@ -3,7 +3,7 @@ import math
 import os
 
 import pytest
-from support import BUILD, ROOT, assert_balanced, execute, read_summary, run_text, tufa
+from support import BUILD, ROOT, assert_balanced, execute, mpi, needs_mpi, read_summary, run_text, tufa
 
 TEMPLATE = ROOT / "share" / "templates" / "plugin"
 RELEASED = ROOT / "tests" / "abi" / "1"
@@ -35,6 +35,14 @@ def test_a_plugin_built_against_the_released_headers_runs(tmp_path):
     compile_to(tmp_path / "mine.so", (RELEASED / "plugin.c").read_text(), RELEASED / "include")
     tufa("run", "test.lua", cwd=tmp_path, env=on_path(tmp_path))
     assert str(tmp_path / "mine.so") in tufa("plugins", env=on_path(tmp_path)).stdout
+
+
+@needs_mpi
+@pytest.mark.heavy
+@pytest.mark.parametrize("kind", ["TUFA_POSITIVE_DEFINITE", "TUFA_GENERAL"])
+def test_a_plugin_that_knows_nothing_of_ranks_runs_on_two(kind, tmp_path):
+    compile_to(tmp_path / "mine.so", from_template(tmp_path, ("TUFA_POSITIVE_DEFINITE", kind)))
+    assert "multigrid for amount" in mpi(2, "run", "test.lua", cwd=tmp_path, env=on_path(tmp_path)).stderr
 
 
 def test_a_plugin_is_described():

@@ -21,13 +21,20 @@ typedef struct iterative {
 
 static const double WORN_OUT = 1.3; /* times the price with a new preconditioner */
 
+/* The unknowns of a node, or those of a face's nodes, are numbered together on every rank. */
+static int common_block(const iterative *s) {
+  const tufa_space *space = s->of->space;
+  const int block = s->of->components * (space->element == TUFA_TRACE1 ? space->mesh->dim : 1);
+  return ranks_any(s->residual.A->block != block) ? 1 : block;
+}
+
 static tufa_status create_krylov(iterative *s) {
   const backend *petsc;
   TUFA_TRY(backend_require(&petsc));
   const sparse *A = s->residual.A;
   const numbering *nodes = space_numbering(s->of->space);
-  s->spec.matrix =
-      (local_matrix){nodes, nodes, s->of->components, A->starts, A->columns, A->values};
+  s->spec.matrix = (local_matrix){nodes,      nodes,     s->of->components, A->starts,
+                                  A->columns, A->values, common_block(s)};
   if (!s->spec.direct)
     choose_subspaces(s->owner, s->of, A->fixed, &s->spec);
   if (!ranks_are_well())
@@ -80,10 +87,11 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
     return RESIDUAL_NOT_FINITE;
   if (excess <= 1)
     return TUFA_OK;
-  bool renew = !s->krylov || s->latest_price > WORN_OUT * s->fresh_price;
-  if (!s->krylov)
+  const bool is_new = !s->krylov;
+  bool renew = is_new || s->latest_price > WORN_OUT * s->fresh_price;
+  if (is_new)
     TUFA_TRY(create_krylov(s));
-  if (self->matrix_changed)
+  if (self->matrix_changed || is_new)
     TUFA_TRY(update(s, renew));
   /* PETSc measures the residual in another norm, so it may need a second go. Rounding can keep the
    * tolerance out of reach, as it can for a direct solver. */
@@ -102,6 +110,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
 
 solver *petsc_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind, const unknowns *of,
                             bool direct, const char *options) {
+  keep_freed_memory();
   iterative *s = NEW(owner, iterative, 1);
   *s = (iterative){.base = {solve, direct ? "MUMPS" : "multigrid"},
                    .owner = owner,

@@ -1,8 +1,8 @@
 /* Algebraic multigrid is at its best on P1 and P0, so each space is reduced to those.
  *
- *   P2, TRACE1  A sweep damps the rough error, and continuous P1 holds the smooth.
+ *   P2, TRACE1  A smoother damps the rough error, and continuous P1 holds the smooth.
  *   EG1         P0 and P1 overlap almost wholly: v in P1 less its cell means is tiny for every
- *               smooth v, which no sweep can mend. Those differences are a block of their own, on
+ *               smooth v, which no smoother mends. Those differences are a block of their own, on
  *               which the mass matrix is a Laplacian. The others are P0, and P1 for diffusion.
  */
 #include "algebra/subspaces.h"
@@ -10,6 +10,8 @@
 #include <string.h>
 
 #include "space/sharing.h"
+
+enum { MOST_NODES = 12 }; /* of a cell, in any space */
 
 /* The weight, in node i of a cell, of the subspace's node j of that cell. */
 typedef double node_weight(const tufa_space *space, int i, int j);
@@ -43,14 +45,28 @@ typedef struct embedder {
   double *values;
 } embedder;
 
+/* The cell's nodes in the subspace, as places in the cell, by ascending number. */
+static void order_places(const tufa_space *coarse, int cell, int *places) {
+  const int count = coarse->nodes_per_cell, *nodes = coarse->cell_nodes + cell * count;
+  for (int j = 0; j < count; j++) {
+    int lesser = 0;
+    for (int other = 0; other < count; other++)
+      lesser += nodes[other] < nodes[j];
+    places[lesser] = j;
+  }
+}
+
 /* `at` is a position in the space's cell_nodes. */
 static void add_rows(const embedder *e, int at) {
   const tufa_space *space = e->of->space;
   const int n = e->of->components, node = space->cell_nodes[at], cell = at / space->nodes_per_cell;
   const double *axes = e->of->axes ? e->of->axes[node] : NULL;
+  int places[MOST_NODES];
+  order_places(e->coarse, cell, places);
   for (int k = 0, row = n * node; k < n; k++, row++) {
     int next = e->starts[row];
-    for (int j = 0; j < e->coarse->nodes_per_cell; j++) {
+    for (int i = 0; i < e->coarse->nodes_per_cell; i++) {
+      const int j = places[i];
       const double weight = e->weight(space, at % space->nodes_per_cell, j);
       for (int a = 0; weight != 0 && a < n; a++) {
         if (!axes && a != k)
@@ -83,7 +99,7 @@ static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tuf
     add_rows(&e, somewhere[node]);
   const bool is_displacement = n > 1 && n == space->mesh->dim && element == TUFA_P1;
   spec->subspaces[spec->subspace_count++] = (subspace){
-      {space_numbering(space), space_numbering(coarse), n, e.starts, e.indices, e.values},
+      {space_numbering(space), space_numbering(coarse), n, e.starts, e.indices, e.values, 1},
       is_displacement ? space->mesh->vertices : NULL};
 }
 

@@ -14,12 +14,13 @@ typedef struct numbering {
   const int *numbers; /* [local node] */
 } numbering;
 
-/* Local rows and columns. Only the owned rows are read. */
+/* Local rows, with ascending local columns. Rows in the halo's outer layer may be incomplete. */
 typedef struct local_matrix {
   const numbering *rows, *columns;
   int components;
   const int *starts, *indices;
   const double *values;
+  int block; /* on every rank, the entries come in squares of this side */
 } local_matrix;
 
 /* A space in which multigrid corrects the error. */
@@ -33,7 +34,7 @@ typedef struct krylov_spec {
   const bool *fixed;
   int dim;
   bool symmetric, direct;
-  bool smooths; /* the preconditioner has a Gauss-Seidel sweep besides the subspaces */
+  bool smooths; /* there is one subspace, and a smoother for what it misses */
   int subspace_count;
   subspace subspaces[3];
   const char *options; /* PETSc's; may be null */

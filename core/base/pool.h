@@ -45,4 +45,4 @@ void keep_freed_memory(void);
 
 /* For a large array that is about to be filled: it spares most of the page faults. The ragged ends
  * keep small pages, so no memory is wasted. */
-void prefer_huge_pages(void *array, size_t bytes);
+TUFA_API void prefer_huge_pages(void *array, size_t bytes);

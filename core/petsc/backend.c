@@ -1,6 +1,7 @@
 /* Start-up, messages, partitioning and halo exchange. */
 #include <petscsf.h>
 
+#include "base/pool.h"
 #include "petsc/petsc_backend.h"
 
 static char first_complaint[512];
@@ -23,13 +24,24 @@ static void must(int code) {
   MPI_Abort(MPI_COMM_WORLD, 1);
 }
 
+static PetscErrorCode (*usual_malloc)(size_t, PetscBool, int, const char *, const char *, void **);
+
+static PetscErrorCode malloc_in_huge_pages(size_t bytes, PetscBool clear, int line,
+                                           const char *function, const char *file, void **array) {
+  PetscCall(usual_malloc(bytes, PETSC_FALSE, line, function, file, array));
+  prefer_huge_pages(*array, bytes);
+  return clear ? PetscMemzero(*array, bytes) : 0;
+}
+
 static tufa_status start(int *rank, int *size) {
   /* Signals are Tufa's to handle. */
   PETSC_TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
   PETSC_TRY(PetscInitializeNoArguments());
   PETSC_TRY(PetscPushErrorHandler(note_error, NULL));
+  usual_malloc = PetscTrMalloc;
+  PetscTrMalloc = malloc_in_huge_pages;
   /* On every rank, before the first partitions alone: -log_view needs its events in one order. */
-  PETSC_TRY(MatInitializePackage());
+  PETSC_TRY(MatInitializePackage() || ISInitializePackage());
   MPI_Comm_rank(PETSC_COMM_WORLD, rank);
   MPI_Comm_size(PETSC_COMM_WORLD, size);
   return TUFA_OK;

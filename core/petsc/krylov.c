@@ -1,5 +1,5 @@
-/* Krylov solvers, preconditioned by a Gauss-Seidel sweep and by algebraic multigrid in each of some
- * subspaces, one after another. algebra/subspaces.c chooses those. */
+/* Krylov solvers, preconditioned by algebraic multigrid in a subspace with a smoother around it, or
+ * in several subspaces, one after another. algebra/subspaces.c chooses those. */
 #include "petsc/petsc_backend.h"
 
 typedef struct correction {
@@ -37,7 +37,8 @@ static PetscErrorCode find_rigid_motions(const subspace *space, correction *c) {
   return VecDestroy(&positions);
 }
 
-static PetscErrorCode add_correction(struct krylov *k, PC composite, int number) {
+/* `solver` is the preconditioner's own, for the problem in that subspace. */
+static PetscErrorCode set_up_correction(struct krylov *k, int number, KSP solver) {
   static const char *const scalar[] = {
       "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25",
       "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
@@ -49,66 +50,91 @@ static PetscErrorCode add_correction(struct krylov *k, PC composite, int number)
       "-mg_coarse_sub_pc_factor_shift_type nonzero";
   const subspace *space = &k->spec.subspaces[number];
   correction *c = &k->corrections[number];
-  PC galerkin;
   char inner[32];
   PetscCall(matrix_create(&space->embedding, &c->embedding));
   PetscCall(matrix_fill(c->embedding, &space->embedding, NULL));
   if (space->positions)
     PetscCall(find_rigid_motions(space, c));
-  PetscCall(PCCompositeAddPCType(composite, PCGALERKIN));
-  PetscCall(PCCompositeGetPC(composite, k->spec.smooths + number, &galerkin));
-  PetscCall(PCGalerkinSetInterpolation(galerkin, c->embedding));
-  PetscCall(PCGalerkinGetKSP(galerkin, &c->solver));
   snprintf(inner, sizeof inner, "subspace%d_", number + 1);
   snprintf(c->prefix, sizeof c->prefix, "%s%s", k->prefix, inner);
-  PetscCall(KSPSetType(c->solver, KSPPREONLY));
+  PetscCall(KSPSetType(c->solver = solver, KSPPREONLY));
   return set_options(k, inner, space->positions ? vector : scalar[k->spec.dim == 3]);
+}
+
+/* Chebyshev's smoother needs only products, which PETSc does three times as fast as Gauss-Seidel
+ * sweeps, and it is the same on any number of ranks. But it needs a real spectrum. */
+static PetscErrorCode set_up_two_levels(struct krylov *k, PC pc) {
+  KSP coarse;
+  PetscCall(PCSetType(pc, PCMG));
+  PetscCall(PCMGSetLevels(pc, 2, NULL));
+
+  PetscCall(PCMGGetCoarseSolve(pc, &coarse));
+  PetscCall(set_up_correction(k, 0, coarse));
+  PetscCall(PCMGSetInterpolation(pc, 1, k->corrections[0].embedding));
+  return set_options(k, "mg_levels_",
+                     k->spec.symmetric
+                         ? "-ksp_type chebyshev -ksp_max_it 2 -esteig_ksp_type cg -pc_type pbjacobi"
+                         : "-ksp_type richardson -ksp_max_it 1 -pc_type sor");
+}
+
+static PetscErrorCode set_up_blocks(struct krylov *k, PC pc) {
+  PetscCall(PCSetType(pc, PCCOMPOSITE));
+  PetscCall(PCCompositeSetType(pc, k->spec.symmetric ? PC_COMPOSITE_SYMMETRIC_MULTIPLICATIVE
+                                                     : PC_COMPOSITE_MULTIPLICATIVE));
+  for (int i = 0; i < k->spec.subspace_count; i++) {
+    PC galerkin;
+    KSP solver;
+    PetscCall(PCCompositeAddPCType(pc, PCGALERKIN));
+    PetscCall(PCCompositeGetPC(pc, i, &galerkin));
+    PetscCall(PCGalerkinGetKSP(galerkin, &solver));
+    PetscCall(set_up_correction(k, i, solver));
+    PetscCall(PCGalerkinSetInterpolation(galerkin, k->corrections[i].embedding));
+  }
+  return 0;
 }
 
 static PetscErrorCode set_up_preconditioner(struct krylov *k) {
   PC pc;
   PetscCall(KSPGetPC(k->solver, &pc));
-  if (k->spec.direct) {
-    PetscCall(PCSetType(pc, k->spec.symmetric ? PCCHOLESKY : PCLU));
-    return PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
-  }
-  PetscCall(PCSetType(pc, PCCOMPOSITE));
-  PetscCall(PCCompositeSetType(pc, k->spec.symmetric ? PC_COMPOSITE_SYMMETRIC_MULTIPLICATIVE
-                                                     : PC_COMPOSITE_MULTIPLICATIVE));
-  if (k->spec.smooths)
-    PetscCall(PCCompositeAddPCType(pc, PCSOR));
-  for (int i = 0; i < k->spec.subspace_count; i++)
-    PetscCall(add_correction(k, pc, i));
-  return 0;
+  if (!k->spec.direct)
+    return k->spec.smooths ? set_up_two_levels(k, pc) : set_up_blocks(k, pc);
+  PetscCall(PCSetType(pc, k->spec.symmetric ? PCCHOLESKY : PCLU));
+  return PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
 }
 
-static PetscErrorCode set_up(struct krylov *k) {
+static PetscErrorCode set_up_solver(struct krylov *k) {
   static int serial;
   snprintf(k->prefix, sizeof k->prefix, "tufa%d_", ++serial);
-  PetscCall(matrix_create(&k->spec.matrix, &k->A));
-  PetscCall(matrix_fill(k->A, &k->spec.matrix, k->spec.fixed));
-  PetscCall(MatSetOption(k->A, MAT_SPD, k->spec.symmetric));
-  PetscCall(MatSetOption(k->A, MAT_SPD_ETERNAL, PETSC_TRUE));
-  PetscCall(MatCreateVecs(k->A, &k->z, &k->r));
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &k->solver));
   PetscCall(KSPSetOptionsPrefix(k->solver, k->prefix));
-  PetscCall(KSPSetOperators(k->solver, k->A, k->A));
   PetscCall(set_options(
       k, "", k->spec.symmetric ? "-ksp_type cg" : "-ksp_type fgmres -ksp_gmres_restart 50"));
   PetscCall(set_options(k, "", "-ksp_norm_type unpreconditioned -ksp_max_it 1000"));
   PetscCall(set_up_preconditioner(k));
   if (k->spec.options)
     PetscCall(set_options(k, "", k->spec.options));
-  PetscCall(KSPSetFromOptions(k->solver));
+  return KSPSetFromOptions(k->solver);
+}
 
-  /* Another preconditioner has dropped the corrections. */
+static PetscErrorCode set_up(struct krylov *k) {
   PC pc;
   PetscBool is_ours;
+  PetscCall(set_up_solver(k));
   PetscCall(KSPGetPC(k->solver, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCCOMPOSITE, &is_ours));
-  if (!is_ours)
+  PetscCall(
+      PetscObjectTypeCompare((PetscObject)pc, k->spec.smooths ? PCMG : PCCOMPOSITE, &is_ours));
+  /* Another preconditioner has dropped the corrections, and may not take a matrix of blocks. */
+  if (!is_ours) {
     k->spec.subspace_count = 0;
-  return 0;
+    k->spec.matrix.block = 1;
+  }
+  PetscCall(matrix_create(&k->spec.matrix, &k->A));
+  if (k->spec.matrix.block == 1) { /* PETSc's distributed blocks refuse these hints */
+    PetscCall(MatSetOption(k->A, MAT_SPD, k->spec.symmetric));
+    PetscCall(MatSetOption(k->A, MAT_SPD_ETERNAL, PETSC_TRUE));
+  }
+  PetscCall(MatCreateVecs(k->A, &k->z, &k->r));
+  return KSPSetOperators(k->solver, k->A, k->A);
 }
 
 tufa_status krylov_create(const krylov_spec *spec, struct krylov **made) {
@@ -136,10 +162,10 @@ static PetscErrorCode fill_empty_diagonals(Mat A) {
   return VecDestroy(&diagonal);
 }
 
-static PetscErrorCode renew_correction(const struct krylov *k, correction *c) {
+static PetscErrorCode renew_correction(struct krylov *k, int number) {
+  correction *c = &k->corrections[number];
   const bool is_first = !c->matrix;
-  PetscCall(MatPtAP(k->A, c->embedding, is_first ? MAT_INITIAL_MATRIX : MAT_REUSE_MATRIX,
-                    PETSC_DEFAULT, &c->matrix));
+  PetscCall(galerkin_product(&k->spec.matrix, &k->spec.subspaces[number].embedding, &c->matrix));
   PetscCall(fill_empty_diagonals(c->matrix));
   if (c->rigid_motions)
     PetscCall(MatSetNearNullSpace(c->matrix, c->rigid_motions));
@@ -151,10 +177,10 @@ static PetscErrorCode renew_correction(const struct krylov *k, correction *c) {
 
 tufa_status krylov_update(struct krylov *k, bool renew) {
   PETSC_TRY(matrix_fill(k->A, &k->spec.matrix, k->spec.fixed));
-  /* The sweep always uses the present matrix. */
-  PETSC_TRY(KSPSetReusePreconditioner(k->solver, !renew && k->spec.subspace_count == 0));
+  /* Even so, the smoother uses the present matrix. It keeps its estimate of the spectrum. */
+  PETSC_TRY(KSPSetReusePreconditioner(k->solver, !renew));
   for (int i = 0; renew && i < k->spec.subspace_count; i++)
-    PETSC_TRY(renew_correction(k, &k->corrections[i]));
+    PETSC_TRY(renew_correction(k, i));
   return TUFA_OK;
 }
 

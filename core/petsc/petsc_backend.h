@@ -34,6 +34,9 @@ PetscErrorCode matrix_fill(Mat A, const local_matrix *local, const bool *fixed);
 PetscErrorCode vector_fill(Vec v, const numbering *nodes, int components, const double *local);
 PetscErrorCode vector_read(Vec v, const numbering *nodes, int components, double *local);
 
+/* galerkin.c: fills `whole`, and first creates it if it is null. */
+PetscErrorCode galerkin_product(const local_matrix *A, const local_matrix *embedding, Mat *whole);
+
 /* krylov.c */
 tufa_status krylov_create(const krylov_spec *spec, struct krylov **made);
 tufa_status krylov_update(struct krylov *k, bool renew);
