@@ -54,7 +54,7 @@ core_sources = files(
   'algebra/klu.c',
   'algebra/ordering.c',
   'algebra/panels.c',
-  'algebra/residual.c',
+  'algebra/prune.c', 'algebra/residual.c',
   'algebra/sparse.c',
   'algebra/subspaces.c',
   'algebra/triangle.c',

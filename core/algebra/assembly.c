@@ -92,7 +92,7 @@ static void lay_out(assembly *a) {
   SCRATCH_POOL(scratch);
   const graph g = node_graph(&scratch, a);
   expand_pattern(a, &g);
-  sparse_find_blocks(&a->matrix);
+  sparse_find_blocks(a->owner, &a->matrix);
   for (int s = 0; s < a->stencils.count; s++)
     place_stencil(a->owner, &g, &a->stencils.items[s]);
 }

@@ -110,8 +110,8 @@ static factor_columns columns(factor *self, pool *scratch) {
   for (size_t s = 0; s < L->nsuper; s++) {
     const int height = row_starts[s + 1] - row_starts[s];
     for (int j = 0; j < first[s + 1] - first[s]; j++)
-      all[first[s] + j] = (column){height - j, (const int *)L->s + row_starts[s] + j,
-                                   (const double *)L->x + value_starts[s] + (size_t)j * height + j};
+      all[first[s] + j] = (column){height - j, (int *)L->s + row_starts[s] + j,
+                                   (double *)L->x + value_starts[s] + (size_t)j * height + j};
   }
   return (factor_columns){all, all, L->Perm, L->Perm};
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "algebra/factor.h"
+#include "algebra/prune.h"
 #include "algebra/residual.h"
 #include "algebra/solver.h"
 #include "base/profile.h"
@@ -43,6 +44,9 @@ static void pack(direct *s, bool in_single_precision) {
   PROFILE(NULL, "packing of factors");
   SCRATCH_POOL(scratch);
   const factor_columns columns = s->factors->columns(s->factors, &scratch);
+  /* Cholesky's factors keep their pattern, so that they need to be laid out only once. */
+  if (in_single_precision && !s->symmetric)
+    prune_factors(s->A->size, &columns);
   triangle_pack(s->L, columns.L, in_single_precision);
   if (!s->symmetric)
     triangle_pack(s->M, columns.M, in_single_precision);
@@ -257,7 +261,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
 }
 
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
-  keep_freed_memory();
+
   direct *s = NEW(owner, direct, 1);
   s->A = A;
   s->symmetric = kind == TUFA_POSITIVE_DEFINITE;

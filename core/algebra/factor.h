@@ -6,7 +6,7 @@
 
 /* A = P⁻¹ L Mᵀ Q⁻¹, with L and M lower triangular. */
 typedef struct factor_columns {
-  const column *L, *M;               /* one array if A is symmetric */
+  column *L, *M;                     /* one array if A is symmetric */
   const int *rows_in, *unknowns_out; /* (P b)_i = b[rows_in[i]], x[unknowns_out[i]] = (Q⁻¹ x)_i */
 } factor_columns;
 

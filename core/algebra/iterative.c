@@ -110,7 +110,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
 
 solver *petsc_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind, const unknowns *of,
                             bool direct, const char *options) {
-  keep_freed_memory();
+
   iterative *s = NEW(owner, iterative, 1);
   *s = (iterative){.base = {solve, direct ? "MUMPS" : "multigrid"},
                    .owner = owner,

@@ -77,7 +77,7 @@ static by_columns transpose(pool *owner, int size, by_columns from) {
   return to;
 }
 
-static const column *columns_of(pool *owner, int size, by_columns m) {
+static column *columns_of(pool *owner, int size, by_columns m) {
   column *all = NEW(owner, column, size);
   for (int j = 0; j < size; j++)
     all[j] = (column){m.starts[j + 1] - m.starts[j], m.rows + m.starts[j], m.values + m.starts[j]};

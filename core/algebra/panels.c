@@ -11,14 +11,19 @@ static bool continues(const column *left, const column *right) {
           !memcmp(right->rows, left->rows + 1, right->count * sizeof(int)));
 }
 
+int panel_width(const column *columns, int left) {
+  int width = 1;
+  while (width < WIDEST && width < left && continues(columns + width - 1, columns + width))
+    width++;
+  return width;
+}
+
 static void find_panels(pool *owner, panel_layout *l, const column *columns) {
   SCRATCH_POOL(scratch);
   panel *found = NEW(&scratch, panel, l->size + 1);
   for (int first = 0, width; first < l->size; first += width) {
     const column *c = columns + first;
-    for (width = 1; width < WIDEST && first + width < l->size; width++)
-      if (!continues(c + width - 1, c + width))
-        break;
+    width = panel_width(c, l->size - first);
     found[l->count++] = (panel){first, width, (c->count + TILE - 1) / TILE};
   }
   found[l->count].first = l->size;

@@ -26,3 +26,6 @@ typedef struct panel_layout {
 } panel_layout;
 
 panel_layout panels_lay_out(pool *owner, int size, const column *columns);
+
+/* Of the panel that starts with these columns, of which there are `left`. */
+int panel_width(const column *columns, int left);

@@ -1,7 +1,6 @@
 #include "algebra/sparse.h"
 
 #include <string.h>
-#include <tufa/kernel.h>
 
 enum { PIECE = 256 }; /* rows, or rows of blocks, that go to a thread together */
 
@@ -30,22 +29,32 @@ static bool is_in_blocks(const sparse *A, int n) {
   return A->size % n == 0;
 }
 
-void sparse_find_blocks(sparse *A) {
-  A->block = is_in_blocks(A, 3) ? 3 : is_in_blocks(A, 2) ? 2 : 1;
+void sparse_find_blocks(pool *owner, sparse *A) {
+  const int n = A->block = is_in_blocks(A, 3) ? 3 : is_in_blocks(A, 2) ? 2 : 1;
+  A->block_columns = A->columns;
+  if (n == 1)
+    return;
+  int *next = NEW(owner, int, A->starts[A->size] / (n * n));
+  A->block_columns = next;
+  for (int row = 0; row < A->size; row += n)
+    for (int at = A->starts[row]; at < A->starts[row + 1]; at += n)
+      *next++ = A->columns[at];
 }
 
 TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int end,
                                     const double *x, double *y) {
+  const bool is_large = outgrows_cache(A->starts[A->size] * sizeof(double));
+  const int *columns = A->block_columns + A->starts[n * first] / (n * n);
   for (int row = n * first; row < n * end; row += n) {
-    const int length = A->starts[row + 1] - A->starts[row], *columns = A->columns + A->starts[row];
+    const int length = A->starts[row + 1] - A->starts[row];
     const double *values = A->values + A->starts[row];
     double sums[3][3] = {0};
     for (int k = 0; n > 1 && k < n * length; k += 8)
-      __builtin_prefetch(values + k + 512);
-    for (int k = 0; k < length; k += n)
+      fetch_early(values + k + 512, is_large);
+    for (int k = 0; k < length; k += n, columns++)
       for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
-          sums[i][j] += values[i * length + k + j] * x[columns[k] + j];
+          sums[i][j] += values[i * length + k + j] * x[*columns + j];
     for (int i = 0; i < n; i++) {
       for (int j = 1; j < n; j++)
         sums[i][0] += sums[i][j];

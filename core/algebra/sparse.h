@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <tufa/kernel.h>
 
 #include "base/pool.h"
 
@@ -11,12 +12,21 @@ typedef struct sparse {
   int *columns;
   int *diagonals; /* [row] the position of its diagonal entry */
   double *values;
-  bool *fixed; /* rows and columns that solvers treat as those of the identity */
-  int block;   /* the entries come in squares of this side: 1, 2 or 3 */
+  bool *fixed;              /* rows and columns that solvers treat as those of the identity */
+  int block;                /* the entries come in squares of this side: 1, 2 or 3 */
+  const int *block_columns; /* the first column of each square */
 } sparse;
 
-/* Sets `block`, once the pattern is complete. */
-void sparse_find_blocks(sparse *A);
+/* Asks for data that a loop will soon read. If its array is too large to stay in the cache, it
+ * passes the cache by, and leaves that to the vectors. */
+TUFA_KERNEL void fetch_early(const void *address, bool is_large) {
+  is_large ? __builtin_prefetch(address, 0, 0) : __builtin_prefetch(address);
+}
+
+static inline bool outgrows_cache(size_t bytes) { return bytes > (size_t)12 << 20; }
+
+/* Sets `block` and `block_columns`, once the pattern is complete. */
+void sparse_find_blocks(pool *owner, sparse *A);
 
 void sparse_clear(sparse *A);
 

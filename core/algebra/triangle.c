@@ -6,6 +6,7 @@
 #include <tufa/kernel.h>
 
 #include "algebra/panels.h"
+#include "algebra/sparse.h"
 
 enum { AHEAD = 4096 };
 
@@ -14,7 +15,7 @@ typedef float floats __attribute__((vector_size(TILE * sizeof(float)), aligned(4
 
 struct triangle {
   int size;
-  bool single;
+  bool single, is_large;
   pool storage;
   panel_layout layout;
   void *values;
@@ -65,8 +66,10 @@ void triangle_pack(triangle *t, const column *columns, bool in_single_precision)
     triangle_forget(t);
     t->single = in_single_precision;
     t->layout = panels_lay_out(&t->storage, t->size, columns);
-    t->values = pool_allocate(&t->storage, l->panels[l->count].value_start,
-                              t->single ? sizeof(float) : sizeof(double));
+    const size_t count = l->panels[l->count].value_start;
+    const size_t size = t->single ? sizeof(float) : sizeof(double);
+    t->values = pool_allocate(&t->storage, count, size);
+    t->is_large = outgrows_cache(count * size);
   }
 #pragma omp parallel for schedule(static, 64) if (t->size > 4096)
   for (int p = 0; p < l->count; p++)
@@ -82,11 +85,12 @@ void triangle_pack(triangle *t, const column *columns, bool in_single_precision)
 
 /* A large factor comes from memory, and the processor's own look-ahead loses its way among the
  * short loops. `ahead` is in bytes. */
-TUFA_KERNEL void fetch_ahead(const int width, const bool single, const void *values, size_t at,
-                             const int ahead) {
+TUFA_KERNEL void fetch_ahead(const int width, const bool single, const triangle *t, size_t at,
+                             const int *rows, const int ahead) {
   const int column_bytes = TILE * (single ? sizeof(float) : sizeof(double));
   for (int byte = 0; byte < width * column_bytes; byte += 64)
-    __builtin_prefetch((const char *)values + at * column_bytes + byte + ahead);
+    fetch_early((const char *)t->values + at * column_bytes + byte + ahead, t->is_large);
+  fetch_early((const char *)rows + ahead / 4, t->is_large);
 }
 
 TUFA_KERNEL void scatter_panel(const int width, const bool single, const triangle *t,
@@ -100,7 +104,7 @@ TUFA_KERNEL void scatter_panel(const int width, const bool single, const triangl
   const void *values = t->values;
   size_t at = p->value_start / TILE;
   for (int tile = p->tile_count; tile > 0; tile--, rows += TILE, at += width) {
-    fetch_ahead(width, single, values, at, AHEAD);
+    fetch_ahead(width, single, t, at, rows, AHEAD);
     doubles sum = TILE_COLUMN(single, values, at) * own[0];
     for (int j = 1; j < width; j++)
       sum += TILE_COLUMN(single, values, at + j) * own[j];
@@ -120,7 +124,7 @@ TUFA_KERNEL void gather_panel(const int width, const bool single, const triangle
   for (int tile = p->tile_count; tile > 0; tile--) {
     rows -= TILE;
     at -= width;
-    fetch_ahead(width, single, values, at, -AHEAD);
+    fetch_ahead(width, single, t, at, rows, -AHEAD);
     const doubles known = {x[rows[0]], x[rows[1]], x[rows[2]], x[rows[3]]};
     for (int j = 0; j < width; j++)
       sums[j] += TILE_COLUMN(single, values, at + j) * known;

@@ -12,8 +12,8 @@
 /* A column of a lower triangle: ascending rows, from the diagonal down. */
 typedef struct column {
   int count;
-  const int *rows;
-  const double *values;
+  int *rows;
+  double *values;
 } column;
 
 typedef struct triangle triangle;

@@ -84,10 +84,17 @@ void pool_release(pool *owner) {
   }
 }
 
-void keep_freed_memory(void) {
+void keep_freed_memory(size_t expected_bytes) {
 #ifdef __GLIBC__
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, INT_MAX);
+  /* A page keeps the size that it had when first used, so the heap is marked ahead of its growth.
+   */
+  const size_t bytes = expected_bytes < INT_MAX / 2 ? expected_bytes : INT_MAX / 2;
+  void *room = malloc(bytes);
+  if (room)
+    prefer_huge_pages(room, bytes);
+  free(room);
 #endif
 }
 

@@ -5,6 +5,8 @@
 #include "base/ranks.h"
 #include "model/model.h"
 
+enum { BYTES_AN_UNKNOWN = 4000 }; /* roughly, of a model for each unknown of its largest system */
+
 struct tufa_system {
   const char *name;
   unknowns unknowns;
@@ -40,6 +42,7 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
   system->name = pool_text(&m->memory, name);
   system->unknowns = (unknowns){space, components};
   system->assembly = assembly_create(&m->memory, space->node_count, components);
+  keep_freed_memory((size_t)BYTES_AN_UNKNOWN * system->assembly.matrix.size);
   system->solver = choose_solver(self, system, kind);
   *APPEND(&m->memory, m->solvers) = (named_solver){system->name, system->solver};
   return system;
