@@ -56,10 +56,7 @@ static tufa_status analyse(cholesky *c, const sparse *A) {
   SCRATCH_POOL(scratch);
   int *order = NEW(&scratch, int, A->size);
   TUFA_TRY(fill_reducing_order(A, order));
-  cholmod_sparse pattern = {
-      A->size,        A->size,       A->starts[A->size],   A->starts,
-      A->columns,     .stype = 1,    .itype = CHOLMOD_INT, .xtype = CHOLMOD_PATTERN,
-      .sorted = true, .packed = true};
+  cholmod_sparse pattern = symmetric_pattern(A->size, A->starts, A->columns);
   c->L = cholmod_analyze_p(&pattern, order, NULL, 0, &c->common);
   if (!c->L)
     return TOO_LARGE_TO_FACTOR(A);

@@ -1,8 +1,6 @@
 /* Nested dissection by CHOLMOD, of a graph that is first made as small as it can be. */
 #include "algebra/ordering.h"
 
-#include <cholmod.h>
-
 /* The neighbours of an edge of P2 on triangles. Nodes with more are worth having in separators: on
  * tetrahedra, to leave them out would double the work of EG's factorisation. */
 enum { FEW = 9 };
@@ -65,6 +63,21 @@ static graph skeleton_of(pool *owner, const graph *g, int *nodes) {
   return s;
 }
 
+cholmod_sparse symmetric_pattern(int size, int *starts, int *rows) {
+  return (cholmod_sparse){
+      .nrow = size,
+      .ncol = size,
+      .nzmax = starts[size],
+      .p = starts,
+      .i = rows,
+      .stype = 1,
+      .itype = CHOLMOD_INT,
+      .xtype = CHOLMOD_PATTERN,
+      .sorted = true,
+      .packed = true,
+  };
+}
+
 static bool dissect(const graph *g, int *order) {
   cholmod_common common;
   cholmod_start(&common);
@@ -73,10 +86,7 @@ static bool dissect(const graph *g, int *order) {
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_NESDIS;
   common.method[0].nd_compress = false;
-  cholmod_sparse pattern = {
-      g->size,        g->size,       g->starts[g->size],   g->starts,
-      g->neighbours,  .stype = 1,    .itype = CHOLMOD_INT, .xtype = CHOLMOD_PATTERN,
-      .sorted = true, .packed = true};
+  cholmod_sparse pattern = symmetric_pattern(g->size, g->starts, g->neighbours);
   cholmod_factor *L = cholmod_analyze(&pattern, &common);
   const bool succeeded = L != NULL;
   for (int i = 0; succeeded && i < g->size; i++)

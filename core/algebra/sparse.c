@@ -49,7 +49,7 @@ TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int
     const int length = A->starts[row + 1] - A->starts[row];
     const double *values = A->values + A->starts[row];
     double sums[3][3] = {0};
-    for (int k = 0; n > 1 && k < n * length; k += 8)
+    for (int k = 0; (n > 1 || is_large) && k < n * length; k += 8)
       fetch_early(values + k + 512, is_large);
     for (int k = 0; k < length; k += n, columns++)
       for (int i = 0; i < n; i++)

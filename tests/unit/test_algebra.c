@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "algebra/assembly.h"
+#include "algebra/prune.h"
 #include "algebra/solver.h"
 #include "base/threads.h"
 #include "unit.h"
@@ -92,10 +93,37 @@ static void an_indefinite_matrix_is_refused(void **state) {
   pool_release(&p.memory);
 }
 
+/* The first two columns are a panel. Row 2 is large beside their pivots but nothing beside its own,
+ * row 3 matters in one of them, and row 4 is tiny but has a tinier pivot. */
+static void pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column(void **state) {
+  typedef struct example {
+    int rows[5][5];
+    double values[5][5];
+    column columns[5];
+  } example;
+  example both[2];
+  for (example *f = both; f < both + 2; f++) {
+    *f = (example){{{0, 1, 2, 3, 4}, {1, 2, 3, 4}, {2}, {3}, {4}},
+                   {{1, 0, 10, 1e-9, 1e-12}, {1, 10, 0.5, 0}, {1e10}, {1}, {1e-10}}};
+    for (int j = 0; j < 5; j++)
+      f->columns[j] = (column){j < 2 ? 5 - j : 1, f->rows[j], f->values[j]};
+  }
+  prune_factors(5, &(factor_columns){both[0].columns, both[1].columns});
+  for (const example *f = both; f < both + 2; f++) {
+    assert_int_equal(f->columns[0].count, 4);
+    assert_int_equal(f->columns[1].count, 3);
+    assert_memory_equal(f->rows[0], ((int[]){0, 1, 3, 4}), 4 * sizeof(int));
+    assert_memory_equal(f->values[0], ((double[]){1, 0, 1e-9, 1e-12}), 4 * sizeof(double));
+    assert_memory_equal(f->rows[1], ((int[]){1, 3, 4}), 3 * sizeof(int));
+    assert_memory_equal(f->values[1], ((double[]){1, 0.5, 0}), 3 * sizeof(double));
+  }
+}
+
 int run_algebra_tests(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(old_factors_serve_a_drifting_matrix),
       cmocka_unit_test(packed_factors_give_the_same_bits_on_any_number_of_threads),
+      cmocka_unit_test(pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column),
       cmocka_unit_test(an_indefinite_matrix_is_refused)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
