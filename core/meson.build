@@ -6,6 +6,7 @@ core_sources = files(
   'base/json.c',
   'base/log.c',
   'base/names.c',
+  'base/pages.c',
   'base/pool.c',
   'base/profile.c',
   'base/ranks.c',
@@ -54,7 +55,8 @@ core_sources = files(
   'algebra/klu.c',
   'algebra/ordering.c',
   'algebra/panels.c',
-  'algebra/prune.c', 'algebra/residual.c',
+  'algebra/prune.c',
+  'algebra/residual.c',
   'algebra/sparse.c',
   'algebra/subspaces.c',
   'algebra/triangle.c',
@@ -165,6 +167,7 @@ petsc = dependency('petsc', 'PETSc', version: '>=3.18', required: get_option('pe
 mpi = dependency('mpi', language: 'c', required: get_option('petsc'), include_type: 'system')
 if petsc.found() and mpi.found()
   shared_module('tufa-petsc', 'petsc/backend.c', 'petsc/galerkin.c', 'petsc/krylov.c', 'petsc/matrix.c',
+    'base/pages.c',
     name_prefix: '',
     include_directories: core_headers,
     dependencies: [petsc, mpi],

@@ -5,6 +5,7 @@
 
 #include "algebra/factor.h"
 #include "algebra/ordering.h"
+#include "base/pages.h"
 #include "base/threads.h"
 
 typedef struct cholesky {

@@ -1,15 +1,17 @@
 #include "algebra/prune.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "algebra/panels.h"
+
+/* Well below the rounding of single precision, since what is dropped may all have one sign. */
+static const double NEGLIGIBLE = 1e-9;
 
 /* The i-th row of the panel, as if the matrix had been scaled to pivots of 1. */
 static bool matters(const column *c, int width, int i, const double *scales) {
   for (int j = 0; j < width; j++)
     if (fabs(c[j].values[i - j]) * scales[c[j].rows[0]] >
-        FLT_EPSILON * fabs(c[j].values[0]) * scales[c->rows[i]])
+        NEGLIGIBLE * fabs(c[j].values[0]) * scales[c->rows[i]])
       return true;
   return false;
 }

@@ -1,12 +1,11 @@
 #include "base/pool.h"
 
-#include <limits.h>
-#include <malloc.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
+
+#include "base/pages.h"
 
 struct pool_block {
   struct pool_block *older;
@@ -82,24 +81,4 @@ void pool_release(pool *owner) {
       block->release(block->resource);
     free(block);
   }
-}
-
-void keep_freed_memory(size_t expected_bytes) {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, INT_MAX);
-  /* A page keeps the size that it had when first used, so the heap is marked ahead of its growth.
-   */
-  const size_t bytes = expected_bytes < INT_MAX / 2 ? expected_bytes : INT_MAX / 2;
-  void *room = malloc(bytes);
-  if (room)
-    prefer_huge_pages(room, bytes);
-  free(room);
-#endif
-}
-
-void prefer_huge_pages(void *array, size_t bytes) {
-  const size_t page = (size_t)2 << 20, before = -(uintptr_t)array % page;
-  if (bytes >= before + page)
-    (void)madvise((char *)array + before, (bytes - before) / page * page, MADV_HUGEPAGE);
 }

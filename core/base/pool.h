@@ -38,12 +38,3 @@ void pool_release(pool *owner);
 
 /* Room for item `count` of an array that has only ever grown through this call. */
 void *pool_grow(pool *owner, void *items, int count, size_t size) __attribute__((returns_nonnull));
-
-/* From now on the process keeps what it frees, to use it again. For work that frees and allocates
- * large arrays again and again, where faulting new pages in can take as long as the arithmetic. The
- * next `expected_bytes` get huge pages, from which a large array streams up to twice as fast. */
-void keep_freed_memory(size_t expected_bytes);
-
-/* For a large array that is about to be filled: it spares most of the page faults. The ragged ends
- * keep small pages, so no memory is wasted. */
-TUFA_API void prefer_huge_pages(void *array, size_t bytes);

@@ -1,7 +1,7 @@
 /* Start-up, messages, partitioning and halo exchange. */
 #include <petscsf.h>
 
-#include "base/pool.h"
+#include "base/pages.h"
 #include "petsc/petsc_backend.h"
 
 static char first_complaint[512];

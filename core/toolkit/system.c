@@ -1,6 +1,7 @@
 /* A plugin's linear system: an assembly and its solver. */
 #include "algebra/assembly.h"
 #include "base/error.h"
+#include "base/pages.h"
 #include "base/profile.h"
 #include "base/ranks.h"
 #include "model/model.h"

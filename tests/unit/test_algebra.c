@@ -104,7 +104,7 @@ static void pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column(void **s
   example both[2];
   for (example *f = both; f < both + 2; f++) {
     *f = (example){{{0, 1, 2, 3, 4}, {1, 2, 3, 4}, {2}, {3}, {4}},
-                   {{1, 0, 10, 1e-9, 1e-12}, {1, 10, 0.5, 0}, {1e10}, {1}, {1e-10}}};
+                   {{1, 0, 10, 1e-11, 1e-12}, {1, 10, 0.5, 0}, {1e12}, {1}, {1e-10}}};
     for (int j = 0; j < 5; j++)
       f->columns[j] = (column){j < 2 ? 5 - j : 1, f->rows[j], f->values[j]};
   }
@@ -113,7 +113,7 @@ static void pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column(void **s
     assert_int_equal(f->columns[0].count, 4);
     assert_int_equal(f->columns[1].count, 3);
     assert_memory_equal(f->rows[0], ((int[]){0, 1, 3, 4}), 4 * sizeof(int));
-    assert_memory_equal(f->values[0], ((double[]){1, 0, 1e-9, 1e-12}), 4 * sizeof(double));
+    assert_memory_equal(f->values[0], ((double[]){1, 0, 1e-11, 1e-12}), 4 * sizeof(double));
     assert_memory_equal(f->rows[1], ((int[]){1, 3, 4}), 3 * sizeof(int));
     assert_memory_equal(f->values[1], ((double[]){1, 0.5, 0}), 3 * sizeof(double));
   }

@@ -1,0 +1,27 @@
+#include "base/pages.h"
+
+#include <limits.h>
+#include <malloc.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+void keep_freed_memory(size_t expected_bytes) {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, INT_MAX);
+  /* A page keeps the size that it had when first used, so the heap is marked ahead of its growth.
+   */
+  const size_t bytes = expected_bytes < INT_MAX / 2 ? expected_bytes : INT_MAX / 2;
+  void *room = malloc(bytes);
+  if (room)
+    prefer_huge_pages(room, bytes);
+  free(room);
+#endif
+}
+
+void prefer_huge_pages(void *array, size_t bytes) {
+  const size_t page = (size_t)2 << 20, before = -(uintptr_t)array % page;
+  if (bytes >= before + page)
+    (void)madvise((char *)array + before, (bytes - before) / page * page, MADV_HUGEPAGE);
+}
