@@ -154,6 +154,8 @@ libtufa = shared_library('tufa', core_sources,
   include_directories: core_headers,
   dependencies: core_dependencies,
   gnu_symbol_visibility: 'hidden',
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_depends: 'exports.map',
   soversion: 1,
   install: true,
 )
@@ -166,8 +168,8 @@ plugin_api = declare_dependency(include_directories: public_headers, link_with: 
 petsc = dependency('petsc', 'PETSc', version: '>=3.18', required: get_option('petsc'), include_type: 'system')
 mpi = dependency('mpi', language: 'c', required: get_option('petsc'), include_type: 'system')
 if petsc.found() and mpi.found()
-  shared_module('tufa-petsc', 'petsc/backend.c', 'petsc/galerkin.c', 'petsc/krylov.c', 'petsc/matrix.c',
-    'base/pages.c',
+  shared_module('tufa-petsc',
+    'base/pages.c', 'petsc/backend.c', 'petsc/galerkin.c', 'petsc/krylov.c', 'petsc/matrix.c',
     name_prefix: '',
     include_directories: core_headers,
     dependencies: [petsc, mpi],

@@ -1,7 +1,7 @@
 """The rules of docs/architecture.md."""
 import re
 
-from support import ROOT
+from support import BUILD, ROOT, execute
 
 CORE = ROOT / "core"
 LAYERS = ["include", "base", "petsc", "mesh", "space", "archive", "field", "algebra", "model", "toolkit", "plot",
@@ -34,3 +34,18 @@ def test_public_headers_expose_no_dependency():
 def test_plugins_see_only_the_public_headers():
     for path in (ROOT / "plugins").rglob("*.[ch]"):
         assert all(name.startswith("tufa/") or "/" not in name for name in includes(path)), path
+
+
+def test_the_library_exports_only_its_interface():
+    """A plugin's own function could be bound to any other name that it exported."""
+    exported = execute("nm", "-D", "--defined-only", "--format=just-symbols", BUILD / "core" / "libtufa.so").stdout
+    public = re.findall(r"\w+", "".join(path.read_text() for path in (CORE / "include").rglob("*.h")))
+    assert set(exported.split()) - set(public) == {"tufa_main", "GOMP_parallel"}
+
+
+def test_kernels_are_vectorised_whatever_is_included_first():
+    def definition(*first):
+        macros = execute("cc", "-E", "-dM", *first, CORE / "include" / "tufa" / "kernel.h").stdout
+        return re.search("#define TUFA_VECTORISED.*", macros)[0]
+
+    assert definition() == definition("-include", "stdio.h")

@@ -2,6 +2,8 @@
 #ifndef TUFA_KERNEL_H
 #define TUFA_KERNEL_H
 
+#include <stdint.h> /* for __GLIBC__ */
+
 /* A kernel takes `const int dim` first. TUFA_BY_DIM compiles it once for each dimension, so its
  * inner loops have fixed bounds and unroll. */
 #define TUFA_KERNEL static inline __attribute__((always_inline))
