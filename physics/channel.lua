@@ -63,7 +63,7 @@ function channel.model(setup)
   })
   local transport = model:add("eg-transport", {
     solver = setup.solver,
-    initial = "solubility", order = setup.order, penalty = 1.1, limiter = false,
+    initial = "solubility", order = setup.order, stabilisation = 0.25, penalty = 1.1, limiter = false,
     boundary = { left = { inflow = setup.c_in }, right = { inflow = tufa.initial "solubility" } },
   })
   local chemistry = model:add("calcite-chemistry", {
@@ -71,7 +71,10 @@ function channel.model(setup)
     solute_yield = setup.solute_yield, integrator = setup.integrator,
   })
 
-  return model, schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport }
+  return model, schemes.hmc {
+    chemistry = chemistry, flow = flow, solid = solid, transport = transport,
+    watch = "porosity", relative_to = "value", tolerance = 1e-6, anderson = 0, -- the paper's criterion
+  }
 end
 
 --- Runs one of the paper's examples on Tufa's mesh of the channel, with the usual parameters.
@@ -94,7 +97,7 @@ function channel.run_example(permeability)
   }
   local inflow = rate * model.mesh.boundaries.left.area
   model:run {
-    step = step, to = volume / inflow, cfl = 0.1, max_step = 100,
+    step = step, to = volume / inflow, first_step = 1e-3, cfl = 0.1, max_step = 100,
     output = {
       at = { 42 / inflow, 180 / inflow, 480 / inflow },
       probes = { inlet = { 2, 15 }, centre = { 50, 15 } },

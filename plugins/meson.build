@@ -1,7 +1,7 @@
 # Each plugin sees the public headers and nothing else, like anyone else's.
 plugin_sources = {
-  'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c'],
-  'mixed-darcy': ['plugin.c', 'hybrid.c', 'storage.c',
+  'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c', 'stress.c'],
+  'mixed-darcy': ['plugin.c', 'hybrid.c', 'solve.c', 'storage.c', 'point_values.c',
     'boundary.c', 'closed_bodies.c', 'wells.c', 'well_path.c'],
   'eg-transport': ['plugin.c', 'solute.c'],
   'calcite-chemistry': ['plugin.c'],

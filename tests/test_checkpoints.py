@@ -32,10 +32,10 @@ def assert_same_bits(folder, whole):
         assert (folder / name).read_bytes() == (whole / name).read_bytes(), name
 
 
-def assert_close(folder, whole):
+def assert_close(folder, whole, first_row=0):
     found, expected = read_columns(folder / "history.csv"), read_columns(whole / "history.csv")
     for name in ("time", "middle.pressure", "middle.concentration", "solute_amount", "fluid_outflow"):
-        assert found[name] == pytest.approx(expected[name], rel=1e-5)
+        assert found[name][first_row:] == pytest.approx(expected[name][first_row:], rel=1e-5)
     found, expected = (meshio.read(path / "fields-0005.vtu").cell_data for path in (folder, whole))
     for name in ("peak", "porosity", "concentration"):
         assert np.allclose(found[name], expected[name], rtol=1e-5)
@@ -141,7 +141,9 @@ def test_format_1_still_opens(tmp_path):
     tufa("plot", tmp_path / "old", "pressure")
     assert "resuming at" in tufa(*RUN[:2], "size=2", "--out", tmp_path / "old", "--resume").stderr
     tufa(*RUN, tmp_path / "new", "size=2")
-    assert_close(tmp_path / "old", tmp_path / "new")
+    assert (tmp_path / "old" / "history.csv").read_text().startswith((FOLDER / "format-1" / "history.csv").read_text())
+    # In the fixture's own rows, a probe of the pressure is its cell's mean.
+    assert_close(tmp_path / "old", tmp_path / "new", first_row=11)
 
 
 def test_earlier_results_are_kept_unless_asked(whole, tmp_path):

@@ -72,12 +72,11 @@ tufa_status anderson_create(pool *owner, int size, int depth, anderson **made) {
 
 double *anderson_start(anderson *a) { return N_VGetArrayPointer(a->x); }
 
-tufa_status anderson_iterate(anderson *a, fixed_point_map *map, void *context, bool *done) {
+tufa_status anderson_iterate(anderson *a, fixed_point_map *map, void *context) {
   a->map = map;
   a->context = context;
   a->status = TUFA_OK;
   a->done = false;
   KINSol(a->kinsol, a->x, KIN_FP, a->ones, a->ones);
-  *done = a->done;
   return a->status;
 }

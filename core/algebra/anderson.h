@@ -5,7 +5,7 @@
 
 #include "base/pool.h"
 
-/* Sets g = G(x), and `done` once it judges that the iteration has converged. */
+/* Sets g = G(x), and `done` to end the iteration. */
 typedef tufa_status fixed_point_map(void *context, const double *x, double *g, bool *done);
 
 typedef struct anderson anderson;
@@ -16,4 +16,4 @@ tufa_status anderson_create(pool *owner, int size, int depth, anderson **made);
 double *anderson_start(anderson *a);
 
 /* Applies the map until it is done or fails, or until acceleration can do no more. */
-tufa_status anderson_iterate(anderson *a, fixed_point_map *map, void *context, bool *done);
+tufa_status anderson_iterate(anderson *a, fixed_point_map *map, void *context);

@@ -10,8 +10,9 @@
 #include "algebra/solver.h"
 #include "base/profile.h"
 
-enum { TINY = 1000 };     /* unknowns: so few are always solved exactly */
-enum { PATIENCE = 3 };    /* iterations with fresh factors, before they go to double precision */
+enum { TINY = 1000 };  /* unknowns: so few are always solved exactly */
+enum { PATIENCE = 3 }; /* iterations with fresh factors, before they go to double precision */
+enum { MOST_REFINEMENTS = 12 };
 enum { DIRECTIONS = 12 }; /* that GCR keeps before it restarts */
 
 typedef struct direct {
@@ -164,20 +165,20 @@ static tufa_status refactor(direct *s) {
   return TUFA_OK;
 }
 
+/* With factors in double precision. Refinement mends a poor pivot, or a wild guess. */
 static tufa_status solve_directly(direct *s, const double *b, double *x) {
-  /* Cholesky is backward stable. Threshold pivoting may not be, so its result is refined. */
-  for (int pass = 0; pass < 3; pass++) {
+  double excess = INFINITY;
+  for (int pass = 0; pass < MOST_REFINEMENTS; pass++) {
     precondition(s, s->z[0]);
     vector_add(s->A->size, 1, s->z[0], x);
-    if (s->symmetric)
-      break;
     residual_find(&s->residual, b, x);
-    if (!(residual_excess(&s->residual) > 1))
-      break;
+    excess = residual_excess(&s->residual);
+    if (isnan(excess))
+      return TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
+    if (excess <= 1 || residual_is_least_possible(&s->residual, b, x))
+      return TUFA_OK;
   }
-  return isfinite(vector_dot(s->A->size, x, x))
-             ? TUFA_OK
-             : TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
+  return RESIDUAL_TOO_LARGE(excess);
 }
 
 /* They may be from a release that orders the unknowns otherwise, and then serve no worse than any
@@ -197,7 +198,7 @@ static void rebuild_factors(direct *s) {
 
 static void archive_state(solver *self, archive *a) {
   direct *s = (direct *)self;
-  if (archive_is_loading(a) && archive_length(a, "state") < 0)
+  if (!archive_has(a, "state"))
     return;
   ARCHIVE_WHOLE(a, "state", s->state);
   ARCHIVE_WHOLE(a, "packing", s->packing);
@@ -241,7 +242,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   self->matrix_changed = false;
   s->base.counts.solves++;
   residual_find(&s->residual, b, x);
-  const double first_excess = residual_weigh(&s->residual, tolerance);
+  const double first_excess = residual_weigh(&s->residual, tolerance, x);
   if (isnan(first_excess))
     return RESIDUAL_NOT_FINITE;
   /* With fresh factors, one cheap iteration also removes the smooth error that a residual hides. */
@@ -261,7 +262,6 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
 }
 
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
-
   direct *s = NEW(owner, direct, 1);
   s->A = A;
   s->symmetric = kind == TUFA_POSITIVE_DEFINITE;

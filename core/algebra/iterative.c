@@ -19,6 +19,7 @@ typedef struct iterative {
   double fresh_price, latest_price;
 } iterative;
 
+enum { MOST_PASSES = 6 };
 static const double WORN_OUT = 1.3; /* times the price with a new preconditioner */
 
 /* The unknowns of a node, or those of a face's nodes, are numbered together on every rank. */
@@ -72,6 +73,26 @@ static tufa_status correct(iterative *s, double excess, double *x) {
   return TUFA_OK;
 }
 
+/* PETSc measures the residual in another norm, or not at all, so it may need several goes. */
+static tufa_status converge(iterative *s, bool is_renewed, double excess, const double *b,
+                            double *x) {
+  for (int pass = 0; pass < MOST_PASSES; pass++) {
+    tufa_status status = correct(s, excess, x);
+    if (status == TUFA_RETRY && !is_renewed) {
+      TUFA_TRY(update(s, is_renewed = true));
+      status = correct(s, excess, x);
+    }
+    TUFA_TRY(status);
+    residual_find(&s->residual, b, x);
+    excess = residual_excess(&s->residual);
+    if (isnan(excess))
+      return TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
+    if (excess <= 1 || residual_is_least_possible(&s->residual, b, x))
+      return TUFA_OK;
+  }
+  return RESIDUAL_TOO_LARGE(excess);
+}
+
 static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
   iterative *s = (iterative *)self;
   self->counts.solves++;
@@ -80,7 +101,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
     residual_read_diagonal(&s->residual);
   tufa_share(s->of->space, s->of->components, x);
   residual_find(&s->residual, b, x);
-  double excess = residual_weigh(&s->residual, tolerance);
+  double excess = residual_weigh(&s->residual, tolerance, x);
   if (!ranks_are_well())
     return RANK_HAS_FAILED;
   if (isnan(excess))
@@ -93,24 +114,11 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
     TUFA_TRY(create_krylov(s));
   if (self->matrix_changed || is_new)
     TUFA_TRY(update(s, renew));
-  /* PETSc measures the residual in another norm, so it may need a second go. Rounding can keep the
-   * tolerance out of reach, as it can for a direct solver. */
-  for (int pass = 0; pass < 3 && excess > 1 + pass; pass++) {
-    tufa_status status = correct(s, excess, x);
-    if (status == TUFA_RETRY && !renew) {
-      TUFA_TRY(update(s, renew = true));
-      status = correct(s, excess, x);
-    }
-    TUFA_TRY(status);
-    residual_find(&s->residual, b, x);
-    excess = residual_excess(&s->residual);
-  }
-  return isnan(excess) ? RESIDUAL_NOT_FINITE : TUFA_OK;
+  return converge(s, renew, excess, b, x);
 }
 
 solver *petsc_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind, const unknowns *of,
                             bool direct, const char *options) {
-
   iterative *s = NEW(owner, iterative, 1);
   *s = (iterative){.base = {solve, direct ? "MUMPS" : "multigrid"},
                    .owner = owner,

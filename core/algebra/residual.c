@@ -1,5 +1,6 @@
 #include "algebra/residual.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "base/ranks.h"
@@ -45,11 +46,37 @@ TUFA_VECTORISED double residual_excess(const residual *res) {
   return found[1] ? NAN : found[0];
 }
 
-TUFA_VECTORISED double residual_weigh(const residual *res, tufa_tolerance tolerance) {
+TUFA_VECTORISED static double largest_of(int size, const double *x) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (int i = 0; i < size; i++)
+    largest = tufa_greater(largest, fabs(x[i]));
+  ranks_reduce(REDUCE_MAX, 1, &largest);
+  return largest;
+}
+
+bool residual_is_least_possible(const residual *res, const double *b, const double *x) {
   const sparse *A = res->A;
+  const double size = largest_of(A->size, x);
+  bool fails = false;
+  for (int i = 0; i < A->size && !fails; i++) {
+    if (fabs(res->r[i]) * res->weights[i] <= 1)
+      continue;
+    double terms = fabs(b[i]);
+    for (int at = A->starts[i]; at < A->starts[i + 1]; at++)
+      terms += size * fabs(A->values[at]);
+    fails = !(fabs(res->r[i]) <= 64 * DBL_EPSILON * terms);
+  }
+  return !ranks_any(fails);
+}
+
+TUFA_VECTORISED double residual_weigh(const residual *res, tufa_tolerance tolerance,
+                                      const double *x) {
+  const sparse *A = res->A;
+  const double rounding = 8 * DBL_EPSILON * largest_of(A->size, x);
   for (int i = 0; i < A->size; i++) {
     const double allowed = tufa_lesser(tolerance.solution * res->diagonal[i], tolerance.residual);
-    res->weights[i] = 1 / tufa_greater(allowed, 1e-150);
+    res->weights[i] = 1 / tufa_greater(tufa_greater(allowed, rounding * res->diagonal[i]), 1e-150);
   }
   const double first = residual_excess(res), most = 1e12;
   for (int i = 0; first > most && i < A->size; i++)

@@ -22,10 +22,16 @@ void residual_read_diagonal(const residual *res);
 /* r = b − A x, with 0 in fixed rows and in other ranks' rows. */
 void residual_find(const residual *res, const double *b, const double *x);
 
-/* Collective. Sets the weights, and returns the excess. No solve is asked for over 12 digits. */
-double residual_weigh(const residual *res, tufa_tolerance tolerance);
+/* Collective. Sets the weights, and returns the excess. No solve is asked for over 12 digits, nor
+ * for less than the rounding of its guess x. */
+double residual_weigh(const residual *res, tufa_tolerance tolerance, const double *x);
 
 /* Collective. How many times too large the residual is; NaN if it is not finite. */
 double residual_excess(const residual *res);
 
+/* Collective. Whether each row passes, or is as small as the rounding of its own terms allows. */
+bool residual_is_least_possible(const residual *res, const double *b, const double *x);
+
+#define RESIDUAL_TOO_LARGE(excess)                                                                 \
+  TUFA_ERROR(TUFA_RETRY, "its residual stays %.3g times too large", excess)
 #define RESIDUAL_NOT_FINITE TUFA_ERROR(TUFA_RETRY, "its matrix or right-hand side is not finite")

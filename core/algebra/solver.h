@@ -41,3 +41,8 @@ solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind
 /* PETSc, on any number of ranks. `direct` makes it use MUMPS. */
 solver *petsc_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind, const unknowns *of,
                             bool direct, const char *options);
+
+/* Uses `first`, and a second solver where that fails. `name` is the system's, for a note. */
+typedef solver *fallback_maker(void *context);
+solver *fallback_solver_create(pool *owner, const char *name, int size, solver *first,
+                               fallback_maker *make_second, void *context);

@@ -30,6 +30,11 @@ void archive_enter(archive *a, const char *format, ...) TUFA_PRINTF(2);
 /* The length of an array of a loading archive, or −1 if there is none. */
 long archive_length(archive *a, const char *name);
 
+/* False for an array that a loading archive lacks, as one from an earlier release may. */
+static inline bool archive_has(archive *a, const char *name) {
+  return !archive_is_loading(a) || archive_length(a, name) >= 0;
+}
+
 /* Numbers that every rank has. */
 void archive_numbers(archive *a, const char *name, size_t count, double *values);
 void archive_number(archive *a, const char *name, double *x);

@@ -56,6 +56,15 @@ void log_notice(const char *format, ...) {
   va_end(arguments);
 }
 
+void log_warning(const char *format, ...) {
+  if (is_silent)
+    return;
+  va_list arguments;
+  va_start(arguments, format);
+  write_line("warning: ", format, arguments);
+  va_end(arguments);
+}
+
 double wall_seconds(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);

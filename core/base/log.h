@@ -6,7 +6,7 @@
 
 void log_set_quiet(bool quiet);
 
-/* For ranks other than the first: no notices either. */
+/* For ranks other than the first: no notices or warnings either. */
 void log_silence(void);
 bool log_is_terminal(void);
 
@@ -15,6 +15,9 @@ void log_info(const char *format, ...) TUFA_PRINTF(1);
 
 /* What the user should know even with --quiet. */
 void log_notice(const char *format, ...) TUFA_PRINTF(1);
+
+/* For base/warnings.h, which also records it. */
+void log_warning(const char *format, ...) TUFA_PRINTF(1);
 
 /* A line on a terminal that the next message replaces. */
 void log_status(const char *text);

@@ -14,14 +14,15 @@ static const struct command {
   tufa_status (*run)(int argc, char **argv);
 } commands[] = {
     {"run",
-     "SCRIPT [name=value ...] [--out DIR] [--threads N] [--resume | --overwrite] [--profile] "
-     "[--quiet]",
+     "SCRIPT [name=value ...] [--out DIR] [--threads N] [--resume | --overwrite] [--strict] "
+     "[--profile] [--quiet]",
      "Run a script. DIR is results/ and its name by default. With --help, list its parameters.",
      command_run},
-    {"check", "SCRIPT [name=value ...]",
+    {"check", "SCRIPT [name=value ...] [--strict]",
      "Check a script as far as its first solve, and write nothing.", command_check},
     {"new", "NAME", "Start an experiment in the folder NAME.", command_in_lua},
-    {"sweep", "SCRIPT name=A,B name=FROM:TO ... [--out DIR] [-j JOBS] [--overwrite] [--quiet]",
+    {"sweep",
+     "SCRIPT name=A,B name=FROM:TO ... [--out DIR] [-j JOBS] [--overwrite] [--strict] [--quiet]",
      "Run every combination of the values, and compare the results.", command_in_lua},
     {"plot",
      "DIR FIELD [--out FILE] [--time T] [--log] [--range FROM:TO] [--contours N] [--arrows FIELD] "

@@ -49,6 +49,9 @@ static tufa_status take_flag(int found, char **argv, run_flags *given) {
       return TUFA_ERROR(TUFA_INVALID, "give only one of --resume and --overwrite");
     request->earlier = found == 'r' ? RESUME_EARLIER : OVERWRITE_EARLIER;
     return TUFA_OK;
+  case 's':
+    request->is_strict = true;
+    return TUFA_OK;
   case 'e':
     request->disturbance.rehearse_steps = true;
     return TUFA_OK;
@@ -67,6 +70,7 @@ static tufa_status read_flags(int argc, char **argv, run_flags *given) {
                                         {"help", no_argument, NULL, 'h'},
                                         {"resume", no_argument, NULL, 'r'},
                                         {"overwrite", no_argument, NULL, 'w'},
+                                        {"strict", no_argument, NULL, 's'},
                                         {"rehearse-steps", no_argument, NULL, 'e'},
                                         {"interrupt-after", required_argument, NULL, 'i'},
                                         {0}};

@@ -90,6 +90,7 @@ tufa_status make_by_region(const value *v, tufa_field *law) {
     if (part_of[cell] < 0)
       part_of[cell] = v->member_count;
   }
+  law->form = LAW_BY_REGION;
   law->compute = compute;
   law->context = part_of;
   return TUFA_OK;

@@ -158,8 +158,8 @@ tufa_status tufa_evaluate(tufa_field *field, const tufa_points *points, double *
 }
 
 /* The points of a rule on every cell or, if there are `faces`, on each of those. */
-static tufa_status sample(tufa_field *field, const tufa_group *faces, const tufa_rule *rule,
-                          double *values) {
+static tufa_status sample(tufa_field *field, const period *times, const tufa_group *faces,
+                          const tufa_rule *rule, double *values) {
   const tufa_mesh *view = field->set->mesh;
   const int corners = view->dim + 1, given = faces ? view->dim : corners;
   const int total = rule->count * (faces ? faces->count : view->cell_count);
@@ -175,17 +175,22 @@ static tufa_status sample(tufa_field *field, const tufa_group *faces, const tufa
         lambda[p * corners + tufa_side_vertex(side, k)] = rule->points[q * given + k];
     }
     TUFA_TRY(field_resolve(field, &batch));
-    TUFA_TRY(
-        tufa_evaluate(field, &batch, values + (size_t)first * field_target(field)->components));
+    double *into = values + (size_t)first * field_target(field)->components;
+    TUFA_TRY(field_mean_over(field, times, &batch, into));
   }
   return TUFA_OK;
 }
 
 tufa_status tufa_sample_cells(tufa_field *field, const tufa_rule *rule, double *values) {
-  return sample(field, NULL, rule, values);
+  return sample(field, NULL, NULL, rule, values);
 }
 
 tufa_status tufa_sample_faces(tufa_field *field, const tufa_group *faces, const tufa_rule *rule,
                               double *values) {
-  return sample(field, faces, rule, values);
+  return sample(field, NULL, faces, rule, values);
+}
+
+tufa_status field_mean_on_faces(tufa_field *field, const period *times, const tufa_group *faces,
+                                const tufa_rule *rule, double *values) {
+  return sample(field, times, faces, rule, values);
 }

@@ -82,6 +82,35 @@ tufa_field *field_origin(const tufa_field *field) {
   return field_target(field->kind == FIELD_INPUT ? field->inputs.items[0] : field);
 }
 
+bool field_is_data(const tufa_field *field) {
+  if (field->kind == FIELD_STORED)
+    return !field->writer;
+  const bool is_arranged = field->form == LAW_ARRANGEMENT || field->form == LAW_BY_REGION;
+  for (int i = 0; is_arranged && i < field->inputs.count; i++)
+    if (!field_is_data(field->inputs.items[i]))
+      return false;
+  return is_arranged || field->form == LAW_TIME_TABLE;
+}
+
+bool tufa_field_is_fallback(const tufa_field *input) {
+  return input && field_origin(input)->is_fallback;
+}
+
+bool field_reaches(tufa_field *field, bool (*test)(const tufa_field *)) {
+  bool found = test(field);
+  if (field->visiting || field->form == LAW_MEMORY)
+    return found;
+  field->visiting = true;
+  for (int i = 0; i < field->inputs.count && !found; i++)
+    found = field_reaches(field->inputs.items[i], test);
+  field->visiting = false;
+  return found;
+}
+
+static bool is_time(const tufa_field *field) { return field == field->set->time; }
+
+bool field_reads_time(tufa_field *field) { return field_reaches(field, is_time); }
+
 const char *tufa_field_name(const tufa_field *field) {
   const char *name = field_origin(field)->name;
   return name ? name : field->name;

@@ -39,11 +39,23 @@ struct tufa_field {
   double *levels[TUFA_MAX_HISTORY + 1];
   struct initialiser *initialiser;
   const char *writer;
-  unsigned flags; /* of the option that made it */
+  unsigned flags; /* of the option that made it; an input has them too */
+  bool is_output, is_fallback;
+  double noise;
+  double lag_error; /* of the latest step, from a rate that has changed since it was read */
+  tufa_reconstruction *reconstruct;
+  void *reconstruction_context;
 
   /* FIELD_LAW and FIELD_INPUT */
   field_compute *compute;
   void *context;
+  enum {
+    LAW_FUNCTION,
+    LAW_ARRANGEMENT, /* of its inputs: a list or a product */
+    LAW_BY_REGION,
+    LAW_TIME_TABLE,
+    LAW_MEMORY,
+  } form;
 
   /* FIELD_LINK */
   bool is_read;
@@ -61,7 +73,11 @@ tufa_status initialiser_run(initialiser *pending);
 /* A time that steps must land on. */
 typedef struct event {
   double time;
-  bool is_jump;
+  enum {
+    EVENT_KINK,
+    EVENT_FOUND_JUMP, /* in a law of t */
+    EVENT_JUMP,       /* in a time table */
+  } kind;
 } event;
 
 typedef LIST(tufa_field *) field_list;
@@ -75,7 +91,13 @@ typedef struct field_set {
   bool sealed; /* every name that is used has been defined */
   field_list names, optionals, memories;
   LIST(event) events;
+  bool are_events_sorted;
   tufa_field *time, *dt;
+  enum {
+    AS_ELEMENTS, /* how stored fields are read at a point */
+    RECONSTRUCTED,
+    RECONSTRUCTED_EXCEPT_P0,
+  } at_points;
   tufa_status (*make_c_law)(const value *v, tufa_field *law); /* a higher layer loads those */
 } field_set;
 
@@ -92,6 +114,9 @@ uint64_t field_stamp(tufa_field *field);
 /* What a chain of names stands for. `origin` also looks through plugins' inputs. */
 tufa_field *field_target(const tufa_field *field);
 tufa_field *field_origin(const tufa_field *field);
+
+/* Whether it is numbers that the script gave, however arranged, and no law of anything. */
+bool field_is_data(const tufa_field *field);
 
 /* A constant of that shape, or a number written as a tensor, has this many components. */
 int shape_components(tufa_shape shape, int dim);
@@ -118,6 +143,9 @@ tufa_status field_define(field_set *set, const char *name, tufa_field *field, co
 
 tufa_status field_set_seal(field_set *set);
 
+/* Collective. A name that any rank has read counts as read on all. */
+void field_set_share_reads(field_set *set);
+
 /* Stored fields */
 
 tufa_field *stored_create(field_set *set, pool *owner, tufa_element element, int components,
@@ -130,6 +158,11 @@ void stored_rotate(tufa_field *field);
 
 /* Level 0 becomes level 1 again. */
 void stored_restore(tufa_field *field);
+
+/* A field's noise, or the rounding of values of that size if that is more. */
+static inline double field_noise_at(const tufa_field *field, double size) {
+  return tufa_greater(tufa_field_noise(field), 1e-13 * size);
+}
 
 /* The numbers in a level, over all ranks. */
 int stored_total_size(const tufa_field *field);
@@ -153,6 +186,34 @@ tufa_status field_compute_at(tufa_field *field, const tufa_points *points, doubl
 /* `count` points from `first` on. `trials` is room for the slices of the trials. */
 tufa_points points_slice(const tufa_points *points, int dim, int first, int count,
                          tufa_trial *trials);
+
+/* Time, as laws read it. What a memory holds of it does not count. */
+
+typedef struct period {
+  double from, to;
+} period;
+
+bool field_reads_time(tufa_field *field);
+
+/* Whether it reads a field that passes the test, or is one. It looks into no memory. */
+bool field_reaches(tufa_field *field, bool (*test)(const tufa_field *));
+
+/* The mean over a period, with all other fields as they are now. It is the field itself for a null
+ * or empty period, or if the points have a time of their own as a trial. */
+tufa_status field_mean_over(tufa_field *field, const period *times, const tufa_points *points,
+                            double *values);
+tufa_status field_mean_on_faces(tufa_field *field, const period *times, const tufa_group *faces,
+                                const tufa_rule *rule, double *values);
+
+/* Events */
+
+void events_add(field_set *set, event added);
+
+/* The position of the first event after a time, or their count if there is none. */
+int events_find(field_set *set, double time);
+
+/* Its time, or INFINITY. */
+double events_next(field_set *set, double time);
 
 /* Making fields */
 

@@ -51,6 +51,7 @@ static tufa_status from_list(const value *v, tufa_field *law, tufa_field **field
   tufa_shape *shape = NEW(law->owner, tufa_shape, 1);
   TUFA_TRY(shape_of_list(v, law->set->mesh->dim, shape));
   law_init(law, apply_components, shape);
+  law->form = LAW_ARRANGEMENT;
   for (int row = 0; row < (*shape == TUFA_VECTOR ? 1 : v->item_count); row++)
     TUFA_TRY(add_items_as_inputs(*shape == TUFA_VECTOR ? v : &v->items[row], law));
   double numbers[TUFA_MAX_COMPONENTS];
@@ -90,6 +91,7 @@ static tufa_status make_product(const value *v, tufa_field *law) {
   if (v->item_count == 0)
     return TUFA_ERROR(TUFA_INVALID, "a product needs a factor");
   law_init(law, apply_product, NULL);
+  law->form = LAW_ARRANGEMENT;
   return add_items_as_inputs(v, law);
 }
 

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tufa/option.h>
 
 #include "field/field.h"
 
@@ -91,7 +92,9 @@ static tufa_status compute(tufa_field *input, const tufa_points *points, double 
   tufa_field *source = field_origin(input);
   const int dim = input->set->mesh->dim;
   double given[TUFA_BATCH * TUFA_MAX_COMPONENTS];
-  TUFA_TRY(tufa_evaluate(source, points, given));
+  const double now = *tufa_level(input->set->time, 0);
+  const period step = {now - *tufa_level(input->set->dt, 0), now};
+  TUFA_TRY(field_mean_over(source, input->flags & TUFA_STEP_MEAN ? &step : NULL, points, given));
   /* The fault is in the definition, so errors point there rather than at the plugin. */
   if (source->place)
     input->place = source->place;

@@ -29,6 +29,16 @@ static tufa_status compute_before_first_step(tufa_field *law, const tufa_points 
   return TUFA_OK;
 }
 
+/* A rate is already a mean over the step, so a trial of the time does not reach its source. */
+static tufa_status evaluate_now(tufa_field *source, const tufa_points *points, double *values) {
+  tufa_trial trials[TUFA_MAX_TRIALS];
+  tufa_points now = {points->count, points->cells, points->lambda, 0, trials};
+  for (int i = 0; i < points->trial_count; i++)
+    if (points->trials[i].field != source->set->time)
+      trials[now.trial_count++] = points->trials[i];
+  return tufa_evaluate(source, &now, values);
+}
+
 static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
   const memory *m = law->context;
   if (m->captures == 0)
@@ -37,7 +47,7 @@ static tufa_status compute(tufa_field *law, const tufa_points *points, double *v
   const double ahead =
       m->kind == EXTRAPOLATED && m->captures > 1 ? since / (m->times[0] - m->times[1]) : 0;
   if (m->kind == RATE)
-    TUFA_TRY(tufa_evaluate(m->source, points, values));
+    TUFA_TRY(evaluate_now(m->source, points, values));
   const double *last = tufa_level(m->past, 1), *before = tufa_level(m->past, 2);
   for (int p = 0; p < points->count; p++)
     for (int k = 0; k < law->components; k++, values++) {
@@ -128,6 +138,7 @@ tufa_status make_memory(const value *v, tufa_field *law) {
   *APPEND(law->owner, law->inputs) = m->source;
   if (v->item_count > 1)
     TUFA_TRY(field_from_value(set, law->owner, &v->items[1], &law->inputs.items[0]));
+  law->form = LAW_MEMORY;
   law->compute = compute;
   *APPEND(set->owner, set->memories) = law;
   return TUFA_OK;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/ranks.h"
 #include "field/field.h"
 
 static tufa_field *link_named(const field_set *set, const char *name) {
@@ -101,4 +102,14 @@ tufa_status field_set_seal(field_set *set) {
     settle_optional(set->optionals.items[i]);
   set->sealed = true;
   return TUFA_OK;
+}
+
+void field_set_share_reads(field_set *set) {
+  SCRATCH_POOL(scratch);
+  double *is_read = NEW(&scratch, double, set->names.count);
+  for (int i = 0; i < set->names.count; i++)
+    is_read[i] = set->names.items[i]->is_read;
+  ranks_reduce(REDUCE_MAX, set->names.count, is_read);
+  for (int i = 0; i < set->names.count; i++)
+    set->names.items[i]->is_read = is_read[i] > 0;
 }

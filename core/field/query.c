@@ -31,9 +31,26 @@ static tufa_status sum_over_ranks(tufa_field *field, double *values) {
   return TUFA_OK;
 }
 
+static bool is_memory(const tufa_field *field) { return field->form == LAW_MEMORY; }
+
+static tufa_status evaluate_at_probe(const probe *p, tufa_field *field, double *values) {
+  field_set *set = field->set;
+  const bool remembers = field_reaches(field, is_memory);
+  set->at_points = remembers ? RECONSTRUCTED_EXCEPT_P0 : RECONSTRUCTED;
+  const tufa_points point = {p->cell >= 0, &p->cell, p->lambda};
+  const tufa_status status = tufa_evaluate(field, &point, values);
+  set->at_points = AS_ELEMENTS;
+  return status;
+}
+
+/* A memory holds cell means, and a difference from one would be swamped by the slope in the cell.
+ * So beside one, fields in P0 stay cell means. A law shows what it reads only once it has run. */
 tufa_status probe_read(const probe *p, tufa_field *field, double *values) {
   memset(values, 0, TUFA_MAX_COMPONENTS * sizeof(double));
-  TUFA_TRY(tufa_evaluate(field, &(tufa_points){p->cell >= 0, &p->cell, p->lambda}, values));
+  const bool remembered = field_reaches(field, is_memory);
+  TUFA_TRY(evaluate_at_probe(p, field, values));
+  if (!remembered && field_reaches(field, is_memory))
+    TUFA_TRY(evaluate_at_probe(p, field, values));
   return sum_over_ranks(field, values);
 }
 

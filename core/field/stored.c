@@ -43,6 +43,16 @@ double *tufa_write(tufa_field *field) {
   return field->levels[0];
 }
 
+void tufa_field_set_noise(tufa_field *field, double size) { field->noise = size; }
+
+double tufa_field_noise(const tufa_field *field) { return field ? field_origin(field)->noise : 0; }
+
+void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *reconstruct,
+                                   void *context) {
+  field->reconstruct = reconstruct;
+  field->reconstruction_context = context;
+}
+
 int stored_total_size(const tufa_field *field) {
   return field->size / field->space->node_count * field->space->total_node_count;
 }
@@ -94,6 +104,12 @@ static void combine_nodes(const tufa_field *field, int cell, const double *weigh
   }
 }
 
+static bool is_reconstructed(const tufa_field *field) {
+  if (!field->reconstruct || field->set->at_points == AS_ELEMENTS)
+    return false;
+  return field->set->at_points == RECONSTRUCTED || field->space->element != TUFA_P0;
+}
+
 void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values) {
   if (field->space->element == TUFA_BDM1) {
     TUFA_BY_DIM(field->set->mesh->dim, flux_at_point, field, cell, lambda, values);
@@ -102,6 +118,8 @@ void stored_at_point(const tufa_field *field, int cell, const double *lambda, do
   double basis[TUFA_MAX_CELL_NODES];
   tufa_basis(field->space, lambda, basis);
   combine_nodes(field, cell, basis, values);
+  if (is_reconstructed(field))
+    field->reconstruct(field->reconstruction_context, cell, lambda, values);
 }
 
 void stored_cell_means(const tufa_field *field, double *means) {

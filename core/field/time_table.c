@@ -1,6 +1,7 @@
 /* A value that is linear in time between rows, and held before the first and after the last. Two
  * rows at one time make a jump: the first holds at that time, and the second just after it. */
 #include <math.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "field/law.h"
@@ -11,22 +12,42 @@ typedef struct time_table {
   tufa_field **rows; /* constants */
 } time_table;
 
-static tufa_status apply(void *context, law_batch *batch) {
-  const time_table *table = context;
-  const double t = batch->inputs[0].values[0];
-  int after = 0;
-  while (after < table->count - 1 && table->times[after] < t)
-    after++;
+/* The first row at or after t, or else the last. */
+static int row_after(const time_table *table, double t) {
+  int low = 0, high = table->count - 1;
+  while (low < high) {
+    const int middle = (low + high) / 2;
+    if (table->times[middle] < t)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+static void interpolate(const time_table *table, double t, double *values) {
+  const int after = row_after(table, t);
   const int before = after > 0 && t < table->times[after] ? after - 1 : after;
   const double share =
       before == after ? 0
                       : (t - table->times[before]) / (table->times[after] - table->times[before]);
   const double *from = table->rows[before]->levels[0], *to = table->rows[after]->levels[0];
+  for (int k = 0; k < table->rows[0]->components; k++)
+    values[k] = from[k] + share * (to[k] - from[k]);
+}
+
+static tufa_status apply(void *context, law_batch *batch) {
+  const time_table *table = context;
+  const double *t = batch->inputs[0].values;
   const int components = table->rows[0]->components;
   batch->shape = table->rows[0]->shape;
-  for (int p = 0; p < batch->count; p++)
-    for (int k = 0; k < components; k++)
-      batch->values[p * components + k] = from[k] + share * (to[k] - from[k]);
+  for (int p = 0; p < batch->count; p++) {
+    double *values = batch->values + p * components;
+    if (p > 0 && t[p] == t[p - 1])
+      memcpy(values, values - components, components * sizeof(double));
+    else
+      interpolate(table, t[p], values);
+  }
   return TUFA_OK;
 }
 
@@ -55,10 +76,11 @@ tufa_status make_time_table(const value *v, tufa_field *law) {
   field_set *set = law->set;
   for (int i = 0; i < table->count; i++) {
     TUFA_TRY(error_within(read_row(&v->items[i], law, table, i), "time table, row %d", i + 1));
+    const bool is_jump = i > 0 && table->times[i] == table->times[i - 1];
     if (law->owner == set->owner)
-      *APPEND(set->owner, set->events) =
-          (event){table->times[i], i > 0 && table->times[i] == table->times[i - 1]};
+      events_add(set, (event){table->times[i], is_jump ? EVENT_JUMP : EVENT_KINK});
   }
   law_init(law, apply, table);
+  law->form = LAW_TIME_TABLE;
   return law_add_named_input(law, "t");
 }

@@ -95,6 +95,7 @@ void push_json(lua_State *L, const json_t *json);
 typedef struct model_handle {
   runner runner;
   bool is_stepping;
+  bool has_failed; /* its last run or step */
 } model_handle;
 
 mesh *check_mesh(lua_State *L, int index);

@@ -2,6 +2,7 @@
 #include "base/log.h"
 #include "lua/binding.h"
 #include "output/summary.h"
+#include "schedule/review.h"
 
 #define MODEL_KEY "tufa.model"
 
@@ -12,7 +13,10 @@ model_handle *check_model(lua_State *L, int index) { return luaL_checkudata(L, i
 
 /* It was made after its mesh, so Lua finalises it first. */
 static int collect_model(lua_State *L) {
-  model_destroy(check_model(L, 1)->runner.model);
+  const model_handle *handle = check_model(L, 1);
+  if (!handle->has_failed && script_of(L)->request->purpose != TO_LIST_PARAMETERS)
+    runner_review(&handle->runner);
+  model_destroy(handle->runner.model);
   return 0;
 }
 
@@ -125,6 +129,7 @@ static tufa_status advance(lua_State *L, model_handle *handle, const value *how)
   const tufa_status status = how->kind == VALUE_NUMBER ? runner_step(&handle->runner, how->number)
                                                        : runner_run(&handle->runner, how);
   handle->is_stepping = false;
+  handle->has_failed = status != TUFA_OK;
   TUFA_TRY(note_progress(L, handle, status));
   return stop_unless_running(L);
 }

@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/log.h"
 #include "base/names.h"
+#include "base/warnings.h"
 #include "lua/binding.h"
 
 int finish(lua_State *L, tufa_status status, int results) {
@@ -56,6 +57,13 @@ static int l_fail_unknown(lua_State *L) {
   return finish(L, status, 0);
 }
 
+/* Arguments: the key, and the text. */
+static int l_warn(lua_State *L) {
+  const char *key = luaL_checkstring(L, 1), *text = luaL_checkstring(L, 2);
+  warn_tentatively(key, "%s", text);
+  return 0;
+}
+
 static int l_caller(lua_State *L) {
   const locator where = locate_caller(L);
   lua_pushstring(L, where.file);
@@ -63,8 +71,11 @@ static int l_caller(lua_State *L) {
   return 2;
 }
 
-const luaL_Reg script_functions[] = {
-    {"fail", l_fail}, {"fail_unknown", l_fail_unknown}, {"caller", l_caller}, {NULL, NULL}};
+const luaL_Reg script_functions[] = {{"fail", l_fail},
+                                     {"fail_unknown", l_fail_unknown},
+                                     {"warn", l_warn},
+                                     {"caller", l_caller},
+                                     {NULL, NULL}};
 
 /* Scripts and their modules go through read_text, so that they load however they were saved. */
 static tufa_status load_source(lua_State *L, const char *path) {
@@ -201,6 +212,10 @@ static tufa_status conclude(script *s, tufa_status status) {
     return status;
   if (s->request->purpose == TO_LIST_PARAMETERS)
     print_parameters(s);
+  if (status == TUFA_OK)
+    status = warnings_enforce();
+  if (s->request->purpose != TO_RUN || s->request->command)
+    return status;
   const error_record failure = *error_now();
   const char *message = status == TUFA_OK ? NULL : pool_text(&s->memory, tufa_message());
   const tufa_status closed = results_root_close(&s->results, message, s->home.share);
@@ -221,12 +236,15 @@ tufa_status script_run(const script_request *request) {
                              json_owned(&s.memory, json_object()),
                              json_owned(&s.memory, json_object())};
   s.parameter_help = json_owned(&s.memory, json_object());
+  warnings_begin(&s.memory, request->is_strict);
   tufa_status status = home_find(&s.memory, &s.home);
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
   if (L) {
     *(script **)lua_getextraspace(L) = &s;
     status = ranks_agree(run_in(L));
-    lua_close(L);
+    if (status == TUFA_OK)
+      status = ranks_agree(warnings_gather());
+    lua_close(L); /* which reviews the models that are left */
     status = conclude(&s, status);
   } else if (status == TUFA_OK) {
     status = TUFA_ERROR(TUFA_FAILED, "there is no memory for Lua");

@@ -13,6 +13,7 @@ typedef struct script_request {
   int parameter_count;
   char *const *parameters; /* "name=value" */
   earlier_results earlier;
+  bool is_strict; /* a warning is a failure */
   disturbance disturbance;
   /* Instead of a path: a module of tufa.commands, which gets the parameters as its arguments. */
   const char *command;

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "base/log.h"
 #include "base/tuple_map.h"
+#include "base/warnings.h"
 #include "mesh/mesh.h"
 
 /* Everything here is in the draft's numbering, until `cell_numbers` and `face_numbers` map it. */
@@ -205,8 +205,10 @@ static void copy_boundaries(const builder *b, mesh *m) {
         faces[count++] = b->face_numbers[face];
     }
     if (count < given)
-      log_notice("%d of the %d faces of '%s' belong to no cell, and are left out", given - count,
-                 given, group->name);
+      warn(pool_format(b->scratch, "stray faces %s", group->name),
+           "%d of the %d faces of '%s' belong to no cell, and are left out; "
+           "mesh that boundary together with the cells",
+           given - count, given, group->name);
     mesh_set_group(m, &m->boundaries, group->name, faces, count);
   }
 }

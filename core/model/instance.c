@@ -12,6 +12,9 @@ enum { STEP_START, STEP_DT, STEP_PAST_COUNT, STEP_RECORD_SIZE };
 /* Multistep weights grow without bound with the ratio of steps, so beyond this they start anew. */
 static const double SUDDEN_GROWTH = 2.5;
 
+/* What a step leaves over is made up in a quarter of its length. */
+static const double MAKE_UP_PACE = 4;
+
 static tufa_status blame(const tufa_instance *self, tufa_status status) {
   return error_at(error_within(status, "%s", self->name), self->place);
 }
@@ -59,8 +62,9 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
                           .place = pool_text(owner, options->place),
                           .state = pool_allocate(owner, 1, plugin->state_size),
                           .initialiser = {initialise, self},
-                          .step = {.share = 1}};
+                          .step = {.share = 1, .make_up = 1}};
   self->steps = tufa_create_state(self, "steps", TUFA_UNIFORM, STEP_RECORD_SIZE, TUFA_MAX_HISTORY);
+  self->make_up_time = tufa_create_optional_state(self, "make_up_time", TUFA_UNIFORM, 1, 1);
   if (plugin->destroy)
     pool_defer(owner, plugin->destroy, self->state);
   const option_reader reader = {owner, m->mesh->view.dim, self};
@@ -82,6 +86,7 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
 tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, tufa_field *source,
                                const tufa_group *faces) {
   tufa_field *input = input_create(source, option->name, self->place, option->shape, option->range);
+  input->flags = option->flags & TUFA_STEP_MEAN;
   *APPEND(&self->model->memory, self->inputs) =
       (bound_input){input, faces, pool_text(&self->model->memory, option->unit),
                     faces || (option->flags & TUFA_ON_DEMAND)};
@@ -200,7 +205,10 @@ tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
     tufa_field *field = self->stored.items[i];
     if (!memcmp(field->levels[0], field->levels[1], field->size * sizeof(double)))
       field->stamp = stamps[i];
+    else if (field->flags & TUFA_UNKNOWN)
+      self->is_solved_at_start = true;
   }
+  self->is_solved_at_start = ranks_any(self->is_solved_at_start);
   return TUFA_OK;
 }
 
@@ -212,6 +220,9 @@ static tufa_step record_step(tufa_instance *self, const interval *span) {
     step.past_count = (int)tufa_lesser(last[STEP_PAST_COUNT] + 1, TUFA_MAX_HISTORY);
   for (int j = 0; j < step.past_count; j++)
     step.past_dt[j] = tufa_level(self->steps, j + 1)[STEP_DT];
+  const double left = *tufa_level(self->make_up_time, 1);
+  step.make_up = MAKE_UP_PACE * step.dt / tufa_greater(left, MAKE_UP_PACE * step.dt);
+  *tufa_write(self->make_up_time) = tufa_greater(step.dt, left - MAKE_UP_PACE * step.dt);
   double *record = tufa_write(self->steps);
   record[STEP_START] = span->start;
   record[STEP_DT] = step.dt;

@@ -100,6 +100,7 @@ tufa_status model_check(model *m) {
   m->phase = MODEL_BROKEN;
   TUFA_TRY(ranks_agree(without_retry(check_all(m), TUFA_INVALID)));
   m->phase = MODEL_CHECKED;
+  field_set_share_reads(m->fields);
   return TUFA_OK;
 }
 
@@ -121,6 +122,8 @@ tufa_status model_start(model *m) {
   m->phase = MODEL_BROKEN;
   TUFA_TRY(ranks_agree(without_retry(equilibrate(m), TUFA_FAILED)));
   m->phase = MODEL_STARTED;
+  m->start_stamp = m->fields->counter;
+  field_set_share_reads(m->fields);
   return TUFA_OK;
 }
 
@@ -179,8 +182,10 @@ void model_archive(model *m, archive *a) {
   for (int i = 0; i < m->instances.count; i++) {
     const tufa_instance *instance = m->instances.items[i];
     for (int f = 0; f < instance->stored.count; f++) {
-      archive_enter(a, "plugins/%s/%s", instance->name, instance->stored.items[f]->name);
-      stored_archive(instance->stored.items[f], a);
+      tufa_field *field = instance->stored.items[f];
+      archive_enter(a, "plugins/%s/%s", instance->name, field->name);
+      if (!(field->flags & TUFA_OPTIONAL) || archive_has(a, "0"))
+        stored_archive(field, a);
     }
   }
   memories_archive(m->fields, a);
@@ -188,6 +193,8 @@ void model_archive(model *m, archive *a) {
     archive_enter(a, "solvers/%s", m->solvers.items[i].name);
     solver_archive(m->solvers.items[i].solver, a);
   }
-  if (archive_is_loading(a))
-    model_set_clock(m, m->step_end = m->time, m->last_dt);
+  if (!archive_is_loading(a))
+    return;
+  m->start_stamp = m->fields->counter;
+  model_set_clock(m, m->step_end = m->time, m->last_dt);
 }

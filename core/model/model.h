@@ -44,9 +44,11 @@ struct tufa_instance {
   const char *notice_format, *notice; /* waiting to be shown */
   solver_choice solver;
   initialiser initialiser;
-  tufa_field *steps; /* the start, length and usable history of each of its recent steps */
+  tufa_field *steps;        /* the start, length and usable history of each of its recent steps */
+  tufa_field *make_up_time; /* in which the remainders of its steps so far are to be made up */
   tufa_step step;
   bool is_scheduled;
+  bool is_solved_at_start; /* `equilibrate` has changed one of its unknowns */
 };
 
 typedef struct report {
@@ -66,9 +68,16 @@ typedef struct trait {
   double value;
 } trait;
 
+/* How many times `tufa converge` has halved the steps, refined the mesh, and tightened the
+ * tolerances, behind the script's back. */
+typedef struct refinement {
+  int steps, mesh, tolerances;
+} refinement;
+
 typedef struct model {
   pool memory;
   const mesh *mesh;
+  refinement refined;
   LIST(trait) traits;
   field_set *fields;
   LIST(tufa_instance *) instances;
@@ -81,12 +90,16 @@ typedef struct model {
   double last_dt;       /* of the last accepted step */
   double last_jump;     /* the latest time at which data jumped */
   double crossing_time; /* the least that any instance set in this step */
+  uint64_t start_stamp; /* of the fields, once time 0 was solved */
   model_counts counts;
 } model;
 
 /* The mesh must outlive the model. Destroy the model even if this fails. */
 tufa_status model_create(const mesh *whole, model **made);
 void model_destroy(model *m);
+
+/* The factor on the tolerances of solvers and iterations. */
+static inline double model_tightening(const model *m) { return m->refined.tolerances ? 0.01 : 1; }
 
 /* `definitions` is a table of fields by name. */
 tufa_status model_define(model *m, const value *definitions);

@@ -152,8 +152,10 @@ tufa_field *option_fallback(field_set *set, const tufa_option *option) {
   if (!option->fallback)
     return NULL;
   const double x = strtod(option->fallback, NULL), each[3] = {x, x, x};
-  return constant_create(set, set->owner, option->shape == TUFA_VECTOR ? TUFA_VECTOR : TUFA_SCALAR,
-                         each);
+  const tufa_shape shape = option->shape == TUFA_VECTOR ? TUFA_VECTOR : TUFA_SCALAR;
+  tufa_field *constant = constant_create(set, set->owner, shape, each);
+  constant->is_fallback = true;
+  return constant;
 }
 
 static value fallback_value(const tufa_option *option) {

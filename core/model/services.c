@@ -3,6 +3,7 @@
 
 #include "base/log.h"
 #include "base/ranks.h"
+#include "base/warnings.h"
 #include "model/model.h"
 
 const tufa_mesh *tufa_mesh_of(const tufa_instance *self) { return &self->model->mesh->view; }
@@ -41,6 +42,13 @@ tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_elemen
   return *APPEND(&m->memory, self->stored) = field;
 }
 
+tufa_field *tufa_create_optional_state(tufa_instance *self, const char *name, tufa_element element,
+                                       int components, int history) {
+  tufa_field *field = tufa_create_state(self, name, element, components, history);
+  field->flags = TUFA_OPTIONAL;
+  return field;
+}
+
 tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, tufa_field **field) {
   if (output->element == TUFA_TRACE1 || output->element == TUFA_FACE0)
     return TUFA_ERROR(TUFA_INVALID, "the output '%s' has no values inside cells", output->name);
@@ -52,7 +60,8 @@ tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, t
                                  : output->history);
   field_set_shape(*field, is_flux ? TUFA_VECTOR : output->shape);
   (*field)->unit = pool_text(&self->model->memory, output->unit);
-  (*field)->flags = output->flags;
+  (*field)->flags = output->flags & ~TUFA_OPTIONAL;
+  (*field)->is_output = true;
   return field_define(self->model->fields, output->name, *field, self->place);
 }
 
@@ -98,6 +107,18 @@ void tufa_notice(tufa_instance *self, const char *format, ...) {
   self->notice_format = pool_text(&self->model->memory, format);
   if (ranks_count() == 1)
     instance_show_notice(self);
+}
+
+void tufa_warn(tufa_instance *self, const char *format, ...) {
+  SCRATCH_POOL(scratch);
+  const char *key = pool_format(&scratch, "%s %s %s", self->place, self->name, format);
+  if (warning_is_known(key))
+    return;
+  va_list arguments;
+  va_start(arguments, format);
+  warn_tentatively(key, "%s: %s: %s", self->place, self->name,
+                   pool_vformat(&scratch, format, arguments));
+  va_end(arguments);
 }
 
 void instance_show_notice(tufa_instance *self) {

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/ranks.h"
+#include "base/warnings.h"
 #include "output/report.h"
 
 static void close_descriptor(void *descriptor) { close(*(int *)descriptor); }
@@ -23,6 +24,15 @@ static tufa_status lock(results_root *root) {
   if (flock(*descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
     return TUFA_ERROR(TUFA_INVALID, "another run is writing to %s", root->folder);
   return TUFA_OK;
+}
+
+/* For text that is not UTF-8, such as a path, and so makes no JSON string. */
+static const char *as_ascii(pool *owner, const char *text) {
+  char *plain = pool_format(owner, "%s", text);
+  for (char *at = plain; *at; at++)
+    if (*at & 0x80)
+      *at = '?';
+  return plain;
 }
 
 static json_t *checksums_of_inputs(void) {
@@ -41,6 +51,18 @@ static json_t *checksums_of_inputs(void) {
   return inputs;
 }
 
+static json_t *texts_of_warnings(void) {
+  SCRATCH_POOL(scratch);
+  json_t *texts = json_array();
+  const warning_list *all = warnings_given();
+  for (int i = 0; i < all->count; i++) {
+    const char *text = all->items[i].text;
+    json_t *whole = json_string(text);
+    json_array_append_new(texts, whole ? whole : json_string(as_ascii(&scratch, text)));
+  }
+  return texts;
+}
+
 static tufa_status write_record(const results_root *root, const char *failure) {
   SCRATCH_POOL(scratch);
   json_t *record =
@@ -50,6 +72,9 @@ static tufa_status write_record(const results_root *root, const char *failure) {
   /* Text that is not UTF-8 makes no JSON string, and is left out. */
   json_object_set_new(record, "script", json_string(root->script));
   json_object_set_new(record, "error", json_string(failure));
+  json_object_set_new(record, "warnings", texts_of_warnings());
+  if (!root->is_claimed && root->is_closing)
+    json_object_set_new(record, "only_warnings", json_true());
   return json_write(pool_format(&scratch, "%s/run.json", root->folder), record);
 }
 
@@ -74,13 +99,19 @@ tufa_status results_root_record(results_root *root) {
   return ranks_agree(ranks_is_root() ? record_start(root) : TUFA_OK);
 }
 
+static bool holds_a_run(const results_root *root) {
+  SCRATCH_POOL(scratch);
+  const char *path = pool_format(&scratch, "%s/run.json", root->folder);
+  return file_exists(path) &&
+         !json_object_get(json_owned(&scratch, json_read(path)), "only_warnings");
+}
+
 static tufa_status claim(results_root *root) {
   if (root->is_claimed)
     return TUFA_OK;
   TUFA_TRY(make_folder(root->folder));
   TUFA_TRY(lock(root));
-  if (root->earlier == KEEP_EARLIER &&
-      file_exists(pool_format(root->owner, "%s/run.json", root->folder)))
+  if (root->earlier == KEEP_EARLIER && holds_a_run(root))
     return TUFA_ERROR(TUFA_INVALID,
                       "%s holds an earlier run; add --resume or --overwrite, or "
                       "choose another folder with --out",
@@ -136,12 +167,25 @@ tufa_status results_root_add_model(results_root *root, const char *name, const c
   return ranks_agree(ranks_is_root() ? prepare_folder(root, *folder) : TUFA_OK);
 }
 
+/* A script that writes nothing may run any number of times, and beside others, in any folder. So
+ * its warnings displace no run, stand in the way of none, and are left out where they cannot go. */
+static void record_only_warnings(results_root *root, const char *failure) {
+  SCRATCH_POOL(scratch);
+  const bool has_record = file_exists(pool_format(&scratch, "%s/run.json", root->folder));
+  const bool is_due = has_record ? !holds_a_run(root) : warnings_given()->count > 0;
+  if (is_due && make_folder(root->folder) == TUFA_OK && lock(root) == TUFA_OK)
+    write_record(root, failure);
+}
+
 tufa_status results_root_close(results_root *root, const char *failure, const char *share) {
+  root->status = failure ? "failed" : "finished";
+  root->is_closing = true;
+  if (!root->is_claimed)
+    record_only_warnings(root, failure);
   if (!root->is_claimed || (failure && !root->is_recorded))
     return TUFA_OK;
   if (!root->is_recorded)
     TUFA_TRY(copy_script(root));
-  root->status = failure ? "failed" : "finished";
   TUFA_TRY(write_record(root, failure));
   for (int i = 0; i < root->taken.count; i++)
     if (strcmp(root->taken.items[i], root->folder) != 0)

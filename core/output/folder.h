@@ -13,7 +13,7 @@ typedef struct results_root {
   json_t *parameters;
   json_t *recorded;   /* the numbers that the script gives as its results */
   const char *status; /* "running", then "finished" or "failed" */
-  bool is_claimed, is_recorded;
+  bool is_claimed, is_recorded, is_closing;
   name_list taken; /* the folders of its models */
 } results_root;
 

@@ -1,5 +1,6 @@
 #include "output/plan.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "base/error.h"
@@ -79,12 +80,18 @@ tufa_status output_plan_read(pool *owner, model *m, const value *table, output_p
   return choose_fields(owner, m->fields, g.probe_fields, TUFA_UNKNOWN, &plan->probe_fields);
 }
 
-double output_plan_next(const output_plan *plan, double now, double end) {
-  const double rounding = 1e-12, soon = now * (1 + rounding);
+/* A script's sums of times round by far more than one tick of the clock. But a short run may come
+ * late, and its times must stay apart. */
+static double rounding_at(double time, double length) {
+  return fmax(4 * DBL_EPSILON * time, fmin(1e-12 * time, 1e-9 * length));
+}
+
+double output_plan_next(const output_plan *plan, double start, double now, double end) {
+  const double soon = now + rounding_at(now, end - start);
   double next = end;
   for (int i = 0; i < plan->time_count; i++)
-    if (plan->times[i] > soon && plan->times[i] < next * (1 - rounding))
+    if (plan->times[i] > soon && plan->times[i] < next - rounding_at(next, end - start))
       next = plan->times[i];
   const double regular = (floor(soon / plan->every) + 1) * plan->every;
-  return regular < next * (1 - rounding) ? regular : next;
+  return regular < next - rounding_at(next, end - start) ? regular : next;
 }

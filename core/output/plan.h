@@ -16,5 +16,5 @@ typedef struct output_plan {
 /* `table` may be null, for the defaults. */
 tufa_status output_plan_read(pool *owner, model *m, const value *table, output_plan *plan);
 
-/* The first output time after `now`; `end` is one too. */
-double output_plan_next(const output_plan *plan, double now, double end);
+/* The first output time after `now`, in a run from `start`; its `end` is one too. */
+double output_plan_next(const output_plan *plan, double start, double now, double end);

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/profile.h"
 #include "base/ranks.h"
+#include "base/warnings.h"
 
 /* Raise it when the meaning of anything stored changes, and keep reading the older ones. */
 enum { FORMAT = 1 };
@@ -24,10 +25,28 @@ static tufa_status archive_heading(const runner *r, archive *a, int *run_number)
   return model_archive_identity(r->model, a);
 }
 
+/* A resumed run gives the warnings of its earlier part again. */
+static void archive_warnings(archive *a) {
+  const warning_list *given = warnings_given();
+  int count = given->count;
+  archive_enter(a, "warnings");
+  if (!archive_has(a, "count"))
+    return;
+  ARCHIVE_WHOLE(a, "count", count);
+  for (int i = 0; i < count; i++) {
+    warning each = archive_is_loading(a) ? (warning){0} : given->items[i];
+    archive_enter(a, "warnings/%d", i + 1);
+    archive_text(a, "key", &each.key);
+    archive_text(a, "text", &each.text);
+    warn(each.key, "%s", each.text);
+  }
+}
+
 static tufa_status archive_all(runner *r, archive *a) {
   TUFA_TRY(archive_heading(r, a, &r->run_count));
   model_archive(r->model, a);
   stepper_archive(&r->stepper, r->model, a);
+  archive_warnings(a);
   TUFA_TRY(results_archive(r->results, a));
   return archive_close(a);
 }

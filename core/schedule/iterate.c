@@ -1,165 +1,241 @@
-/* Repeats some stages until a watched field stops changing from one sweep to the next.
+/* Repeats some stages until they agree: a fixed-point iteration on the fields that a sweep carries.
  *
- * A sweep is a map on the fields that its plugins mark TUFA_ITERATED. Those are extrapolated in
- * time to start the first sweep, and mixed by Anderson's method if the script asks for it. */
+ * If a sweep moves a field by δ, and each moves it ρ times as far as the last, the field is about
+ * δ ρ/(1 − ρ) from its limit. That must be a small share of its change over the step, which no
+ * load, datum or unit alters. A slow iteration is accelerated by Anderson's method. */
 #include <math.h>
-#include <string.h>
-#include <tufa/parallel.h>
 
 #include "algebra/anderson.h"
 #include "base/error.h"
 #include "base/profile.h"
 #include "base/ranks.h"
+#include "base/warnings.h"
 #include "model/options.h"
-#include "schedule/stage.h"
+#include "schedule/carried.h"
+#include "schedule/gauge.h"
+
+enum { TO_CHANGE, TO_VALUE };
+static const double usual_tolerances[] = {1e-5, 1e-6};
+
+enum { USUAL_DEPTH = 10 };       /* of Anderson's mix */
+enum { PATIENCE = 12 };          /* sweeps with no new best, after which an iteration has stalled */
+static const double SLOW = 0.15; /* the contraction ρ from which acceleration pays */
+
+/* The state of one step's iteration. */
+typedef struct course {
+  int sweeps, best_sweep;
+  const gauge *worst;
+  double movement, best_movement; /* of the worst field, over its change */
+  double contraction;             /* ρ, as the plain sweeps have shown it */
+  bool is_mixing, mixing_failed, is_done;
+} course;
 
 typedef struct iterate {
   stage base;
   const value *watch;
-  double tolerance, scale;
-  int max_sweeps, anderson;
+  double tolerance, scale, anderson;
+  int max_sweeps, relative_to;
 
   const char *place;
-  tufa_field *watched;
-  double *before; /* the watched field, when the sweep began */
-  field_list carried;
-  double *units; /* [carried] the size of each field's changes, to weigh them alike */
+  carried_fields carried;
+  gauge watched, *gauges; /* [output] */
+  long gauged_serial;     /* of the span whose start the gauges hold */
   anderson *accelerator;
+  int accelerator_size;
 
   const interval *span;
-  int sweeps;
-  double change;
-  int worst_cell;
+  course now;
 } iterate;
 
+static const char *const measures[] = {"change", "value", NULL};
+
 static const tufa_option options[] = {
-    {TUFA_MEMBER(iterate, watch), OPTION_VALUE, NULL, "the field whose change ends the iteration"},
-    {TUFA_MEMBER(iterate, tolerance), TUFA_NUMBER, "1", "relative change", "1e-6", "(0, 1)"},
-    {TUFA_MEMBER(iterate, scale), TUFA_NUMBER, NULL, "least size of a value", "0", "[0, inf)"},
-    {TUFA_MEMBER(iterate, max_sweeps), TUFA_INTEGER, "1", "before a cut", "200", "[2, inf)"},
-    {TUFA_MEMBER(iterate, anderson), TUFA_INTEGER, "1", "sweeps to mix", "0", "[0, 100]"},
+    {TUFA_MEMBER(iterate, watch), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(iterate, tolerance), TUFA_NUMBER, .range = "(0, 1)", .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(iterate, relative_to), TUFA_CHOICE, .fallback = "change", .choices = measures},
+    {TUFA_MEMBER(iterate, scale), TUFA_NUMBER, .fallback = "0", .range = "[0, inf)"},
+    {TUFA_MEMBER(iterate, max_sweeps), TUFA_INTEGER, .fallback = "200", .range = "[2, inf)"},
+    {TUFA_MEMBER(iterate, anderson), TUFA_NUMBER, .range = "[0, 100]", .flags = TUFA_OPTIONAL},
     {0}};
 
-static void measure_change(iterate *self) {
-  const tufa_mesh *view = &self->base.model->mesh->view;
-  const int components = field_target(self->watched)->components;
-  const double *now = tufa_cells(self->watched);
-  self->change = 0;
-  for (int i = 0; i < view->owned_cell_count * components; i++) {
-    const double step = fabs(now[i] - self->before[i]);
-    const double size = tufa_greater(fabs(now[i]), self->scale);
-    if (step > self->change * size) {
-      self->change = step / size;
-      self->worst_cell = i / components;
+/* Measuring */
+
+static bool is_gauged(const iterate *self, int output) {
+  return self->relative_to == TO_CHANGE && self->carried.outputs.items[output].is_carried;
+}
+
+static tufa_status start_sweep(iterate *self) {
+  for (int f = 0; f < self->carried.outputs.count; f++)
+    if (is_gauged(self, f)) {
+      if (self->now.sweeps == 1)
+        TUFA_TRY(gauge_start_step(&self->gauges[f]));
+      TUFA_TRY(gauge_start_sweep(&self->gauges[f]));
     }
-  }
-  self->change = tufa_max(view, self->change);
+  return self->watch ? gauge_start_sweep(&self->watched) : TUFA_OK;
 }
 
-static tufa_status sweep(iterate *self, bool *done) {
-  PROFILE("scheduler", "sweeps");
-  model *m = self->base.model;
-  /* The first sweep has no sweep before it to be compared with. */
-  const bool compared = self->sweeps++ > 0;
-  if (compared) {
-    TUFA_TRY(tufa_field_update(self->watched));
-    const size_t size = (size_t)m->mesh->view.cell_count * field_target(self->watched)->components;
-    if (!self->before)
-      self->before = NEW(&m->memory, double, (size_t)m->mesh->view.cell_count *TUFA_MAX_COMPONENTS);
-    memcpy(self->before, tufa_cells(self->watched), size * sizeof(double));
-  }
-  m->counts.sweeps++;
-  TUFA_TRY(stage_advance_children(&self->base, self->span));
-  if (!compared)
-    return TUFA_OK;
-  TUFA_TRY(tufa_field_update(self->watched));
-  measure_change(self);
-  if (!ranks_are_well())
-    return RANK_HAS_FAILED;
-  *done = self->change < self->tolerance;
-  if (*done || self->sweeps < self->max_sweeps)
-    return TUFA_OK;
-  return error_at(TUFA_ERROR(TUFA_RETRY,
-                             "after %d sweeps, %s still changes by %.2g of itself in %s",
-                             self->sweeps, tufa_field_name(self->watched), self->change,
-                             tufa_name_cell(&m->mesh->view, self->worst_cell).text),
-                  self->place);
+static double relative_movement(const gauge *g, double least_change) {
+  if (g->movement <= field_noise_at(g->field, g->size))
+    return 0;
+  return g->movement / fmax(fmax(g->change, g->movement), least_change);
 }
 
-static void predict(const iterate *self) {
-  for (int i = 0; i < self->base.instances.count; i++)
-    instance_predict(self->base.instances.items[i], self->span);
-}
-
-/* Anderson acceleration */
-
-static void pack(const iterate *self, double *x) {
-  for (int f = 0; f < self->carried.count; f++) {
-    const tufa_field *field = self->carried.items[f];
-    for (int i = 0; i < field->size; i++)
-      *x++ = (field->levels[0][i] - field->levels[1][i]) / self->units[f];
+static void note_gauge(course *now, const gauge *g, double movement) {
+  if (movement >= now->movement) {
+    now->worst = g;
+    now->movement = movement;
   }
 }
 
-static void unpack(const iterate *self, const double *x) {
-  for (int f = 0; f < self->carried.count; f++) {
-    tufa_field *field = self->carried.items[f];
-    double *values = tufa_write(field);
-    for (int i = 0; i < field->size; i++)
-      values[i] = field->levels[1][i] + *x++ * self->units[f];
+/* A watched field that has not changed at all says nothing of the others. */
+static tufa_status measure(iterate *self) {
+  course *now = &self->now;
+  now->movement = 0;
+  if (self->watch) {
+    gauge *g = &self->watched;
+    TUFA_TRY(gauge_read(g, self->scale));
+    const bool by_value = self->relative_to == TO_VALUE;
+    note_gauge(now, g, by_value ? g->movement_over_value : relative_movement(g, self->scale));
+    if (g->movement > 0)
+      return TUFA_OK;
   }
-}
-
-static tufa_status sweep_as_map(void *context, const double *x, double *g, bool *done) {
-  iterate *self = context;
-  unpack(self, x);
-  TUFA_TRY(sweep(self, done));
-  pack(self, g);
+  for (int f = 0; f < self->carried.outputs.count; f++)
+    if (is_gauged(self, f)) {
+      TUFA_TRY(gauge_read(&self->gauges[f], 0));
+      note_gauge(now, &self->gauges[f], relative_movement(&self->gauges[f], 0));
+    }
   return TUFA_OK;
 }
 
-/* Returns false while some field has not yet moved, and so has no scale. */
-static bool find_units(iterate *self) {
-  bool all_moved = true;
-  for (int f = 0; f < self->carried.count; f++) {
-    const tufa_field *field = self->carried.items[f];
-    double largest = 0;
-    for (int i = 0; i < field->size; i++)
-      largest = tufa_greater(largest, fabs(field->levels[0][i] - field->levels[1][i]));
-    self->units[f] = tufa_max(field->set->mesh, largest);
-    all_moved = all_moved && self->units[f] > 0;
+/* Judging */
+
+static bool has_stalled(const course *now) { return now->sweeps - now->best_sweep >= PATIENCE; }
+
+static bool has_converged(const iterate *self) {
+  const course *now = &self->now;
+  if (self->relative_to == TO_VALUE)
+    return now->movement < self->tolerance;
+  const double rho = fmin(now->contraction, 0.99);
+  if (now->movement * fmax(1, rho / (1 - rho)) <= self->tolerance)
+    return true;
+  /* The solves inside it may be no more exact than this. */
+  const bool is_nearly =
+      now->movement <= 100 * self->tolerance || now->worst->movement <= 1e-9 * now->worst->size;
+  return has_stalled(now) && is_nearly;
+}
+
+/* With `watch`, a tolerance may have been meant for the field's value. That is no reason to fail.
+ */
+static tufa_status give_up(iterate *self) {
+  course *now = &self->now;
+  SCRATCH_POOL(scratch);
+  const char *cause =
+      pool_format(&scratch, "after %d sweeps, %s still changes by %.2g of %s in %s", now->sweeps,
+                  tufa_field_name(now->worst->field), now->movement,
+                  self->relative_to == TO_VALUE ? "itself" : "its change over the step",
+                  tufa_name_cell(&self->base.model->mesh->view, now->worst->worst_cell).text);
+  if (!self->watch || self->watched.movement_over_value >= self->tolerance)
+    return error_at(TUFA_ERROR(TUFA_RETRY, "%s", cause), self->place);
+  warn_tentatively(self->place, "%s: at t = %.6g s, %s; raise max_sweeps, or shorten the steps",
+                   self->place, self->span->end, cause);
+  now->is_done = true;
+  return TUFA_OK;
+}
+
+static tufa_status judge(iterate *self) {
+  course *now = &self->now;
+  const double before = now->movement;
+  TUFA_TRY(measure(self));
+  if (!now->is_mixing && before > 0)
+    now->contraction = now->movement / before;
+  if (now->movement < 0.9 * now->best_movement) {
+    now->best_movement = now->movement;
+    now->best_sweep = now->sweeps;
   }
-  return all_moved;
+  now->is_done = has_converged(self);
+  return now->is_done || now->sweeps < self->max_sweeps ? TUFA_OK : give_up(self);
+}
+
+/* The first sweep has no sweep before it to be compared with. */
+static tufa_status sweep(iterate *self) {
+  PROFILE("scheduler", "sweeps");
+  const bool is_first = self->now.sweeps == 0;
+  if (!is_first)
+    TUFA_TRY(start_sweep(self));
+  self->now.sweeps++;
+  self->base.model->counts.sweeps++;
+  TUFA_TRY(stage_advance_children(&self->base, self->span));
+  if (is_first)
+    carried_find(&self->carried);
+  return is_first ? TUFA_OK : judge(self);
+}
+
+/* Accelerating */
+
+/* A mix that has stalled starts anew. */
+static tufa_status sweep_as_map(void *context, const double *x, double *g, bool *ends) {
+  iterate *self = context;
+  carried_unpack(&self->carried, x);
+  TUFA_TRY(sweep(self));
+  carried_pack(&self->carried, g);
+  const int since_best = self->now.sweeps - self->now.best_sweep;
+  *ends = self->now.is_done || (has_stalled(&self->now) && since_best % PATIENCE == 0);
+  return TUFA_OK;
+}
+
+static bool should_mix(const iterate *self) {
+  const course *now = &self->now;
+  if (now->is_done || now->mixing_failed || now->sweeps < 2)
+    return false;
+  return isnan(self->anderson) ? now->contraction > SLOW : self->anderson > 0;
+}
+
+/* A mixed state may be one that a law cannot take. Plain sweeps then go on from the last real one.
+ */
+static tufa_status mix(iterate *self) {
+  const int size = carried_begin_mixing(&self->carried);
+  if (size == 0)
+    return TUFA_OK;
+  const int depth = isnan(self->anderson) ? USUAL_DEPTH : (int)self->anderson;
+  if (size != self->accelerator_size)
+    TUFA_TRY(anderson_create(&self->base.model->memory, size, depth, &self->accelerator));
+  self->accelerator_size = size;
+  carried_pack(&self->carried, anderson_start(self->accelerator));
+  self->now.is_mixing = true;
+  const tufa_status status = ranks_agree(anderson_iterate(self->accelerator, sweep_as_map, self));
+  if (status != TUFA_RETRY || self->now.sweeps >= self->max_sweeps)
+    return status;
+  self->now.mixing_failed = true;
+  carried_restore(&self->carried);
+  return TUFA_OK;
 }
 
 static tufa_status advance(stage *base, const interval *span) {
   iterate *self = (iterate *)base;
   self->span = span;
-  self->sweeps = 0;
-  predict(self);
-  for (bool done = false; !done;) {
-    TUFA_TRY(sweep(self, &done));
-    if (!done && self->accelerator && find_units(self)) {
-      pack(self, anderson_start(self->accelerator));
-      TUFA_TRY(anderson_iterate(self->accelerator, sweep_as_map, self, &done));
-    }
+  self->now = (course){.best_movement = INFINITY};
+  if (self->watch && self->gauged_serial != span->serial)
+    TUFA_TRY(gauge_start_step(&self->watched));
+  self->gauged_serial = span->serial;
+  for (int i = 0; i < base->instances.count; i++)
+    instance_predict(base->instances.items[i], span);
+  while (!self->now.is_done) {
+    TUFA_TRY(sweep(self));
+    if (should_mix(self))
+      TUFA_TRY(mix(self));
   }
   return TUFA_OK;
 }
 
-static tufa_status create_accelerator(iterate *self) {
-  pool *owner = &self->base.model->memory;
-  int size = 0;
-  for (int i = 0; i < self->base.instances.count; i++) {
-    const field_list *stored = &self->base.instances.items[i]->stored;
-    for (int f = 0; f < stored->count; f++)
-      if (stored->items[f]->flags & TUFA_ITERATED)
-        size += (*APPEND(owner, self->carried) = stored->items[f])->size;
-  }
-  if (size == 0)
-    return TUFA_ERROR(TUFA_INVALID, "anderson: these stages have no iterated field to accelerate");
-  self->units = NEW(owner, double, self->carried.count);
-  return anderson_create(owner, size, self->anderson, &self->accelerator);
+static tufa_status check_options(const iterate *self) {
+  if (!self->watch && (self->scale > 0 || self->relative_to == TO_VALUE))
+    return TUFA_ERROR(TUFA_INVALID, "'%s' applies to the field 'watch', which is missing",
+                      self->scale > 0 ? "scale" : "relative_to");
+  if (self->anderson > floor(self->anderson))
+    return TUFA_ERROR(TUFA_INVALID, "anderson: expected a whole number, not %g", self->anderson);
+  if (!self->watch && self->base.instances.count == 0)
+    return TUFA_ERROR(TUFA_INVALID, "with no plugin among its stages, it needs a field to 'watch'");
+  return TUFA_OK;
 }
 
 tufa_status iterate_from_value(model *m, const value *v, stage **made) {
@@ -168,8 +244,18 @@ tufa_status iterate_from_value(model *m, const value *v, stage **made) {
   self->base.advance = advance;
   self->place = pool_text(&m->memory, v->place);
   TUFA_TRY(options_read(&(option_reader){&m->memory, .takes_items = true}, options, v, self));
-  TUFA_TRY(field_from_value(m->fields, &m->memory, self->watch, &self->watched));
-  if (!self->watched->name)
-    self->watched->name = "the watched value";
-  return self->anderson ? create_accelerator(self) : TUFA_OK;
+  TUFA_TRY(check_options(self));
+  if (isnan(self->tolerance))
+    self->tolerance = usual_tolerances[self->relative_to];
+  self->tolerance *= model_tightening(m);
+  self->carried = carried_create(&self->base);
+  self->gauges = NEW(&m->memory, gauge, self->carried.outputs.count);
+  for (int f = 0; f < self->carried.outputs.count; f++)
+    self->gauges[f].field = self->carried.outputs.items[f].field;
+  if (!self->watch)
+    return TUFA_OK;
+  TUFA_TRY(field_from_value(m->fields, &m->memory, self->watch, &self->watched.field));
+  if (!self->watched.field->name)
+    self->watched.field->name = "the watched value";
+  return TUFA_OK;
 }

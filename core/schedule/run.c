@@ -6,10 +6,12 @@
 #include "base/log.h"
 #include "base/ranks.h"
 #include "base/signals.h"
+#include "base/warnings.h"
 #include "field/law.h"
 #include "model/options.h"
 #include "schedule/checkpoint.h"
 #include "schedule/progress.h"
+#include "schedule/review.h"
 
 typedef struct run {
   step_limits limits; /* first, so that its members' offsets serve here too */
@@ -25,10 +27,11 @@ typedef struct run {
 static const tufa_option options[] = {
     {TUFA_MEMBER(run, step), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(run, to), TUFA_NUMBER, "s", "the time to run to", .range = "[0, inf)"},
-    {TUFA_MEMBER(step_limits, first_step), TUFA_NUMBER, .fallback = "1e-3", .range = "(0, inf)"},
+    {TUFA_MEMBER(step_limits, first_step), TUFA_NUMBER, .range = "(0, inf)",
+     .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(step_limits, min_step), TUFA_NUMBER, .fallback = "0", .range = "[0, inf)"},
     {TUFA_MEMBER(step_limits, max_step), TUFA_NUMBER, .fallback = "inf", .range = "(0, inf]"},
-    {TUFA_MEMBER(step_limits, growth), TUFA_NUMBER, .fallback = "1.3", .range = "[1, 2.5]"},
+    {TUFA_MEMBER(step_limits, growth), TUFA_NUMBER, .range = "[1, 2.5]", .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(step_limits, cfl), TUFA_NUMBER, .range = "(0, inf]", .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(step_limits, accuracy), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(run, output), OPTION_VALUE, .flags = TUFA_OPTIONAL},
@@ -50,15 +53,6 @@ static tufa_status check_step_is_set(const runner *r) {
                                             "in their order");
 }
 
-/* Leaving a plugin out can be meant, as for a steady flow field, but can also be a slip. */
-static void notice_idle_plugins(const model *m) {
-  for (int i = 0; i < m->instances.count; i++) {
-    tufa_instance *instance = m->instances.items[i];
-    if (!instance->is_scheduled && instance->plugin->advance)
-      tufa_notice(instance, "it is not in the step, so it keeps its initial state");
-  }
-}
-
 static tufa_status read_options(run *self, pool *scratch, const value *table) {
   runner *r = self->runner;
   TUFA_TRY(options_read(&(option_reader){scratch}, options, table, self));
@@ -74,8 +68,7 @@ static tufa_status read_options(run *self, pool *scratch, const value *table) {
   if (self->to == r->model->time)
     return TUFA_OK;
   TUFA_TRY(check_step_is_set(r));
-  notice_idle_plugins(r->model);
-  return stepper_configure(&r->stepper, r->root, &self->limits);
+  return stepper_configure(&r->stepper, r->root, &self->limits, table->place);
 }
 
 static tufa_status call(const value *callback, answer *said) {
@@ -144,15 +137,22 @@ static tufa_status step_to_end(run *self) {
   progress shown = progress_begin(m, self->to);
   bool stopped;
   TUFA_TRY(begin(self, &stopped));
+  if (m->time < self->to) {
+    runner_preview(r);
+    stepper_begin_run(&r->stepper, self->to);
+  }
+  TUFA_TRY(warnings_gather());
   while (!stopped && m->time < self->to) {
-    const double stop = output_plan_next(&self->plan, m->time, self->to);
+    const double stop = output_plan_next(&self->plan, r->stepper.past.run_start, m->time, self->to);
     TUFA_TRY(stepper_step(&r->stepper, stop));
     progress_update(&shown);
     TUFA_TRY(after_step(self, stop, &stopped));
+    TUFA_TRY(warnings_gather());
     TUFA_TRY(save_if_due(self));
   }
   if (m->counts.steps > shown.first_step)
     progress_end(&shown);
+  field_set_share_reads(m->fields);
   return save(self);
 }
 
@@ -215,5 +215,6 @@ tufa_status runner_step(runner *r, double dt) {
   if (r->only_checks)
     return model_check(r->model);
   TUFA_TRY(model_start(r->model));
-  return stepper_step_by(r->root, dt);
+  TUFA_TRY(stepper_step_by(r->root, dt));
+  return warnings_gather();
 }

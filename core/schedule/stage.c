@@ -37,6 +37,7 @@ tufa_status stage_create(model *m, const value *v, size_t size, stage **made) {
     stage *child = NULL;
     TUFA_TRY(stage_from_value(m, &v->items[i], &child));
     *APPEND(&m->memory, self->children) = child;
+    self->has_function = self->has_function || child->has_function;
     for (int k = 0; k < child->instances.count; k++)
       note_instance(self, child->instances.items[k]);
   }
@@ -78,6 +79,7 @@ static tufa_status from_value(model *m, const value *v, stage **made) {
   if (v->kind == VALUE_FUNCTION) {
     function_stage *f = (function_stage *)(*made = allocate(m, sizeof *f));
     f->base.advance = advance_function;
+    f->base.has_function = true;
     f->function = v->function;
     f->place = pool_text(&m->memory, v->place);
     return TUFA_OK;

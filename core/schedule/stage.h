@@ -12,6 +12,7 @@ struct stage {
   void (*abandon)(stage *self, const interval *span);
   LIST(stage *) children;
   LIST(tufa_instance *) instances; /* all that lie below */
+  bool has_function;               /* it is one, or one lies below */
 };
 
 /* A plugin, a function, or a table from sequence, iterate or subcycle. A list is a sequence. */

@@ -1,145 +1,260 @@
 #include "schedule/stepper.h"
 
+#include <float.h>
 #include <math.h>
-#include <string.h>
-#include <tufa/parallel.h>
 
 #include "base/error.h"
 #include "base/log.h"
-#include "base/profile.h"
 #include "base/ranks.h"
-#include "model/options.h"
+#include "base/warnings.h"
+#include "schedule/attempt.h"
 
 static const double CUT = 0.25;   /* of a step that failed */
-static const double SAFETY = 0.9; /* of the step that would just meet the error tolerance */
+static const double SAFETY = 0.9; /* of the step that would just meet a limit */
 enum { MOST_CUTS = 12 };
 
-tufa_status stepper_configure(stepper *s, stage *root, const step_limits *limits) {
-  static const tufa_option options[] = {
-      {TUFA_MEMBER(error_control, watch), OPTION_VALUE, NULL,
-       "the field whose error sets the step"},
-      {TUFA_MEMBER(error_control, tolerance), TUFA_NUMBER, "1", "relative error", "1e-3", "(0, 1)"},
-      {TUFA_MEMBER(error_control, scale), TUFA_NUMBER, NULL, "size of the field",
-       .range = "(0, inf)", .flags = TUFA_OPTIONAL},
-      {0}};
-  model *m = root->model;
-  s->root = root;
-  s->limits = *limits;
-  s->error = (error_control){0};
-  if (!limits->accuracy)
-    return TUFA_OK;
-  TUFA_TRY(
-      error_within(options_read(&(option_reader){&m->memory}, options, limits->accuracy, &s->error),
-                   "accuracy"));
-  return field_from_value(m->fields, &m->memory, s->error.watch, &s->error.watched);
+static const double USUAL_GROWTH = 1.3;
+static const double CLIMB = 10; /* the growth at the start */
+/* The longest step of the climb, over the time to the next stop; the second with error control. */
+static const double END_OF_CLIMB = 0.01, END_OF_CONTROLLED_CLIMB = 0.1;
+
+enum { MOST_AUDITS = 3 };    /* of a model's first steps, since each costs two more */
+enum { CHATTER_STEPS = 60 }; /* two forced steps within this many are no lone jump */
+
+/* Times */
+
+/* Times that differ by less than this are one time. */
+static double rounding_at(double time) { return 2 * DBL_EPSILON * time; }
+
+static double shortest_step_at(double time) { return 3 * rounding_at(time); }
+
+static double next_event(const model *m, double stop) {
+  const double time = events_next(m->fields, m->time + rounding_at(m->time));
+  return time < stop - rounding_at(stop) ? time : stop;
 }
 
-/* The local error of backward Euler over its tolerance, from how far the watched field fell from
- * the line through its last two values. 0 if there is no estimate. */
-static tufa_status estimate_error(const stepper *s, double *error) {
-  const error_control *e = &s->error;
+/* The greatest kind of event from now to `end`. Notes a jump for the plugins' multistep methods. */
+static int meet_events(model *m, double end) {
+  field_set *set = m->fields;
+  int kind = EVENT_KINK;
+  const int first = events_find(set, nextafter(m->time - rounding_at(m->time), -INFINITY));
+  for (int i = first; i < set->events.count && set->events.items[i].time <= end; i++)
+    if ((int)set->events.items[i].kind > kind)
+      kind = set->events.items[i].kind;
+  if (kind != EVENT_KINK)
+    m->last_jump = m->time;
+  return kind;
+}
+
+static bool has_equal_steps(const stepper *s) {
+  return s->limits.first_step >= s->limits.max_step || s->limits.growth == 1;
+}
+
+/* Before results are taken, there may be a stop for the sake of a short last step. */
+static double next_stop(const stepper *s, double output_time) {
   const model *m = s->root->model;
-  *error = 0;
-  if (!e->watched)
-    return TUFA_OK;
-  TUFA_TRY(tufa_field_update(e->watched));
-  if (e->known < 2)
-    return TUFA_OK;
-  const double dt = m->step_end - m->time, *now = tufa_cells(e->watched);
-  double miss = 0, size = 0;
-  for (int i = 0; i < m->mesh->view.owned_cell_count * field_target(e->watched)->components; i++) {
-    miss = fmax(miss, fabs(now[i] - e->last[i] - dt / m->last_dt * (e->last[i] - e->before[i])));
-    size = fmax(size, fabs(now[i]));
+  const double stop = next_event(m, output_time);
+  if (stop != output_time || has_equal_steps(s))
+    return stop;
+  const double begins = survey_last_step_begins(&s->survey, stop);
+  const double length = fmax(stop - begins, 100 * shortest_step_at(stop));
+  return fmin(stop - m->time, s->wanted) > 2 * length ? stop - length : stop;
+}
+
+/* Starting, and starting again after a jump */
+
+static double growth_of(const stepper *s) {
+  return isnan(s->limits.growth) ? USUAL_GROWTH : s->limits.growth;
+}
+
+static void choose_first_step(stepper *s, double span) {
+  const double time = s->root->model->time;
+  s->landed = true;
+  s->past.is_climbing = isnan(s->limits.first_step) && isnan(s->limits.growth);
+  if (!isnan(s->limits.first_step)) {
+    s->wanted = s->limits.first_step;
+    return;
   }
-  miss = tufa_max(&m->mesh->view, miss) * dt / (dt + m->last_dt);
-  size = isnan(e->scale) ? tufa_max(&m->mesh->view, size) : e->scale;
-  *error = miss > 0 ? miss / (e->tolerance * size) : 0;
+  /* A late clock is coarse, and rates over a step of a few ticks would be all rounding. */
+  const double well_resolved = fmin(100 * rounding_at(time), 1e-3 * span);
+  const double share = s->past.is_climbing ? 1e-9 : 1e-3;
+  s->wanted = fmax(fmin(1e-3, share * span), well_resolved);
+}
+
+static tufa_status restart_tracks(stepper *s) {
+  const double time = s->root->model->time;
+  s->past.restart_time = time;
+  for (int i = 0; i < s->unknowns.count; i++)
+    TUFA_TRY(track_restart(&s->unknowns.items[i], time));
+  return s->control == CONTROLS_WATCHED ? track_restart(&s->watched, time) : TUFA_OK;
+}
+
+static tufa_status restart(stepper *s, double span, bool shortens) {
+  if (shortens)
+    choose_first_step(s, span);
+  s->past.starts_at_first_step = !shortens || !s->past.is_climbing;
+  return restart_tracks(s);
+}
+
+static bool is_behind(const track *t, double time) {
+  return t->past.steps < 0 || t->past.last_time != time;
+}
+
+/* A script that limits its steps keeps them across a jump that it did not declare in a table. */
+static tufa_status restart_if_due(stepper *s, double span) {
+  model *m = s->root->model;
+  const bool was_defined = m->last_jump == m->time, is_new_run = s->is_new_run;
+  const bool is_free = s->control != CONTROLS_NOTHING || isinf(s->limits.max_step);
+  const int kind = meet_events(m, m->time + rounding_at(m->time));
+  s->is_new_run = false;
+  if (s->wanted == 0 || kind == EVENT_JUMP)
+    return restart(s, span, true);
+  if (kind == EVENT_FOUND_JUMP || (was_defined && is_new_run))
+    return restart(s, span, is_free || (is_new_run && !isnan(s->limits.first_step)));
+  if (is_new_run && !isnan(s->limits.first_step))
+    choose_first_step(s, span);
+  const bool was_stepped_apart = s->unknowns.count && is_behind(s->unknowns.items, m->time);
+  if (was_stepped_apart || (was_defined && s->control == CONTROLS_NOTHING))
+    return restart(s, span, false);
+  if (s->control == CONTROLS_WATCHED && is_behind(&s->watched, m->time))
+    return track_restart(&s->watched, m->time);
   return TUFA_OK;
 }
 
-static void remember_watched(stepper *s) {
-  error_control *e = &s->error;
-  model *m = s->root->model;
-  if (!e->watched)
-    return;
-  const size_t size = (size_t)m->mesh->view.cell_count * field_target(e->watched)->components;
-  double *spare = e->before ? e->before : NEW(&m->memory, double, size);
-  e->before = e->last;
-  e->last = memcpy(spare, tufa_cells(e->watched), size * sizeof(double));
-  e->known++;
+/* Planning */
+
+/* Below this, an error that remains is a jump in the solution, or noise. */
+static double least_step(const stepper *s) {
+  const model *m = s->root->model;
+  const double negligible = 1e-7 * (m->time - s->past.restart_time);
+  return fmax(fmax(s->limits.min_step, negligible), parts_of_a_step(m) * shortest_step_at(m->time));
 }
 
-/* Times that differ only by rounding are one time. */
-static bool is_after(double a, double b) { return a > b + 1e-12 * fabs(b); }
-
-static double next_stop(const model *m, double stop) {
-  for (int i = 0; i < m->fields->events.count; i++) {
-    const double time = m->fields->events.items[i].time;
-    if (is_after(time, m->time) && !is_after(time, stop) && time < stop)
-      stop = time;
-  }
-  return stop;
-}
-
-/* Notes any jump in the data that the step from now to `end` would meet. */
-static bool meets_jump(model *m, double end) {
-  for (int i = 0; i < m->fields->events.count; i++) {
-    const event *e = &m->fields->events.items[i];
-    if (e->is_jump && !is_after(m->time, e->time) && e->time < end) {
-      m->last_jump = m->time;
-      return true;
-    }
-  }
-  return false;
+static void limit_wanted(stepper *s) {
+  const model *m = s->root->model;
+  s->wanted = fmin(s->wanted, s->limits.max_step);
+  if (s->control != CONTROLS_NOTHING || isinf(s->limits.max_step))
+    s->wanted = fmin(s->wanted, survey_furthest_end(&s->survey, m->time) - m->time);
+  s->wanted = fmax(s->wanted, fmin(least_step(s), s->limits.max_step));
 }
 
 /* Equal steps to the stop, so that none is a sliver. */
-static double end_of_step(const stepper *s, double stop) {
+static double end_of_step(stepper *s, double stop) {
   const model *m = s->root->model;
-  const double longest = s->landed ? s->wanted : fmin(s->wanted, s->limits.growth * m->last_dt);
-  const double count = ceil((stop - m->time) / longest - 1e-9);
-  return count <= 1 ? stop : m->time + (stop - m->time) / count;
+  if (s->parts_left == 0) {
+    const double growth = s->past.is_climbing ? CLIMB : growth_of(s);
+    const double grown = fmax(growth * parts_of_a_step(m) * m->last_dt, least_step(s));
+    const double longest = s->landed ? s->wanted : fmin(s->wanted, grown);
+    const double count = ceil((stop - m->time - rounding_at(stop)) / longest - 1e-9);
+    s->whole_end = count <= 1 ? stop : m->time + (stop - m->time) / count;
+    s->parts_left = parts_of_a_step(m);
+  }
+  const double part = (s->whole_end - m->time) / s->parts_left;
+  return s->parts_left == 1 || part < rounding_at(m->time) ? s->whole_end : m->time + part;
 }
 
-static tufa_status plan_next_step(stepper *s, double error) {
+static double growth_in_climb(stepper *s, const attempt *a, double dt) {
   const model *m = s->root->model;
+  if (m->time - s->past.restart_time < 2.5 * dt)
+    return 1; /* there is no estimate before the third step */
+  const double allowed = SAFETY / sqrt(fmax(a->error, a->unknown_error));
+  const bool is_controlled = s->control == CONTROLS_UNKNOWNS && s->unknowns.count;
+  const double longest = is_controlled ? END_OF_CONTROLLED_CLIMB : END_OF_CLIMB;
+  const double room = longest * (a->horizon - s->past.restart_time) / dt;
+  const double growth = fmin(fmin(allowed, room), CLIMB);
+  s->past.is_climbing = growth > USUAL_GROWTH;
+  return fmax(growth, USUAL_GROWTH);
+}
+
+/* A flux that is rising is expected to go on so. */
+static double step_within_cfl(stepper *s) {
+  const double crossing = s->root->model->crossing_time;
+  const double trend = crossing / s->past.last_crossing_time;
+  s->past.last_crossing_time = crossing;
+  const bool is_steady = !(fabs(trend - 1) > 1e-4);
+  const double margin = is_steady ? 1 : 0.98 * fmin(fmax(trend, 0.7), 1);
+  return margin * s->limits.cfl * crossing;
+}
+
+static void plan_next_step(stepper *s, const attempt *a) {
+  const model *m = s->root->model;
+  const double dt = parts_of_a_step(m) * m->last_dt;
   /* A step that a stop made short says little, and the old length is resumed. */
-  if (m->last_dt >= 0.5 * s->wanted)
-    s->wanted *= s->limits.growth;
-  if (error > 0 && m->last_dt >= 0.1 * s->wanted)
-    s->wanted = fmin(s->wanted, SAFETY * m->last_dt / sqrt(error));
-  if (isnan(s->limits.cfl))
-    return TUFA_OK;
-  if (isnan(m->crossing_time))
-    return TUFA_ERROR(TUFA_INVALID, "cfl is given, but no plugin in the step has a CFL number");
-  s->wanted = fmin(s->wanted, s->limits.cfl * m->crossing_time);
-  return TUFA_OK;
+  if (dt >= 0.5 * s->wanted)
+    s->wanted *= s->past.is_climbing ? growth_in_climb(s, a, dt) : growth_of(s);
+  if (a->error > 0 && dt >= 0.1 * s->wanted / (s->past.is_climbing ? CLIMB : 1))
+    s->wanted = fmin(s->wanted, SAFETY * dt / sqrt(a->error));
+  if (!isnan(s->limits.cfl))
+    s->wanted = fmin(s->wanted, step_within_cfl(s));
 }
 
-static tufa_status attempt(stepper *s, double end, double *error) {
-  PROFILE("scheduler", "attempts at a step");
-  interval span;
-  tufa_status status = stage_attempt(s->root, end, &span);
-  *error = 0;
-  if (status == TUFA_OK)
-    status = estimate_error(s, error);
-  if (status == TUFA_OK && *error > 1)
-    status = TUFA_ERROR(TUFA_RETRY, "the local error is %.3g times its tolerance", *error);
-  /* An estimate means nothing if another rank failed meanwhile. */
-  if (*error > 0 && !ranks_are_well())
-    *error = 0;
-  status = ranks_agree(status);
-  if (status != TUFA_OK)
-    stage_undo(s->root, &span);
-  return status;
+/* Accepting */
+
+/* One forced step has crossed a jump in the solution. If they recur, the field chatters. */
+static tufa_status follow_forced_step(stepper *s, const attempt *a) {
+  const model *m = s->root->model;
+  const bool recurs =
+      s->past.last_forced_step > 0 && m->counts.steps - s->past.last_forced_step < CHATTER_STEPS;
+  s->past.last_forced_step = (double)m->counts.steps;
+  if (recurs)
+    a->worst->past.chatter = fmax(a->worst->past.chatter, 2 * a->worst->miss);
+  if (recurs && a->worst->miss > 1e-3 * a->worst->magnitude)
+    warn(s->place,
+         "%s: '%s' keeps jumping by about %.2g near t = %.6g s, however short the step, so its "
+         "error is not controlled below that; smooth the law that switches, or set max_step",
+         s->place, tufa_field_name(a->worst->field), 2 * a->worst->miss, m->time);
+  return recurs ? TUFA_OK : restart(s, a->horizon - s->past.restart_time, true);
 }
 
-static void rehearse(stepper *s, double end) {
-  interval span;
-  const model_counts counts = s->root->model->counts;
-  ranks_agree(stage_attempt(s->root, end, &span));
-  stage_undo(s->root, &span);
-  s->root->model->counts = counts;
+/* A front that crosses less than a cell in a step owes more of its error to the mesh. */
+static double credit_for(const stepper *s, const track *t, const attempt *a) {
+  const model *m = s->root->model;
+  if (s->is_unjudged || (t->past.steps < 2 && !a->is_audited))
+    return 0;
+  return t->field->space->element == TUFA_EG1 && m->last_dt < m->crossing_time ? 0.5 : 1;
+}
+
+static void accept_tracks(stepper *s, const attempt *a, bool is_output) {
+  for (int i = 0; i < s->unknowns.count; i++) {
+    track *t = &s->unknowns.items[i];
+    track_accept(t, a->end, credit_for(s, t, a), s->landed);
+    if (is_output)
+      track_note_output(t);
+  }
+  if (s->control == CONTROLS_WATCHED)
+    track_accept(&s->watched, a->end, 0, s->landed);
+}
+
+static tufa_status accept(stepper *s, const attempt *a, double output_time) {
+  model *m = s->root->model;
+  const period step = {m->time, a->end};
+  model_accept_step(m);
+  s->landed = a->end == a->horizon;
+  s->past.audits += a->is_audited;
+  accept_tracks(s, a, a->end == output_time);
+  if (!s->is_unjudged)
+    survey_check_step(&s->survey, step, a->end == output_time);
+  s->parts_left = a->end == s->whole_end ? 0 : s->parts_left - 1;
+  if (s->parts_left == 0)
+    plan_next_step(s, a);
+  if (a->courant > 2)
+    warn(s->place,
+         "%s: at t = %.6g s the shortest step allowed has %.3g times the CFL number of 'cfl'; "
+         "lower min_step",
+         s->place, m->time, a->courant);
+  const bool is_at_min_step = s->limits.min_step >= least_step(s);
+  return a->error > 1 && !is_at_min_step ? follow_forced_step(s, a) : TUFA_OK;
+}
+
+/* Stepping */
+
+/* A first step that the script made a large part of the run would otherwise go unjudged. Functions
+ * of the script may count on being called once a step. */
+static bool needs_audit(const stepper *s, const attempt *a) {
+  const model *m = s->root->model;
+  return s->past.restart_time == m->time && s->unknowns.count && !s->root->has_function &&
+         !s->is_unjudged && s->past.audits < MOST_AUDITS &&
+         a->end - m->time > 0.25 * (a->horizon - m->time);
 }
 
 static tufa_status give_up(tufa_status status, const model *m, double dt) {
@@ -147,32 +262,36 @@ static tufa_status give_up(tufa_status status, const model *m, double dt) {
                       m->time, dt);
 }
 
-tufa_status stepper_step(stepper *s, double stop) {
+static double shortening_for(const attempt *a) {
+  const double for_error = a->error > 1 ? fmax(SAFETY / sqrt(a->error), 0.1) : 1;
+  return fmin(for_error, a->courant > 1 ? SAFETY / a->courant : 1);
+}
+
+tufa_status stepper_step(stepper *s, double output_time) {
   model *m = s->root->model;
-  stop = next_stop(m, stop);
-  if (meets_jump(m, stop) || s->wanted == 0) {
-    s->wanted = s->limits.first_step;
-    s->landed = true;
-    s->error.known = 0;
-  }
-  s->wanted = fmin(s->wanted, s->limits.max_step);
-  for (int cuts = 0;; cuts++) {
-    const double end = end_of_step(s, stop), dt = end - m->time;
+  survey_update(&s->survey);
+  TUFA_TRY(ranks_agree(
+      without_retry(restart_if_due(s, next_event(m, output_time) - m->time), TUFA_FAILED)));
+  limit_wanted(s);
+  const double stop = next_stop(s, output_time);
+  for (int cuts = 0;;) {
+    attempt a = {end_of_step(s, stop), stop};
+    const double dt = a.end - m->time, whole = parts_of_a_step(m) * dt;
+    a.is_forced = fmin(s->wanted, whole) <= least_step(s);
+    a.is_audited = cuts == 0 && needs_audit(s, &a);
     if (s->rehearses)
-      rehearse(s, m->time + 0.7 * dt);
-    double error;
-    const tufa_status status = attempt(s, end, &error);
-    if (status == TUFA_OK) {
-      model_accept_step(m);
-      remember_watched(s);
-      s->landed = end == stop;
-      return plan_next_step(s, error);
-    }
-    s->wanted = dt * (error > 1 ? fmax(SAFETY / sqrt(error), 0.1) : CUT);
-    if (status != TUFA_RETRY || cuts == MOST_CUTS ||
-        s->wanted < fmax(s->limits.min_step, 1e-12 * m->time))
+      attempt_rehearsal(s, m->time + 0.7 * dt);
+    const tufa_status status = attempt_step(s, &a);
+    if (status == TUFA_OK)
+      return accept(s, &a, output_time);
+    const bool has_failed = shortening_for(&a) == 1;
+    s->wanted = has_failed ? CUT * whole : fmax(shortening_for(&a) * whole, least_step(s));
+    s->parts_left = 0;
+    s->past.is_climbing = false;
+    if (status != TUFA_RETRY || (has_failed && cuts == MOST_CUTS) ||
+        s->wanted < fmax(s->limits.min_step, shortest_step_at(m->time)))
       return give_up(status, m, dt);
-    if (error <= 1 && cuts == 0)
+    if (has_failed && cuts++ == 0)
       log_info("at t = %.8g s, cutting a step of %.3g s: %s", m->time, dt, tufa_message());
   }
 }
@@ -181,29 +300,15 @@ tufa_status stepper_step_by(stage *root, double dt) {
   model *m = root->model;
   if (!(m->time + dt > m->time) || !isfinite(dt))
     return TUFA_ERROR(TUFA_INVALID, "a step must be positive and finite, not %g s", dt);
-  meets_jump(m, m->time + dt);
-  stepper once = {.root = root};
-  double error;
-  const tufa_status status = attempt(&once, m->time + dt, &error);
-  if (status != TUFA_OK)
-    return give_up(status, m, dt);
-  model_accept_step(m);
-  return TUFA_OK;
-}
-
-void stepper_archive(stepper *s, model *m, archive *a) {
-  error_control *e = &s->error;
-  archive_enter(a, "stepper");
-  archive_number(a, "wanted", &s->wanted);
-  ARCHIVE_WHOLE(a, "landed", s->landed);
-  ARCHIVE_WHOLE(a, "known_errors", e->known);
-  int components = e->watched ? field_target(e->watched)->components : 0;
-  ARCHIVE_WHOLE(a, "watched_components", components);
-  double **levels[] = {&e->last, &e->before};
-  for (int i = 0; i < 2 && i < e->known; i++) {
-    if (!*levels[i])
-      *levels[i] = NEW(&m->memory, double, (size_t)m->mesh->view.cell_count *components);
-    archive_nodes(a, i ? "watched_before" : "watched_last", tufa_space_of(&m->mesh->view, TUFA_P0),
-                  components, *levels[i]);
+  const double start = m->time;
+  stepper once = {.root = root, .limits.cfl = NAN};
+  for (int part = 1; part <= parts_of_a_step(m); part++) {
+    attempt a = {start + dt * part / parts_of_a_step(m)};
+    meet_events(m, nextafter(a.end, 0));
+    const tufa_status status = attempt_step(&once, &a);
+    if (status != TUFA_OK)
+      return give_up(status, m, dt);
+    model_accept_step(m);
   }
+  return TUFA_OK;
 }

@@ -1,19 +1,37 @@
 /* What enters with the water: a scalar's data at boundaries and wells. */
-#include <string.h>
-#include <tufa/advection.h>
+#include "toolkit/conditions.h"
 
-struct tufa_conditions {
-  tufa_instance *instance;
-  const tufa_mesh *mesh;
-  tufa_conditions_spec spec;
-  bool *fixed, *is_given; /* [boundary face] */
-  bool *injects_given;    /* [cell] */
-  double *at_boundary;    /* [boundary face][point] */
-  double *injected;       /* [cell] */
-  double *samples;        /* room for one boundary or one well */
-  uint64_t *seen;         /* [boundary] */
-  const tufa_group **well_cells;
-};
+#include <math.h>
+#include <string.h>
+#include <tufa/parallel.h>
+
+#include "base/pool.h"
+
+/* Less water than this, over what its cell holds, is no more than an outlet breathes back in. */
+static const double NOTICEABLE_INFLOW = 1e-2;
+
+tufa_rule vertex_rule(int dim) {
+  static const double identities[4][16] = {
+      {1}, {[0] = 1, [3] = 1}, {[0] = 1, [4] = 1, [8] = 1}, {[0] = 1, [5] = 1, [10] = 1, [15] = 1}};
+  return (tufa_rule){dim + 1, identities[dim]};
+}
+
+static void find_range(int count, const double *values, double *range) {
+  range[0] = INFINITY;
+  range[1] = -INFINITY;
+  for (int i = 0; i < count; i++)
+    widen(range, values[i]);
+}
+
+static tufa_status find_initial_range(tufa_conditions *c) {
+  SCRATCH_POOL(scratch);
+  const tufa_rule vertices = vertex_rule(c->mesh->dim);
+  const int count = vertices.count * c->mesh->cell_count;
+  double *samples = NEW(&scratch, double, count);
+  TUFA_TRY(tufa_sample_cells(c->spec.initial, &vertices, samples));
+  find_range(count, samples, c->initial_range);
+  return TUFA_OK;
+}
 
 static tufa_status prepare_boundaries(tufa_conditions *c) {
   const tufa_mesh *mesh = c->mesh;
@@ -66,11 +84,29 @@ tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_sp
                          .samples = TUFA_NEW(self, double, points + mesh->cell_count),
                          .seen = TUFA_NEW(self, uint64_t, spec->boundary.count),
                          .well_cells = TUFA_NEW(self, const tufa_group *, spec->wells.count)};
+  c->boundary_ranges = tufa_allocate(self, spec->boundary.count, sizeof *c->boundary_ranges);
+  for (int k = 0; k < spec->boundary.count; k++)
+    find_range(0, NULL, c->boundary_ranges[k]);
+  find_range(0, NULL, c->injected_range);
+  c->unnamed_inflow = tufa_create_optional_state(
+      self, tufa_format(self, "%s_unnamed_inflow", spec->name), TUFA_P0, 1, 1);
+  TUFA_TRY(find_initial_range(c));
   TUFA_TRY(prepare_boundaries(c));
   return prepare_wells(c);
 }
 
 const bool *tufa_conditions_fixed(const tufa_conditions *c) { return c->fixed; }
+
+void tufa_conditions_range(const tufa_conditions *c, double *least, double *greatest) {
+  double lower = fmin(c->initial_range[0], c->injected_range[0]);
+  double upper = fmax(c->initial_range[1], c->injected_range[1]);
+  for (int k = 0; k < c->spec.boundary.count; k++) {
+    lower = fmin(lower, c->boundary_ranges[k][0]);
+    upper = fmax(upper, c->boundary_ranges[k][1]);
+  }
+  *least = tufa_min(c->mesh, lower);
+  *greatest = tufa_max(c->mesh, upper);
+}
 
 static tufa_status update_boundaries(tufa_conditions *c) {
   const int dim = c->mesh->dim;
@@ -83,6 +119,12 @@ static tufa_status update_boundaries(tufa_conditions *c) {
     for (int i = 0; i < b->entry.faces->count; i++)
       memcpy(c->at_boundary + dim * (b->entry.faces->members[i] - c->mesh->interior_face_count),
              c->samples + dim * i, dim * sizeof(double));
+    /* A law need not have a value at a corner, and then its points' range stands. */
+    const int count = dim * b->entry.faces->count;
+    find_range(count, c->samples, c->boundary_ranges[k]);
+    const tufa_rule vertices = vertex_rule(dim - 1);
+    if (b->fixed && tufa_sample_faces(data, b->entry.faces, &vertices, c->samples) == TUFA_OK)
+      find_range(count, c->samples, c->boundary_ranges[k]);
   }
   return TUFA_OK;
 }
@@ -100,32 +142,49 @@ static tufa_status update_wells(tufa_conditions *c) {
   return TUFA_OK;
 }
 
-static void notice_unnamed_inflow(const tufa_conditions *c, const tufa_coefficients *flow,
-                                  double dt) {
+static void find_injected_range(tufa_conditions *c, const double *injection) {
+  find_range(0, NULL, c->injected_range);
+  for (int cell = 0; injection && cell < c->mesh->cell_count; cell++)
+    if (injection[cell] > 0)
+      widen(c->injected_range, c->injected[cell]);
+}
+
+/* Returns whether the cell has now had enough of it to matter. */
+static bool add_unnamed_inflow(const tufa_conditions *c, int cell, double share) {
+  return share > 0 && (tufa_write(c->unnamed_inflow)[cell] += share) > NOTICEABLE_INFLOW;
+}
+
+static void watch_unnamed_inflow(const tufa_conditions *c, const tufa_coefficients *flow,
+                                 double dt) {
   const tufa_mesh *mesh = c->mesh;
-  const double noticeable = 1e-6 / dt;
+  memcpy(tufa_write(c->unnamed_inflow), tufa_level(c->unnamed_inflow, 1),
+         mesh->cell_count * sizeof(double));
   for (int number = 0; flow->flux && number < mesh->boundary_face_count; number++) {
     const int face = mesh->interior_face_count + number, cell = mesh->face_cells[2 * face];
-    if (!c->is_given[number] &&
-        -flow->flux[mesh->dim * face] > noticeable * flow->capacity[cell] * mesh->volumes[cell])
-      tufa_notice(c->instance,
-                  "water enters at the boundary of %s, where '%s' has no condition; "
-                  "it brings that cell's initial value",
-                  tufa_name_cell(mesh, cell).text, c->spec.name);
+    double entering = 0;
+    for (int k = 0; k < mesh->dim && !c->is_given[number]; k++)
+      entering -= dt * flow->flux[mesh->dim * face + k];
+    if (add_unnamed_inflow(c, cell, entering / (flow->capacity[cell] * mesh->volumes[cell])))
+      tufa_warn(c->instance,
+                "water enters at the boundary of %s, where '%s' has no condition, so it brings "
+                "that cell's initial value of %g; give that boundary an 'inflow'",
+                tufa_name_cell(mesh, cell).text, c->spec.name, c->at_boundary[mesh->dim * number]);
   }
   for (int cell = 0; flow->injection && cell < mesh->cell_count; cell++)
-    if (flow->injection[cell] > noticeable * flow->capacity[cell] && !c->injects_given[cell])
-      tufa_notice(c->instance,
-                  "water is injected into %s with no value for '%s'; it brings that "
-                  "cell's initial value",
-                  tufa_name_cell(mesh, cell).text, c->spec.name);
+    if (!c->injects_given[cell] &&
+        add_unnamed_inflow(c, cell, dt * flow->injection[cell] / flow->capacity[cell]))
+      tufa_warn(c->instance,
+                "water is injected into %s with no value for '%s', so it brings that cell's "
+                "initial value of %g; give it one under 'wells', or for all sources",
+                tufa_name_cell(mesh, cell).text, c->spec.name, c->injected[cell]);
 }
 
 tufa_status tufa_conditions_update(tufa_conditions *c, const tufa_coefficients *flow, double dt,
                                    tufa_scalar_data *data) {
   TUFA_TRY(update_boundaries(c));
   TUFA_TRY(update_wells(c));
-  notice_unnamed_inflow(c, flow, dt);
+  find_injected_range(c, flow->injection);
+  watch_unnamed_inflow(c, flow, dt);
   data->boundary = c->at_boundary;
   data->injected = flow->injection ? c->injected : NULL;
   return TUFA_OK;

@@ -6,6 +6,8 @@
 #include <tufa/parallel.h>
 
 #include "field/field.h"
+#include "toolkit/conditions.h"
+#include "toolkit/limiter.h"
 
 static void couple_faces(tufa_equation *e) {
   const tufa_mesh *view = e->mesh;
@@ -109,12 +111,20 @@ void tufa_equation_assemble(tufa_equation *e, const tufa_step *step,
   record_and_blend(e, e->production, given->production, e->blended_production);
   equation_assemble_matrix(e);
   if (e->limiter)
-    limiter_note_new_step(e->limiter);
+    e->limiter->is_assembled = false;
 }
 
-tufa_tolerance equation_tolerance(const tufa_equation *e, double scale) {
+tufa_tolerance equation_tolerance(const tufa_equation *e, double range) {
   const double relative = 1e-10;
   const double mean_capacity = tufa_integral(e->mesh, tufa_level(e->capacity, 0)) /
                                tufa_sum(e->mesh, e->mesh->owned_cell_count);
-  return (tufa_tolerance){relative * scale * mean_capacity / e->step.dt, relative * scale};
+  return (tufa_tolerance){relative * range * mean_capacity / e->step.dt, relative * range};
+}
+
+void eg_range(const tufa_mesh *mesh, const double *c, double *range) {
+  double own[2] = {INFINITY, -INFINITY};
+  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
+    widen(own, eg_cell_mean(mesh, c, cell));
+  range[0] = tufa_min(mesh, own[0]);
+  range[1] = tufa_max(mesh, own[1]);
 }

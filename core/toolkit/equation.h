@@ -7,7 +7,8 @@
  *
  * with the weights of tufa_bdf_weights. So a gain s arrives whole, in its own step. L uses the flux
  * Σ b_j q_j, which balances BDF(θ) exactly, and the same sum holds for the flow through each face:
- * that gives the exact amounts for the balance and the limiter. */
+ * that gives the exact amounts for the balance and the limiter. Data that vary in time enter as the
+ * same sum of their means over the steps, so each step brings in exactly its own integral. */
 #pragma once
 
 #include <tufa/advection.h>
@@ -53,11 +54,24 @@ struct tufa_scalar {
   tufa_field *values;
   tufa_field *rate; /* T */
   tufa_field *face_flows, *cell_flows;
-  tufa_field *owed;   /* [cell] what the flows brought but the solver's tolerance left out */
-  tufa_field *bounds; /* the least and greatest values that the data allow */
+  tufa_field *remainder; /* [cell] what the flows brought but the solver's tolerance left out */
+  tufa_field *bounds;    /* the least and greatest values that the data allow */
   double *rhs, *old_moments;
   double *supply; /* [cell] the old amount, plus what arrives whole */
+
+  /* Null unless they are attached */
+  const tufa_conditions *conditions;
+  tufa_field *source;
+  double source_scale;
+  double *source_used; /* [cell] by the latest step */
+
+  /* The rates Σ b_j (mean over step j − mean over this step) of the data. Null while all are 0. */
+  double *past_inflow;     /* [boundary face][point] */
+  double *past_cell_flows; /* [cell][CELL_FLOW_COUNT] */
 };
+
+/* past_data.c */
+tufa_status scalar_recall_data(tufa_scalar *scalar);
 
 void equation_assemble_matrix(tufa_equation *equation);
 
@@ -73,11 +87,8 @@ static inline double eg_cell_mean(const tufa_mesh *mesh, const double *c, int ce
 void add_net_flows(const tufa_mesh *mesh, const double *face_flows, const double *cell_flows,
                    double *gains);
 
-/* The tolerance for a solve whose values are about `scale`. */
-tufa_tolerance equation_tolerance(const tufa_equation *equation, double scale);
+/* The tolerance for a solve whose values span `range`. */
+tufa_tolerance equation_tolerance(const tufa_equation *equation, double range);
 
-struct limiter *limiter_create(tufa_equation *equation);
-void limiter_note_new_step(struct limiter *l);
-
-/* Brings the cell means within the scalar's bounds, by changing its flows. */
-tufa_status limiter_apply(tufa_scalar *scalar, const tufa_scalar_data *data);
+/* Collective. The least and the greatest cell mean. */
+void eg_range(const tufa_mesh *mesh, const double *c, double *range);

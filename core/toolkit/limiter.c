@@ -1,286 +1,232 @@
-/* Flux-corrected transport for the cell means.
+/* The limiter's correction. limiter.h has the whole method.
  *
- * The bounds are the range of all the data so far: the initial state, what has come in, and what
- * sources and reactions have made. A step that stays within them is left alone. Otherwise we take
- * a monotone step (backward Euler, upwind, two-point diffusion) and add back as much of each flow
- * of the accurate step as the bounds allow, by Zalesak's rule, repeatedly. Only flows change, so
- * nothing is created or lost, and this holds at any CFL number. */
+ * Call the accurate flows less the monotone ones antidiffusive. A cell above its ceiling undoes one
+ * share of all the antidiffusion that it takes in, which hands its excess back to the givers:
+ *
+ *   undone_i = (excess_i + Σ_j undone_j given_ij) / intake_i,   held within [0, 1]
+ *
+ * Repeated from 0, this rises to the least shares that will do, in whatever order the cells come
+ * (it is Eisenberg and Noe's clearing of debts). So no more moves than the excess itself, however
+ * poor the monotone step is. The same is then done from below, with all signs turned. */
+#include "toolkit/limiter.h"
+
 #include <math.h>
 #include <string.h>
 #include <tufa/parallel.h>
 
-#include "toolkit/equation.h"
+#include "base/profile.h"
+#include "base/ranks.h"
 
-enum { MOST_PASSES = 30 };
-static const double SLACK = 1e-12; /* relative: rounding is no violation */
-
-typedef struct limiter {
-  tufa_equation *equation;
-  tufa_system *system;
-  int cell_stencil, face_stencil;
-  bool is_assembled;
-  double *rhs, *means;
-  double *face_flows, *cell_flows; /* of the monotone step, then of the corrected one */
-  double *rise, *fall; /* [cell] the share that it can take of what would raise, lower it */
-} limiter;
+static const double SLACK = 1e-13; /* of the values: rounding is no violation */
+enum { PATIENCE = 200 };           /* visits to a cell, before it undoes more than it must */
+enum { MOST_ROUNDS = 4 };
 
 limiter *limiter_create(tufa_equation *e) {
   tufa_instance *self = e->instance;
-  const tufa_mesh *mesh = e->mesh;
+  const int count = e->mesh->cell_count;
   limiter *l = TUFA_NEW(self, limiter, 1);
   *l = (limiter){.equation = e,
-                 .system = tufa_create_system(self, tufa_format(self, "%s_limiter", e->spec.name),
-                                              tufa_space_of(mesh, TUFA_P0), 1, TUFA_GENERAL),
-                 .rhs = TUFA_NEW(self, double, mesh->cell_count),
-                 .means = TUFA_NEW(self, double, mesh->cell_count),
-                 .face_flows = TUFA_NEW(self, double, mesh->face_count),
-                 .cell_flows = TUFA_NEW(self, double, CELL_FLOW_COUNT * mesh->cell_count),
-                 .rise = TUFA_NEW(self, double, mesh->cell_count),
-                 .fall = TUFA_NEW(self, double, mesh->cell_count)};
-  l->cell_stencil = tufa_system_couple_cells(l->system);
-  l->face_stencil =
-      tufa_system_couple(l->system, &(tufa_stencil){mesh->interior_face_count, 2, 2,
-                                                    mesh->face_cells, mesh->face_cells});
+                 .means = TUFA_NEW(self, double, count),
+                 .excess = TUFA_NEW(self, double, count),
+                 .intake = TUFA_NEW(self, double, count),
+                 .undone = TUFA_NEW(self, double, count),
+                 .undone_before = TUFA_NEW(self, double, count),
+                 .queue = TUFA_NEW(self, int, count),
+                 .visits = TUFA_NEW(self, int, count),
+                 .is_queued = TUFA_NEW(self, bool, count)};
+  monotone_create(l);
   return l;
 }
 
-void limiter_note_new_step(limiter *l) { l->is_assembled = false; }
+/* The correction toward one of the two bounds. */
+typedef struct clearing {
+  limiter *limiter;
+  const tufa_mesh *mesh;
+  double sign; /* +1 for the upper bound */
+  double bound, slack;
+  double *face_flows, *cell_flows; /* the scalar's */
+  const double *theta;
+  int first_queued, queued_count;
+} clearing;
 
-/* The bounds */
-
-static void widen(double *bounds, double x) {
-  bounds[0] = tufa_lesser(bounds[0], x);
-  bounds[1] = tufa_greater(bounds[1], x);
+/* The rate that changes a cell's mean by 1 over the step. */
+static double capacity_of(const clearing *c, int cell) {
+  return c->theta[cell] * c->mesh->volumes[cell] / c->limiter->equation->step.dt;
 }
 
-static void share_bounds(const tufa_mesh *mesh, double *bounds) {
-  bounds[0] = tufa_min(mesh, bounds[0]);
-  bounds[1] = tufa_max(mesh, bounds[1]);
+/* The antidiffusion that a cell takes in through a side, and the cell beyond, or −1. */
+static double intake_through(const clearing *c, int cell, int side, int *beyond) {
+  const int face = c->mesh->cell_faces[(c->mesh->dim + 1) * cell + side];
+  const int *cells = c->mesh->face_cells + 2 * face;
+  const double leaving = c->face_flows[face] - c->limiter->face_flows[face];
+  *beyond = cells[cells[0] == cell];
+  return c->sign * (cells[0] == cell ? -leaving : leaving);
 }
 
-static void widen_by_cells(const tufa_scalar *s, const tufa_scalar_data *data, double *bounds) {
-  const tufa_equation *e = s->equation;
-  const double *old = tufa_level(s->values, 1), *theta = tufa_level(e->capacity, 1);
-  const double *injection = tufa_level(e->injection, 0);
-  const bool first_step = bounds[0] > bounds[1];
-  for (int cell = 0; cell < e->mesh->owned_cell_count; cell++) {
-    const double gain = data->gain ? data->gain[cell] : 0;
-    if (first_step || gain != 0)
-      widen(bounds, eg_cell_mean(e->mesh, old, cell) + gain / theta[cell]);
-    if (data->injected && injection[cell] > 0)
-      widen(bounds, data->injected[cell]);
-    if (data->source && data->source[cell] != 0)
-      widen(bounds, data->source[cell] * INFINITY);
-    if (e->decay[cell] > 0)
-      widen(bounds, 0);
+/* The same from its wells, sources and decay. */
+static double intake_within(const clearing *c, int cell) {
+  const double *a = c->cell_flows + CELL_FLOW_COUNT * cell;
+  const double *b = c->limiter->cell_flows + CELL_FLOW_COUNT * cell;
+  const double gained = (a[INJECTED] - b[INJECTED]) + (a[GENERATED] - b[GENERATED]);
+  return c->sign * (gained - (a[PRODUCED] - b[PRODUCED]));
+}
+
+static double intake_of(const clearing *c, int cell) {
+  double intake = tufa_greater(intake_within(c, cell), 0);
+  for (int side = 0, beyond; side <= c->mesh->dim; side++)
+    intake += tufa_greater(intake_through(c, cell, side, &beyond), 0);
+  return intake;
+}
+
+static double handed_back_to(const clearing *c, int cell) {
+  double sum = 0;
+  for (int side = 0, beyond; side <= c->mesh->dim; side++) {
+    const double given = -intake_through(c, cell, side, &beyond);
+    if (given > 0 && beyond >= 0)
+      sum += c->limiter->undone[beyond] * given;
   }
+  return sum;
 }
 
-static void update_bounds(tufa_scalar *s, const tufa_scalar_data *data) {
-  const tufa_equation *e = s->equation;
-  const int dim = e->mesh->dim;
-  double *bounds = memcpy(tufa_write(s->bounds), tufa_level(s->bounds, 1), 2 * sizeof(double));
-  widen_by_cells(s, data, bounds);
-  for (int point = 0; point < dim * e->mesh->boundary_face_count; point++)
-    if (e->entry_load[point * (dim + 2) + dim + 1] > 0)
-      widen(bounds, data->boundary[point]);
-  share_bounds(e->mesh, bounds);
+static void enqueue(clearing *c, int cell) {
+  limiter *l = c->limiter;
+  if (cell < 0 || cell >= c->mesh->owned_cell_count || l->is_queued[cell])
+    return;
+  l->is_queued[cell] = true;
+  l->queue[(c->first_queued + c->queued_count++) % c->mesh->cell_count] = cell;
 }
 
-static double size_of_values(const tufa_scalar *s) {
-  const tufa_mesh *mesh = s->equation->mesh;
-  const double *c = tufa_level(s->values, 0);
-  double size = 0;
-  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
-    size = tufa_greater(size, fabs(eg_cell_mean(mesh, c, cell)));
-  return tufa_max(mesh, size);
+static int dequeue(clearing *c) {
+  const int cell = c->limiter->queue[c->first_queued];
+  c->first_queued = (c->first_queued + 1) % c->mesh->cell_count;
+  c->queued_count--;
+  c->limiter->is_queued[cell] = false;
+  return cell;
 }
 
-static bool is_within_bounds(const tufa_scalar *s, double size) {
-  const tufa_mesh *mesh = s->equation->mesh;
-  const double *c = tufa_level(s->values, 0), *bounds = tufa_level(s->bounds, 0);
-  double beyond = 0;
-  for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
-    const double mean = eg_cell_mean(mesh, c, cell);
-    beyond = tufa_greater(beyond, tufa_greater(bounds[0] - mean, mean - bounds[1]));
-  }
-  return tufa_max(mesh, beyond) <= SLACK * size;
+static void enqueue_givers(clearing *c, int cell) {
+  for (int side = 0, beyond; side <= c->mesh->dim; side++)
+    if (intake_through(c, cell, side, &beyond) > 0)
+      enqueue(c, beyond);
 }
 
-/* The monotone step */
-
-/* The flow through a face is out * (the first cell's mean) − back * (the value beyond). */
-typedef struct exchange {
-  double out, back;
-} exchange;
-
-static exchange exchange_at(const tufa_equation *e, int face) {
-  const double *nodes = tufa_level(e->flux, 0) + e->mesh->dim * face;
-  double flow = 0;
-  for (int k = 0; k < e->mesh->dim; k++)
-    flow += nodes[k];
-  return (exchange){tufa_greater(flow, 0) + e->conductance[face],
-                    tufa_greater(-flow, 0) + e->conductance[face]};
+/* An excess can go round a loop of full cells for long. Undoing ever more of it ends that. */
+static void visit(clearing *c, int cell) {
+  limiter *l = c->limiter;
+  if (l->visits[cell]++ == 0)
+    l->intake[cell] = intake_of(c, cell);
+  const double left = l->excess[cell] + handed_back_to(c, cell) - l->undone[cell] * l->intake[cell];
+  if (left <= c->slack * capacity_of(c, cell) || l->intake[cell] == 0)
+    return;
+  const double haste = l->visits[cell] > PATIENCE ? pow(1.05, l->visits[cell] - PATIENCE) : 1;
+  const double undone = tufa_lesser(l->undone[cell] + haste * left / l->intake[cell], 1);
+  if (undone > l->undone[cell])
+    enqueue_givers(c, cell);
+  l->undone[cell] = undone;
 }
 
-static void assemble_monotone(limiter *l) {
-  const tufa_equation *e = l->equation;
-  const tufa_mesh *mesh = e->mesh;
-  const double *theta = tufa_level(e->capacity, 0), *production = tufa_level(e->production, 0);
-  tufa_system_clear(l->system);
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const double loss =
-        mesh->volumes[cell] * (theta[cell] / e->step.dt + e->decay[cell] + production[cell]);
-    tufa_system_add(l->system, l->cell_stencil, cell, &loss);
-  }
-  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
-    const exchange x = exchange_at(e, face);
-    if (face < mesh->interior_face_count)
-      tufa_system_add(l->system, l->face_stencil, face, (double[]){x.out, -x.back, -x.out, x.back});
-    else
-      tufa_system_add(l->system, l->cell_stencil, mesh->face_cells[2 * face], &x.out);
-  }
-  l->is_assembled = true;
+static void clear_queue(clearing *c) {
+  limiter *l = c->limiter;
+  const int owned = c->mesh->owned_cell_count, ghosts = c->mesh->cell_count - owned;
+  do {
+    while (c->queued_count)
+      visit(c, dequeue(c));
+    memcpy(l->undone_before, l->undone + owned, ghosts * sizeof(double));
+    tufa_share(tufa_space_of(c->mesh, TUFA_P0), 1, l->undone);
+    for (int ghost = 0; ghost < ghosts; ghost++)
+      if (l->undone[owned + ghost] != l->undone_before[ghost])
+        enqueue_givers(c, owned + ghost);
+  } while (ranks_any(c->queued_count > 0) && ranks_are_well());
 }
 
-static double value_beyond(const limiter *l, const tufa_scalar_data *data, int face) {
-  const tufa_mesh *mesh = l->equation->mesh;
-  if (face < mesh->interior_face_count)
-    return l->means[mesh->face_cells[2 * face + 1]];
-  double mean = 0;
-  for (int k = 0; k < mesh->dim; k++)
-    mean += data->boundary[(face - mesh->interior_face_count) * mesh->dim + k] / mesh->dim;
-  return mean;
-}
-
-static void find_monotone_flows(limiter *l, const tufa_scalar_data *data) {
-  const tufa_equation *e = l->equation;
-  const tufa_mesh *mesh = e->mesh;
-  const double *injection = tufa_level(e->injection, 0), *production = tufa_level(e->production, 0);
-  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
-    const exchange x = exchange_at(e, face);
-    l->face_flows[face] =
-        x.out * l->means[mesh->face_cells[2 * face]] - x.back * value_beyond(l, data, face);
-  }
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const double volume = mesh->volumes[cell], mean = l->means[cell];
-    double *flow = l->cell_flows + CELL_FLOW_COUNT * cell;
-    flow[PRODUCED] = volume * production[cell] * mean;
-    flow[INJECTED] = data->injected ? volume * injection[cell] * data->injected[cell] : 0;
-    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - e->decay[cell] * mean);
-  }
-}
-
-static tufa_status step_monotone(limiter *l, tufa_scalar *s, const tufa_scalar_data *data,
-                                 double size) {
-  const tufa_equation *e = l->equation;
-  const tufa_mesh *mesh = e->mesh;
-  if (!l->is_assembled)
-    assemble_monotone(l);
-  /* The flows of the state 0 are the right-hand side. */
-  memset(l->means, 0, mesh->cell_count * sizeof(double));
-  find_monotone_flows(l, data);
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    l->rhs[cell] = s->supply[cell] / e->step.dt;
-    l->means[cell] = eg_cell_mean(mesh, tufa_level(s->values, 0), cell);
-  }
-  add_net_flows(mesh, l->face_flows, l->cell_flows, l->rhs);
-  TUFA_TRY(tufa_system_solve(l->system, l->rhs, l->means, equation_tolerance(e, 1e-3 * size)));
-  find_monotone_flows(l, data);
-  return TUFA_OK;
-}
-
-/* The correction */
-
-/* What the accurate step's wells, sources and decay add to a cell, beyond the present ones. */
-static double cell_surplus(const limiter *l, const double *accurate, int cell) {
-  const double *a = accurate + CELL_FLOW_COUNT * cell, *b = l->cell_flows + CELL_FLOW_COUNT * cell;
-  return (a[INJECTED] - b[INJECTED]) + (a[GENERATED] - b[GENERATED]) - (a[PRODUCED] - b[PRODUCED]);
-}
-
-static void note_push(limiter *l, int cell, double rate) {
-  l->rise[cell] += tufa_greater(rate, 0);
-  l->fall[cell] += tufa_greater(-rate, 0);
-}
-
-static void find_shares(limiter *l, const tufa_scalar *s) {
-  const tufa_equation *e = l->equation;
-  const tufa_mesh *mesh = e->mesh;
-  const double *faces = tufa_level(s->face_flows, 0), *cells = tufa_level(s->cell_flows, 0);
-  const double *theta = tufa_level(e->capacity, 0), *bounds = tufa_level(s->bounds, 0);
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    l->rise[cell] = l->fall[cell] = 0;
-    note_push(l, cell, cell_surplus(l, cells, cell));
-  }
-  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
-    note_push(l, mesh->face_cells[2 * face], l->face_flows[face] - faces[face]);
-    if (face < mesh->interior_face_count)
-      note_push(l, mesh->face_cells[2 * face + 1], faces[face] - l->face_flows[face]);
-  }
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const double capacity = theta[cell] * mesh->volumes[cell] / e->step.dt;
-    const double above = capacity * tufa_greater(bounds[1] - l->means[cell], 0);
-    const double below = capacity * tufa_greater(l->means[cell] - bounds[0], 0);
-    l->rise[cell] = l->rise[cell] > above ? above / l->rise[cell] : 1;
-    l->fall[cell] = l->fall[cell] > below ? below / l->fall[cell] : 1;
-  }
-  tufa_share(tufa_space_of(mesh, TUFA_P0), 1, l->rise);
-  tufa_share(tufa_space_of(mesh, TUFA_P0), 1, l->fall);
-}
-
-static double share_of(const limiter *l, int cell, double gain) {
-  return cell < 0 ? 1 : gain > 0 ? l->rise[cell] : l->fall[cell];
-}
-
-/* Moves each flow toward the accurate one, and returns the largest change of a mean. */
-static double correct(limiter *l, const tufa_scalar *s) {
-  const tufa_equation *e = l->equation;
-  const tufa_mesh *mesh = e->mesh;
-  const double *faces = tufa_level(s->face_flows, 0), *cells = tufa_level(s->cell_flows, 0);
-  double *gains = l->rhs, largest = 0;
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const double surplus = cell_surplus(l, cells, cell), share = share_of(l, cell, surplus);
-    gains[cell] = share * surplus;
+/* Moves a cell's intake toward the monotone flows, and the means with it. */
+static void undo_intake(const clearing *c, int cell) {
+  limiter *l = c->limiter;
+  const double share = l->undone[cell], within = intake_within(c, cell);
+  if (within > 0) {
+    l->means[cell] -= c->sign * share * within / capacity_of(c, cell);
     for (int i = CELL_FLOW_COUNT * cell; i < CELL_FLOW_COUNT * (cell + 1); i++)
-      l->cell_flows[i] += share * (cells[i] - l->cell_flows[i]);
+      c->cell_flows[i] += share * (l->cell_flows[i] - c->cell_flows[i]);
   }
-  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
-    const int from = mesh->face_cells[2 * face], to = mesh->face_cells[2 * face + 1];
-    const double wanted = faces[face] - l->face_flows[face];
-    const double added = wanted * tufa_lesser(share_of(l, from, -wanted), share_of(l, to, wanted));
-    l->face_flows[face] += added;
-    gains[from] -= added;
-    if (to >= 0)
-      gains[to] += added;
+  for (int side = 0, beyond; side <= c->mesh->dim; side++) {
+    const double taken = intake_through(c, cell, side, &beyond);
+    if (taken <= 0)
+      continue;
+    const int face = c->mesh->cell_faces[(c->mesh->dim + 1) * cell + side];
+    c->face_flows[face] =
+        l->face_flows[face] + (1 - share) * (c->face_flows[face] - l->face_flows[face]);
+    l->means[cell] -= c->sign * share * taken / capacity_of(c, cell);
+    if (beyond >= 0)
+      l->means[beyond] += c->sign * share * taken / capacity_of(c, beyond);
   }
-  const double *theta = tufa_level(e->capacity, 0);
-  for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
-    const double change = gains[cell] * e->step.dt / (theta[cell] * mesh->volumes[cell]);
-    l->means[cell] += change;
-    largest = tufa_greater(largest, fabs(change));
+}
+
+static double worst_violation(const clearing *c) {
+  double worst = 0;
+  for (int cell = 0; cell < c->mesh->owned_cell_count; cell++)
+    worst = tufa_greater(worst, c->sign * (c->limiter->means[cell] - c->bound));
+  return tufa_max(c->mesh, worst);
+}
+
+/* No cell rises by more than the worst violation, or a large cell's excess would flood the small
+ * ones beside it. Returns whether there was anything to do. */
+static bool clear(clearing *c) {
+  limiter *l = c->limiter;
+  const double worst = worst_violation(c);
+  if (worst <= 10 * c->slack)
+    return false;
+  for (int cell = 0; cell < c->mesh->cell_count; cell++) {
+    const double above = tufa_greater(c->sign * (l->means[cell] - c->bound), -worst);
+    l->excess[cell] = above * capacity_of(c, cell);
+    l->undone[cell] = l->visits[cell] = 0;
+    if (above > c->slack)
+      enqueue(c, cell);
   }
-  return tufa_max(mesh, largest);
+  clear_queue(c);
+  for (int cell = 0; cell < c->mesh->cell_count; cell++)
+    if (l->undone[cell] > 0)
+      undo_intake(c, cell);
+  tufa_share(tufa_space_of(c->mesh, TUFA_P0), 1, l->means);
+  return true;
+}
+
+static void correct(limiter *l, tufa_scalar *s, double slack) {
+  const double *bounds = tufa_level(s->bounds, 0);
+  clearing c = {l,
+                l->equation->mesh,
+                .slack = slack,
+                tufa_write(s->face_flows),
+                tufa_write(s->cell_flows),
+                tufa_level(l->equation->capacity, 0)};
+  for (int round = 0; round < MOST_ROUNDS; round++) {
+    c.sign = round % 2 ? -1 : 1;
+    c.bound = bounds[round % 2 ? 0 : 1];
+    if (!clear(&c) && round > 0)
+      break;
+  }
+  /* What is still outside is the solvers' error, which the scalar makes up in later steps. */
+  double *values = tufa_write(s->values);
+  for (int cell = 0; cell < c.mesh->cell_count; cell++) {
+    const double mean = tufa_lesser(tufa_greater(l->means[cell], bounds[0]), bounds[1]);
+    values[c.mesh->vertex_count + cell] += mean - eg_cell_mean(c.mesh, values, cell);
+  }
 }
 
 tufa_status limiter_apply(tufa_scalar *s, const tufa_scalar_data *data) {
+  PROFILE(NULL, "limiter");
   limiter *l = s->equation->limiter;
   const tufa_mesh *mesh = s->equation->mesh;
-  update_bounds(s, data);
-  const double size = size_of_values(s);
-  if (is_within_bounds(s, size))
+  bounds_update(s, data);
+  const double *bounds = tufa_level(s->bounds, 0), *values = tufa_level(s->values, 0);
+  double range[2];
+  eg_range(mesh, values, range);
+  const double slack = SLACK * fmax(fabs(range[0]), fabs(range[1]));
+  if (fmax(bounds[0] - range[0], range[1] - bounds[1]) <= 10 * slack)
     return TUFA_OK;
-  TUFA_TRY(step_monotone(l, s, data, size));
-  for (int pass = 0; pass < MOST_PASSES; pass++) {
-    find_shares(l, s);
-    if (correct(l, s) <= 1e-7 * size)
-      break;
-  }
-  tufa_share(tufa_space_of(mesh, TUFA_P0), 1, l->means);
-  double *c = tufa_write(s->values);
+  TUFA_TRY(monotone_step(l, s, data, range[1] - range[0]));
+  bounds_allow_for_imbalance(s, l->means);
   for (int cell = 0; cell < mesh->cell_count; cell++)
-    c[mesh->vertex_count + cell] += l->means[cell] - eg_cell_mean(mesh, c, cell);
-  memcpy(tufa_write(s->face_flows), l->face_flows, mesh->face_count * sizeof(double));
-  memcpy(tufa_write(s->cell_flows), l->cell_flows,
-         sizeof(double) * CELL_FLOW_COUNT * mesh->cell_count);
+    l->means[cell] = eg_cell_mean(mesh, values, cell);
+  correct(l, s, slack);
   return TUFA_OK;
 }

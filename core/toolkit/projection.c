@@ -4,15 +4,14 @@
 #include <tufa/advection.h>
 
 #include "model/model.h"
+#include "toolkit/conditions.h"
 
 static tufa_status average_at_vertices(pool *scratch, tufa_field *from, double *vertex_values) {
   const tufa_mesh *view = from->set->mesh;
   const int corners = view->dim + 1, size = view->cell_count * corners;
-  double identity[16] = {0};
-  for (int i = 0; i < corners; i++)
-    identity[i * corners + i] = 1;
+  const tufa_rule vertices = vertex_rule(view->dim);
   double *samples = NEW(scratch, double, size), *uses = NEW(scratch, double, view->vertex_count);
-  TUFA_TRY(tufa_sample_cells(from, &(tufa_rule){corners, identity}, samples));
+  TUFA_TRY(tufa_sample_cells(from, &vertices, samples));
   for (int i = 0; i < size; i++) {
     const int v = view->cell_vertices[i];
     vertex_values[v] += (samples[i] - vertex_values[v]) / ++uses[v];

@@ -4,7 +4,8 @@
 #include <tufa/parallel.h>
 
 #include "field/field.h"
-#include "toolkit/equation.h"
+#include "toolkit/conditions.h"
+#include "toolkit/limiter.h"
 
 static tufa_field *create_history(tufa_scalar *s, const char *what, tufa_element element,
                                   int components, int levels) {
@@ -25,12 +26,24 @@ tufa_scalar *tufa_create_scalar(tufa_equation *e, tufa_field *values, tufa_balan
   s->rate = create_history(s, "rate", TUFA_EG1, 1, past);
   s->face_flows = create_history(s, "face_flows", TUFA_FACE0, 1, past);
   s->cell_flows = create_history(s, "cell_flows", TUFA_P0, CELL_FLOW_COUNT, past);
-  s->owed = create_history(s, "owed", TUFA_P0, 1, 1);
+  s->remainder = create_history(s, "owed", TUFA_P0, 1, 1); /* as checkpoints name it */
   s->bounds = create_history(s, "bounds", TUFA_UNIFORM, 2, 1);
   double *bounds = tufa_write(s->bounds);
   bounds[0] = INFINITY;
   bounds[1] = -INFINITY;
+  if (e->limiter)
+    tufa_field_set_reconstruction(values, bounds_hold_probe, s);
   return s;
+}
+
+void tufa_scalar_attach(tufa_scalar *s, const tufa_conditions *conditions, tufa_field *source,
+                        double source_scale) {
+  s->conditions = conditions;
+  s->source = source;
+  s->source_scale = source_scale;
+  s->source_used =
+      TUFA_NEW(s->equation->instance, double, source ? s->equation->mesh->cell_count : 0);
+  bounds_start(s, tufa_level(s->values, 0));
 }
 
 /* moments = ∫ (θ c + extra) ψ, where `extra` is an amount in each cell. */
@@ -54,9 +67,11 @@ TUFA_KERNEL void find_moments(const int dim, const tufa_mesh *mesh, const double
 static void find_old_moments(tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = s->equation;
   const tufa_mesh *view = e->mesh;
-  const double *owed = tufa_level(s->owed, 1);
-  for (int cell = 0; cell < view->cell_count; cell++)
-    s->supply[cell] = owed[cell] + (data->gain ? data->gain[cell] * view->volumes[cell] : 0);
+  const double *remainder = tufa_level(s->remainder, 1);
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const double gain = data->gain ? data->gain[cell] * view->volumes[cell] : 0;
+    s->supply[cell] = e->step.make_up * remainder[cell] + gain;
+  }
   TUFA_BY_DIM(view->dim, find_moments, view, tufa_level(e->capacity, 1), tufa_level(s->values, 1),
               s->supply, s->old_moments);
   memcpy(s->supply, s->old_moments + view->vertex_count, view->cell_count * sizeof(double));
@@ -78,6 +93,33 @@ static double injected_in(const tufa_equation *e, const tufa_scalar_data *data, 
   return data->injected ? e->blended_injection[cell] * data->injected[cell] : 0;
 }
 
+/* A rate that is even over a cell. */
+static void add_to_rhs(tufa_scalar *s, int cell, double rate) {
+  const int corners = s->equation->mesh->dim + 1;
+  const int *nodes = s->equation->space->cell_nodes + cell * (corners + 1);
+  for (int i = 0; i < corners; i++)
+    s->rhs[nodes[i]] += rate / corners;
+  s->rhs[nodes[corners]] += rate;
+}
+
+static void add_past_data_to_rhs(tufa_scalar *s) {
+  const tufa_equation *e = s->equation;
+  const tufa_mesh *view = e->mesh;
+  const int dim = view->dim, n = dim + 2;
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    const double *flow = s->past_cell_flows + CELL_FLOW_COUNT * cell;
+    add_to_rhs(s, cell, flow[INJECTED] + flow[GENERATED]);
+  }
+  for (int point = 0; point < view->boundary_face_count * dim; point++) {
+    const int face = view->interior_face_count + point / dim, side = view->face_sides[2 * face];
+    const int *nodes = e->space->cell_nodes + n * view->face_cells[2 * face];
+    const double *lambda = e->face_rule->points + dim * (point % dim);
+    for (int k = 0; k < dim; k++)
+      s->rhs[nodes[tufa_side_vertex(side, k)]] += lambda[k] * s->past_inflow[point];
+    s->rhs[nodes[dim + 1]] += s->past_inflow[point];
+  }
+}
+
 static void find_rhs(tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = s->equation;
   const tufa_mesh *view = e->mesh;
@@ -88,8 +130,7 @@ static void find_rhs(tufa_scalar *s, const tufa_scalar_data *data) {
   for (int cell = 0; (data->injected || data->source) && cell < view->cell_count; cell++) {
     const double rate = view->volumes[cell] *
                         (injected_in(e, data, cell) + (data->source ? data->source[cell] : 0));
-    for (int i = 0; i < n; i++)
-      s->rhs[e->space->cell_nodes[cell * n + i]] += i <= dim ? rate / (dim + 1) : rate;
+    add_to_rhs(s, cell, rate);
   }
   for (int point = 0; point < view->boundary_face_count * dim; point++) {
     const int cell = view->face_cells[2 * (view->interior_face_count + point / dim)];
@@ -97,19 +138,19 @@ static void find_rhs(tufa_scalar *s, const tufa_scalar_data *data) {
       s->rhs[e->space->cell_nodes[cell * n + i]] +=
           e->entry_load[point * n + i] * data->boundary[point];
   }
+  if (s->past_inflow)
+    add_past_data_to_rhs(s);
 }
 
-/* Extrapolates the last two levels, and returns the size of the values. */
-static double guess(tufa_scalar *s) {
+/* Extrapolates the last two levels. */
+static double *guess(tufa_scalar *s) {
   const tufa_equation *e = s->equation;
   const double *last = tufa_level(s->values, 1), *before = tufa_level(s->values, 2);
   const double ahead = e->step.past_count ? e->step.dt / e->step.past_dt[0] : 0;
-  double *c = tufa_write(s->values), scale = 0;
-  for (int i = 0; i < e->space->node_count; i++) {
+  double *c = tufa_write(s->values);
+  for (int i = 0; i < e->space->node_count; i++)
     c[i] = last[i] + ahead * (last[i] - before[i]);
-    scale = tufa_greater(scale, fabs(last[i]));
-  }
-  return tufa_max(e->mesh, scale);
+  return c;
 }
 
 static double weighted_sum(int count, const double *weights, const int *nodes, const double *c) {
@@ -130,8 +171,10 @@ static void find_face_flows(tufa_scalar *s, const tufa_scalar_data *data) {
   for (int number = 0; number < view->boundary_face_count; number++) {
     const int face = view->interior_face_count + number, cell = view->face_cells[2 * face];
     flows[face] = weighted_sum(n, e->exit_flow + n * number, e->space->cell_nodes + n * cell, c);
-    for (int point = dim * number; point < dim * (number + 1); point++)
+    for (int point = dim * number; point < dim * (number + 1); point++) {
       flows[face] -= e->entry_load[point * n + dim + 1] * data->boundary[point];
+      flows[face] -= s->past_inflow ? s->past_inflow[point] : 0;
+    }
   }
   remove_past(e, s->face_flows, 1 / e->b[0], flows);
 }
@@ -147,6 +190,8 @@ static void find_cell_flows(tufa_scalar *s, const tufa_scalar_data *data) {
     flow[INJECTED] = volume * injected_in(e, data, cell);
     flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - e->decay[cell] * mean);
   }
+  for (int i = 0; s->past_cell_flows && i < s->cell_flows->size; i++)
+    flows[i] += s->past_cell_flows[i];
   remove_past(e, s->cell_flows, 1 / e->b[0], flows);
 }
 
@@ -163,21 +208,24 @@ void add_net_flows(const tufa_mesh *view, const double *face_flows, const double
   }
 }
 
-/* The cell rows of T are exactly the net flows. What that leaves over is owed to the next step, so
+/* The cell rows of T are exactly the net flows. What that leaves over is made up in later steps, so
  * the solver's error never builds up in the balance. */
 static void settle(tufa_scalar *s) {
   const tufa_equation *e = s->equation;
   const tufa_mesh *view = e->mesh;
   const double *c = tufa_level(s->values, 0), *theta = tufa_level(e->capacity, 0);
-  double *owed = memset(tufa_write(s->owed), 0, view->cell_count * sizeof(double));
-  add_net_flows(view, tufa_level(s->face_flows, 0), tufa_level(s->cell_flows, 0), owed);
+  double *remainder = memset(tufa_write(s->remainder), 0, view->cell_count * sizeof(double));
+  add_net_flows(view, tufa_level(s->face_flows, 0), tufa_level(s->cell_flows, 0), remainder);
   for (int cell = 0; cell < view->cell_count; cell++)
-    owed[cell] = s->supply[cell] + e->step.dt * owed[cell] -
-                 theta[cell] * view->volumes[cell] * eg_cell_mean(view, c, cell);
+    remainder[cell] = s->supply[cell] + e->step.dt * remainder[cell] -
+                      theta[cell] * view->volumes[cell] * eg_cell_mean(view, c, cell);
   double *rate = tufa_write(s->rate);
-  TUFA_BY_DIM(view->dim, find_moments, view, theta, c, owed, rate);
+  TUFA_BY_DIM(view->dim, find_moments, view, theta, c, remainder, rate);
   for (int i = 0; i < e->space->node_count; i++)
     rate[i] = (rate[i] - s->old_moments[i]) / e->step.dt;
+  const double *earlier = tufa_level(s->remainder, 1);
+  for (int cell = 0; cell < view->cell_count; cell++)
+    remainder[cell] += (1 - e->step.make_up) * earlier[cell];
 }
 
 static void record_turnover(tufa_scalar *s, const tufa_scalar_data *data) {
@@ -202,10 +250,16 @@ static void record_turnover(tufa_scalar *s, const tufa_scalar_data *data) {
 
 tufa_status tufa_scalar_advance(tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = s->equation;
+  if (s->source)
+    memcpy(s->source_used, data->source, e->mesh->cell_count * sizeof(double));
+  TUFA_TRY(scalar_recall_data(s));
   find_old_moments(s, data);
   find_rhs(s, data);
-  const tufa_tolerance tolerance = equation_tolerance(e, guess(s));
-  TUFA_TRY(tufa_system_solve(e->system, s->rhs, tufa_write(s->values), tolerance));
+  double range[2];
+  eg_range(e->mesh, tufa_level(s->values, 1), range);
+  const tufa_tolerance tolerance = equation_tolerance(e, range[1] - range[0]);
+  TUFA_TRY(tufa_system_solve(e->system, s->rhs, guess(s), tolerance));
+  tufa_field_set_noise(s->values, 10 * tolerance.solution);
   find_face_flows(s, data);
   find_cell_flows(s, data);
   if (e->limiter)
@@ -215,8 +269,30 @@ tufa_status tufa_scalar_advance(tufa_scalar *s, const tufa_scalar_data *data) {
   return TUFA_OK;
 }
 
+/* Most errors fade, but what a sink takes past the point at which it stops is never given back. */
+static const double OVERDRAFT_WEIGHT = 10;
+
+/* A source that reads what the step went on to change keeps its old trend to the step's end. The
+ * values then show no error, even if it should have stopped on the way. */
+static tufa_status find_lag_error(tufa_scalar *s, double dt) {
+  TUFA_TRY(tufa_field_update(s->source));
+  const double *source = tufa_cells(s->source), *theta = tufa_level(s->equation->capacity, 0);
+  const double *c = tufa_cells(s->values);
+  double largest = 0;
+  for (int cell = 0; cell < s->equation->mesh->owned_cell_count; cell++) {
+    const double missed = fabs(s->source_scale * source[cell] - s->source_used[cell]);
+    const bool is_overdrawn = c[cell] < 0 && s->source_used[cell] < 0 && source[cell] >= 0;
+    largest = tufa_greater(largest, (is_overdrawn ? OVERDRAFT_WEIGHT : 1) * missed / theta[cell]);
+  }
+  s->values->lag_error = largest * dt;
+  return TUFA_OK;
+}
+
 tufa_status tufa_scalar_conclude(tufa_scalar *s, const tufa_step *step) {
   TUFA_TRY(tufa_field_update(s->values));
+  /* In a subcycle, the clock no longer spans the step that the source was a mean over. */
+  if (s->source && step->dt > 0 && step->dt == *tufa_level(s->values->set->dt, 0))
+    TUFA_TRY(find_lag_error(s, step->dt));
   const double *means = tufa_cells(s->values), *theta = tufa_level(s->equation->capacity, 0);
   for (int cell = 0; cell < s->equation->mesh->cell_count; cell++)
     s->supply[cell] = theta[cell] * means[cell];

@@ -1,4 +1,6 @@
 /* A plugin's linear system: an assembly and its solver. */
+#include <math.h>
+
 #include "algebra/assembly.h"
 #include "base/error.h"
 #include "base/pages.h"
@@ -8,32 +10,53 @@
 
 enum { BYTES_AN_UNKNOWN = 4000 }; /* roughly, of a model for each unknown of its largest system */
 
+/* Up to this many times the size at which it wins, a direct solver fits in a workstation. */
+enum { FALLBACK_REACH = 15 };
+
 struct tufa_system {
   const char *name;
+  model *model;
+  tufa_matrix_kind kind;
   unknowns unknowns;
   assembly assembly;
   solver *solver;
 };
 
-/* Direct solvers win up to these numbers of unknowns, by dimension. In 3D their time grows as the
- * square of that, and sooner for KLU, which has no dense kernels. */
-static bool is_small(const unknowns *of, tufa_matrix_kind kind) {
-  const int dim = of->space->mesh->dim;
-  const double limit = dim < 3 ? 3e6 : kind == TUFA_POSITIVE_DEFINITE ? 6e4 : 1.2e4;
-  return dim == 1 || (double)of->components * of->space->total_node_count <= limit;
+static double size_of(const tufa_system *system) {
+  return (double)system->unknowns.components * system->unknowns.space->total_node_count;
 }
 
-static solver *choose_solver(tufa_instance *self, tufa_system *system, tufa_matrix_kind kind) {
-  const solver_choice *choice = &self->solver;
-  pool *owner = &self->model->memory;
-  const sparse *A = &system->assembly.matrix;
-  const bool may_be_ours =
-      ranks_count() == 1 && !choice->petsc && choice->method != SOLVER_ITERATIVE;
-  if (may_be_ours && (choice->method == SOLVER_DIRECT || is_small(&system->unknowns, kind) ||
-                      !backend_is_installed()))
-    return direct_solver_create(owner, A, kind);
-  return petsc_solver_create(owner, A, kind, &system->unknowns, choice->method == SOLVER_DIRECT,
-                             choice->petsc);
+/* Direct solvers win up to these numbers of unknowns, by dimension. In 3D their time grows as the
+ * square of that, and sooner for KLU, which has no dense kernels. */
+static double most_for_direct(const tufa_system *system) {
+  const int dim = system->unknowns.space->mesh->dim;
+  if (dim < 3)
+    return dim == 1 ? INFINITY : 3e6;
+  return system->kind == TUFA_POSITIVE_DEFINITE ? 6e4 : 1.2e4;
+}
+
+static solver *create_petsc(tufa_system *system, bool direct, const char *options) {
+  return petsc_solver_create(&system->model->memory, &system->assembly.matrix, system->kind,
+                             &system->unknowns, direct, options);
+}
+
+static solver *create_direct(void *context) {
+  tufa_system *system = context;
+  if (ranks_count() > 1)
+    return create_petsc(system, true, NULL);
+  return direct_solver_create(&system->model->memory, &system->assembly.matrix, system->kind);
+}
+
+static solver *choose_solver(tufa_system *system, const solver_choice *choice) {
+  const bool is_small = size_of(system) <= most_for_direct(system) || !backend_is_installed();
+  const bool suits_direct = choice->method == SOLVER_AUTOMATIC && ranks_count() == 1 && is_small;
+  if (!choice->petsc && (choice->method == SOLVER_DIRECT || suits_direct))
+    return create_direct(system);
+  solver *first = create_petsc(system, choice->method == SOLVER_DIRECT, choice->petsc);
+  if (size_of(system) > FALLBACK_REACH * most_for_direct(system))
+    return first;
+  return fallback_solver_create(&system->model->memory, system->name, system->assembly.matrix.size,
+                                first, create_direct, system);
 }
 
 tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tufa_space *space,
@@ -41,10 +64,12 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
   model *m = self->model;
   tufa_system *system = NEW(&m->memory, tufa_system, 1);
   system->name = pool_text(&m->memory, name);
+  system->model = m;
+  system->kind = kind;
   system->unknowns = (unknowns){space, components};
   system->assembly = assembly_create(&m->memory, space->node_count, components);
   keep_freed_memory((size_t)BYTES_AN_UNKNOWN * system->assembly.matrix.size);
-  system->solver = choose_solver(self, system, kind);
+  system->solver = choose_solver(system, &self->solver);
   *APPEND(&m->memory, m->solvers) = (named_solver){system->name, system->solver};
   return system;
 }
@@ -83,6 +108,8 @@ void tufa_system_add(tufa_system *system, int stencil, int block, const double *
 tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
                               tufa_tolerance tolerance) {
   PROFILE(NULL, "linear solves");
+  tolerance.residual *= model_tightening(system->model);
+  tolerance.solution *= model_tightening(system->model);
   return error_within(system->solver->solve(system->solver, b, x, tolerance), "cannot solve for %s",
                       system->name);
 }

@@ -15,6 +15,9 @@
 enum { EXPLICIT, CVODE };
 static const char *const integrators[] = {"explicit", "cvode", NULL};
 
+/* In a water at equilibrium, the rate's own error moves about this much in a step. */
+static const double NEGLIGIBLE_POROSITY = 1e-10;
+
 typedef struct calcite {
   tufa_field *rate, *surface_area, *concentration, *porosity;
   double mineral_density, moles_per_mass, solute_yield;
@@ -35,7 +38,7 @@ typedef struct calcite {
 
 static const tufa_option options[] = {
     {OPTION(rate), TUFA_INPUT, "mol/m²/s", "rate of dissolution R; negative for precipitation",
-     .flags = TUFA_ON_DEMAND | TUFA_UNNAMED},
+     .flags = TUFA_ON_DEMAND | TUFA_UNNAMED | TUFA_STEP_MEAN},
     {OPTION(surface_area), TUFA_INPUT, "1/m", "reactive surface per volume of rock", NULL,
      "[0, inf)", TUFA_ON_DEMAND},
     {OPTION(concentration), TUFA_INPUT, "mol/m³", "the solute"},
@@ -48,7 +51,8 @@ static const tufa_option options[] = {
     {OPTION(moles_per_mass), TUFA_NUMBER, "mol/kg", "ω", "10", "(0, inf)"},
     {OPTION(least_porosity), TUFA_NUMBER, "1", "precipitation stops here", "0.001", "(0, 1)"},
     {OPTION(greatest_porosity), TUFA_NUMBER, "1", "dissolution stops here", "0.999", "(0, 1)"},
-    {OPTION(chemical_porosity), TUFA_OUTPUT, "1", "porosity gained since time 0"},
+    {OPTION(chemical_porosity), TUFA_OUTPUT, "1", "porosity gained since time 0",
+     .flags = TUFA_EVOLVING},
     {OPTION(solute_release), TUFA_OUTPUT, "mol/m³", "solute given to the water since time 0",
      .flags = TUFA_HIDDEN, .history = 2},
     {0}};
@@ -180,10 +184,11 @@ static void record(const batch *b, const double *xi) {
     const int cell = b->cells[i];
     const double dissolved = within_limits(b, i, xi[i]);
     if (dissolved != xi[i])
-      tufa_notice(k->instance,
-                  "the reaction stops where the porosity reaches %g or %g, first in %s",
-                  k->least_porosity, k->greatest_porosity,
-                  tufa_name_cell(tufa_mesh_of(k->instance), cell).text);
+      tufa_warn(k->instance,
+                "the reaction stops where the porosity reaches %g or %g, first in %s; let "
+                "surface_area fall to 0 before that, or change least_porosity or greatest_porosity",
+                k->least_porosity, k->greatest_porosity,
+                tufa_name_cell(tufa_mesh_of(k->instance), cell).text);
     k->new_phi_c[cell] = b->phi_c[i] + dissolved / moles_per_volume(k);
     k->new_release[cell] = released[cell] + k->solute_yield * dissolved;
   }
@@ -234,6 +239,7 @@ static tufa_status declare(tufa_instance *self, void *state) {
   if (k->least_porosity >= k->greatest_porosity)
     return TUFA_ERROR(TUFA_INVALID, "least_porosity must be under greatest_porosity");
   k->instance = self;
+  tufa_field_set_noise(k->chemical_porosity, NEGLIGIBLE_POROSITY);
   k->own_capacity = tufa_create_state(self, "capacity", TUFA_P0, 1, 1);
   k->start_concentration = tufa_create_state(self, "start_concentration", TUFA_P0, 1, 1);
   k->trend = tufa_create_state(self, "trend", TUFA_P0, 1, 1);

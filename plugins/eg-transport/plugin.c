@@ -4,16 +4,20 @@
 
 #include "transport.h"
 
+#define OPTIONAL_RATE (TUFA_OPTIONAL | TUFA_STEP_MEAN)
+
+static const double USUAL_STABILISATION = 0.25;
+
 static const tufa_option boundary_options[] = {
     {TUFA_MEMBER(tufa_scalar_boundary, inflow), TUFA_INPUT, "mol/m³",
-     "concentration of the water that enters", .flags = TUFA_OPTIONAL},
+     "concentration of the water that enters", .flags = OPTIONAL_RATE},
     {"concentration", offsetof(tufa_scalar_boundary, fixed), TUFA_INPUT, "mol/m³",
      "fixed concentration", .flags = TUFA_OPTIONAL},
     {0}};
 
 static const tufa_option well_options[] = {
     {"concentration", offsetof(tufa_scalar_well, value), TUFA_INPUT, "mol/m³",
-     "concentration of the water that it injects", .flags = TUFA_ON_DEMAND},
+     "concentration of the water that it injects", .flags = TUFA_ON_DEMAND | TUFA_STEP_MEAN},
     {0}};
 
 #define SOLUTE(member) TUFA_MEMBER(solute, member)
@@ -28,11 +32,11 @@ static const tufa_option well_options[] = {
   {SOLUTE(decay_rate), TUFA_INPUT, "1/s", "first-order decay, dissolved and sorbed", NULL,         \
    "[0, inf)", TUFA_OPTIONAL},                                                                     \
   {SOLUTE(solute_source), TUFA_INPUT, "mol/m³/s", "solute added per volume of rock",               \
-   .flags = TUFA_OPTIONAL},                                                                        \
+   .flags = OPTIONAL_RATE},                                                                        \
   {SOLUTE(solute_release), TUFA_INPUT, "mol/m³", "all that reactions have given the water so far", \
    .flags = TUFA_OPTIONAL},                                                                        \
   {SOLUTE(injected_concentration), TUFA_INPUT, "mol/m³", "concentration of the fluid's sources",   \
-   .flags = TUFA_OPTIONAL},                                                                        \
+   .flags = OPTIONAL_RATE},                                                                        \
   {SOLUTE(boundary), TUFA_BOUNDARIES, NULL, "concentrations at boundaries", .flags = TUFA_DISJOINT,\
    .members = boundary_options, sizeof(tufa_scalar_boundary)},                                     \
   {SOLUTE(wells), TUFA_GROUPS, NULL, "concentrations at the flow's wells, by name",                \
@@ -50,25 +54,29 @@ static const tufa_option options[] = {
     {OPTION(concentration), TUFA_TEXT, NULL, "name of the field of a lone solute", "concentration"},
     {OPTION(solutes), TUFA_GROUPS, NULL, "several solutes, by the names of their fields",
      .members = solute_options, sizeof(solute)},
-    {OPTION(flux), TUFA_INPUT, "m/s", "Darcy flux", .flags = TUFA_ON_DEMAND, TUFA_VECTOR},
+    {OPTION(flux), TUFA_INPUT, "m/s", "Darcy flux", .flags = TUFA_ON_DEMAND | TUFA_STEP_MEAN,
+     TUFA_VECTOR},
     {OPTION(fluid_content), TUFA_INPUT, "1", "the fluid per volume that the flux balances", NULL,
      "(0, inf)", TUFA_OPTIONAL},
     {OPTION(porosity), TUFA_INPUT, "1", "porosity, if there is no fluid_content", NULL, "(0, 1]",
      TUFA_OPTIONAL},
     {OPTION(fluid_injection), TUFA_INPUT, "1/s", "fluid added per volume", NULL, "[0, inf)",
-     TUFA_OPTIONAL},
+     OPTIONAL_RATE},
     {OPTION(fluid_production), TUFA_INPUT, "1/s", "fluid removed per volume", NULL, "[0, inf)",
-     TUFA_OPTIONAL},
+     OPTIONAL_RATE},
     {OPTION(longitudinal_dispersivity), TUFA_INPUT, "m", "dispersivity along the flow", "0",
      "[0, inf)"},
     {OPTION(transverse_dispersivity), TUFA_INPUT, "m", "dispersivity across it", "0", "[0, inf)"},
-    {OPTION(stabilisation), TUFA_NUMBER, "1", "γ of the added diffusion γ h |q|", "0.25",
-     "[0, inf)"},
+    {OPTION(stabilisation), TUFA_NUMBER, "1",
+     "γ of the added diffusion γ h |q|; by default 0 with a dispersivity, else 0.25 less what D_e "
+     "gives",
+     NULL, "[0, inf)", TUFA_OPTIONAL},
     {OPTION(order), TUFA_INTEGER, "1", "order of BDF", "2", "[1, 4]"},
     {OPTION(scheme), TUFA_CHOICE, NULL, "interior penalty method", "sipg", .choices = schemes},
     {OPTION(penalty), TUFA_NUMBER, "1", "β; by default 1.1, raised where a cell's shape needs it",
      NULL, "(0, inf)", TUFA_OPTIONAL},
-    {OPTION(limiter), TUFA_FLAG, NULL, "keep cell means within the range of the data", "true"},
+    {OPTION(limiter), TUFA_FLAG, NULL, "keep cell means and probes within the range of the data",
+     "true"},
     {0}};
 
 static solute *first_solute(const transport *t) { return t->solutes.entries; }
@@ -129,12 +137,22 @@ static void find_equation(transport *t, solute *s) {
                                    t->penalty,    t->limiter, tufa_conditions_fixed(s->conditions)};
   s->equation = s->leader == s ? tufa_create_equation(t->instance, &spec) : s->leader->equation;
   s->scalar = tufa_create_scalar(s->equation, s->concentration, s->balance);
+  tufa_scalar_attach(s->scalar, s->conditions, s->solute_source, 1);
+}
+
+static void choose_stabilisation(transport *t) {
+  if (!isnan(t->stabilisation))
+    return;
+  t->tops_up_diffusion = tufa_field_is_fallback(t->longitudinal_dispersivity) &&
+                         tufa_field_is_fallback(t->transverse_dispersivity);
+  t->stabilisation = t->tops_up_diffusion ? USUAL_STABILISATION : 0;
 }
 
 static tufa_status prepare(tufa_instance *self, void *state) {
   transport *t = state;
   if (!t->fluid_content && !t->porosity)
     return TUFA_ERROR(TUFA_INVALID, "with no flow plugin, define 'porosity'");
+  choose_stabilisation(t);
   const size_t dim = t->mesh->dim;
   t->flux_nodes = TUFA_NEW(self, double, dim * t->mesh->face_count);
   t->dispersion = TUFA_NEW(self, double, dim *dim * t->mesh->cell_count);
@@ -154,10 +172,21 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
 }
 
 static const double *total_diffusion(transport *t, const solute *s) {
-  const double *molecular = tufa_cells(s->effective_diffusion);
-  for (int i = 0; molecular && i < t->mesh->dim * t->mesh->dim * t->mesh->cell_count; i++)
-    t->diffusion[i] = t->dispersion[i] + molecular[i];
-  return molecular ? t->diffusion : t->dispersion;
+  if (!s->effective_diffusion)
+    return t->dispersion;
+  const int dim = t->mesh->dim, size = dim * dim;
+  for (int cell = 0; cell < t->mesh->cell_count; cell++) {
+    const double *molecular = tufa_cells(s->effective_diffusion) + size * cell;
+    const double *dispersion = t->dispersion + size * cell;
+    double *D = t->diffusion + size * cell, mean = 0;
+    for (int i = 0; i < size; i++)
+      D[i] = dispersion[i] + molecular[i];
+    for (int a = 0; t->tops_up_diffusion && a < dim; a++)
+      mean += molecular[a * (dim + 1)] / dim;
+    for (int a = 0; t->tops_up_diffusion && a < dim; a++)
+      D[a * (dim + 1)] = molecular[a * (dim + 1)] + tufa_greater(dispersion[0] - mean, 0);
+  }
+  return t->diffusion;
 }
 
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
@@ -187,7 +216,7 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
 static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
   transport *t = state;
   for (solute *s = first_solute(t); s < end_of_solutes(t); s++)
-    TUFA_TRY(tufa_scalar_conclude(s->scalar, step));
+    TUFA_TRY(solute_conclude(t, s, step));
   return TUFA_OK;
 }
 

@@ -78,3 +78,26 @@ tufa_status solute_advance(transport *t, solute *s, const tufa_coefficients *coe
   TUFA_TRY(tufa_conditions_update(s->conditions, coefficients, step->dt, &data));
   return tufa_scalar_advance(s->scalar, &data);
 }
+
+/* A scalar whose data have either sign is no concentration. Others may undershoot a little. */
+static void check_not_overdrawn(const transport *t, const solute *s) {
+  const double *c = tufa_cells(s->concentration), *source = tufa_cells(s->solute_source);
+  double least, greatest;
+  tufa_conditions_range(s->conditions, &least, &greatest);
+  for (int cell = 0; cell < t->mesh->owned_cell_count; cell++)
+    greatest = tufa_greater(greatest, c[cell]);
+  const double noticeable = -0.01 * tufa_max(t->mesh, greatest);
+  for (int cell = 0; least >= 0 && cell < t->mesh->owned_cell_count; cell++)
+    if (source[cell] < 0 && c[cell] < noticeable)
+      tufa_warn(t->instance,
+                "a sink has taken more '%s' than there was, and leaves %.3g mol/m³ in %s; let "
+                "solute_source fall to 0 with it, or shorten the steps",
+                s->entry.name, c[cell], tufa_name_cell(t->mesh, cell).text);
+}
+
+tufa_status solute_conclude(transport *t, solute *s, const tufa_step *step) {
+  TUFA_TRY(tufa_scalar_conclude(s->scalar, step));
+  if (s->solute_source && step->dt > 0)
+    check_not_overdrawn(t, s);
+  return TUFA_OK;
+}

@@ -37,6 +37,7 @@ typedef struct transport {
 
   tufa_instance *instance;
   const tufa_mesh *mesh;
+  bool tops_up_diffusion; /* γ h |q| is the least that D* is to be, and no addition to D_e */
   double *flux_nodes;
   double *dispersion; /* [cell][dim][dim] the part of D* that all solutes share */
   double *diffusion;  /* all of D*, for the solute at hand */
@@ -52,3 +53,4 @@ tufa_status solute_prepare(transport *t, solute *s);
 const double *solute_capacity(transport *t, const solute *s);
 tufa_status solute_advance(transport *t, solute *s, const tufa_coefficients *coefficients,
                            const tufa_step *step);
+tufa_status solute_conclude(transport *t, solute *s, const tufa_step *step);

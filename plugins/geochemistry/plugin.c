@@ -5,6 +5,8 @@
 
 #include "chemistry.h"
 
+static const double NEGLIGIBLE_AMOUNT = 1e-6; /* mol/m³ of a mineral, for the length of a step */
+
 static const tufa_option component_options[] = {
     {"signed", offsetof(component, is_signed), TUFA_FLAG, NULL, "true for H⁺ alone"},
     {TUFA_MEMBER(component, transported), TUFA_INPUT, "mol/m³",
@@ -33,7 +35,8 @@ static const tufa_option phase_options[] = {
      "amount at time 0; without it the phase is only watched", NULL, "[0, inf)",
      TUFA_OPTIONAL | TUFA_ON_DEMAND},
     {TUFA_MEMBER(phase, rate), TUFA_INPUT, "mol/m³/s",
-     "rate of dissolution; without it, equilibrium", .flags = TUFA_OPTIONAL | TUFA_ON_DEMAND},
+     "rate of dissolution; without it, equilibrium",
+     .flags = TUFA_OPTIONAL | TUFA_ON_DEMAND | TUFA_STEP_MEAN},
     {0}};
 
 static const tufa_option rule_options[] = {
@@ -113,8 +116,9 @@ static tufa_status declare_outputs(chemistry *k) {
     if (p->rate && !p->initial)
       return TUFA_ERROR(TUFA_INVALID, "'%s' has a rate, so it needs an initial amount",
                         p->made.entry.name);
-    TUFA_TRY(
-        add_output(k, "", &p->made.entry, "", "mol/m³", p->initial ? 0 : TUFA_HIDDEN, &p->amount));
+    const unsigned flags = p->rate ? TUFA_EVOLVING : p->initial ? 0 : TUFA_HIDDEN;
+    TUFA_TRY(add_output(k, "", &p->made.entry, "", "mol/m³", flags, &p->amount));
+    tufa_field_set_noise(p->amount, NEGLIGIBLE_AMOUNT);
     TUFA_TRY(add_output(k, "SI(", &p->made.entry, ")", "1", 0, &p->saturation_index));
     TUFA_TRY(add_output(k, "SR(", &p->made.entry, ")", "1", TUFA_HIDDEN, &p->saturation_ratio));
     if (is_at_equilibrium(p))

@@ -28,16 +28,18 @@ typedef struct heat {
   double *flux_nodes, *capacity, *diffusion, *source;
 } heat;
 
+#define OPTIONAL_RATE (TUFA_OPTIONAL | TUFA_STEP_MEAN)
+
 static const tufa_option boundary_options[] = {
     {TUFA_MEMBER(tufa_scalar_boundary, inflow), TUFA_INPUT, "°C",
-     "temperature of the water that enters", .flags = TUFA_OPTIONAL},
+     "temperature of the water that enters", .flags = OPTIONAL_RATE},
     {"temperature", offsetof(tufa_scalar_boundary, fixed), TUFA_INPUT, "°C", "fixed temperature",
      .flags = TUFA_OPTIONAL},
     {0}};
 
 static const tufa_option well_options[] = {
     {"temperature", offsetof(tufa_scalar_well, value), TUFA_INPUT, "°C",
-     "temperature of the water that it injects", .flags = TUFA_ON_DEMAND},
+     "temperature of the water that it injects", .flags = TUFA_ON_DEMAND | TUFA_STEP_MEAN},
     {0}};
 
 #define OPTION(member) TUFA_MEMBER(heat, member)
@@ -51,18 +53,18 @@ static const tufa_option options[] = {
      "[0, inf)"},
     {OPTION(fluid_heat_capacity), TUFA_NUMBER, "J/m³/K", "heat capacity of the water", "4.18e6",
      "(0, inf)"},
-    {OPTION(heat_source), TUFA_INPUT, "W/m³", "heat added per volume", .flags = TUFA_OPTIONAL},
-    {OPTION(flux), TUFA_INPUT, "m/s", "flux of the water", "0", .flags = TUFA_ON_DEMAND,
-     TUFA_VECTOR},
+    {OPTION(heat_source), TUFA_INPUT, "W/m³", "heat added per volume", .flags = OPTIONAL_RATE},
+    {OPTION(flux), TUFA_INPUT, "m/s", "flux of the water", "0",
+     .flags = TUFA_ON_DEMAND | TUFA_STEP_MEAN, TUFA_VECTOR},
     {OPTION(fluid_content), TUFA_INPUT, "1", "water per volume, from the flow", NULL, "(0, inf)",
      TUFA_OPTIONAL},
     {OPTION(porosity), TUFA_INPUT, "1", "water per volume, if there is no flow", NULL, "(0, 1]",
      TUFA_OPTIONAL},
-    {OPTION(fluid_injection), TUFA_INPUT, "1/s", "water added per volume", .flags = TUFA_OPTIONAL},
+    {OPTION(fluid_injection), TUFA_INPUT, "1/s", "water added per volume", .flags = OPTIONAL_RATE},
     {OPTION(fluid_production), TUFA_INPUT, "1/s", "water removed per volume",
-     .flags = TUFA_OPTIONAL},
+     .flags = OPTIONAL_RATE},
     {OPTION(injected_temperature), TUFA_INPUT, "°C", "temperature of the water's sources",
-     .flags = TUFA_OPTIONAL},
+     .flags = OPTIONAL_RATE},
     {OPTION(longitudinal_dispersivity), TUFA_INPUT, "m", "thermal dispersivity along the flow",
      NULL, "[0, inf)", TUFA_OPTIONAL},
     {OPTION(transverse_dispersivity), TUFA_INPUT, "m", "the same across it", NULL, "[0, inf)",
@@ -114,6 +116,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
                                      .fixed = tufa_conditions_fixed(h->conditions)};
   h->equation = tufa_create_equation(self, &method);
   h->scalar = tufa_create_scalar(h->equation, h->temperature, h->balance);
+  tufa_scalar_attach(h->scalar, h->conditions, h->heat_source, 1 / h->fluid_heat_capacity);
   return TUFA_OK;
 }
 
@@ -175,7 +178,16 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
 }
 
 static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
-  return tufa_scalar_conclude(((heat *)state)->scalar, step);
+  const heat *h = state;
+  TUFA_TRY(tufa_scalar_conclude(h->scalar, step));
+  const double *T = tufa_cells(h->temperature);
+  for (int cell = 0; cell < h->mesh->owned_cell_count; cell++)
+    if (T[cell] <= -273.15)
+      tufa_warn(self,
+                "the temperature is %.5g °C in %s at t = %.6g s, below absolute zero; check "
+                "heat_source and the boundaries",
+                T[cell], tufa_name_cell(h->mesh, cell).text, step->time);
+  return TUFA_OK;
 }
 
 TUFA_PLUGIN(.name = "heat", .summary = "Conduction and advection of heat, by enriched Galerkin",

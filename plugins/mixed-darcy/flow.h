@@ -5,7 +5,7 @@
  *
  * ε is the dilation from the sweep before, and the fixed-stress term (α²/K)(p − p_sweep before)/Δt
  * stands in for its change. The fluid content that we publish is the one that the fluxes balance,
- * and it is also our own old level, so what a sweep leaves over is made up in the next step. */
+ * and it is also our own old level, so what a sweep leaves over is made up in later steps. */
 #pragma once
 
 #include <tufa/tufa.h>
@@ -34,6 +34,19 @@ typedef struct well {
 
 typedef enum face_kind { FACE_CLOSED, FACE_FLUX, FACE_PRESSURE } face_kind;
 
+/* What a cell's fluid content lacks of the sum of its flows, by rounding; and what its definition
+ * exceeds that sum by, since no solve is exact. */
+enum { ROUNDED_OFF, REMAINDER, BOOK_COUNT };
+
+/* The sizes of one solve's problem, over all ranks. Conductances are flows per pressure. */
+typedef struct flow_scales {
+  double least_conductance, greatest_conductance;
+  double greatest_drop;     /* of the pressure that drives a cell's flow */
+  double greatest_mobility; /* flux per pressure, across a cell */
+  double greatest_flow;     /* through a face */
+  double pressure_range, pressure_size;
+} flow_scales;
+
 typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
@@ -43,10 +56,14 @@ typedef struct flow {
   tufa_field *flux, *pressure, *initial_pressure, *fluid_content, *mass_residual;
   tufa_field *fluid_injection, *fluid_production;
 
+  tufa_instance *instance;
   const tufa_mesh *mesh;
   tufa_system *system;
   int stencil;
-  tufa_field *traces; /* the pressure on the faces */
+  tufa_field *traces;        /* the pressure on the faces */
+  tufa_field *books;         /* [cell][BOOK_COUNT] */
+  tufa_field *initial_rises; /* [cell][vertex] of the pressure at time 0, over its mean */
+  tufa_field *has_solved;    /* 0 while the traces are a mere guess */
   tufa_balance *balance;
   tufa_field *residual_report;
 
@@ -55,32 +72,62 @@ typedef struct flow {
 
   /* Each cell's balance is: outflow + capacity δp = supply. */
   double *capacity, *supply;
-  double *content;     /* θ by its definition */
+  double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
+  double *content; /* θ by its definition */
   double *storativity; /* 1/M, with the fixed-stress term */
   double *conduction;  /* [cell][dim + 1][dim + 1] see hybrid.c */
   double *outflows;    /* [cell][side][dim] nodes of BDM1, out of the cell */
   double *rhs, *increments;
+  struct refinement *refinement; /* room, made when it is first needed */
 
   bool *is_open; /* [body] a boundary sets its pressure */
   bool has_closed_body;
   double *tallies; /* sums over each body */
 } flow;
 
-/* hybrid.c: one solve, which updates the pressure, the traces and the flux. No cell's balance is
+/* solve.c: one solve, which updates the pressure, the traces and the flux. No cell's balance is
  * left out by more than `imbalance`. */
-tufa_status hybrid_solve(flow *f, double imbalance);
+tufa_status solve_for_flow(flow *f, double imbalance);
+
+/* hybrid.c: its parts */
+
+/* Fills the matrix and `rhs`, and returns the largest flow before the solve. */
+double hybrid_assemble(flow *f);
+
+/* Raises the matrix's diagonal by that share of itself. */
+void hybrid_shift_diagonal(flow *f, double share);
+
+/* Adds `increments` to the traces, and their effect to the pressure and the cells' outflows. */
+void hybrid_advance(flow *f);
+
+/* Joins the cells' outflows into the flux, and returns the most that two sides differ by. */
+double hybrid_join(flow *f);
+
+/* What the cells' outflows leave over at each node of the traces: the true residual. */
+void hybrid_find_residual(const flow *f, double *residual);
+
+/* The matrix times `x`, exact to the rounding of x's differences, which the stored matrix is not.
+ */
+void hybrid_multiply(const flow *f, const double *x, double *product);
+
+/* point_values.c: the pressure at a point, for probes */
+tufa_status point_values_initialise(flow *f);
+void point_values_note_steady_start(flow *f);
 
 /* storage.c */
 
 /* Finds `content` and `storativity` for the present pressure. */
 tufa_status storage_update(flow *f);
 
-/* Finds `capacity` and `supply`. `per_dt` is 0 for steady flow. */
-tufa_status storage_set_balances(flow *f, const double *old_content, double per_dt);
+/* Finds `capacity` and `supply`. `per_dt` is 0 for steady flow. `step` is null before the first. */
+tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt);
+
+/* The change of pressure that the rounding of the fluid content's parts amounts to. */
+double storage_pressure_noise(const flow *f);
 
 /* After a solve: the fields of injection and production, then the fluid content. */
 void storage_record_sources(flow *f);
-void storage_advance(flow *f, double dt);
+void storage_advance(flow *f, const tufa_step *step);
 tufa_status storage_conclude(flow *f, const tufa_step *step);
 
 /* boundary.c */

@@ -17,17 +17,13 @@
 
 #include "flow.h"
 
-/* The flux through a face may differ between its sides by this share of the largest flux. */
-static const double FLUX_TOLERANCE = 1e-7;
-static const double PRESSURE_TOLERANCE = 1e-9; /* share of the range of pressures */
-
 TUFA_KERNEL double moment_scale(const int dim) { return (dim + 1) * (dim + 2); }
 
 TUFA_KERNEL const double *conduction_in(const int dim, const flow *f, int cell) {
   return f->conduction + (size_t)cell * (dim + 1) * (dim + 1);
 }
 
-/* Q −= H (Λ − p) */
+/* Q −= H (Λ − p), with the cell's own traces, [side][dim] */
 TUFA_KERNEL void add_outflow(const int dim, const flow *f, int cell, const double *traces, double p,
                              double *Q) {
   const int n = dim + 1;
@@ -35,7 +31,7 @@ TUFA_KERNEL void add_outflow(const int dim, const flow *f, int cell, const doubl
   double drop[4][4] = {0}; /* [vertex][side] */
   for (int k = 0; k < n; k++)
     for (int m = 0; m < dim; m++)
-      drop[tufa_side_vertex(k, m)][k] = traces[dim * f->mesh->cell_faces[n * cell + k] + m] - p;
+      drop[tufa_side_vertex(k, m)][k] = traces[dim * k + m] - p;
   for (int i = 0; i < n; i++) {
     double push[4], sum = 0;
     for (int l = 0; l < n; l++)
@@ -78,7 +74,10 @@ TUFA_KERNEL void find_present_outflow(const int dim, flow *f, const cell_data *i
     for (int m = 0; m < dim; m++)
       Q[i * dim + m] = -scale * sinking;
   }
-  add_outflow(dim, f, cell, in->traces, in->p[cell], Q);
+  double traces[12];
+  for (int a = 0; a < n * dim; a++)
+    traces[a] = in->traces[dim * f->mesh->cell_faces[n * cell + a / dim] + a % dim];
+  add_outflow(dim, f, cell, traces, in->p[cell], Q);
 }
 
 TUFA_KERNEL double cell_shortfall(const int dim, const flow *f, int cell) {
@@ -124,16 +123,14 @@ TUFA_VECTORISED static double assemble_cells(void *context, int first, int end) 
   return TUFA_BY_DIM(in->flow->mesh->dim, assemble_range, in, first, end);
 }
 
-static double range_of(const tufa_mesh *mesh, const double *p) {
-  double lowest = INFINITY, highest = -INFINITY;
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    lowest = tufa_lesser(lowest, p[cell]);
-    highest = tufa_greater(highest, p[cell]);
-  }
-  return tufa_max(mesh, highest) - tufa_min(mesh, lowest);
+static void start_with_given_flux(const flow *f, double *residual) {
+  const tufa_mesh *mesh = f->mesh;
+  memset(residual, 0, sizeof(double) * mesh->dim * mesh->face_count);
+  for (int a = 0; a < mesh->dim * mesh->boundary_face_count; a++)
+    residual[mesh->dim * mesh->interior_face_count + a] = -f->given_flux[a];
 }
 
-static tufa_tolerance assemble(flow *f, double imbalance) {
+double hybrid_assemble(flow *f) {
   const tufa_mesh *mesh = f->mesh;
   cell_data in = {f,
                   tufa_cells(f->permeability),
@@ -142,74 +139,134 @@ static tufa_tolerance assemble(flow *f, double imbalance) {
                   tufa_cells(f->gravity),
                   tufa_level(f->pressure, 0),
                   tufa_level(f->traces, 0)};
-  memset(f->rhs, 0, sizeof(double) * mesh->dim * mesh->face_count);
-  for (int a = 0; a < mesh->dim * mesh->boundary_face_count; a++)
-    f->rhs[mesh->dim * mesh->interior_face_count + a] = -f->given_flux[a];
+  start_with_given_flux(f, f->rhs);
   tufa_system_clear(f->system);
-  const double flux = tufa_max(mesh, tufa_for_cells(mesh, assemble_cells, &in));
-  return (tufa_tolerance){fmin(FLUX_TOLERANCE * flux, imbalance),
-                          PRESSURE_TOLERANCE * range_of(mesh, in.p)};
+  return tufa_max(mesh, tufa_for_cells(mesh, assemble_cells, &in));
 }
 
-/* Returns δp. */
-TUFA_KERNEL double recover_cell(const int dim, flow *f, int cell) {
-  const int n = dim + 1;
-  double h[12], rise = cell_shortfall(dim, f, cell);
-  const double per_sum = pressure_coupling(dim, f, cell, h);
-  for (int i = 0; i < n; i++)
-    rise += tufa_dot(dim, h + i * dim, f->increments + dim * f->mesh->cell_faces[n * cell + i]);
-  rise *= per_sum;
-  add_outflow(dim, f, cell, f->increments, rise, f->outflows + (size_t)cell * n * dim);
-  return rise;
-}
-
-/* The two sides agree to the solver's tolerance. The less permeable one rounds least, and so
- * weighs most. */
-TUFA_KERNEL void join_sides(const int dim, const flow *f, int face, double *q) {
-  const int *cells = f->mesh->face_cells + 2 * face, *sides = f->mesh->face_sides + 2 * face;
-  const int number = face - f->mesh->interior_face_count;
-  const double *own = f->outflows + ((size_t)cells[0] * (dim + 1) + sides[0]) * dim;
-  if (number >= 0) {
-    const bool is_given =
-        number < f->mesh->boundary_face_count && f->face_kinds[number] != FACE_PRESSURE;
-    memcpy(q, is_given ? f->given_flux + dim * number : own, dim * sizeof(double));
-    return;
+void hybrid_shift_diagonal(flow *f, double share) {
+  const int dim = f->mesh->dim, size = dim * (dim + 1);
+  for (int cell = 0; cell < f->mesh->cell_count; cell++) {
+    double S[144] = {0};
+    for (int a = 0; a < size; a++)
+      S[a * (size + 1)] =
+          share * moment_scale(dim) * conduction_in(dim, f, cell)[a / dim * (dim + 2)];
+    tufa_system_add(f->system, f->stencil, cell, S);
   }
-  const double *other = f->outflows + ((size_t)cells[1] * (dim + 1) + sides[1]) * dim;
-  const double a = conduction_in(dim, f, cells[0])[sides[0] * (dim + 2)];
-  const double b = conduction_in(dim, f, cells[1])[sides[1] * (dim + 2)];
-  for (int m = 0; m < dim; m++)
-    q[m] = (b * own[m] - a * other[m]) / (a + b);
+}
+
+/* Adds to Q what a change x of the traces drives out of a cell that has `shortfall` to pass on, and
+ * returns δp. It works from one of the cell's nodes, so that a large, even x cancels exactly. */
+TUFA_KERNEL double respond(const int dim, const flow *f, int cell, const double *x,
+                           double shortfall, double *Q) {
+  const int n = dim + 1, *faces = f->mesh->cell_faces + n * cell;
+  const double level = x[dim * faces[0]];
+  double h[12], above[12], rise = shortfall - f->capacity[cell] * level;
+  const double per_sum = pressure_coupling(dim, f, cell, h);
+  for (int a = 0; a < n * dim; a++) {
+    above[a] = x[dim * faces[a / dim] + a % dim] - level;
+    rise += h[a] * above[a];
+  }
+  rise *= per_sum;
+  add_outflow(dim, f, cell, above, rise, Q);
+  return level + rise;
+}
+
+static bool is_fixed(const flow *f, int face) {
+  const int number = face - f->mesh->interior_face_count;
+  return number >= f->mesh->boundary_face_count ||
+         (number >= 0 && f->face_kinds[number] == FACE_PRESSURE);
+}
+
+static void add_at_faces(const flow *f, int cell, double sign, const double *Q, double *sums) {
+  const int dim = f->mesh->dim;
+  for (int a = 0; a < dim * (dim + 1); a++) {
+    const int face = f->mesh->cell_faces[(dim + 1) * cell + a / dim];
+    sums[dim * face + a % dim] += is_fixed(f, face) ? 0 : sign * Q[a];
+  }
+}
+
+void hybrid_find_residual(const flow *f, double *residual) {
+  const int dim = f->mesh->dim;
+  start_with_given_flux(f, residual);
+  for (int cell = 0; cell < f->mesh->cell_count; cell++)
+    add_at_faces(f, cell, 1, f->outflows + (size_t)cell * dim * (dim + 1), residual);
+}
+
+void hybrid_multiply(const flow *f, const double *x, double *product) {
+  memset(product, 0, sizeof(double) * f->mesh->dim * f->mesh->face_count);
+  for (int cell = 0; cell < f->mesh->cell_count; cell++) {
+    double Q[12] = {0};
+    TUFA_BY_DIM(f->mesh->dim, respond, f, cell, x, 0, Q);
+    add_at_faces(f, cell, -1, Q, product);
+  }
 }
 
 typedef struct solution {
   flow *flow;
-  double *p, *traces, *q;
+  double *values;
 } solution;
 
-TUFA_VECTORISED static double recover_cells(void *context, int first, int end) {
+TUFA_KERNEL void advance_cell(const int dim, flow *f, int cell, double *p) {
+  double *Q = f->outflows + (size_t)cell * (dim + 1) * dim;
+  const double rise = respond(dim, f, cell, f->increments, cell_shortfall(dim, f, cell), Q);
+  p[cell] += rise;
+  f->supply[cell] -= f->capacity[cell] * rise;
+}
+
+TUFA_VECTORISED static double advance_cells(void *context, int first, int end) {
   const solution *out = context;
   for (int cell = first; cell < end; cell++)
-    out->p[cell] += TUFA_BY_DIM(out->flow->mesh->dim, recover_cell, out->flow, cell);
+    TUFA_BY_DIM(out->flow->mesh->dim, advance_cell, out->flow, cell, out->values);
   return 0;
 }
 
-TUFA_VECTORISED static double recover_faces(void *context, int first, int end) {
+void hybrid_advance(flow *f) {
+  tufa_for_cells(f->mesh, advance_cells, &(solution){f, tufa_write(f->pressure)});
+  double *traces = tufa_write(f->traces);
+  for (int a = 0; a < f->mesh->dim * f->mesh->face_count; a++)
+    traces[a] += f->increments[a];
+}
+
+TUFA_KERNEL double join_boundary(const int dim, const flow *f, int face, const double *own,
+                                 double *q) {
+  const int number = face - f->mesh->interior_face_count;
+  memcpy(q, is_fixed(f, face) ? own : f->given_flux + dim * number, dim * sizeof(double));
+  double mismatch = 0;
+  for (int m = 0; m < dim; m++)
+    mismatch = tufa_greater(mismatch, fabs(own[m] - q[m]));
+  return mismatch;
+}
+
+/* The two sides agree to the solver's tolerance. The less permeable one rounds least, and so
+ * weighs most. */
+TUFA_KERNEL double join_sides(const int dim, const flow *f, int face, double *q) {
+  const int *cells = f->mesh->face_cells + 2 * face, *sides = f->mesh->face_sides + 2 * face;
+  const double *own = f->outflows + ((size_t)cells[0] * (dim + 1) + sides[0]) * dim;
+  if (face >= f->mesh->interior_face_count)
+    return join_boundary(dim, f, face, own, q);
+  const double *other = f->outflows + ((size_t)cells[1] * (dim + 1) + sides[1]) * dim;
+  const double a = conduction_in(dim, f, cells[0])[sides[0] * (dim + 2)];
+  const double b = conduction_in(dim, f, cells[1])[sides[1] * (dim + 2)];
+  double mismatch = 0;
+  for (int m = 0; m < dim; m++) {
+    q[m] = (b * own[m] - a * other[m]) / (a + b);
+    mismatch = tufa_greater(mismatch, fabs(own[m] + other[m]));
+  }
+  return mismatch;
+}
+
+TUFA_VECTORISED static double join_faces(void *context, int first, int end) {
   const solution *out = context;
   const int dim = out->flow->mesh->dim;
+  double mismatch = 0;
   for (int face = first; face < end; face++)
-    TUFA_BY_DIM(dim, join_sides, out->flow, face, out->q + dim * face);
-  for (int a = dim * first; a < dim * end; a++)
-    out->traces[a] += out->flow->increments[a];
-  return 0;
+    mismatch = tufa_greater(
+        mismatch, TUFA_BY_DIM(dim, join_sides, out->flow, face, out->values + dim * face));
+  return mismatch;
 }
 
-tufa_status hybrid_solve(flow *f, double imbalance) {
-  const tufa_tolerance tolerance = assemble(f, imbalance);
-  memset(f->increments, 0, sizeof(double) * f->mesh->dim * f->mesh->face_count);
-  TUFA_TRY(tufa_system_solve(f->system, f->rhs, f->increments, tolerance));
-  solution out = {f, tufa_write(f->pressure), tufa_write(f->traces), tufa_write(f->flux)};
-  tufa_for_cells(f->mesh, recover_cells, &out);
-  tufa_for_faces(f->mesh, recover_faces, &out);
-  return TUFA_OK;
+double hybrid_join(flow *f) {
+  return tufa_max(f->mesh,
+                  tufa_for_faces(f->mesh, join_faces, &(solution){f, tufa_write(f->flux)}));
 }

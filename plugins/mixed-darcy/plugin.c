@@ -7,12 +7,13 @@
 /* The solver's error may move the fluid content of a cell by this much in a step. */
 static const double CONTENT_TOLERANCE = 1e-8;
 
+#define OPTIONAL_RATE (TUFA_OPTIONAL | TUFA_STEP_MEAN)
 #define SIDE(member) TUFA_MEMBER(flow_boundary, member)
 
 static const tufa_option boundary_options[] = {
     {SIDE(pressure), TUFA_INPUT, "Pa", "pressure", .flags = TUFA_OPTIONAL},
-    {SIDE(inflow), TUFA_INPUT, "m/s", "normal flux into the domain", .flags = TUFA_OPTIONAL},
-    {SIDE(outflow), TUFA_INPUT, "m/s", "normal flux out of the domain", .flags = TUFA_OPTIONAL},
+    {SIDE(inflow), TUFA_INPUT, "m/s", "normal flux into the domain", .flags = OPTIONAL_RATE},
+    {SIDE(outflow), TUFA_INPUT, "m/s", "normal flux out of the domain", .flags = OPTIONAL_RATE},
     {SIDE(closed), TUFA_FLAG, NULL, "no flux, as on every boundary that is not listed"},
     {0}};
 
@@ -25,8 +26,10 @@ static const tufa_option well_options[] = {
     {WELL(to), TUFA_POINT, "m", "the other end of a segment", .flags = TUFA_OPTIONAL},
     {WELL(radius), TUFA_NUMBER, "m", "radius, needed for a pressure", NULL, "(0, inf)",
      TUFA_OPTIONAL},
-    {WELL(injection_rate), TUFA_INPUT, "m³/s", "rate into the rock", NULL, "[0, inf)", CONTROL},
-    {WELL(production_rate), TUFA_INPUT, "m³/s", "rate out of the rock", NULL, "[0, inf)", CONTROL},
+    {WELL(injection_rate), TUFA_INPUT, "m³/s", "rate into the rock", NULL, "[0, inf)",
+     CONTROL | TUFA_STEP_MEAN},
+    {WELL(production_rate), TUFA_INPUT, "m³/s", "rate out of the rock", NULL, "[0, inf)",
+     CONTROL | TUFA_STEP_MEAN},
     {WELL(pressure), TUFA_INPUT, "Pa", "pressure in the well, at its first point",
      .flags = CONTROL},
     {0}};
@@ -56,11 +59,12 @@ static const tufa_option options[] = {
     {OPTION(fluid_density), TUFA_INPUT, "kg/m³", "density of the fluid, needed with gravity", NULL,
      "[0, inf)", TUFA_OPTIONAL},
     {OPTION(fluid_source), TUFA_INPUT, "1/s",
-     "fluid added per volume of rock; negative to remove it", .flags = TUFA_OPTIONAL},
+     "fluid added per volume of rock; negative to remove it", .flags = OPTIONAL_RATE},
     {OPTION(boundary), TUFA_BOUNDARIES, NULL, "pressures and fluxes", .flags = TUFA_DISJOINT,
      .members = boundary_options, sizeof(flow_boundary)},
     {OPTION(wells), TUFA_GROUPS, NULL, "wells, by name", .members = well_options, sizeof(well)},
-    {OPTION(flux), TUFA_OUTPUT, "m/s", "Darcy flux", .flags = TUFA_UNKNOWN, TUFA_VECTOR, TUFA_BDM1},
+    {OPTION(flux), TUFA_OUTPUT, "m/s", "Darcy flux", .flags = TUFA_UNKNOWN | TUFA_INSTANT,
+     TUFA_VECTOR, TUFA_BDM1},
     {OPTION(pressure), TUFA_OUTPUT, "Pa", "pore pressure", .flags = TUFA_UNKNOWN | TUFA_ITERATED},
     {OPTION(initial_pressure), TUFA_OUTPUT, "Pa", "pressure at time 0", .flags = TUFA_HIDDEN},
     {OPTION(fluid_content), TUFA_OUTPUT, "1", "the fluid per volume that the flux balances",
@@ -73,8 +77,13 @@ static const tufa_option options[] = {
 
 static tufa_status declare(tufa_instance *self, void *state) {
   flow *f = state;
+  f->instance = self;
   f->mesh = tufa_mesh_of(self);
   f->traces = tufa_create_state(self, "traces", TUFA_TRACE1, 1, 1);
+  f->books = tufa_create_optional_state(self, "books", TUFA_P0, BOOK_COUNT, 1);
+  f->initial_rises =
+      tufa_create_optional_state(self, "initial_rises", TUFA_P0, f->mesh->dim + 1, 1);
+  f->has_solved = tufa_create_optional_state(self, "has_solved", TUFA_UNIFORM, 1, 1);
   TUFA_TRY(boundary_check(f));
   /* A second flow in one model has its own name for the fluid content, and so for its reports. */
   const char *content = tufa_field_name(f->fluid_content);
@@ -98,13 +107,14 @@ static tufa_status initialise(tufa_instance *self, void *state) {
     traces[a] = p[mesh->face_cells[2 * (a / mesh->dim)]];
   TUFA_TRY(tufa_field_update(f->initial_porosity));
   memcpy(tufa_write(f->fluid_content), tufa_cells(f->initial_porosity), bytes);
-  return TUFA_OK;
+  return point_values_initialise(f);
 }
 
 static void allocate(tufa_instance *self, flow *f) {
   const size_t dim = f->mesh->dim, cells = f->mesh->cell_count;
   f->capacity = TUFA_NEW(self, double, cells);
   f->supply = TUFA_NEW(self, double, cells);
+  f->gained = TUFA_NEW(self, double, cells);
   f->content = TUFA_NEW(self, double, cells);
   f->storativity = TUFA_NEW(self, double, cells);
   f->conduction = TUFA_NEW(self, double, cells *(dim + 1) * (dim + 1));
@@ -116,9 +126,9 @@ static void allocate(tufa_instance *self, flow *f) {
   f->stencil = tufa_system_couple_cells(f->system);
 }
 
-static tufa_status set_up_solve(flow *f, const double *old_content, double per_dt) {
+static tufa_status set_up_solve(flow *f, const tufa_step *step, double per_dt) {
   TUFA_TRY(boundary_update(f));
-  TUFA_TRY(storage_set_balances(f, old_content, per_dt));
+  TUFA_TRY(storage_set_balances(f, step, per_dt));
   return bodies_anchor(f, per_dt);
 }
 
@@ -134,33 +144,36 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   /* A dry run, so that sources with nowhere to go are named before any solve. */
   TUFA_TRY(storage_update(f));
   memcpy(tufa_write(f->fluid_content), f->content, f->mesh->cell_count * sizeof(double));
-  return set_up_solve(f, f->content, f->steady_start ? 0 : 1);
+  return set_up_solve(f, NULL, f->steady_start ? 0 : 1);
 }
 
-static tufa_status solve(flow *f, const double *old_content, double per_dt) {
-  TUFA_TRY(set_up_solve(f, old_content, per_dt));
-  TUFA_TRY(hybrid_solve(f, per_dt > 0 ? CONTENT_TOLERANCE * f->mesh->least_volume * per_dt : 0));
+/* With no step, for the steady flow. */
+static tufa_status solve(flow *f, const tufa_step *step) {
+  const double per_dt = step ? 1 / step->dt : 0;
+  TUFA_TRY(set_up_solve(f, step, per_dt));
+  TUFA_TRY(solve_for_flow(f, per_dt > 0 ? CONTENT_TOLERANCE * f->mesh->least_volume * per_dt : 0));
+  *tufa_write(f->has_solved) = true;
   bodies_keep_mean_pressure(f);
   storage_record_sources(f);
   return TUFA_OK;
 }
 
-/* Later solves are for tiny increments, and so mend the rounding of the first. At a contrast of 1e8
- * each gains about four digits. */
+/* Later solves are for tiny increments, and so take the first one's result to its last digits. */
 static tufa_status equilibrate(tufa_instance *self, void *state) {
   flow *f = state;
   for (int pass = 0; f->steady_start && pass < 3; pass++) {
-    TUFA_TRY(solve(f, f->content, 0));
+    TUFA_TRY(solve(f, NULL));
     memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0),
            f->mesh->cell_count * sizeof(double));
+    point_values_note_steady_start(f);
   }
   return TUFA_OK;
 }
 
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
   flow *f = state;
-  TUFA_TRY(solve(f, tufa_level(f->fluid_content, 1), 1 / step->dt));
-  storage_advance(f, step->dt);
+  TUFA_TRY(solve(f, step));
+  storage_advance(f, step);
   return TUFA_OK;
 }
 

@@ -1,4 +1,5 @@
 /* The fluid that each cell holds, and the balance that the flux must meet. */
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -23,23 +24,47 @@ tufa_status storage_update(flow *f) {
                         "biot_coefficient %g is under the porosity %g in %s, which "
                         "makes the storage negative",
                         a, phi0[cell], tufa_name_cell(f->mesh, cell).text);
-    f->content[cell] = phi0[cell] + per_M * (p[cell] - p0[cell]) +
-                       (dilation ? a * dilation[cell] : 0) + (phi_c ? phi_c[cell] : 0);
+    f->gained[cell] = per_M * (p[cell] - p0[cell]) + (dilation ? a * dilation[cell] : 0) +
+                      (phi_c ? phi_c[cell] : 0);
+    f->content[cell] = phi0[cell] + f->gained[cell];
     f->storativity[cell] = per_M + (dilation ? a * a * skeleton : 0);
   }
   return TUFA_OK;
 }
 
-tufa_status storage_set_balances(flow *f, const double *old_content, double per_dt) {
+/* By how much the content by definition exceeds the balanced one, at a level of that. */
+static double excess_over(const flow *f, const double *phi0, const double *balanced,
+                          const double *books, int cell) {
+  const double rounded_off = books[BOOK_COUNT * cell + ROUNDED_OFF];
+  return (phi0[cell] - balanced[cell]) + f->gained[cell] - rounded_off;
+}
+
+tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt) {
   TUFA_TRY(storage_update(f));
-  const double *source = tufa_cells(f->fluid_source);
+  const double *source = tufa_cells(f->fluid_source), *phi0 = tufa_cells(f->initial_porosity);
+  const double *old = tufa_level(f->fluid_content, 1), *books = tufa_level(f->books, 1);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
+    double to_fill = 0;
+    if (step) {
+      const double deferred = (1 - step->make_up) * books[BOOK_COUNT * cell + REMAINDER];
+      to_fill = excess_over(f, phi0, old, books, cell) - deferred;
+    }
     const double volume = f->mesh->volumes[cell];
     f->capacity[cell] = volume * f->storativity[cell] * per_dt;
-    f->supply[cell] =
-        volume * ((source ? source[cell] : 0) - (f->content[cell] - old_content[cell]) * per_dt);
+    f->supply[cell] = volume * ((source ? source[cell] : 0) - to_fill * per_dt);
   }
   return wells_add_to_balances(f);
+}
+
+double storage_pressure_noise(const flow *f) {
+  const double of_dilation = tufa_field_noise(f->dilation);
+  double noise = 0;
+  for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
+    const double of_content = of_dilation + 16 * DBL_EPSILON * fabs(f->gained[cell]);
+    if (f->storativity[cell] > 0 && of_content > noise * f->storativity[cell])
+      noise = of_content / f->storativity[cell];
+  }
+  return tufa_max(f->mesh, noise);
 }
 
 void storage_record_sources(flow *f) {
@@ -54,7 +79,24 @@ void storage_record_sources(flow *f) {
   wells_record(f);
 }
 
-void storage_advance(flow *f, double dt) {
+/* A compensated sum, since a step may add less than the content's last digit. */
+static void add_to_content(flow *f, const tufa_step *step, const double *outflow) {
+  const double *injection = tufa_level(f->fluid_injection, 0);
+  const double *production = tufa_level(f->fluid_production, 0);
+  const double *old = tufa_level(f->fluid_content, 1), *before = tufa_level(f->books, 1);
+  double *theta = tufa_write(f->fluid_content), *books = tufa_write(f->books);
+  for (int cell = 0; cell < f->mesh->cell_count;
+       cell++, before += BOOK_COUNT, books += BOOK_COUNT) {
+    const double rate = injection[cell] - production[cell] - outflow[cell] / f->mesh->volumes[cell];
+    const double added = step->dt * rate + before[ROUNDED_OFF];
+    theta[cell] = old[cell] + added;
+    books[ROUNDED_OFF] = added - (theta[cell] - old[cell]);
+    books[REMAINDER] = (1 - step->make_up) * before[REMAINDER];
+  }
+}
+
+void storage_advance(flow *f, const tufa_step *step) {
+  const double dt = step->dt;
   const tufa_mesh *mesh = f->mesh;
   const int dim = mesh->dim;
   const double *injection = tufa_level(f->fluid_injection, 0), *q = tufa_level(f->flux, 0);
@@ -72,11 +114,7 @@ void storage_advance(flow *f, double dt) {
     else if (cells[0] < mesh->owned_cell_count)
       tufa_turnover_add(&turnover, dt * through);
   }
-  const double *old = tufa_level(f->fluid_content, 1);
-  double *theta = tufa_write(f->fluid_content);
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    theta[cell] =
-        old[cell] + dt * (injection[cell] - production[cell] - outflow[cell] / mesh->volumes[cell]);
+  add_to_content(f, step, outflow);
   for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
     turnover.inflow += dt * mesh->volumes[cell] * injection[cell];
     turnover.outflow += dt * mesh->volumes[cell] * production[cell];
@@ -84,12 +122,35 @@ void storage_advance(flow *f, double dt) {
   tufa_balance_record(f->balance, &turnover);
 }
 
+/* Linear storage knows neither limit. A little over 1 is water compressed in an open channel. */
+static void check_content(const flow *f, double time) {
+  for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
+    if (f->content[cell] <= 0)
+      tufa_warn(f->instance,
+                "more water has been taken than there was: the fluid content is %.3g in %s at "
+                "t = %.6g s, at a pressure of %.3g Pa; lower the rates, or open a boundary",
+                f->content[cell], tufa_name_cell(f->mesh, cell).text, time,
+                tufa_level(f->pressure, 0)[cell]);
+    if (f->content[cell] > 1.1)
+      tufa_warn(f->instance,
+                "the rock holds more than its volume of water: the fluid content is %.3g in %s at "
+                "t = %.6g s, at a pressure of %.3g Pa; lower the rates, or open a boundary",
+                f->content[cell], tufa_name_cell(f->mesh, cell).text, time,
+                tufa_level(f->pressure, 0)[cell]);
+  }
+}
+
 tufa_status storage_conclude(flow *f, const tufa_step *step) {
   TUFA_TRY(storage_update(f));
-  const double *balanced = tufa_level(f->fluid_content, 0);
-  double *residual = tufa_write(f->mass_residual), largest = 0;
-  for (int cell = 0; step->dt > 0 && cell < f->mesh->cell_count; cell++)
-    residual[cell] = (f->content[cell] - balanced[cell]) / step->dt;
+  check_content(f, step->time);
+  const double *balanced = tufa_level(f->fluid_content, 0), *phi0 = tufa_cells(f->initial_porosity);
+  double *residual = tufa_write(f->mass_residual), *books = tufa_write(f->books), largest = 0;
+  for (int cell = 0; step->dt > 0 && cell < f->mesh->cell_count; cell++) {
+    double *remainder = &books[BOOK_COUNT * cell + REMAINDER];
+    const double excess = excess_over(f, phi0, balanced, books, cell);
+    residual[cell] = (excess - *remainder) / step->dt;
+    *remainder = excess;
+  }
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++)
     largest = tufa_greater(largest, fabs(residual[cell]));
   *tufa_write(f->residual_report) = tufa_max(f->mesh, largest);

@@ -49,11 +49,11 @@ static const tufa_option options[] = {
     {OPTION(boundary), TUFA_BOUNDARIES, NULL, "supports and loads", .members = boundary_options,
      sizeof(solid_boundary)},
     {OPTION(displacement), TUFA_OUTPUT, "m", "displacement, with that of the initial equilibrium",
-     .flags = TUFA_UNKNOWN | TUFA_PREDICTED, TUFA_VECTOR, TUFA_P2},
+     .flags = TUFA_UNKNOWN | TUFA_PREDICTED | TUFA_INSTANT, TUFA_VECTOR, TUFA_P2},
     {OPTION(dilation), TUFA_OUTPUT, "1", "volumetric strain since the initial equilibrium",
      .flags = TUFA_ITERATED},
-    {OPTION(strain), TUFA_OUTPUT, "1", "cell mean of the strain", .shape = TUFA_TENSOR_3D},
-    {OPTION(stress), TUFA_OUTPUT, "Pa", "cell mean of the total stress", .shape = TUFA_TENSOR_3D},
+    {OPTION(strain), TUFA_OUTPUT, "1", "strain", .shape = TUFA_TENSOR_3D},
+    {OPTION(stress), TUFA_OUTPUT, "Pa", "total stress", .shape = TUFA_TENSOR_3D},
     {OPTION(drained_compressibility), TUFA_OUTPUT, "1/Pa", "1/K", .flags = TUFA_HIDDEN},
     {0}};
 
@@ -133,6 +133,8 @@ static tufa_status prepare(tufa_instance *self, void *state) {
                                  TUFA_POSITIVE_DEFINITE);
   s->stencil = tufa_system_couple_cells(s->system);
   s->applied = TUFA_NEW(self, double, size);
+  if (s->initial_stress)
+    s->initial_stress_rises = TUFA_NEW(self, double, (size_t)9 * (dim + 1) * s->mesh->cell_count);
   s->rhs = TUFA_NEW(self, double, size);
   s->unknowns = TUFA_NEW(self, double, size);
   s->seen_loads = TUFA_NEW(self, uint64_t, 2 * s->boundary.count + 2);
@@ -141,6 +143,8 @@ static tufa_status prepare(tufa_instance *self, void *state) {
     tufa_basis_gradients(s->space, cell, tufa_rule_of(dim, 1)->points,
                          s->mean_gradients + cell * per_cell);
   supports_create(self, s);
+  tufa_field_set_reconstruction(s->strain, strain_at, s);
+  tufa_field_set_reconstruction(s->stress, stress_at, s);
   return check_no_rigid_motion(s);
 }
 
@@ -178,6 +182,19 @@ static tufa_status update_system(solid *s) {
   return TUFA_OK;
 }
 
+/* A step's change may be a tiny share of the initial equilibrium's displacement. */
+static tufa_tolerance tolerance_for(const solid *s) {
+  const double *u = tufa_level(s->displacement, 0), *old = tufa_level(s->displacement, 1);
+  double size = 0, change = 0;
+  for (int i = 0; i < s->mesh->dim * s->space->node_count; i++) {
+    size = tufa_greater(size, fabs(u[i]));
+    change = tufa_greater(change, fabs(u[i] - old[i]));
+  }
+  size = tufa_max(s->mesh, size);
+  change = tufa_max(s->mesh, change);
+  return (tufa_tolerance){INFINITY, fmin(1e-10 * size, 1e-7 * change)};
+}
+
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
   solid *s = state;
   const int size = s->mesh->dim * s->space->node_count;
@@ -185,11 +202,7 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
   memcpy(s->unknowns, tufa_level(s->displacement, 0), size * sizeof(double));
   supports_rotate(s, true, s->unknowns);
   TUFA_TRY(supports_impose(s, s->unknowns));
-  double largest = 0;
-  for (int i = 0; i < size; i++)
-    largest = tufa_greater(largest, fabs(s->unknowns[i]));
-  const tufa_tolerance tolerance = {INFINITY, 1e-10 * tufa_max(s->mesh, largest)};
-  TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance));
+  TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance_for(s)));
   supports_rotate(s, false,
                   memcpy(tufa_write(s->displacement), s->unknowns, size * sizeof(double)));
   recover_stress(s);
@@ -211,7 +224,22 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
+/* A linear model may be in any units, so only what cannot be at all is a fault. */
+static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
+  const solid *s = state;
+  for (int cell = 0; cell < s->mesh->owned_cell_count; cell++) {
+    const double *strain = tufa_level(s->strain, 0) + 9 * cell;
+    const double volumetric = strain[0] + strain[4] + strain[8];
+    if (volumetric <= -1)
+      tufa_warn(self,
+                "%s is pressed to less than nothing at t = %.6g s: its volumetric strain is %.3g; "
+                "check that the moduli and the loads are in Pa",
+                tufa_name_cell(s->mesh, cell).text, step->time, volumetric);
+  }
+  return TUFA_OK;
+}
+
 TUFA_PLUGIN(.name = "poroelastic", .summary = "Linear poroelastic solid, with displacement in P2",
             .state_size = sizeof(solid), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance);
+            .advance = advance, .conclude = conclude);

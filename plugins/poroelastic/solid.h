@@ -54,9 +54,10 @@ typedef struct solid {
   int support_count;
   int *support_of; /* [node], or −1 */
 
-  double *lame, *shear;   /* [cell] λ and G */
-  double *mean_gradients; /* [cell][node][dim] */
-  double *applied;        /* the load of tractions, body forces and σ_0 */
+  double *lame, *shear;         /* [cell] λ and G */
+  double *mean_gradients;       /* [cell][node][dim] */
+  double *applied;              /* the load of tractions, body forces and σ_0 */
+  double *initial_stress_rises; /* [cell][vertex][9] of σ_0 over its mean; null if there is none */
   double *rhs, *unknowns;
   uint64_t seen_stiffness, seen_poisson_ratio, *seen_loads;
 } solid;
@@ -80,5 +81,22 @@ tufa_status assemble_applied_loads(solid *s);
 /* rhs = the applied loads, the weight and the pore pressure. */
 void assemble_rhs(solid *s);
 
+/* The isotropic stress that is not from strain, negated: α (p − p_0) + K ε_f. */
+typedef struct swelling {
+  const double *alpha, *p, *p0, *free_dilation, *compressibility;
+} swelling;
+
+swelling swelling_of(const solid *s);
+
+static inline double swelling_stress(const swelling *by, int cell) {
+  return (by->p ? by->alpha[cell] * (by->p[cell] - by->p0[cell]) : 0) +
+         (by->free_dilation ? by->free_dilation[cell] / by->compressibility[cell] : 0);
+}
+
+/* stress.c */
+
 /* The cell means of strain and stress, and the dilation, from the displacement. */
 void recover_stress(solid *s);
+
+/* From those means to the values at a point. */
+tufa_reconstruction strain_at, stress_at;

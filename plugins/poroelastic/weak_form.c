@@ -1,6 +1,7 @@
 /* ∫ λ ∇·u ∇·v + 2G ε(u):ε(v) = ∫ (α (p − p_0) + K ε_f) ∇·v − σ_0:∇v + f·v + ∮ t·v
  *
  * p_0 is 0 unless there is a σ_0. */
+#include <math.h>
 #include <string.h>
 
 #include "solid.h"
@@ -118,11 +119,23 @@ static tufa_status add_body_force(solid *s, int cell) {
   return TUFA_OK;
 }
 
+/* The n points of the rule lie √(n + 1) times nearer to the centroid than the vertices do. */
+static void note_rises(int n, const double *samples, double *rises) {
+  for (int k = 0; k < 9; k++) {
+    double mean = 0;
+    for (int i = 0; i < n; i++)
+      mean += samples[9 * i + k] / n;
+    for (int i = 0; i < n; i++)
+      rises[9 * i + k] = sqrt(n + 1) * (samples[9 * i + k] - mean);
+  }
+}
+
 static tufa_status add_initial_stress(solid *s, int cell) {
   const int dim = s->mesh->dim;
   const tufa_rule *rule = tufa_rule_of(dim, 2);
   double sigma[4 * 9], g[MAX_NODES * 3];
   TUFA_TRY(sample_in_cell(s->initial_stress, cell, rule, sigma));
+  note_rises(dim + 1, sigma, s->initial_stress_rises + (size_t)9 * (dim + 1) * cell);
   for (int q = 0; q < rule->count; q++) {
     tufa_basis_gradients(s->space, cell, rule->points + q * (dim + 1), g);
     for (int i = 0; i < s->space->nodes_per_cell; i++)
@@ -150,20 +163,10 @@ tufa_status assemble_applied_loads(solid *s) {
   return TUFA_OK;
 }
 
-/* The cell values that make up the isotropic stress which is not from strain. */
-typedef struct swelling {
-  const double *alpha, *p, *p0, *free_dilation, *compressibility;
-} swelling;
-
-static swelling swelling_of(const solid *s) {
+swelling swelling_of(const solid *s) {
   return (swelling){tufa_cells(s->biot_coefficient), tufa_cells(s->pressure),
                     tufa_level(s->initial_pressure, 0), tufa_cells(s->free_dilation),
                     tufa_level(s->drained_compressibility, 0)};
-}
-
-static inline double swelling_stress(const swelling *by, int cell) {
-  return (by->p ? by->alpha[cell] * (by->p[cell] - by->p0[cell]) : 0) +
-         (by->free_dilation ? by->free_dilation[cell] / by->compressibility[cell] : 0);
 }
 
 TUFA_KERNEL void swell(const int dim, solid *s, int first, int end) {
@@ -204,52 +207,4 @@ void assemble_rhs(solid *s) {
     tufa_for_cells(s->mesh, add_swelling, s);
   if (s->gravity)
     add_weight(s);
-}
-
-TUFA_KERNEL void mean_strain(const int dim, const solid *s, const double *u, int cell,
-                             double *strain) {
-  const int nodes = (dim + 1) * (dim + 2) / 2;
-  const double *g = s->mean_gradients + (size_t)cell * nodes * dim;
-  double gradient[3][3] = {0};
-  for (int i = 0; i < nodes; i++)
-    for (int a = 0; a < dim; a++)
-      for (int b = 0; b < dim; b++)
-        gradient[a][b] += u[dim * s->space->cell_nodes[cell * nodes + i] + a] * g[i * dim + b];
-  for (int a = 0; a < 3; a++)
-    for (int b = 0; b < 3; b++)
-      strain[3 * a + b] = (gradient[a][b] + gradient[b][a]) / 2;
-}
-
-typedef struct recovery {
-  const solid *solid;
-  double *strain, *stress, *dilation;
-} recovery;
-
-TUFA_KERNEL void recover(const int dim, const recovery *out, int first, int end) {
-  const solid *s = out->solid;
-  const swelling causes = swelling_of(s);
-  const double *u = tufa_level(s->displacement, 0);
-  const double *initial = tufa_level(s->initial_volumetric_strain, 0);
-  const double *sigma0 = tufa_cells(s->initial_stress);
-  for (int cell = first; cell < end; cell++) {
-    double *restrict strain = out->strain + 9 * cell, *restrict stress = out->stress + 9 * cell;
-    mean_strain(dim, s, u, cell, strain);
-    const double volumetric = strain[0] + strain[4] + strain[8];
-    out->dilation[cell] = volumetric - initial[cell];
-    for (int k = 0; k < 9; k++)
-      stress[k] = 2 * s->shear[cell] * strain[k] + (sigma0 ? sigma0[9 * cell + k] : 0);
-    for (int a = 0; a < 3; a++)
-      stress[4 * a] += s->lame[cell] * volumetric - swelling_stress(&causes, cell);
-  }
-}
-
-TUFA_VECTORISED static double recover_cells(void *context, int first, int end) {
-  const recovery *out = context;
-  TUFA_BY_DIM(out->solid->mesh->dim, recover, out, first, end);
-  return 0;
-}
-
-void recover_stress(solid *s) {
-  recovery out = {s, tufa_write(s->strain), tufa_write(s->stress), tufa_write(s->dilation)};
-  tufa_for_cells(s->mesh, recover_cells, &out);
 }

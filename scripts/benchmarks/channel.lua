@@ -58,7 +58,7 @@ setup.mesh, setup.permeability = mesh, permeability()
 local model, step = channel.model(setup)
 
 model:run {
-  step = step, to = math.max(table.unpack(at)), max_step = dt, cfl = cfl,
+  step = step, to = math.max(table.unpack(at)), first_step = 1e-3, max_step = dt, cfl = cfl,
   output = { at = at, every = every > 0 and every or nil },
   on_output = function()
     for _, time in ipairs(at) do

@@ -41,7 +41,7 @@ local chemistry, transport = geochemistry.add(model, {
 
 local one_volume = length / rate
 model:run {
-  step = schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport, tolerance = 1e-4 },
+  step = schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport },
   to = volumes * one_volume, first_step = 1e-3 * one_volume,
   max_step = tufa.parameter("step", 0.05, "longest step, in volumes of the core") * one_volume,
   output = { every = volumes * one_volume / 5, pictures = { "porosity" } },

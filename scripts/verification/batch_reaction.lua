@@ -11,15 +11,14 @@ local phi, c0, moles_per_volume = 0.2, 0.1, 2500 * 10
 ---@return tufa.Model, tufa.Stage
 local function batch(fields, chemistry)
   local model = tufa.model { mesh = verify.column(2, 1, 2) }
-  model:define {
-    initial_porosity = phi, porosity = laws.porosity.rigid(), flux = { 0, 0 }, pressure = 1e6, temperature = 20,
-  }
+  model:define { initial_porosity = phi, porosity = laws.porosity.rigid(), flux = { 0, 0 } }
   model:define(fields)
   return model, { model:add("calcite-chemistry", chemistry), model:add("eg-transport", { initial = c0, order = 4 }) }
 end
 
 for _, case in ipairs { { "explicit", 0.5 }, { "cvode", 0.5 }, { "cvode", 500 } } do
-  local model, step = batch({ surface_area = laws.surface_area.logarithmic { initial = 5000 } },
+  local model, step = batch(
+    { surface_area = laws.surface_area.logarithmic { initial = 5000 }, pressure = 1e6, temperature = 20 },
     { rate = laws.calcite.empirical(), integrator = case[1] })
   local worst, label = 0, ("%s, steps of %g s: "):format(case[1], case[2])
   model:run {

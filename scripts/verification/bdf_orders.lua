@@ -1,14 +1,15 @@
--- Orders of BDF1 to BDF4 on uneven steps. The solution c = x + sin⁶ t is linear in space, so all the
--- error is from time, and it starts so flat that the first, low-order steps add none.
+-- Orders of BDF1 to BDF4 on uneven steps. The solution c = sin⁶ t is even in space, so all the error
+-- is from time, and it starts so flat that the first, low-order steps add none. It has an inflow, a
+-- fixed value and decay, since a source alone is integrated exactly.
 local tufa = require "tufa"
 local verify = require "support.verify"
 
-local phi, flux, duration = 0.5, 0.3, 2
+local phi, flux, decay, duration = 0.5, 0.3, 1, 2
 local pattern = { 1, 1.7, 0.8, 1.2, 0.6, 0.7 } -- of mean 1
 
 ---@type tufa.Law
 local function exact(s)
-  return s.x + math.sin(s.t) ^ 6
+  return math.sin(s.t) ^ 6
 end
 
 ---@param order integer
@@ -17,12 +18,12 @@ end
 local function error_after(order, steps)
   local model = tufa.model { mesh = verify.column(2, 1, 4) }
   model:define {
-    porosity = phi, flux = { flux, 0 }, effective_diffusion = 0.05,
-    solute_source = function(s) return phi * 6 * math.sin(s.t) ^ 5 * math.cos(s.t) + flux end,
+    porosity = phi, flux = { flux, 0 }, effective_diffusion = 0.05, decay_rate = decay,
+    solute_source = function(s) return phi * (6 * math.sin(s.t) ^ 5 * math.cos(s.t) + decay * exact(s)) end,
   }
   local transport = model:add("eg-transport", {
-    initial = exact, order = order, stabilisation = 0,
-    boundary = { left = { concentration = exact }, right = { concentration = exact } },
+    initial = exact, order = order,
+    boundary = { left = { inflow = exact }, right = { concentration = exact } },
   })
   local worst = 0
   for step = 1, steps do

@@ -19,7 +19,7 @@ local chemistry, transport = geochemistry.add(model, {
     injected = { pH = 7, Mg = 1e-3, Cl = 2e-3 },
   },
   minerals = { Calcite = { amount = 1.2206e-4 * unit.mol_per_litre * phi }, Dolomite = { amount = 0 } },
-  initial = "resident", inflow = { left = "injected" }, transport = { stabilisation = 0 },
+  initial = "resident", inflow = { left = "injected" },
 })
 local on_step, check_elements = follow_elements(model, {
   Ca = { Calcite = 1, Dolomite = 1 }, Mg = { Dolomite = 1 }, C = { Calcite = 1, Dolomite = 2 }, Cl = {},

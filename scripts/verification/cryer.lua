@@ -33,9 +33,7 @@ local flow = model:add("mixed-darcy", { initial = 0, boundary = { outside = { pr
 
 follow_centre {
   model = model,
-  step = schemes.fixed_stress {
-    flow = flow, solid = solid, watch = "pressure", scale = 1, tolerance = 1e-5, anderson = 5,
-  },
+  step = schemes.fixed_stress { flow = flow, solid = solid },
   centre = { 0, 0, 0 }, exact = centre_pressure, peak = { 1.3075, 0.0494 }, limit = 0.02, title = "Cryer",
 }
 verify.finish()

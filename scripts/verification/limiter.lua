@@ -9,7 +9,7 @@ local verify = require "support.verify"
 ---@param run tufa.Run
 ---@return number beyond the largest excursion
 local function advect(label, model, options, run)
-  options.stabilisation = 0
+  model:define { longitudinal_dispersivity = 0 }
   local beyond = 0
   run.step, run.output = model:add("eg-transport", options), false
   function run.on_step()
@@ -36,7 +36,7 @@ local function step(label, dimension, cfl, limiter)
   model:define { porosity = 1, flux = { table.unpack({ 1, 0, 0 }, 1, dimension) } }
   local options = { initial = 0, limiter = limiter, order = 3, boundary = { left = { inflow = 1 } } }
   return model, advect(label, model, options,
-    { to = 0.4, first_step = 1e-4, cfl = cfl })
+    { to = 0.4, first_step = 1e-4, cfl = cfl, accuracy = false }) -- the bounds hold however long the steps
 end
 
 for dimension = 1, 3 do

@@ -50,9 +50,7 @@ local flow = model:add("mixed-darcy", { initial = 0, boundary = { right = { pres
 
 follow_centre {
   model = model,
-  step = schemes.fixed_stress {
-    flow = flow, solid = solid, watch = "pressure", scale = 1, anderson = 5,
-  },
+  step = schemes.fixed_stress { flow = flow, solid = solid },
   centre = { 0, 0 }, exact = function(T) return pressure(0, T) end,
   peak = { 1.1069, 0.0716 }, limit = 0.01, title = "Mandel",
 }

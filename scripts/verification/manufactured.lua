@@ -52,7 +52,8 @@ end
 ---@param mesh tufa.Mesh
 ---@return table<string, number>
 local function elasticity(mesh)
-  local w, a, lame, G = waves[mesh.dimension], directions[mesh.dimension], 2, 1
+  local w, lame, G = waves[mesh.dimension], 2, 1
+  local a = list(#w, function(i) return directions[#w][i] / 10 end)
   local force = list(#w, function(i) return (lame + G) * dot(a, w) * w[i] + G * dot(w, w) * a[i] end)
   local traction = list(#w, function(i) return (i == 1 and lame * dot(a, w) or 0) + G * (a[i] * w[1] + a[1] * w[i]) end)
   local model = tufa.model { mesh = mesh }
@@ -100,7 +101,7 @@ local function transport(mesh)
   }
   local exact = wave(1, math.sin, w)
   local stage = model:add("eg-transport", {
-    initial = 0, stabilisation = 0, boundary = verify.everywhere(mesh, { concentration = exact }),
+    initial = 0, boundary = verify.everywhere(mesh, { concentration = exact }),
   })
   model:step(stage, 1e9) -- to the steady state
   return { concentration = l2_error(model, "concentration", exact) }

@@ -32,7 +32,7 @@ for dimension = 1, 3 do
   })
   local inlet = { left = { concentration = 1 } }
   local transport = model:add("eg-transport", {
-    initial = 0, stabilisation = 0,
+    initial = 0,
     solutes = {
       inert = { boundary = inlet }, reactive = { boundary = inlet, sorption = sorption, decay_rate = decay_rate },
     },

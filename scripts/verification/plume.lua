@@ -25,9 +25,7 @@ model:define {
   porosity = 0.25, flux = { 0.25 * ex, 0.25 * ey }, longitudinal_dispersivity = along, transverse_dispersivity = across,
 }
 local clean = { inflow = 0 }
-local transport = model:add("eg-transport", {
-  initial = exact, stabilisation = 0, boundary = { left = clean, bottom = clean },
-})
+local transport = model:add("eg-transport", { initial = exact, boundary = { left = clean, bottom = clean } })
 model:run { step = transport, to = distance, first_step = 1e-4, max_step = 0.003, output = false }
 
 local amount = model:integrate "concentration"

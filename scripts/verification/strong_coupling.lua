@@ -14,9 +14,9 @@ end
 
 ---@param dimension 2|3
 ---@param nu number
----@param anderson integer
+---@param is_plain boolean with no acceleration
 ---@return tufa.Model, integer sweeps
-local function bend(dimension, nu, anderson)
+local function bend(dimension, nu, is_plain)
   local mesh = verify.unstructured(dimension, dimension == 2 and 2 or verify.full and 2 or 1)
   local E = 1e5
   local curvature = stress * (1 + nu) / (2 * E)
@@ -35,10 +35,8 @@ local function bend(dimension, nu, anderson)
   end
   local solid = model:add("poroelastic", { boundary = boundary })
   local flow = model:add("mixed-darcy", { initial = 0 })
-  model:step(schemes.fixed_stress {
-    flow = flow, solid = solid, watch = "pressure", scale = stress, tolerance = 1e-7, max_sweeps = 20000,
-    anderson = anderson,
-  }, 1)
+  model:step(schemes.fixed_stress(is_plain and { flow = flow, solid = solid, anderson = 0, max_sweeps = 20000 }
+    or { flow = flow, solid = solid }), 1)
   return model, model:summary().sweeps
 end
 
@@ -46,9 +44,9 @@ for dimension = 2, 3 do
   -- In 3D, ν = 0.25 needs the finer mesh: docs/verification.md has the figures.
   for _, nu in ipairs((dimension == 2 or verify.full) and { 0.25, 0.49 } or { 0.49 }) do
     local label = ("%dD, ν = %g: "):format(dimension, nu)
-    for _, anderson in ipairs { 0, 10 } do
-      local model, sweeps = bend(dimension, nu, anderson)
-      local method = anderson > 0 and "with Anderson" or "plain"
+    for _, is_plain in ipairs { true, false } do
+      local model, sweeps = bend(dimension, nu, is_plain)
+      local method = is_plain and "plain" or "by default"
       verify.note(label .. "sweeps, " .. method, sweeps)
       verify.small(label .. "pressure off the plane, " .. method,
         verify.worst_error(model, "pressure", exact) / (stress / 4), 0.05)

@@ -38,14 +38,11 @@ for dimension = 1, 3 do
     boundary = verify.everywhere(mesh, "roller", { left = { normal_traction = tufa.after(0, -load) } }),
   })
   local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 0 } } })
-  local step = schemes.fixed_stress { flow = flow, solid = solid, watch = "pressure", scale = p0 }
+  local step = schemes.fixed_stress { flow = flow, solid = solid }
 
   for _, row in ipairs(published) do
     local T = row[1]
-    model:run {
-      step = step, to = T * time_scale, first_step = 1e-6 * time_scale, output = false,
-      accuracy = { watch = "pressure", tolerance = 5e-6, scale = p0 },
-    }
+    model:run { step = step, to = T * time_scale, output = false }
     local function exact(s)
       return p0 * series(function(m) return math.sin(m * s.x / length) end, T)
     end

@@ -61,11 +61,11 @@
 ---@field fluid_production? tufa.Field fluid removed per volume
 ---@field longitudinal_dispersivity? tufa.Field dispersivity along the flow
 ---@field transverse_dispersivity? tufa.Field dispersivity across it
----@field stabilisation? number γ of the added diffusion γ h |q|
+---@field stabilisation? number γ of the added diffusion γ h |q|; by default 0 with a dispersivity, else 0.25 less what D_e gives
 ---@field order? integer order of BDF
 ---@field scheme? "sipg"|"iipg"|"nipg" interior penalty method
 ---@field penalty? number β; by default 1.1, raised where a cell's shape needs it
----@field limiter? boolean keep cell means within the range of the data
+---@field limiter? boolean keep cell means and probes within the range of the data
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
 
 ---@class tufa.plugins.geochemistry.components
@@ -209,8 +209,8 @@
 ---@field boundary? table<string, tufa.plugins.poroelastic.boundary|string> supports and loads
 ---@field displacement? string displacement, with that of the initial equilibrium
 ---@field dilation? string volumetric strain since the initial equilibrium
----@field strain? string cell mean of the strain
----@field stress? string cell mean of the total stress
+---@field strain? string strain
+---@field stress? string total stress
 ---@field drained_compressibility? string 1/K
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
 

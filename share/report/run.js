@@ -49,6 +49,7 @@ function showHeading(run, summary) {
     `${summary.wall_seconds.toFixed(1)} s of wall time`);
   document.body.append(html("h1", {}, run.script?.split("/").at(-1)), html("p", { class: "note" }, facts.join(" · ")));
   if (run.error) document.body.append(html("p", { class: "failed" }, run.error));
+  for (const text of run.warnings ?? []) document.body.append(html("p", { class: "warning" }, `warning: ${text}`));
 }
 
 function showRun({ run, summary, units = {}, maps, history, pictures, models, script, pictured }) {

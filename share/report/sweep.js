@@ -33,11 +33,14 @@ function showSweep(sweep) {
   document.body.append(html("h1", {}, `Sweep of ${script}`),
     html("p", { class: "note" }, `${members.length - failed.length} of ${members.length} members finished`));
   section("Failures", ...failed.map(member => html("p", { class: "failed" }, `${member.folder}: ${member.error}`)));
+  section("Warnings", ...members.flatMap(({ folder, warnings }) =>
+    Object.values(warnings).map(text => html("p", { class: "warning" }, `${folder}: ${text}`))));
   section("Comparison", sweep.varied ? comparison(sweep) : null);
   const link = ({ folder, error }) => html("a", { href: relative(folder, error ? "log.txt" : "report.html") },
     error ? "log" : "report");
   const entry = (text, column) => column < sweep.varied || text === "" || isNaN(text) ? text : Number(text);
-  section("Members", table([...names, ""], members.map(member => [...member.row.map(entry), link(member)])));
+  section("Members", table([...names, "warnings", ""], members.map(member =>
+    [...member.row.map(entry), Object.values(member.warnings).length, link(member)])));
   section("Last pictures", grid(members.map(({ folder, picture }) => picture && html("figure", {},
     html("figcaption", {}, folder), html("img", { src: relative(folder, picture), alt: picture, loading: "lazy" })))));
 }

@@ -25,8 +25,8 @@ local function small_channel()
   return channel.model { mesh = mesh, permeability = 8.8e-10, rate = 2e-4 }
 end
 
-case("steps start small and grow by at most 1.3", function()
-  local times = times_of(test.line(), { to = 100, max_step = 5 })
+case("steps start at first_step and grow by at most 1.3", function()
+  local times = times_of(test.line(), { to = 100, first_step = 1e-3, max_step = 5 })
   near(times[1], 1e-3, 1e-4)
   for i = 2, #times do
     assert(times[i] - times[i - 1] <= math.min(5, 1.3 * (times[i - 1] - times[i - 2])) * (1 + 1e-9))

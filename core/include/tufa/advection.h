@@ -16,7 +16,7 @@ typedef struct tufa_equation_spec {
   int order;         /* of BDF */
   double symmetry;   /* −1 for SIPG, 0 for IIPG, 1 for NIPG */
   double penalty;    /* β; NAN takes 1.1, raised on each face to what SIPG needs to be stable */
-  bool limited;      /* keep cell means within the range of the data */
+  bool limited;      /* keep cell means and probes within the range of the data */
   const bool *fixed; /* [boundary face] where c is given. Elsewhere it is given only for inflow */
 } tufa_equation_spec;
 
@@ -34,7 +34,7 @@ typedef struct tufa_coefficients {
 typedef struct tufa_scalar_data {
   const double *boundary; /* [boundary face][point of tufa_rule_of(dim − 1, 2)] */
   const double *injected; /* c_in, [cell] */
-  const double *source;   /* f at the end of the step, [cell] */
+  const double *source;   /* f, [cell]; at the end of the step, unless it is attached */
   const double *gain;     /* s Δt, [cell]: an amount that arrives whole, whatever the order */
 } tufa_scalar_data;
 
@@ -70,6 +70,10 @@ TUFA_API tufa_status tufa_conditions_update(tufa_conditions *conditions,
                                             const tufa_coefficients *coefficients, double dt,
                                             tufa_scalar_data *data);
 
+/* The least and the greatest of the initial values and the present data, over all ranks. */
+TUFA_API void tufa_conditions_range(const tufa_conditions *conditions, double *least,
+                                    double *greatest);
+
 /* D = (γ h + α_T) |q| I + (α_L − α_T) q qᵀ/|q|, with h the cell's longest edge. */
 typedef struct tufa_dispersivity {
   double stabilisation;                    /* γ */
@@ -85,6 +89,12 @@ TUFA_API tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equ
 /* `values` is an EG1 field of the instance, with 2 past levels. */
 TUFA_API tufa_scalar *tufa_create_scalar(tufa_equation *equation, tufa_field *values,
                                          tufa_balance *balance);
+
+/* In `prepare`: where the scalar's data come from. With that, inflow values and the source bring in
+ * exactly their integrals over each step, at any order. Their options must be TUFA_STEP_MEAN, and
+ * data->source must be `source_scale` times the cells of `source`, which may be null. */
+TUFA_API void tufa_scalar_attach(tufa_scalar *scalar, const tufa_conditions *conditions,
+                                 tufa_field *source, double source_scale);
 
 /* Sets an EG1 field to the cell means of `from`, with slopes from its values at the vertices. */
 TUFA_API tufa_status tufa_project_onto_eg(tufa_instance *self, tufa_field *from, tufa_field *onto);

@@ -47,6 +47,9 @@ TUFA_API bool tufa_field_reads(tufa_field *law, const tufa_field *field);
 /* The stored field behind an input if it lies in that space, else null. */
 TUFA_API const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_element element);
 
+/* Whether an input is its option's fallback, since the script gave nothing for it. */
+TUFA_API bool tufa_field_is_fallback(const tufa_field *input);
+
 /* Values to use in place of a field's own, one for each point. */
 typedef struct tufa_trial {
   const tufa_field *field;
@@ -80,5 +83,17 @@ TUFA_API const double *tufa_level(const tufa_field *field, int level);
 
 /* Level 0, to be changed. Call it again whenever you write: it marks the field as changed. */
 TUFA_API double *tufa_write(tufa_field *field);
+
+/* Changes of a stored field under this size are rounding, and neither hold up an iteration nor
+ * shorten a step. Say so, on every rank alike, where it is more than the rounding of the field's
+ * own values, as in a difference of large numbers. The getter takes any field; a law's is 0. */
+TUFA_API void tufa_field_set_noise(tufa_field *field, double size);
+TUFA_API double tufa_field_noise(const tufa_field *field);
+
+/* Improves on the `values` that a field's element has at a point, as from a slope that the plugin
+ * knows. Only probes use it. */
+typedef void tufa_reconstruction(void *context, int cell, const double *lambda, double *values);
+TUFA_API void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *reconstruct,
+                                            void *context);
 
 #endif

@@ -31,6 +31,9 @@ enum tufa_option_flag {
   TUFA_UNKNOWN = 1 << 6,   /* output: what the plugin solves for; counted, and read by probes */
   TUFA_PREDICTED = 1 << 7, /* output: extrapolated in time before an iteration, as a first guess */
   TUFA_DISJOINT = 1 << 8,  /* boundaries: no face may lie in two of them */
+  TUFA_STEP_MEAN = 1 << 9, /* input: a rate. If it is a law of t, it is its mean over the step */
+  TUFA_EVOLVING = 1 << 10, /* output: no unknown, but integrated in time, so it limits the step */
+  TUFA_INSTANT = 1 << 11,  /* output: an unknown that follows other fields, and limits no step */
 };
 
 /* An input that the script does not give is the model's field of the same name, else its

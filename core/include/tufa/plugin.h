@@ -19,6 +19,9 @@ typedef struct tufa_step {
   /* Inside a subcycle, plugins outside it have already reached the end of the outer step. This is
    * dt over the time from the start of this step to there; 1 outside a subcycle. */
   double share;
+  /* The share to make up now of what earlier solves left out of a balance. It is under 1 in a step
+   * much shorter than those were, where all of it at once would be a spike. */
+  double make_up;
 } tufa_step;
 
 /* Hooks run on the main thread, in this order, and any may be null. `state` is a zeroed struct of
@@ -66,6 +69,11 @@ TUFA_API const char *tufa_format(tufa_instance *self, const char *format, ...) T
 TUFA_API tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_element element,
                                        int components, int history);
 
+/* The same, for state that a plugin gained after its first release. A checkpoint without it still
+ * loads, and leaves it as it was at time 0. */
+TUFA_API tufa_field *tufa_create_optional_state(tufa_instance *self, const char *name,
+                                                tufa_element element, int components, int history);
+
 /* A stored field for others to read, as an option of type TUFA_OUTPUT would make it. */
 TUFA_API tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output,
                                         tufa_field **field);
@@ -83,5 +91,10 @@ TUFA_API void tufa_set_crossing_time(tufa_instance *self, double seconds);
 
 /* Tells the user something, once for each `format` and instance. */
 TUFA_API void tufa_notice(tufa_instance *self, const char *format, ...) TUFA_PRINTF(2);
+
+/* The same for what may make the answer wrong. Name the cause, the place, the size and the cure.
+ * It is recorded with the results, and fails a run under --strict. One rank may raise it alone. In
+ * a step it counts only if the step is accepted; judge a state in `conclude`, where it is final. */
+TUFA_API void tufa_warn(tufa_instance *self, const char *format, ...) TUFA_PRINTF(2);
 
 #endif

@@ -44,7 +44,9 @@ typedef struct tufa_tolerance {
 } tufa_tolerance;
 
 /* Solves A x = b, starting from x. A factorisation of an earlier A serves as a preconditioner
- * until its iterations cost more than a new one. */
+ * until its iterations cost more than a new one. It succeeds only if the residual meets the
+ * tolerance, or is down to rounding. Before it returns TUFA_RETRY it has tried double precision, a
+ * new factorisation or hierarchy, and a direct solver. */
 TUFA_API tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
                                        tufa_tolerance tolerance);
 

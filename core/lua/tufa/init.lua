@@ -25,6 +25,7 @@ local tufa = {
   read_numbers = require "tufa.eclipse".read_numbers,
   read_lines = require "tufa.text".lines,
   fail = check.fail,
+  warn = require "tufa.warn",
   write_text = paths.write_text,
   law = fields.law,
   c_law = fields.c_law,
@@ -55,13 +56,14 @@ end
 
 ---@class tufa.Iteration
 ---@field [integer] tufa.Stage
----@field watch tufa.Field
----@field tolerance? number largest relative change of `watch` between two sweeps; 1e-6
----@field scale? number values of `watch` count as at least this large; 0
+---@field watch? tufa.Field the one field to judge by; all that a sweep hands to the next
+---@field tolerance? number of the error left, over the field's change in the step; 1e-5
+---@field relative_to? "change"|"value" with "value", of a sweep's change over each cell's value; 1e-6
+---@field scale? number the change or value of `watch` counts as at least this large; 0
 ---@field max_sweeps? integer before the step is cut; 200
----@field anderson? integer how many sweeps Anderson acceleration mixes; 0
+---@field anderson? integer how many sweeps Anderson acceleration mixes; 10, once sweeps prove slow
 
---- Repeats stages until a field stops changing.
+--- Repeats stages until they agree.
 ---@param iteration tufa.Iteration
 ---@return tufa.Stage
 function tufa.iterate(iteration)

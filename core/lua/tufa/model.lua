@@ -44,12 +44,12 @@ end
 ---@class tufa.Run
 ---@field step? tufa.Stage
 ---@field to number
----@field first_step? number 1e-3
+---@field first_step? number found from the problem's own time scale
 ---@field min_step? number
 ---@field max_step? number
 ---@field growth? number 1.3
 ---@field cfl? number
----@field accuracy? { watch: tufa.Field, tolerance?: number, scale?: number }
+---@field accuracy? { tolerance?: number, watch?: tufa.Field, scale?: number }|boolean
 ---@field output? tufa.Output|false
 ---@field on_step? fun(model: tufa.Model)
 ---@field on_output? fun(model: tufa.Model)

@@ -19,6 +19,13 @@ local function path_of(sweep, member, file)
   return ("%s/%s/%s"):format(sweep.out, member.folder, file)
 end
 
+---@param sweep tufa.Sweep
+---@param member tufa.Member
+---@return string[]
+local function warnings_of(sweep, member)
+  return (native.read_json(path_of(sweep, member, "run.json")) or {}).warnings or {}
+end
+
 --- Results of two versions of a script must not meet in one table.
 ---@param sweep tufa.Sweep
 ---@return tufa.Member[]
@@ -26,10 +33,12 @@ local function unfinished(sweep)
   local script, waiting = native.read_text(sweep.script), {}
   for _, member in ipairs(sweep.members) do
     local record = not sweep.flags["--overwrite"] and native.read_json(path_of(sweep, member, "run.json"))
+    record = record and not record.only_warnings and record
     if record and native.read_text(path_of(sweep, member, "script.lua.txt")) ~= script then
       native.fail(("%s holds runs of another script; add --overwrite, or choose another --out"):format(sweep.out))
     end
-    waiting[#waiting + 1] = not (record and record.status == "finished") and member or nil
+    local fails_now = sweep.flags["--strict"] and #warnings_of(sweep, member) > 0
+    waiting[#waiting + 1] = (fails_now or not (record and record.status == "finished")) and member or nil
   end
   return waiting
 end
@@ -40,8 +49,9 @@ end
 local function start(sweep, member)
   local folder, earlier = sweep.out .. "/" .. member.folder, sweep.flags["--overwrite"] and "--overwrite" or "--resume"
   native.make_folder(folder)
-  local command = { native.home().program, "run", "--out", folder, earlier, "--", sweep.script }
-  return native.spawn(support.joined { command, member.arguments }, path_of(sweep, member, "log.txt"))
+  local command = { native.home().program, "run", "--out", folder, earlier, sweep.flags["--strict"] and "--strict" or nil }
+  local words = support.joined { command, { "--", sweep.script }, member.arguments }
+  return native.spawn(words, path_of(sweep, member, "log.txt"))
 end
 
 ---@param sweep tufa.Sweep
@@ -109,20 +119,36 @@ end
 local function write_comparison(sweep)
   local results, result_names = recorded_results(sweep)
   local names = support.joined { sweep.varied, { "status" }, result_names }
-  local lines, members = { csv.line(support.joined { names, { "folder" } }) }, {}
+  local lines, members = { csv.line(support.joined { names, { "folder", "warnings" } }) }, {}
   for position, member in ipairs(sweep.members) do
     local row = support.joined { member.values, { member.error and "failed" or "finished" } }
     for _, name in ipairs(result_names) do
       local value = results[member][name]
       row[#row + 1] = type(value) == "number" and ("%.12g"):format(value) or value == nil and "" or tostring(value)
     end
-    lines[position + 1] = csv.line(support.joined { row, { member.folder } })
+    local warnings = warnings_of(sweep, member)
+    lines[position + 1] = csv.line(support.joined { row, { member.folder, table.concat(warnings, " | ") } })
     local picture = last_picture(path_of(sweep, member, "."))
-    members[position] = { row = row, folder = member.folder, error = member.error, picture = picture }
+    members[position] = {
+      row = row, folder = member.folder, error = member.error, picture = picture, warnings = warnings,
+    }
   end
   native.write_file(sweep.out .. "/sweep.csv", table.concat(lines))
   native.write_page(sweep.out .. "/sweep.html", "sweep.js",
     { script = sweep.script, names = names, varied = #sweep.varied, members = members })
+end
+
+--- Members tend to share their faults, so only the first that has any is quoted.
+---@param sweep tufa.Sweep
+local function pass_on_warnings(sweep)
+  local warned = {}
+  for _, member in ipairs(sweep.members) do
+    warned[#warned + 1] = #warnings_of(sweep, member) > 0 and member or nil
+  end
+  if warned[1] then
+    native.warn("members", ("%d of %d members have warnings, which sweep.csv lists; %s has: %s"):format(
+      #warned, #sweep.members, warned[1].folder, warnings_of(sweep, warned[1])[1]))
+  end
 end
 
 --- If every member had bad input, so had the sweep.
@@ -142,7 +168,7 @@ end
 ---@param arguments string[]
 return function(arguments)
   local words, flags = support.parse(arguments, {
-    ["--out"] = "", ["-j"] = 1, ["--overwrite"] = false, ["--quiet"] = false,
+    ["--out"] = "", ["-j"] = 1, ["--overwrite"] = false, ["--strict"] = false, ["--quiet"] = false,
   })
   local script = table.remove(words, 1) or native.fail "tufa sweep needs a script"
   if not math.tointeger(flags["-j"]) or flags["-j"] < 1 then
@@ -153,6 +179,7 @@ return function(arguments)
   sweep.members, sweep.varied = list_members(words)
   run_members(sweep)
   write_comparison(sweep)
+  pass_on_warnings(sweep)
   if not flags["--quiet"] then
     io.stderr:write(("results: %s/sweep.csv\ncomparison: %s/sweep.html\n"):format(out, out))
   end

@@ -1,0 +1,102 @@
+/* The limiter's monotone step: backward Euler for the cell means, with upwind advection and
+ * two-point diffusion. */
+#include <string.h>
+
+#include "toolkit/limiter.h"
+
+void monotone_create(limiter *l) {
+  tufa_instance *self = l->equation->instance;
+  const tufa_mesh *mesh = l->equation->mesh;
+  l->system = tufa_create_system(self, tufa_format(self, "%s_limiter", l->equation->spec.name),
+                                 tufa_space_of(mesh, TUFA_P0), 1, TUFA_GENERAL);
+  l->cell_stencil = tufa_system_couple_cells(l->system);
+  l->face_stencil =
+      tufa_system_couple(l->system, &(tufa_stencil){mesh->interior_face_count, 2, 2,
+                                                    mesh->face_cells, mesh->face_cells});
+  l->rhs = TUFA_NEW(self, double, mesh->cell_count);
+  l->monotone_means = TUFA_NEW(self, double, mesh->cell_count);
+  l->face_flows = TUFA_NEW(self, double, mesh->face_count);
+  l->cell_flows = TUFA_NEW(self, double, CELL_FLOW_COUNT * mesh->cell_count);
+}
+
+/* The flow through a face is out * (the first cell's mean) − back * (the value beyond). */
+typedef struct exchange {
+  double out, back;
+} exchange;
+
+static exchange exchange_at(const tufa_equation *e, int face) {
+  const double *nodes = tufa_level(e->flux, 0) + e->mesh->dim * face;
+  double flow = 0;
+  for (int k = 0; k < e->mesh->dim; k++)
+    flow += nodes[k];
+  return (exchange){tufa_greater(flow, 0) + e->conductance[face],
+                    tufa_greater(-flow, 0) + e->conductance[face]};
+}
+
+static void assemble_monotone(limiter *l) {
+  const tufa_equation *e = l->equation;
+  const tufa_mesh *mesh = e->mesh;
+  const double *theta = tufa_level(e->capacity, 0), *production = tufa_level(e->production, 0);
+  tufa_system_clear(l->system);
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    const double loss =
+        mesh->volumes[cell] * (theta[cell] / e->step.dt + e->decay[cell] + production[cell]);
+    tufa_system_add(l->system, l->cell_stencil, cell, &loss);
+  }
+  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
+    const exchange x = exchange_at(e, face);
+    if (face < mesh->interior_face_count)
+      tufa_system_add(l->system, l->face_stencil, face, (double[]){x.out, -x.back, -x.out, x.back});
+    else
+      tufa_system_add(l->system, l->cell_stencil, mesh->face_cells[2 * face], &x.out);
+  }
+  l->is_assembled = true;
+}
+
+static double value_beyond(const limiter *l, const tufa_scalar_data *data, int face) {
+  const tufa_mesh *mesh = l->equation->mesh;
+  if (face < mesh->interior_face_count)
+    return l->monotone_means[mesh->face_cells[2 * face + 1]];
+  double mean = 0;
+  for (int k = 0; k < mesh->dim; k++)
+    mean += data->boundary[(face - mesh->interior_face_count) * mesh->dim + k] / mesh->dim;
+  return mean;
+}
+
+static void find_monotone_flows(limiter *l, const tufa_scalar_data *data) {
+  const tufa_equation *e = l->equation;
+  const tufa_mesh *mesh = e->mesh;
+  const double *injection = tufa_level(e->injection, 0), *production = tufa_level(e->production, 0);
+  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
+    const exchange x = exchange_at(e, face);
+    l->face_flows[face] = x.out * l->monotone_means[mesh->face_cells[2 * face]] -
+                          x.back * value_beyond(l, data, face);
+  }
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    const double volume = mesh->volumes[cell], mean = l->monotone_means[cell];
+    double *flow = l->cell_flows + CELL_FLOW_COUNT * cell;
+    flow[PRODUCED] = volume * production[cell] * mean;
+    flow[INJECTED] = data->injected ? volume * injection[cell] * data->injected[cell] : 0;
+    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - e->decay[cell] * mean);
+  }
+}
+
+tufa_status monotone_step(limiter *l, const tufa_scalar *s, const tufa_scalar_data *data,
+                          double range) {
+  const tufa_equation *e = l->equation;
+  const tufa_mesh *mesh = e->mesh;
+  if (!l->is_assembled)
+    assemble_monotone(l);
+  /* The flows of the state 0 are the right-hand side. */
+  memset(l->monotone_means, 0, mesh->cell_count * sizeof(double));
+  find_monotone_flows(l, data);
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    l->rhs[cell] = s->supply[cell] / e->step.dt;
+    l->monotone_means[cell] = eg_cell_mean(mesh, tufa_level(s->values, 0), cell);
+  }
+  add_net_flows(mesh, l->face_flows, l->cell_flows, l->rhs);
+  TUFA_TRY(
+      tufa_system_solve(l->system, l->rhs, l->monotone_means, equation_tolerance(e, 1e-3 * range)));
+  find_monotone_flows(l, data);
+  return TUFA_OK;
+}

@@ -1,0 +1,90 @@
+/* The pressure at a point. The traces give a cell's mean gradient, by Gauss's theorem, which makes
+ * a linear pressure exact and any smooth one second order. */
+#include <math.h>
+
+#include "flow.h"
+
+static const double *traces_of(const flow *f, int cell, int side) {
+  const int dim = f->mesh->dim;
+  return tufa_level(f->traces, 0) + dim * f->mesh->cell_faces[(dim + 1) * cell + side];
+}
+
+static double sum_of(int count, const double *values) {
+  double sum = 0;
+  for (int i = 0; i < count; i++)
+    sum += values[i];
+  return sum;
+}
+
+/* How far the pressure at each vertex lies above the cell's mean. Side i lies opposite vertex i. */
+static void find_rises(const flow *f, int cell, double *rises) {
+  const int dim = f->mesh->dim;
+  for (int i = 0; i <= dim; i++)
+    rises[i] = tufa_level(f->pressure, 0)[cell] * dim - sum_of(dim, traces_of(f, cell, i));
+  const double mean = sum_of(dim + 1, rises) / (dim + 1);
+  for (int i = 0; i <= dim; i++)
+    rises[i] -= mean;
+}
+
+/* Beside a front that is thinner than the cell, a line would overshoot all that is around it. */
+static double within_traces(const flow *f, int cell, double p) {
+  const int dim = f->mesh->dim;
+  double least = tufa_level(f->pressure, 0)[cell], greatest = least;
+  for (int side = 0; side <= dim; side++) {
+    const double *nodes = traces_of(f, cell, side), sum = sum_of(dim, nodes);
+    for (int m = 0; m < dim; m++) {
+      const double at_vertex = (dim + 1) * nodes[m] - sum;
+      least = tufa_lesser(least, at_vertex);
+      greatest = tufa_greater(greatest, at_vertex);
+    }
+  }
+  return tufa_lesser(tufa_greater(p, least), greatest);
+}
+
+static void initial_pressure_at(void *context, int cell, const double *lambda, double *p) {
+  const flow *f = context;
+  const int n = f->mesh->dim + 1;
+  *p += tufa_dot(n, lambda, tufa_level(f->initial_rises, 0) + n * cell);
+}
+
+static void pressure_at(void *context, int cell, const double *lambda, double *p) {
+  const flow *f = context;
+  if (!*tufa_level(f->has_solved, 0)) {
+    initial_pressure_at(context, cell, lambda, p);
+    return;
+  }
+  double rises[4];
+  find_rises(f, cell, rises);
+  *p = within_traces(f, cell, *p + tufa_dot(f->mesh->dim + 1, lambda, rises));
+}
+
+/* The points of the rule lie √(dim + 2) times nearer to the centroid than the vertices do. Data
+ * that are not smooth in a cell show in a mean that is not the centroid's value, and get no slope.
+ */
+static void rises_from_samples(int n, double centre, double *samples) {
+  const double mean = sum_of(n, samples) / n;
+  double spread = 0;
+  for (int i = 0; i < n; i++)
+    spread = tufa_greater(spread, fabs(samples[i] - mean));
+  const bool is_smooth = fabs(mean - centre) < 0.2 * spread;
+  for (int i = 0; i < n; i++)
+    samples[i] = is_smooth ? sqrt(n + 1) * (samples[i] - mean) : 0;
+}
+
+tufa_status point_values_initialise(flow *f) {
+  const int n = f->mesh->dim + 1;
+  double *rises = tufa_write(f->initial_rises);
+  TUFA_TRY(tufa_sample_cells(f->initial, tufa_rule_of(n - 1, 2), rises));
+  for (int cell = 0; cell < f->mesh->cell_count; cell++)
+    rises_from_samples(n, tufa_cells(f->initial)[cell], rises + n * cell);
+  tufa_field_set_reconstruction(f->pressure, pressure_at, f);
+  tufa_field_set_reconstruction(f->initial_pressure, initial_pressure_at, f);
+  return TUFA_OK;
+}
+
+void point_values_note_steady_start(flow *f) {
+  const int n = f->mesh->dim + 1;
+  double *rises = tufa_write(f->initial_rises);
+  for (int cell = 0; cell < f->mesh->cell_count; cell++)
+    find_rises(f, cell, rises + n * cell);
+}

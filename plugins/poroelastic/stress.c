@@ -1,0 +1,84 @@
+/* Strain and stress, from the displacement. */
+#include <math.h>
+
+#include "solid.h"
+
+static const double STRAIN_NOISE = 1e-12; /* of the largest: a solve's rounding */
+
+/* `g` has the gradients of the cell's basis. */
+TUFA_KERNEL void find_strain(const int dim, const solid *s, const double *u, int cell,
+                             const double *g, double *strain) {
+  const int nodes = (dim + 1) * (dim + 2) / 2;
+  double gradient[3][3] = {0};
+  for (int i = 0; i < nodes; i++)
+    for (int a = 0; a < dim; a++)
+      for (int b = 0; b < dim; b++)
+        gradient[a][b] += u[dim * s->space->cell_nodes[cell * nodes + i] + a] * g[i * dim + b];
+  for (int a = 0; a < 3; a++)
+    for (int b = 0; b < 3; b++)
+      strain[3 * a + b] = (gradient[a][b] + gradient[b][a]) / 2;
+}
+
+typedef struct recovery {
+  const solid *solid;
+  double *strain, *stress, *dilation;
+} recovery;
+
+/* Returns the largest normal strain. */
+TUFA_KERNEL double recover(const int dim, const recovery *out, int first, int end) {
+  const solid *s = out->solid;
+  const swelling causes = swelling_of(s);
+  const double *u = tufa_level(s->displacement, 0);
+  const double *initial = tufa_level(s->initial_volumetric_strain, 0);
+  const double *sigma0 = tufa_cells(s->initial_stress);
+  const int nodes = (dim + 1) * (dim + 2) / 2;
+  double largest = 0;
+  for (int cell = first; cell < end; cell++) {
+    double *restrict strain = out->strain + 9 * cell, *restrict stress = out->stress + 9 * cell;
+    find_strain(dim, s, u, cell, s->mean_gradients + (size_t)cell * nodes * dim, strain);
+    const double volumetric = strain[0] + strain[4] + strain[8];
+    out->dilation[cell] = volumetric - initial[cell];
+    for (int k = 0; k < 9; k++)
+      stress[k] = 2 * s->shear[cell] * strain[k] + (sigma0 ? sigma0[9 * cell + k] : 0);
+    for (int a = 0; a < 3; a++)
+      stress[4 * a] += s->lame[cell] * volumetric - swelling_stress(&causes, cell);
+    for (int a = 0; a < dim; a++)
+      largest = tufa_greater(largest, fabs(strain[4 * a]));
+  }
+  return largest;
+}
+
+TUFA_VECTORISED static double recover_cells(void *context, int first, int end) {
+  const recovery *out = context;
+  return TUFA_BY_DIM(out->solid->mesh->dim, recover, out, first, end);
+}
+
+void recover_stress(solid *s) {
+  recovery out = {s, tufa_write(s->strain), tufa_write(s->stress), tufa_write(s->dilation)};
+  const double largest = tufa_max(s->mesh, tufa_for_cells(s->mesh, recover_cells, &out));
+  tufa_field_set_noise(s->strain, STRAIN_NOISE * largest);
+  tufa_field_set_noise(s->dilation, STRAIN_NOISE * largest);
+}
+
+void strain_at(void *context, int cell, const double *lambda, double *strain) {
+  const solid *s = context;
+  double g[MAX_NODES * 3];
+  tufa_basis_gradients(s->space, cell, lambda, g);
+  TUFA_BY_DIM(s->mesh->dim, find_strain, s, tufa_level(s->displacement, 0), cell, g, strain);
+}
+
+/* The swelling stays the cell's mean, since that is what the strain is in equilibrium with. */
+void stress_at(void *context, int cell, const double *lambda, double *stress) {
+  const solid *s = context;
+  double beyond[9];
+  strain_at(context, cell, lambda, beyond);
+  for (int k = 0; k < 9; k++) {
+    beyond[k] -= tufa_level(s->strain, 0)[9 * cell + k];
+    stress[k] += 2 * s->shear[cell] * beyond[k];
+  }
+  for (int a = 0; a < 3; a++)
+    stress[4 * a] += s->lame[cell] * (beyond[0] + beyond[4] + beyond[8]);
+  for (int k = 0; s->initial_stress_rises && k < 9; k++)
+    for (int i = 0, n = s->mesh->dim + 1; i < n; i++)
+      stress[k] += lambda[i] * s->initial_stress_rises[9 * (n * cell + i) + k];
+}
