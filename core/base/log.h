@@ -25,3 +25,6 @@ void log_clear_status(void);
 
 /* Wall time from an arbitrary origin. */
 double wall_seconds(void);
+
+/* The most memory that this process has held. */
+double peak_memory_bytes(void);

@@ -24,6 +24,9 @@ static const struct command {
     {"sweep",
      "SCRIPT name=A,B name=FROM:TO ... [--out DIR] [-j JOBS] [--overwrite] [--strict] [--quiet]",
      "Run every combination of the values, and compare the results.", command_in_lua},
+    {"converge", "SCRIPT [name=value ...] [--out DIR] [--cost] [--overwrite] [--quiet]",
+     "Estimate the error of each result, from halved steps, a finer mesh and tighter tolerances.",
+     command_in_lua},
     {"plot",
      "DIR FIELD [--out FILE] [--time T] [--log] [--range FROM:TO] [--contours N] [--arrows FIELD] "
      "[--slice AXIS=AT] [--title TEXT]",

@@ -20,6 +20,14 @@ static tufa_status read_count(const char *flag, const char *text, int *count) {
   return TUFA_OK;
 }
 
+/* One digit each for the steps, the mesh and the tolerances. */
+static tufa_status read_refinement(const char *text, refinement *refined) {
+  if (strlen(text) != 3 || strspn(text, "0123") != 3)
+    return TUFA_ERROR(TUFA_INVALID, "--refine takes three digits from 0 to 3, not '%s'", text);
+  *refined = (refinement){text[0] - '0', text[1] - '0', text[2] - '0'};
+  return TUFA_OK;
+}
+
 typedef struct run_flags {
   script_request request;
   int threads;
@@ -55,6 +63,9 @@ static tufa_status take_flag(int found, char **argv, run_flags *given) {
   case 'e':
     request->disturbance.rehearse_steps = true;
     return TUFA_OK;
+  case 'f':
+    request->is_refined = true;
+    return read_refinement(optarg, &request->refined);
   case 'i':
     return read_count("--interrupt-after", optarg, &request->disturbance.interrupt_after);
   default:
@@ -72,6 +83,7 @@ static tufa_status read_flags(int argc, char **argv, run_flags *given) {
                                         {"overwrite", no_argument, NULL, 'w'},
                                         {"strict", no_argument, NULL, 's'},
                                         {"rehearse-steps", no_argument, NULL, 'e'},
+                                        {"refine", required_argument, NULL, 'f'},
                                         {"interrupt-after", required_argument, NULL, 'i'},
                                         {0}};
   for (int found; (found = getopt_long(argc, argv, ":qh", flags, NULL)) != -1;)

@@ -34,7 +34,7 @@ field_set *field_set_create(pool *owner, const mesh *m) {
   int *all_cells = NEW(owner, int, view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++)
     all_cells[cell] = cell;
-  *set = (field_set){.owner = owner, .mesh = view, .all_cells = all_cells};
+  *set = (field_set){.owner = owner, .mesh = view, .all_cells = all_cells, .children = 1};
   for (int i = 0; i < m->regions.count; i++)
     *APPEND(owner, set->regions) = m->regions.items[i];
 

@@ -87,6 +87,7 @@ typedef struct field_set {
   const tufa_mesh *mesh;
   group_list regions;
   const int *all_cells; /* 0, 1, 2, ... */
+  int children;         /* of each of the script's cells: 1, unless `tufa converge` refined them */
   uint64_t counter;
   bool sealed; /* every name that is used has been defined */
   field_list names, optionals, memories;

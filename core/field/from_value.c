@@ -112,12 +112,13 @@ static tufa_status make_bound_law(const value *v, tufa_field *law) {
 static tufa_status from_cell_values(const value *v, field_set *set, pool *owner,
                                     tufa_field **field) {
   const tufa_mesh *view = set->mesh;
-  if (v->item_count != view->total_cell_count)
+  const int count = view->total_cell_count / set->children;
+  if (v->item_count != count)
     return TUFA_ERROR(TUFA_INVALID, "there are %d cell values, but the mesh has %d cells",
-                      v->item_count, view->total_cell_count);
+                      v->item_count, count);
   *field = stored_create(set, owner, TUFA_P0, 1, 0);
   for (int cell = 0; cell < view->cell_count; cell++) {
-    const value *item = &v->items[view->cell_origins[cell]];
+    const value *item = &v->items[view->cell_origins[cell] / set->children];
     if (item->kind != VALUE_NUMBER || !isfinite(item->number))
       return error_within(EXPECTED(item, "a finite number"), "%s", tufa_name_cell(view, cell).text);
     (*field)->levels[0][cell] = item->number;

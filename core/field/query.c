@@ -67,11 +67,13 @@ tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   TUFA_TRY(tufa_field_update(field));
   const tufa_mesh *view = field->set->mesh;
   const size_t n = field_target(field)->components;
-  *means = NEW(owner, double, n * view->total_cell_count + TUFA_MAX_COMPONENTS);
+  const int children = field->set->children, count = view->total_cell_count / children;
+  *means = NEW(owner, double, n *count + TUFA_MAX_COMPONENTS);
   TUFA_TRY(sum_over_ranks(field, *means));
   for (int cell = 0; cell < view->owned_cell_count; cell++)
-    memcpy(*means + n * view->cell_origins[cell], tufa_cells(field) + n * cell, n * sizeof(double));
-  tufa_sum_each(view, (int)n * view->total_cell_count, *means);
+    for (size_t k = 0, parent = view->cell_origins[cell] / children; k < n; k++)
+      (*means)[n * parent + k] += tufa_cells(field)[n * cell + k] / children;
+  tufa_sum_each(view, (int)n * count, *means);
   return TUFA_OK;
 }
 

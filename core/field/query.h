@@ -30,5 +30,5 @@ double magnitude(int components, const double *v);
 /* The cell means of the whole mesh, for the root; null on other ranks. */
 tufa_status field_gather(pool *owner, tufa_field *field, const double **means);
 
-/* The same for every rank, in the mesh file's order. */
+/* The same for every rank, over the script's cells in the mesh file's order. */
 tufa_status field_list_means(pool *owner, tufa_field *field, double **means);

@@ -78,16 +78,10 @@ static int l_mesh_grid(lua_State *L) {
   return finish(L, ON_ROOT(make_grid(L, dim, made)), 1);
 }
 
-static tufa_status refine(const mesh *coarse, mesh **made) {
-  SCRATCH_POOL(scratch);
-  const draft from = mesh_to_draft(&scratch, coarse), fine = draft_refine(&scratch, &from);
-  return mesh_build(&fine, made);
-}
-
 static int l_mesh_refine(lua_State *L) {
   const mesh *coarse = check_mesh(L, 1);
   mesh **made = push_mesh(L);
-  return finish(L, ON_ROOT(refine(coarse, made)), 1);
+  return finish(L, ON_ROOT(mesh_refine(coarse, made)), 1);
 }
 
 /* Calls the function at index 2 with { x, y, z }, and leaves its result. */

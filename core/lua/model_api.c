@@ -11,11 +11,27 @@ enum { ITS_MESH = 1, ITS_OBJECT, ITS_FUNCTIONS };
 
 model_handle *check_model(lua_State *L, int index) { return luaL_checkudata(L, index, MODEL_KEY); }
 
+static void add_to(json_t *sums, const char *key, double x) {
+  json_object_set_new(sums, key, json_real(json_number_value(json_object_get(sums, key)) + x));
+}
+
+/* Starting a model, with its factorisations, is as much work as some twenty steps. */
+static void add_effort(json_t *effort, const model *m) {
+  if (!effort || m->phase != MODEL_STARTED)
+    return;
+  const double cell_steps = m->mesh->view.total_cell_count * ((double)m->counts.steps + 20);
+  add_to(effort, "steps", (double)m->counts.steps);
+  add_to(effort, "cells", m->mesh->view.total_cell_count);
+  add_to(effort, "cell_steps", cell_steps);
+  add_to(effort, "cell_steps_if_refined", cell_steps * (1 << m->mesh->view.dim));
+}
+
 /* It was made after its mesh, so Lua finalises it first. */
 static int collect_model(lua_State *L) {
   const model_handle *handle = check_model(L, 1);
   if (!handle->has_failed && script_of(L)->request->purpose != TO_LIST_PARAMETERS)
     runner_review(&handle->runner);
+  add_effort(script_of(L)->results.effort, handle->runner.model);
   model_destroy(handle->runner.model);
   return 0;
 }
@@ -27,7 +43,7 @@ static int l_model_create(lua_State *L) {
   const char *name = luaL_optstring(L, 3, NULL);
   model_handle *handle = lua_newuserdatauv(L, sizeof *handle, 3);
   model *m;
-  const tufa_status status = model_create(grid, &m);
+  const tufa_status status = model_create(grid, s->request->refined, &m);
   *handle = (model_handle){
       .runner = {.model = m,
                  .disturbance = s->request->disturbance,

@@ -65,7 +65,7 @@ static tufa_status integrate_boundary(lua_State *L, pool *scratch, tufa_field *f
 static tufa_status list_values(lua_State *L, pool *scratch, tufa_field *field) {
   double *means;
   TUFA_TRY(field_list_means(scratch, field, &means));
-  const int count = field->set->mesh->total_cell_count;
+  const int count = field->set->mesh->total_cell_count / field->set->children;
   lua_createtable(L, count, 0);
   for (int i = 0; i < count; i++) {
     push_value_of(L, field, means + (size_t)i * field_target(field)->components);

@@ -228,6 +228,7 @@ static tufa_status conclude(script *s, tufa_status status) {
 }
 
 tufa_status script_run(const script_request *request) {
+  const double began = wall_seconds();
   script s = {.request = request};
   s.results = (results_root){&s.memory,
                              request->results_folder,
@@ -236,6 +237,7 @@ tufa_status script_run(const script_request *request) {
                              json_owned(&s.memory, json_object()),
                              json_owned(&s.memory, json_object())};
   s.parameter_help = json_owned(&s.memory, json_object());
+  s.results.effort = request->is_refined ? json_owned(&s.memory, json_object()) : NULL;
   warnings_begin(&s.memory, request->is_strict);
   tufa_status status = home_find(&s.memory, &s.home);
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
@@ -245,6 +247,8 @@ tufa_status script_run(const script_request *request) {
     if (status == TUFA_OK)
       status = ranks_agree(warnings_gather());
     lua_close(L); /* which reviews the models that are left */
+    json_object_set_new(s.results.effort, "seconds", json_real(wall_seconds() - began));
+    json_object_set_new(s.results.effort, "bytes", json_real(peak_memory_bytes()));
     status = conclude(&s, status);
   } else if (status == TUFA_OK) {
     status = TUFA_ERROR(TUFA_FAILED, "there is no memory for Lua");

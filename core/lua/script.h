@@ -15,6 +15,8 @@ typedef struct script_request {
   earlier_results earlier;
   bool is_strict; /* a warning is a failure */
   disturbance disturbance;
+  bool is_refined; /* it is a run of `tufa converge`, which wants to know its effort */
+  refinement refined;
   /* Instead of a path: a module of tufa.commands, which gets the parameters as its arguments. */
   const char *command;
 } script_request;

@@ -115,7 +115,8 @@ tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *
                        const int *counts, draft *made);
 
 /* Cuts every cell into 2^dim, and keeps the groups. */
-draft draft_refine(pool *owner, const draft *coarse);
+/* Cell i of the file's order has the children from i << dim on. */
+tufa_status mesh_refine(const mesh *coarse, mesh **made);
 
 /* From a gmsh or VTU file. */
 tufa_status draft_read(pool *owner, const char *path, draft *made);

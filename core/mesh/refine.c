@@ -66,7 +66,7 @@ static void refine_groups(pool *owner, refiner *r, draft *fine) {
   }
 }
 
-draft draft_refine(pool *owner, const draft *coarse) {
+static draft draft_refine(pool *owner, const draft *coarse) {
   const int dim = coarse->dim, corners = dim + 1;
   refiner r = {coarse, tuple_map_create(owner, 2, (size_t)coarse->cell_count * dim * corners / 2)};
   draft fine = {.dim = dim, .cell_count = coarse->cell_count << dim};
@@ -97,4 +97,10 @@ draft draft_refine(pool *owner, const draft *coarse) {
            coarse->vertices[r.edges.tuples[2 * edge + 1] * dim + a]) /
           2;
   return fine;
+}
+
+tufa_status mesh_refine(const mesh *coarse, mesh **made) {
+  SCRATCH_POOL(scratch);
+  const draft from = mesh_to_draft(&scratch, coarse), fine = draft_refine(&scratch, &from);
+  return mesh_build(&fine, made);
 }

@@ -6,14 +6,29 @@
 #include "base/error.h"
 #include "base/ranks.h"
 
-tufa_status model_create(const mesh *whole, model **made) {
+static void destroy_mesh(void *grid) { mesh_destroy(grid); }
+
+/* Ranks other than the root have only a stand-in. */
+static tufa_status refine_mesh(model *m, const mesh **whole) {
+  for (int level = 0; level < m->refined.mesh && ranks_is_root(); level++) {
+    mesh *finer = NULL;
+    TUFA_TRY(mesh_refine(*whole, &finer));
+    pool_defer(&m->memory, destroy_mesh, finer);
+    *whole = finer;
+  }
+  return TUFA_OK;
+}
+
+tufa_status model_create(const mesh *whole, refinement refined, model **made) {
   pool memory = {0};
   model *m = *made = NEW(&memory, model, 1);
-  *m = (model){.memory = memory, .crossing_time = NAN};
+  *m = (model){.memory = memory, .refined = refined, .crossing_time = NAN};
+  TUFA_TRY(ranks_agree(refine_mesh(m, &whole)));
   TUFA_TRY(ranks_agree(mesh_distribute(&m->memory, whole, &m->mesh)));
   m->fields = field_set_create(&m->memory, m->mesh);
   m->fields->make_c_law = make_c_law;
   const tufa_mesh *view = &m->mesh->view;
+  m->fields->children = 1 << (refined.mesh * view->dim);
   model_note_trait(m, view->total_cell_count, "the mesh");
   model_note_trait(
       m, weighted_sum_of(view, view->cell_count, m->fields->all_cells, view->dim, view->centroids),

@@ -95,7 +95,7 @@ typedef struct model {
 } model;
 
 /* The mesh must outlive the model. Destroy the model even if this fails. */
-tufa_status model_create(const mesh *whole, model **made);
+tufa_status model_create(const mesh *whole, refinement refined, model **made);
 void model_destroy(model *m);
 
 /* The factor on the tolerances of solvers and iterations. */

@@ -73,6 +73,7 @@ static tufa_status write_record(const results_root *root, const char *failure) {
   json_object_set_new(record, "script", json_string(root->script));
   json_object_set_new(record, "error", json_string(failure));
   json_object_set_new(record, "warnings", texts_of_warnings());
+  json_object_set(record, "effort", root->effort);
   if (!root->is_claimed && root->is_closing)
     json_object_set_new(record, "only_warnings", json_true());
   return json_write(pool_format(&scratch, "%s/run.json", root->folder), record);

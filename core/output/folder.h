@@ -12,6 +12,7 @@ typedef struct results_root {
   earlier_results earlier;
   json_t *parameters;
   json_t *recorded;   /* the numbers that the script gives as its results */
+  json_t *effort;     /* for `tufa converge`; null in any other run */
   const char *status; /* "running", then "finished" or "failed" */
   bool is_claimed, is_recorded, is_closing;
   name_list taken; /* the folders of its models */

@@ -1,7 +1,6 @@
 #include "output/results.h"
 
 #include <string.h>
-#include <sys/resource.h>
 
 #include "base/files.h"
 #include "base/json.h"
@@ -97,8 +96,7 @@ tufa_status results_write_snapshot(results *r, const output_plan *plan) {
 }
 
 static double peak_memory_of_all_ranks(void) {
-  struct rusage usage;
-  double bytes = getrusage(RUSAGE_SELF, &usage) == 0 ? 1024.0 * (double)usage.ru_maxrss : 0;
+  double bytes = peak_memory_bytes();
   ranks_reduce(REDUCE_SUM, 1, &bytes);
   return bytes;
 }

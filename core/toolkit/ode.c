@@ -16,6 +16,7 @@ enum { GROUP = 16 }; /* points. They share their steps, so the hardest sets the 
 
 struct tufa_ode {
   int width; /* unknowns at a point */
+  double tightening;
   SUNContext sundials;
   void *cvode;
   N_Vector y;
@@ -65,6 +66,7 @@ tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
   tufa_ode *ode = *made = TUFA_NEW(self, tufa_ode, 1);
   pool_defer(&self->model->memory, release, ode);
   ode->width = width;
+  ode->tightening = model_tightening(self->model);
   ode->sundials = sundials_context();
   ode->y = N_VNew_Serial(GROUP * width, ode->sundials);
   ode->jacobian = SUNBandMatrix(GROUP * width, width - 1, width - 1, ode->sundials);
@@ -105,7 +107,21 @@ static tufa_status integrate_group(tufa_ode *ode, double *y) {
   return TUFA_OK;
 }
 
-tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y) {
+static const tufa_ode_problem *tightened(pool *owner, const tufa_ode *ode,
+                                         const tufa_ode_problem *given) {
+  const int size = given->point_count * ode->width;
+  double *absolute = NEW(owner, double, size);
+  for (int i = 0; i < size; i++)
+    absolute[i] = ode->tightening * given->absolute_tolerance[i];
+  tufa_ode_problem *problem = pool_copy(owner, given, 1, sizeof *given);
+  problem->relative_tolerance *= ode->tightening;
+  problem->absolute_tolerance = absolute;
+  return problem;
+}
+
+tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *given, double *y) {
+  SCRATCH_POOL(scratch);
+  const tufa_ode_problem *problem = ode->tightening < 1 ? tightened(&scratch, ode, given) : given;
   int left[TUFA_BATCH], count = problem->point_count;
   for (int i = 0; i < count; i++)
     left[i] = i;

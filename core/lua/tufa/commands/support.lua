@@ -1,5 +1,6 @@
 --- What the commands share: their flags, other processes, and templates.
 local native = require "tufa.native"
+local trim = require "tufa.text".trim
 
 local support = {}
 
@@ -64,6 +65,22 @@ function support.execute(words)
   local pipe = assert(io.popen(support.quoted(words) .. " 2>&1"))
   local output = pipe:read "a"
   return select(3, pipe:close()), output
+end
+
+--- Why a run of tufa failed, from all that it printed.
+---@param log string the path of that
+---@param status integer
+---@return string
+function support.cause_of_failure(log, status)
+  return trim(("\n" .. native.read_text(log)):match ".*\ntufa: (.*)" or ("it ended with status %d"):format(status))
+end
+
+--- Where a command writes when it is not told.
+---@param script string
+---@param command string
+---@return string
+function support.default_folder(script, command)
+  return ("results/%s-%s"):format(script:gsub("^.*/", ""):gsub("%.lua$", ""), command)
 end
 
 --- Copies a folder of share/templates to a new one, filling in each @KEY@.

@@ -2,7 +2,6 @@ local native = require "tufa.native"
 local csv = require "tufa.csv"
 local list_members = require "tufa.commands.members"
 local support = require "tufa.commands.support"
-local text = require "tufa.text"
 
 ---@class tufa.Sweep
 ---@field script string
@@ -54,15 +53,6 @@ local function start(sweep, member)
   return native.spawn(words, path_of(sweep, member, "log.txt"))
 end
 
----@param sweep tufa.Sweep
----@param member tufa.Member
----@param status integer
----@return string
-local function cause_of_failure(sweep, member, status)
-  local log = "\n" .. native.read_text(path_of(sweep, member, "log.txt"))
-  return text.trim(log:match ".*\ntufa: (.*)" or ("it ended with status %d"):format(status))
-end
-
 --- Gives each member that fails its `error` and `status`.
 ---@param sweep tufa.Sweep
 local function run_members(sweep)
@@ -78,7 +68,8 @@ local function run_members(sweep)
     end
     local process, status = native.wait()
     local member = running[process]
-    member.status, member.error = status, status ~= 0 and cause_of_failure(sweep, member, status) or nil
+    member.status = status
+    member.error = status ~= 0 and support.cause_of_failure(path_of(sweep, member, "log.txt"), status) or nil
     local left = (os.time() - began) * (#waiting - ended) // ended
     if member.error or not sweep.flags["--quiet"] then
       local outcome = member.error and "failed: " .. member.error or ("finished; about %d s left"):format(left)
@@ -174,7 +165,7 @@ return function(arguments)
   if not math.tointeger(flags["-j"]) or flags["-j"] < 1 then
     native.fail "-j takes a whole number from 1"
   end
-  local out = flags["--out"] or ("results/%s-sweep"):format(script:gsub("^.*/", ""):gsub("%.lua$", ""))
+  local out = flags["--out"] or support.default_folder(script, "sweep")
   local sweep = { script = script, out = out, flags = flags }
   sweep.members, sweep.varied = list_members(words)
   run_members(sweep)
