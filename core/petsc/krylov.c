@@ -1,5 +1,7 @@
 /* Krylov solvers, preconditioned by algebraic multigrid in a subspace with a smoother around it, or
  * in several subspaces, one after another. algebra/subspaces.c chooses those. */
+#include <string.h>
+
 #include "petsc/petsc_backend.h"
 
 typedef struct correction {
@@ -215,8 +217,19 @@ tufa_status krylov_solve(struct krylov *k, const double *r, double *z, double re
   return TUFA_OK;
 }
 
+/* PETSc has room for a few hundred options, and a script may make any number of models. */
+static PetscErrorCode clear_options(const struct krylov *k) {
+  char *all, *rest;
+  PetscCall(PetscOptionsGetAll(NULL, &all));
+  for (const char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+    if (word[0] == '-' && !strncmp(word + 1, k->prefix, strlen(k->prefix)))
+      PetscCall(PetscOptionsClearValue(NULL, word));
+  return PetscFree(all);
+}
+
 void krylov_destroy(void *resource) {
   struct krylov *k = resource;
+  (void)clear_options(k);
   KSPDestroy(&k->solver);
   for (correction *c = k->corrections; c < k->corrections + 3; c++) {
     MatDestroy(&c->embedding);

@@ -47,7 +47,7 @@ static double error_of(const stepper *s, const track *t, const attempt *a) {
 static tufa_status estimate_errors(stepper *s, attempt *a) {
   for (int i = 0; i < s->unknowns.count; i++) {
     track *t = &s->unknowns.items[i];
-    TUFA_TRY(track_measure(t, a->end));
+    TUFA_TRY(track_measure(t, a->end, a->reach));
     const double error = error_of(s, t, a);
     if (error >= a->unknown_error) {
       a->unknown_error = error;
@@ -57,7 +57,7 @@ static tufa_status estimate_errors(stepper *s, attempt *a) {
   if (s->control == CONTROLS_UNKNOWNS)
     a->error = a->unknown_error;
   if (s->control == CONTROLS_WATCHED) {
-    TUFA_TRY(track_measure(a->worst = &s->watched, a->end));
+    TUFA_TRY(track_measure(a->worst = &s->watched, a->end, a->reach));
     a->error = error_of(s, &s->watched, a);
   }
   return TUFA_OK;

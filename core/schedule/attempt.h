@@ -6,6 +6,7 @@
 typedef struct attempt {
   double end;
   double horizon;  /* the next stop, where results matter */
+  double reach;    /* the time in which the data next do something new */
   bool is_forced;  /* it is as short as a step can be, so no error rejects it */
   bool is_audited; /* it has no past, so shorter trials estimate its error */
 

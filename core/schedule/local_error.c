@@ -77,15 +77,15 @@ static void note_miss(track *t, sizes miss) {
   t->gross_miss = tufa_sum(mesh, miss.gross);
 }
 
-tufa_status track_measure(track *t, double end) {
+tufa_status track_measure(track *t, double end, double reach) {
   TUFA_TRY(tufa_field_update(t->field));
   const tufa_mesh *mesh = t->field->set->mesh;
   const int n = field_target(t->field)->components;
   if (t->size != n * mesh->cell_count)
     return TUFA_ERROR(TUFA_INVALID, "'%s' has changed its shape", tufa_field_name(t->field));
   const double *now = tufa_cells(t->field), dt = end - t->past.last_time;
-  const double ahead = dt / (t->past.last_time - t->past.before_time);
-  const double own_share = dt / (end - t->past.before_time);
+  const double last_dt = t->past.last_time - t->past.before_time, ahead = dt / last_dt;
+  const double own_share = dt / (dt + fmin(last_dt, reach));
   sizes miss = {0}, change = {0}, value = {0};
   for (int cell = 0, i = 0; cell < mesh->owned_cell_count; cell++)
     for (int k = 0; k < n; k++, i++) {
@@ -161,6 +161,7 @@ void track_accept(track *t, double end, double credit, bool was_cut_short) {
   past->last_time = end;
   past->steps++;
   past->change = t->change;
+  past->largest_magnitude = fmax(past->largest_magnitude, t->magnitude);
   past->largest_change = fmax(past->largest_change, t->change);
   past->largest_gross_change = fmax(past->largest_gross_change, t->gross_change);
   if (past->largest_change <= noise_of(t)) {

@@ -14,6 +14,7 @@ typedef struct track_state {
   double quiet_until;            /* the last time at which it had not yet changed */
   double change, largest_change; /* from `origin`, in the cell where it is greatest */
   double chatter;                /* misses of this size have outlasted every cut of the step */
+  double chatter_time, largest_magnitude;
 
   /* For the review, as integrals over the domain */
   double largest_gross_change;
@@ -43,8 +44,9 @@ track_list tracks_of_unknowns(model *m);
 /* Collective, like the next three. Forgets the past, and counts changes from the present state. */
 tufa_status track_restart(track *t, double time);
 
-/* Measures the step that has been tried. */
-tufa_status track_measure(track *t, double end);
+/* Measures the step that has been tried. The data bend within `reach`, so a longer last step is no
+ * measure of how smooth the field is. */
+tufa_status track_measure(track *t, double end, double reach);
 
 /* For a step with no past: its miss, from the cell means after a quarter and a half of it. */
 void track_measure_from_trials(track *t, const double *quarter, const double *half);

@@ -18,6 +18,8 @@ static const double CLIMB = 10; /* the growth at the start */
 /* The longest step of the climb, over the time to the next stop; the second with error control. */
 static const double END_OF_CLIMB = 0.01, END_OF_CONTROLLED_CLIMB = 0.1;
 
+static const double SUDDEN_RAMP = 0.1;
+
 enum { MOST_AUDITS = 3 };    /* of a model's first steps, since each costs two more */
 enum { CHATTER_STEPS = 60 }; /* two forced steps within this many are no lone jump */
 
@@ -33,15 +35,17 @@ static double next_event(const model *m, double stop) {
   return time < stop - rounding_at(stop) ? time : stop;
 }
 
+enum { NO_EVENT = -1 };
+
 /* The greatest kind of event from now to `end`. Notes a jump for the plugins' multistep methods. */
 static int meet_events(model *m, double end) {
   field_set *set = m->fields;
-  int kind = EVENT_KINK;
+  int kind = NO_EVENT;
   const int first = events_find(set, nextafter(m->time - rounding_at(m->time), -INFINITY));
   for (int i = first; i < set->events.count && set->events.items[i].time <= end; i++)
     if ((int)set->events.items[i].kind > kind)
       kind = set->events.items[i].kind;
-  if (kind != EVENT_KINK)
+  if (kind > EVENT_KINK)
     m->last_jump = m->time;
   return kind;
 }
@@ -101,11 +105,10 @@ static bool is_behind(const track *t, double time) {
 }
 
 /* A script that limits its steps keeps them across a jump that it did not declare in a table. */
-static tufa_status restart_if_due(stepper *s, double span) {
+static tufa_status restart_if_due(stepper *s, int kind, double span) {
   model *m = s->root->model;
   const bool was_defined = m->last_jump == m->time, is_new_run = s->is_new_run;
   const bool is_free = s->control != CONTROLS_NOTHING || isinf(s->limits.max_step);
-  const int kind = meet_events(m, m->time + rounding_at(m->time));
   s->is_new_run = false;
   if (s->wanted == 0 || kind == EVENT_JUMP)
     return restart(s, span, true);
@@ -113,6 +116,10 @@ static tufa_status restart_if_due(stepper *s, double span) {
     return restart(s, span, is_free || (is_new_run && !isnan(s->limits.first_step)));
   if (is_new_run && !isnan(s->limits.first_step))
     choose_first_step(s, span);
+  /* A ramp that is short beside the steps before it is as good as a jump. */
+  const double next_bend = events_next(m->fields, m->time + rounding_at(m->time));
+  if (kind == EVENT_KINK && fmin(next_bend, s->survey.run.to) - m->time < SUDDEN_RAMP * m->last_dt)
+    return restart(s, span, s->control != CONTROLS_NOTHING);
   const bool was_stepped_apart = s->unknowns.count && is_behind(s->unknowns.items, m->time);
   if (was_stepped_apart || (was_defined && s->control == CONTROLS_NOTHING))
     return restart(s, span, false);
@@ -130,11 +137,10 @@ static double least_step(const stepper *s) {
   return fmax(fmax(s->limits.min_step, negligible), parts_of_a_step(m) * shortest_step_at(m->time));
 }
 
-static void limit_wanted(stepper *s) {
-  const model *m = s->root->model;
+static void limit_wanted(stepper *s, double noticed) {
   s->wanted = fmin(s->wanted, s->limits.max_step);
   if (s->control != CONTROLS_NOTHING || isinf(s->limits.max_step))
-    s->wanted = fmin(s->wanted, survey_furthest_end(&s->survey, m->time) - m->time);
+    s->wanted = fmin(s->wanted, noticed);
   s->wanted = fmax(s->wanted, fmin(least_step(s), s->limits.max_step));
 }
 
@@ -196,14 +202,11 @@ static tufa_status follow_forced_step(stepper *s, const attempt *a) {
   const bool recurs =
       s->past.last_forced_step > 0 && m->counts.steps - s->past.last_forced_step < CHATTER_STEPS;
   s->past.last_forced_step = (double)m->counts.steps;
-  if (recurs)
-    a->worst->past.chatter = fmax(a->worst->past.chatter, 2 * a->worst->miss);
-  if (recurs && a->worst->miss > 1e-3 * a->worst->magnitude)
-    warn(s->place,
-         "%s: '%s' keeps jumping by about %.2g near t = %.6g s, however short the step, so its "
-         "error is not controlled below that; smooth the law that switches, or set max_step",
-         s->place, tufa_field_name(a->worst->field), 2 * a->worst->miss, m->time);
-  return recurs ? TUFA_OK : restart(s, a->horizon - s->past.restart_time, true);
+  if (!recurs)
+    return restart(s, a->horizon - s->past.restart_time, true);
+  a->worst->past.chatter = fmax(a->worst->past.chatter, 2 * a->worst->miss);
+  a->worst->past.chatter_time = m->time;
+  return TUFA_OK;
 }
 
 /* A front that crosses less than a cell in a step owes more of its error to the mesh. */
@@ -270,12 +273,15 @@ static double shortening_for(const attempt *a) {
 tufa_status stepper_step(stepper *s, double output_time) {
   model *m = s->root->model;
   survey_update(&s->survey);
-  TUFA_TRY(ranks_agree(
-      without_retry(restart_if_due(s, next_event(m, output_time) - m->time), TUFA_FAILED)));
-  limit_wanted(s);
+  const int event = meet_events(m, m->time + rounding_at(m->time));
+  const double span = next_event(m, output_time) - m->time;
+  TUFA_TRY(ranks_agree(without_retry(restart_if_due(s, event, span), TUFA_FAILED)));
+  const double noticed = survey_furthest_end(&s->survey, m->time) - m->time;
+  const double reach = event == NO_EVENT ? noticed : fmin(noticed, span);
+  limit_wanted(s, noticed);
   const double stop = next_stop(s, output_time);
   for (int cuts = 0;;) {
-    attempt a = {end_of_step(s, stop), stop};
+    attempt a = {end_of_step(s, stop), stop, reach};
     const double dt = a.end - m->time, whole = parts_of_a_step(m) * dt;
     a.is_forced = fmin(s->wanted, whole) <= least_step(s);
     a.is_audited = cuts == 0 && needs_audit(s, &a);

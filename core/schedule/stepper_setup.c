@@ -85,9 +85,17 @@ void stepper_begin_run(stepper *s, double to) {
   survey_begin_run(&s->survey, m, (period){s->past.run_start, to}, s->limits.max_step);
 }
 
-void stepper_review(const stepper *s) {
+/* Chatter in a field that was still nothing but rounding is no fault. */
+static void review_chatter(const stepper *s, const track *t) {
+  if (t->past.chatter > 1e-3 * t->past.largest_magnitude)
+    warn(s->place,
+         "%s: '%s' kept jumping by about %.2g near t = %.6g s, however short the step, so its "
+         "error was not controlled below that; smooth the law that switches, or set max_step",
+         s->place, tufa_field_name(t->field), t->past.chatter, t->past.chatter_time);
+}
+
+static void review_step_lengths(const stepper *s) {
   SCRATCH_POOL(scratch);
-  survey_review(&s->survey);
   const track *worst = NULL;
   double share = GROSS_ERROR;
   for (const track *t = s->unknowns.items; t < s->unknowns.items + s->unknowns.count; t++)
@@ -101,6 +109,14 @@ void stepper_review(const stepper *s) {
         "%s: the steps are too long for '%s': before t = %.6g s, each step of about %.3g s errs by "
         "%.2g%% of its change; shorten them, or leave their length to Tufa",
         s->place, worst->field->name, worst->past.worst_time, worst->past.worst_dt, 100 * share);
+}
+
+void stepper_review(const stepper *s) {
+  survey_review(&s->survey);
+  review_step_lengths(s);
+  review_chatter(s, &s->watched);
+  for (int i = 0; i < s->unknowns.count; i++)
+    review_chatter(s, &s->unknowns.items[i]);
 }
 
 void stepper_archive(stepper *s, model *m, archive *a) {

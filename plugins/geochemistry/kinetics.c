@@ -107,6 +107,10 @@ static tufa_status try_water(kinetic_batch *b, int i, double t, const double *di
   return speciate(k, &b->solutions[i]);
 }
 
+static double fading_of(double rate, double amount) {
+  return rate > 0 ? tufa_lesser(amount / LAST_TRACE, 1) : 1;
+}
+
 static tufa_status find_rates(void *context, int count, const int *which, double t, const double *y,
                               double *rates) {
   kinetic_batch *b = context;
@@ -124,8 +128,8 @@ static tufa_status find_rates(void *context, int count, const int *which, double
     double rate[TUFA_BATCH];
     TUFA_TRY(tufa_evaluate(k->phases[k->kinetic[m]].rate, &points, rate));
     for (int i = 0; i < count; i++) {
-      const double fading = tufa_lesser(amount_left(k, m, cells[i], y + i * width) / LAST_TRACE, 1);
-      rates[i * width + m] = rate[i] * (rate[i] > 0 ? fading : 1);
+      const double left = amount_left(k, m, cells[i], y + i * width);
+      rates[i * width + m] = rate[i] * fading_of(rate[i], left);
     }
   }
   return TUFA_OK;
@@ -165,18 +169,32 @@ static double noticeable_amount(const chemistry *k, int p, int cell) {
   return water_in(k, cell) * tufa_greater(isinf(least) ? 1 : least, 1e-3);
 }
 
-/* A cell is quiet if its minerals are saturated or gone, and its water stays as it is. */
-static bool is_quiet(const chemistry *k, int m, int cell, double dt, double negligible) {
+/* What a mineral needs over a step, from the least work to the most. */
+typedef enum pace {
+  AT_REST, /* it is saturated or gone */
+  STEADY,  /* the water hardly changes, so its present rate holds */
+  BRISK,
+} pace;
+
+static pace pace_of(const chemistry *k, int m, int cell, double dt, double negligible) {
   const phase *mineral = &k->phases[k->kinetic[m]];
-  const double rate = tufa_cells(mineral->rate)[cell],
-               index = tufa_level(mineral->saturation_index, 1)[cell];
+  const double rate = tufa_cells(mineral->rate)[cell];
   if (tufa_level(mineral->amount, 1)[cell] == 0 && rate >= 0)
-    return true;
-  double drift = 0;
+    return AT_REST;
   for (int j = 0; j < k->n; j++)
-    drift = tufa_greater(drift, fabs(tufa_level(k->components[j].trend, 1)[cell]) * dt *
-                                    water_in(k, cell));
-  return drift < negligible && (fabs(rate) * dt < negligible || fabs(index) < k->tolerance);
+    if (fabs(tufa_level(k->components[j].trend, 1)[cell]) * dt * water_in(k, cell) >= negligible)
+      return BRISK;
+  if (fabs(tufa_level(mineral->saturation_index, 1)[cell]) < k->tolerance)
+    return AT_REST;
+  return fabs(rate) * dt < negligible ? STEADY : BRISK;
+}
+
+/* However little a step dissolves, many of them add up. */
+static void react_steadily(chemistry *k, int m, int cell, double dt) {
+  const int p = k->kinetic[m];
+  const double rate = tufa_cells(k->phases[p].rate)[cell];
+  const double fading = fading_of(rate, tufa_level(k->phases[p].amount, 1)[cell]);
+  dissolve(k, p, cell, within_supply(k, p, cell, fading * rate * dt));
 }
 
 static void restart_from_level_1(chemistry *k) {
@@ -188,6 +206,18 @@ static void restart_from_level_1(chemistry *k) {
            tufa_level(k->phases[k->kinetic[m]].amount, 1), bytes);
 }
 
+/* A step's own error, within the tolerance, is no reason to shorten it. It is mostly far less. */
+static void note_noise(const chemistry *k) {
+  const tufa_mesh *mesh = tufa_mesh_of(k->instance);
+  for (int m = 0; m < k->kinetic_count; m++) {
+    double largest = 0;
+    for (int cell = 0; cell < mesh->owned_cell_count; cell++)
+      largest = tufa_greater(largest, noticeable_amount(k, k->kinetic[m], cell));
+    const double noise = 0.01 * k->tolerance * tufa_max(mesh, largest);
+    tufa_field_set_noise(k->phases[k->kinetic[m]].amount, noise);
+  }
+}
+
 tufa_status kinetics_advance(chemistry *k, const tufa_step *step) {
   kinetic_batch *b = k->batch;
   if (!b)
@@ -196,15 +226,21 @@ tufa_status kinetics_advance(chemistry *k, const tufa_step *step) {
   for (int m = 0; m < k->kinetic_count; m++)
     TUFA_TRY(tufa_field_update(k->phases[k->kinetic[m]].rate));
   TUFA_TRY(find_trials(b));
+  note_noise(k);
   b->count = 0;
   for (int cell = 0; cell < tufa_mesh_of(k->instance)->owned_cell_count; cell++) {
-    bool all_quiet = true;
+    pace paces[MOST_PHASES];
+    bool is_brisk = false;
     for (int m = 0; m < k->kinetic_count; m++) {
       const double negligible = k->tolerance * noticeable_amount(k, k->kinetic[m], cell);
       b->absolute[b->count * k->kinetic_count + m] = negligible;
-      all_quiet = all_quiet && is_quiet(k, m, cell, step->dt, negligible);
+      paces[m] = pace_of(k, m, cell, step->dt, negligible);
+      is_brisk = is_brisk || paces[m] == BRISK;
     }
-    if (all_quiet)
+    for (int m = 0; m < k->kinetic_count && !is_brisk; m++)
+      if (paces[m] == STEADY)
+        react_steadily(k, m, cell, step->dt);
+    if (!is_brisk)
       continue;
     solution_of_cell(k, cell, &b->solutions[b->count]);
     b->cells[b->count++] = cell;

@@ -5,8 +5,6 @@
 
 #include "chemistry.h"
 
-static const double NEGLIGIBLE_AMOUNT = 1e-6; /* mol/m³ of a mineral, for the length of a step */
-
 static const tufa_option component_options[] = {
     {"signed", offsetof(component, is_signed), TUFA_FLAG, NULL, "true for H⁺ alone"},
     {TUFA_MEMBER(component, transported), TUFA_INPUT, "mol/m³",
@@ -118,7 +116,6 @@ static tufa_status declare_outputs(chemistry *k) {
                         p->made.entry.name);
     const unsigned flags = p->rate ? TUFA_EVOLVING : p->initial ? 0 : TUFA_HIDDEN;
     TUFA_TRY(add_output(k, "", &p->made.entry, "", "mol/m³", flags, &p->amount));
-    tufa_field_set_noise(p->amount, NEGLIGIBLE_AMOUNT);
     TUFA_TRY(add_output(k, "SI(", &p->made.entry, ")", "1", 0, &p->saturation_index));
     TUFA_TRY(add_output(k, "SR(", &p->made.entry, ")", "1", TUFA_HIDDEN, &p->saturation_ratio));
     if (is_at_equilibrium(p))
