@@ -28,8 +28,8 @@ def section(script: Path, pht3d: str | None) -> str:
     about = "\n".join(line[3:] for line in itertools.takewhile(lambda line: line[:2] == "--", source.splitlines()))
     extra = [f"reference={pht3d}"] if pht3d and script.stem == "calcite_column" else []
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([ROOT / "build" / "tufa", "run", script, "full=true", *extra, "--quiet", "--out", folder],
-                       check=True)
+        subprocess.run([ROOT / "build" / "tufa", "run", script, "full=true", *extra, "--quiet", "--strict",
+                        "--out", folder], check=True)
         shutil.copy(Path(folder, "plot.png"), ROOT / "docs" / "images" / f"{script.stem}.png")
         checks = Path(folder, "checks.md").read_text()
     return (f"\n## {script.name}\n\n{about}\n\n| check | measured | must be |\n|---|---|---|\n{checks}\n"

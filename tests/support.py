@@ -13,7 +13,8 @@ BUILD = ROOT / os.environ.get("TUFA_BUILD", "build")
 TUFA = BUILD / "tufa"
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
 
-needs_mpi = pytest.mark.skipif(not (BUILD / "core" / "tufa-petsc.so").exists(), reason="built without PETSc")
+has_petsc = (BUILD / "core" / "tufa-petsc.so").exists()
+needs_mpi = pytest.mark.skipif(not has_petsc, reason="built without PETSc")
 needs_reference_data = pytest.mark.skipif(not REFERENCE_DATA.is_dir(), reason="../shared/data is absent")
 
 

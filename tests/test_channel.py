@@ -45,7 +45,7 @@ def test_agrees_with_the_peer(parameters, tmp_path):
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
 def test_examples_start(number, tmp_path):
-    tufa("run", EXAMPLES / f"example{number}.lua", "volume=3", "--out", tmp_path)
+    tufa("run", EXAMPLES / f"example{number}.lua", "volume=3", "--strict", "--out", tmp_path)
     assert_balanced(read_summary(tmp_path))
     mesh = meshio.read(tmp_path / "fields-0001.vtu")
     assert {"flux", "pressure", "concentration", "porosity", "permeability", "viscosity", "mass_residual",
@@ -57,14 +57,14 @@ def test_examples_start(number, tmp_path):
 @pytest.mark.parametrize("rate", [2e-4, 1e-4])
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
 def test_examples_finish(number, rate, tmp_path):
-    tufa("run", EXAMPLES / f"example{number}.lua", f"rate={rate}", "--out", tmp_path)
+    tufa("run", EXAMPLES / f"example{number}.lua", f"rate={rate}", "--strict", "--out", tmp_path)
     summary = read_summary(tmp_path)
     assert_balanced(summary)
     assert summary["time"] == pytest.approx(720 / (30 * rate))
 
 
 def test_the_3d_example(tmp_path):
-    tufa("run", EXAMPLES / "well_3d.lua", "divisions=6", "--out", tmp_path)
+    tufa("run", EXAMPLES / "well_3d.lua", "divisions=6", "--strict", "--out", tmp_path)
     assert_balanced(read_summary(tmp_path))
 
 

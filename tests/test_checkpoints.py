@@ -170,3 +170,20 @@ def test_the_folder_records_its_run(tmp_path):
     assert record["parameters"] == {"a": 2} and record["version"] in tufa("--version").stdout
     assert record["inputs"][str(tmp_path / "a.csv")]["crc32"] == "cbf43926"
     assert (tmp_path / "out" / "script.lua.txt").read_text() == (tmp_path / "script.lua").read_text()
+
+
+@pytest.mark.parametrize("step", [2, 9, 60])
+def test_the_same_bits_under_error_control(step, tmp_path):
+    script = """
+        local tufa = require "tufa"
+        local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 20 } }
+        model:define { initial_porosity = 0.2, viscosity = 1e-3, permeability = 1e-13, fluid_compressibility = 1e-7 }
+        local pump = function(s) return s.t < 500 and 1e-5 * (1 + math.sin(s.t / 100)) or 0 end
+        local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = pump }, right = { pressure = 0 } } })
+        local tracer = model:add("eg-transport", { initial = 0, boundary = { left = { inflow = 1 } } })
+        model:run { step = { flow, tracer }, to = 1000, output = { probes = { inlet = 0.01 }, pictures = {} } }"""
+    (tmp_path / "whole").mkdir()
+    run_text(tmp_path / "whole", script)
+    run_text(tmp_path, script, "--interrupt-after", step, status=1)
+    run_text(tmp_path, script, "--resume")
+    assert_same_bits(tmp_path / "out", tmp_path / "whole" / "out")

@@ -1,4 +1,4 @@
-"""The manual's code runs, its links lead somewhere, and its reference is complete.
+"""The manual's code runs with no warning, its links lead somewhere, and its reference is complete.
 
 A block after <!-- file: NAME --> is saved under that name. Then each sh block runs in turn, in one
 shell. The other lua blocks of a page are one script. Blocks marked console or text are not run.
@@ -25,9 +25,10 @@ def test_code_blocks(page, tmp_path):
             code[language] += text
     environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}",
                    "PKG_CONFIG_PATH": str(BUILD / "core" / "uninstalled")}
-    execute("bash", "-ex", "-c", code["sh"], cwd=tmp_path, env=environment)
+    commands = re.sub(r"^tufa (run|check|sweep) ", r"tufa \1 --strict ", code["sh"], flags=re.MULTILINE)
+    execute("bash", "-ex", "-c", commands, cwd=tmp_path, env=environment)
     if code["lua"]:
-        run_text(tmp_path, code["lua"])
+        run_text(tmp_path, code["lua"], "--strict")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -83,7 +83,10 @@ def test_verification_holds_on_two_ranks(script, tmp_path):
 @pytest.mark.parametrize("file, name", [
     ("solid", "rollers hold on tilted walls, in 2D and 3D"), ("solid", "a roller follows a curved wall"),
     ("fields", "by_region mixes shapes, and computes each part in its own cells"),
-    ("flow", "dense water sinks beside light water")])
+    ("flow", "dense water sinks beside light water"),
+    ("time", "a pressure that follows a ramped rate at once is right at the end of a run"),
+    ("coupling", "a lens finds its level, however much flows through a sand beside it"),
+    ("transport", "probes of a limited scalar stay within its bounds")])
 def test_cases_hold_on_three_ranks(file, name, tmp_path):
     assert "passed" in mpi(3, "run", ROOT / "tests" / "lua" / f"{file}.lua", f"case={name}", "--out", tmp_path).stdout
 
@@ -132,3 +135,17 @@ def test_a_script_can_pass_petsc_options(tmp_path):
 def test_a_small_serial_run_loads_neither_mpi_nor_petsc(tmp_path):
     loaded = run_text(tmp_path, FAILING.replace("FAULT", ""), env={**os.environ, "LD_DEBUG": "files"}).stderr
     assert "libklu" in loaded and "libmpi" not in loaded and "libpetsc" not in loaded
+
+
+@pytest.mark.parametrize("solver", ["method = 'iterative'", "petsc = '-ksp_type preonly -pc_type jacobi'"])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_column_is_solved_by_multigrid_or_else_by_a_direct_solver(solver, ranks, tmp_path):
+    (tmp_path / "s.lua").write_text(f"""
+        local tufa = require "tufa"
+        local model = tufa.model {{ mesh = tufa.mesh.interval {{ size = 1, cells = 100 }} }}
+        model:define {{ initial_porosity = 0.2, permeability = 1e-12, viscosity = 1e-3 }}
+        model:add("mixed-darcy", {{ solver = {{ {solver} }}, initial = 0, steady_start = true,
+          boundary = {{ left = {{ pressure = 1e5 }}, right = {{ pressure = 0 }} }} }})
+        print(model:outflow("flux", "right"))""")
+    done = mpi(ranks, "run", tmp_path / "s.lua")
+    assert float(done.stdout) == pytest.approx(1e-4, rel=1e-7) and ("takes over" in done.stderr) == ("preonly" in solver)

@@ -87,6 +87,12 @@ def test_a_failed_run_has_a_report(tmp_path):
     assert "<b>no luck" in drawn(tmp_path / "out" / "report.html")["errors"][0]
 
 
+def test_warnings_stand_at_the_top(tmp_path):
+    run_text(tmp_path, SCRIPT + 'tufa.warn "<i>mind this"')
+    found = drawn(tmp_path / "out" / "report.html", 'found.above = texts("body > .warning:has(~ section)");')
+    assert found["above"][-1].endswith("<i>mind this")
+
+
 def test_the_comparison_of_a_sweep(tmp_path):
     (tmp_path / "s.lua").write_text('local t = require "tufa" t.record("cube", t.parameter("a", 1, "") ^ 3)')
     tufa("sweep", "s.lua", "a=2:4", cwd=tmp_path)

@@ -11,13 +11,13 @@ LIGHT = {"at_rest", "batch_reaction", "bdf_orders", "mandel", "ogata_banks", "un
 @pytest.mark.parametrize("script", [pytest.param(s, id=s.stem, marks=[] if s.stem in LIGHT else pytest.mark.heavy)
                                     for s in SCRIPTS])
 def test_quick(script, tmp_path):
-    assert "ok " in tufa("run", script, "--out", tmp_path).stdout
+    assert "ok " in tufa("run", script, "--strict", "--out", tmp_path).stdout
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("script", [s for s in SCRIPTS if "verify.full" in s.read_text()], ids=lambda s: s.stem)
 def test_full(script, tmp_path):
-    assert "ok " in tufa("run", script, "full=true", "--out", tmp_path).stdout
+    assert "ok " in tufa("run", script, "full=true", "--strict", "--out", tmp_path).stdout
 
 
 @needs_reference_data
@@ -31,7 +31,7 @@ def test_the_column_against_pht3d(database, tmp_path):
 
 @pytest.mark.slow
 def test_the_pattern_of_dissolution_changes_with_the_rate(tmp_path):
-    tufa("sweep", ROOT / "scripts" / "examples" / "wormholes.lua", "rate=1e-7,1e-4,1e-2", "--out", tmp_path)
+    tufa("sweep", ROOT / "scripts" / "examples" / "wormholes.lua", "rate=1e-7,1e-4,1e-2", "--strict", "--out", tmp_path)
     face, wormholes, uniform = csv.DictReader((tmp_path / "sweep.csv").open())
     assert float(face["filled"]) > 0.75 and float(face["depth"]) < 0.4
     assert float(wormholes["filled"]) < 0.5 and float(wormholes["depth"]) > 1.5 * float(face["depth"])

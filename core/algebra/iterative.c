@@ -19,6 +19,7 @@ typedef struct iterative {
   double fresh_price, latest_price;
 } iterative;
 
+static const double MOST_A_PASS = 1e9; /* beyond it, a Krylov method stalls on its own rounding */
 enum { MOST_PASSES = 6 };
 static const double WORN_OUT = 1.3; /* times the price with a new preconditioner */
 
@@ -58,7 +59,7 @@ static tufa_status update(iterative *s, bool renew) {
 static tufa_status correct(iterative *s, double excess, double *x) {
   const int size = s->residual.A->size;
   int iterations = 0;
-  const double reduce_by = fmax(excess, 4);
+  const double reduce_by = fmin(fmax(excess, 4), MOST_A_PASS);
   const tufa_status status = backend_loaded()->krylov_solve(s->krylov, s->residual.r, s->correction,
                                                             reduce_by, &iterations);
   s->base.counts.iterations += iterations;

@@ -87,10 +87,12 @@ static PetscErrorCode set_up_two_levels(struct krylov *k, PC pc) {
   PetscCall(set_up_correction(k, 0, coarse));
   PetscCall(PCMGSetInterpolation(pc, 1, k->corrections[0].embedding));
   PetscCall(restrict_by_transpose(pc, k->corrections[0].embedding));
+  if (!k->spec.symmetric)
+    return set_options(k, "mg_levels_", "-ksp_type richardson -ksp_max_it 1 -pc_type sor");
+  PetscCall(set_options(k, "mg_levels_", "-ksp_type chebyshev -ksp_max_it 2 -esteig_ksp_type cg"));
+  /* On blocks of one, pbjacobi takes any entry under 2e-16 for zero, whatever the units. */
   return set_options(k, "mg_levels_",
-                     k->spec.symmetric
-                         ? "-ksp_type chebyshev -ksp_max_it 2 -esteig_ksp_type cg -pc_type pbjacobi"
-                         : "-ksp_type richardson -ksp_max_it 1 -pc_type sor");
+                     k->spec.matrix.block > 1 ? "-pc_type pbjacobi" : "-pc_type jacobi");
 }
 
 static PetscErrorCode set_up_blocks(struct krylov *k, PC pc) {

@@ -47,6 +47,7 @@ static double error_of(const stepper *s, const track *t, const attempt *a) {
 static tufa_status estimate_errors(stepper *s, attempt *a) {
   for (int i = 0; i < s->unknowns.count; i++) {
     track *t = &s->unknowns.items[i];
+    t->follows_means = survey_feeds_means_to(&s->survey, t->field);
     TUFA_TRY(track_measure(t, a->end, a->reach));
     const double error = error_of(s, t, a);
     if (error >= a->unknown_error) {
@@ -57,6 +58,7 @@ static tufa_status estimate_errors(stepper *s, attempt *a) {
   if (s->control == CONTROLS_UNKNOWNS)
     a->error = a->unknown_error;
   if (s->control == CONTROLS_WATCHED) {
+    s->watched.follows_means = survey_feeds_means_to(&s->survey, field_target(s->watched.field));
     TUFA_TRY(track_measure(a->worst = &s->watched, a->end, a->reach));
     a->error = error_of(s, &s->watched, a);
   }

@@ -77,6 +77,11 @@ static void note_miss(track *t, sizes miss) {
   t->gross_miss = tufa_sum(mesh, miss.gross);
 }
 
+/* Of x from the interval between a and b. */
+static double distance_from(double x, double a, double b) {
+  return tufa_greater(tufa_greater(tufa_lesser(a, b) - x, x - tufa_greater(a, b)), 0);
+}
+
 tufa_status track_measure(track *t, double end, double reach) {
   TUFA_TRY(tufa_field_update(t->field));
   const tufa_mesh *mesh = t->field->set->mesh;
@@ -86,11 +91,16 @@ tufa_status track_measure(track *t, double end, double reach) {
   const double *now = tufa_cells(t->field), dt = end - t->past.last_time;
   const double last_dt = t->past.last_time - t->past.before_time, ahead = dt / last_dt;
   const double own_share = dt / (dt + fmin(last_dt, reach));
+  /* What follows the mean of a rate at once belongs to the middle of its step. */
+  const double ahead_of_middles = t->follows_means && t->past.steps > 1
+                                      ? (dt + last_dt) / (last_dt + t->past.before_dt)
+                                      : ahead;
   sizes miss = {0}, change = {0}, value = {0};
   for (int cell = 0, i = 0; cell < mesh->owned_cell_count; cell++)
     for (int k = 0; k < n; k++, i++) {
-      const double expected = t->last[i] + ahead * (t->last[i] - t->before[i]);
-      add_size(&miss, own_share * (now[i] - expected), mesh->volumes[cell]);
+      const double moved = now[i] - t->last[i], trend = t->last[i] - t->before[i];
+      const double beyond = distance_from(moved, ahead * trend, ahead_of_middles * trend);
+      add_size(&miss, own_share * beyond, mesh->volumes[cell]);
       add_size(&change, now[i] - t->origin[i], mesh->volumes[cell]);
       add_size(&value, now[i], 0);
     }
@@ -155,6 +165,7 @@ void track_accept(track *t, double end, double credit, bool was_cut_short) {
     double *spare = t->before;
     t->before = t->last;
     t->last = spare;
+    past->before_dt = past->steps > 0 ? past->last_time - past->before_time : 0;
     past->before_time = past->last_time;
   }
   memcpy(t->last, tufa_cells(t->field), t->size * sizeof(double));

@@ -10,6 +10,7 @@
 /* All that a checkpoint keeps of a track besides its arrays. Only doubles. */
 typedef struct track_state {
   double steps;                  /* accepted since the restart; −1 before the first restart */
+  double before_dt;              /* of the step that ended at `before` */
   double last_time, before_time; /* of `last` and `before` */
   double quiet_until;            /* the last time at which it had not yet changed */
   double change, largest_change; /* from `origin`, in the cell where it is greatest */
@@ -32,6 +33,7 @@ typedef struct track {
   track_state past;
 
   /* Of the step under way */
+  bool follows_means;             /* of rates that vary, perhaps at once */
   double miss, change, magnitude; /* the largest of any cell */
   double gross_miss, gross_change;
 } track;

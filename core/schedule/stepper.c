@@ -50,18 +50,14 @@ static int meet_events(model *m, double end) {
   return kind;
 }
 
-static bool has_equal_steps(const stepper *s) {
-  return s->limits.first_step >= s->limits.max_step || s->limits.growth == 1;
-}
-
 /* Before results are taken, there may be a stop for the sake of a short last step. */
 static double next_stop(const stepper *s, double output_time) {
   const model *m = s->root->model;
   const double stop = next_event(m, output_time);
-  if (stop != output_time || has_equal_steps(s))
+  if (stop != output_time || s->is_unjudged)
     return stop;
   const double begins = survey_last_step_begins(&s->survey, stop);
-  const double length = fmax(stop - begins, 100 * shortest_step_at(stop));
+  const double length = fmax(stop - begins, fmax(s->limits.min_step, 100 * shortest_step_at(stop)));
   return fmin(stop - m->time, s->wanted) > 2 * length ? stop - length : stop;
 }
 
@@ -141,6 +137,9 @@ static void limit_wanted(stepper *s, double noticed) {
   s->wanted = fmin(s->wanted, s->limits.max_step);
   if (s->control != CONTROLS_NOTHING || isinf(s->limits.max_step))
     s->wanted = fmin(s->wanted, noticed);
+  const double time = s->root->model->time;
+  if (s->control == CONTROLS_UNKNOWNS)
+    s->wanted = fmin(s->wanted, survey_furthest_unlagged_end(&s->survey, time) - time);
   s->wanted = fmax(s->wanted, fmin(least_step(s), s->limits.max_step));
 }
 
@@ -236,7 +235,7 @@ static tufa_status accept(stepper *s, const attempt *a, double output_time) {
   s->past.audits += a->is_audited;
   accept_tracks(s, a, a->end == output_time);
   if (!s->is_unjudged)
-    survey_check_step(&s->survey, step, a->end == output_time);
+    survey_check_step(&s->survey, step);
   s->parts_left = a->end == s->whole_end ? 0 : s->parts_left - 1;
   if (s->parts_left == 0)
     plan_next_step(s, a);

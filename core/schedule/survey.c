@@ -9,9 +9,9 @@
 /* Changes over one step, as shares of an input's range over the run. A change in one direction
  * cannot pass 1. */
 static const double SURELY_NOTICED = 0.25, PASSED_OVER = 1.2;
-static const double NEGLIGIBLE_LAG = 0.004, GROSS_LAG = 0.15;
+static const double NEGLIGIBLE_LAG = 0.004, SMALL_LAG = 0.02;
 
-enum { SAMPLES_A_STEP = 256 };
+enum { SAMPLES_A_STEP = 256, MOST_STEPS_FOR_LAG = 2000 };
 
 static void release(void *memory) { pool_release(memory); }
 
@@ -98,6 +98,26 @@ static bool is_followed_at_once(const surveyed_input *each) {
   return false;
 }
 
+bool survey_feeds_means_to(const survey *s, const tufa_field *field) {
+  for (int i = 0; i < s->inputs.count; i++)
+    if (s->inputs.items[i].instance->name == field->writer &&
+        is_followed_at_once(&s->inputs.items[i]))
+      return true;
+  return false;
+}
+
+/* A long, ragged record, as of rain, is followed less closely. */
+double survey_furthest_unlagged_end(const survey *s, double time) {
+  double end = INFINITY;
+  for (int i = 0; i < s->inputs.count; i++)
+    if (is_followed_at_once(&s->inputs.items[i])) {
+      const data_signal *rate = &s->inputs.items[i].signal;
+      const double allowed = fmax(SMALL_LAG, rate->variation[rate->count - 1] / MOST_STEPS_FOR_LAG);
+      end = fmin(end, signal_time_of(rate, signal_variation_at(rate, time) + allowed));
+    }
+  return end;
+}
+
 double survey_last_step_begins(const survey *s, double end) {
   double start = -INFINITY;
   for (const surveyed_input *each = s->inputs.items; each < s->inputs.items + s->inputs.count;
@@ -109,7 +129,7 @@ double survey_last_step_begins(const survey *s, double end) {
   return start;
 }
 
-static void check_input(const surveyed_input *each, period step, bool is_output) {
+static void check_input(const surveyed_input *each, period step) {
   SCRATCH_POOL(scratch);
   const double change =
       signal_variation_at(&each->signal, step.to) - signal_variation_at(&each->signal, step.from);
@@ -118,17 +138,12 @@ static void check_input(const surveyed_input *each, period step, bool is_output)
             "the steps are too long for '%s', which rises and falls by %.2g times its range in "
             "the %.3g s before t = %.6g s; lower max_step",
             each->input.field->name, change, step.to - step.from, step.to);
-  else if (is_output && change > GROSS_LAG && is_followed_at_once(each))
-    WARN_OF(each, &scratch,
-            "the steps are too long for '%s', which changes by %.0f%% of its range in the %.3g s "
-            "before t = %.6g s, so that the results there follow its mean; lower max_step",
-            each->input.field->name, 100 * change, step.to - step.from, step.to);
 }
 
-void survey_check_step(const survey *s, period step, bool is_output) {
+void survey_check_step(const survey *s, period step) {
   for (int i = 0; i < s->inputs.count; i++)
     if (s->inputs.items[i].source)
-      check_input(&s->inputs.items[i], step, is_output);
+      check_input(&s->inputs.items[i], step);
 }
 
 void survey_review(const survey *s) {

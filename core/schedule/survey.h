@@ -27,12 +27,18 @@ void survey_update(survey *s);
 /* The latest end of a step from `time` that is sure to notice every law of time. */
 double survey_furthest_end(const survey *s, double time);
 
+/* Whether the field's plugin has rates that vary, and unknowns that follow them at once. */
+bool survey_feeds_means_to(const survey *s, const tufa_field *field);
+
+/* The latest end of a step from `time` whose mean rates are near their values at that end. */
+double survey_furthest_unlagged_end(const survey *s, double time);
+
 /* An unknown that follows a rate at once shows the rate's mean over the last step. This is when a
  * step must begin for that to be near the rate's value at `end`. */
 double survey_last_step_begins(const survey *s, double end);
 
 /* Warns if a step that the script chose was far too long for the data. */
-void survey_check_step(const survey *s, period step, bool is_output);
+void survey_check_step(const survey *s, period step);
 
 /* Warns of the laws of time in which no run has seen anything. */
 void survey_review(const survey *s);

@@ -171,7 +171,7 @@ static double noticeable_amount(const chemistry *k, int p, int cell) {
 
 /* What a mineral needs over a step, from the least work to the most. */
 typedef enum pace {
-  AT_REST, /* it is saturated or gone */
+  AT_REST, /* it is gone, or the water is saturated with it */
   STEADY,  /* the water hardly changes, so its present rate holds */
   BRISK,
 } pace;
@@ -184,9 +184,11 @@ static pace pace_of(const chemistry *k, int m, int cell, double dt, double negli
   for (int j = 0; j < k->n; j++)
     if (fabs(tufa_level(k->components[j].trend, 1)[cell]) * dt * water_in(k, cell) >= negligible)
       return BRISK;
-  if (fabs(tufa_level(mineral->saturation_index, 1)[cell]) < k->tolerance)
-    return AT_REST;
-  return fabs(rate) * dt < negligible ? STEADY : BRISK;
+  /* `negligible` moves the saturation index by about the tolerance. */
+  const double to_go = fabs(tufa_level(mineral->saturation_index, 1)[cell]) / k->tolerance;
+  if (fabs(rate) * dt < negligible * tufa_lesser(to_go / 2, 1))
+    return STEADY;
+  return to_go < 1 ? AT_REST : BRISK;
 }
 
 /* However little a step dissolves, many of them add up. */
@@ -206,14 +208,14 @@ static void restart_from_level_1(chemistry *k) {
            tufa_level(k->phases[k->kinetic[m]].amount, 1), bytes);
 }
 
-/* A step's own error, within the tolerance, is no reason to shorten it. It is mostly far less. */
+/* A step's own error, within the tolerance, is no reason to shorten it. */
 static void note_noise(const chemistry *k) {
   const tufa_mesh *mesh = tufa_mesh_of(k->instance);
   for (int m = 0; m < k->kinetic_count; m++) {
     double largest = 0;
     for (int cell = 0; cell < mesh->owned_cell_count; cell++)
       largest = tufa_greater(largest, noticeable_amount(k, k->kinetic[m], cell));
-    const double noise = 0.01 * k->tolerance * tufa_max(mesh, largest);
+    const double noise = 0.1 * k->tolerance * tufa_max(mesh, largest);
     tufa_field_set_noise(k->phases[k->kinetic[m]].amount, noise);
   }
 }

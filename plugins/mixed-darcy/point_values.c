@@ -4,6 +4,8 @@
 
 #include "flow.h"
 
+enum { MOST_IN_PATCH = 256 };
+
 static const double *traces_of(const flow *f, int cell, int side) {
   const int dim = f->mesh->dim;
   return tufa_level(f->traces, 0) + dim * f->mesh->cell_faces[(dim + 1) * cell + side];
@@ -26,19 +28,56 @@ static void find_rises(const flow *f, int cell, double *rises) {
     rises[i] -= mean;
 }
 
+/* The cells that share a vertex with one cell, that cell first. */
+typedef struct patch {
+  int count, cells[MOST_IN_PATCH];
+} patch;
+
+static bool share_a_vertex(const tufa_mesh *mesh, int a, int b) {
+  const int n = mesh->dim + 1;
+  for (int i = 0; i < n * n; i++)
+    if (mesh->cell_vertices[n * a + i / n] == mesh->cell_vertices[n * b + i % n])
+      return true;
+  return false;
+}
+
+static void add_if_new(const tufa_mesh *mesh, patch *around, int cell) {
+  for (int i = 0; i < around->count; i++)
+    if (around->cells[i] == cell)
+      return;
+  if (around->count < MOST_IN_PATCH && share_a_vertex(mesh, around->cells[0], cell))
+    around->cells[around->count++] = cell;
+}
+
+static void widen(double *range, double p) {
+  range[0] = tufa_lesser(range[0], p);
+  range[1] = tufa_greater(range[1], p);
+}
+
+/* A node of a trace is a weighted mean, from which the values at the face's vertices follow. */
+static void widen_by_trace(int dim, const double *nodes, double *range) {
+  for (int m = 0; m < dim; m++)
+    widen(range, (dim + 1) * nodes[m] - sum_of(dim, nodes));
+}
+
 /* Beside a front that is thinner than the cell, a line would overshoot all that is around it. */
-static double within_traces(const flow *f, int cell, double p) {
-  const int dim = f->mesh->dim;
-  double least = tufa_level(f->pressure, 0)[cell], greatest = least;
-  for (int side = 0; side <= dim; side++) {
-    const double *nodes = traces_of(f, cell, side), sum = sum_of(dim, nodes);
-    for (int m = 0; m < dim; m++) {
-      const double at_vertex = (dim + 1) * nodes[m] - sum;
-      least = tufa_lesser(least, at_vertex);
-      greatest = tufa_greater(greatest, at_vertex);
+static double within_surroundings(const flow *f, int cell, double p) {
+  const tufa_mesh *mesh = f->mesh;
+  double range[2] = {INFINITY, -INFINITY};
+  patch around = {1, {cell}};
+  for (int i = 0; i < around.count; i++) {
+    const int near = around.cells[i];
+    widen(range, tufa_level(f->pressure, 0)[near]);
+    for (int side = 0; side <= mesh->dim; side++) {
+      const int face = mesh->cell_faces[(mesh->dim + 1) * near + side];
+      const int *pair = mesh->face_cells + 2 * face;
+      if (pair[1] >= 0)
+        add_if_new(mesh, &around, pair[pair[0] == near]);
+      else if (face < mesh->interior_face_count + mesh->boundary_face_count)
+        widen_by_trace(mesh->dim, traces_of(f, near, side), range);
     }
   }
-  return tufa_lesser(tufa_greater(p, least), greatest);
+  return tufa_lesser(tufa_greater(p, range[0]), range[1]);
 }
 
 static void initial_pressure_at(void *context, int cell, const double *lambda, double *p) {
@@ -55,7 +94,7 @@ static void pressure_at(void *context, int cell, const double *lambda, double *p
   }
   double rises[4];
   find_rises(f, cell, rises);
-  *p = within_traces(f, cell, *p + tufa_dot(f->mesh->dim + 1, lambda, rises));
+  *p = within_surroundings(f, cell, *p + tufa_dot(f->mesh->dim + 1, lambda, rises));
 }
 
 /* The points of the rule lie √(dim + 2) times nearer to the centroid than the vertices do. Data

@@ -22,6 +22,8 @@ static const double ROUNDING = 256 * DBL_EPSILON;
 static const double HIGH_CONTRAST = 1e10;
 static const double LEAST_SHIFT = 1e-14, GREATEST_SHIFT = 1e-10;
 
+static const double UNDERFLOW = 1e-140; /* the squares of smaller flows are 0 */
+
 enum { MOST_PASSES = 4, MOST_ITERATIONS = 300 };
 
 static void measure_conductances(const flow *f, flow_scales *scales) {
@@ -84,7 +86,7 @@ static double allowed_mismatch(const flow_scales *s) {
 /* The same for the result, in which nothing may flow at all. */
 static double acceptable_mismatch(const flow_scales *s) {
   const double unresolved = DBL_EPSILON * s->pressure_size * s->least_conductance;
-  return fmax(10 * allowed_mismatch(s), unresolved);
+  return fmax(10 * allowed_mismatch(s), fmax(unresolved, UNDERFLOW));
 }
 
 static int node_count(const flow *f) { return f->mesh->dim * f->mesh->face_count; }

@@ -17,8 +17,16 @@ local SAME_STEPS, OTHER_STEPS = 2e-3, 2e-2
 
 local function solve(problem, frame, run)
   local model, step, fields = problem.build(frame)
+  local sizes = {}
+  local function note_sizes()
+    for name, field in pairs(fields) do
+      local least, greatest = model:range(field)
+      sizes[name] = math.max(sizes[name] or 0, -least / frame.load, greatest / frame.load)
+    end
+  end
   for _, share in ipairs { frame.changes.split or 1, frame.changes.split and 1 } do
     local options = { step = step, to = frame.clock + share * problem.duration, output = false }
+    options.on_step = note_sizes
     if run then
       options.first_step, options.max_step = problem.duration / run.steps, problem.duration / run.steps
       options.accuracy = false
@@ -27,7 +35,8 @@ local function solve(problem, frame, run)
   end
   local results = {}
   for name, field in pairs(fields) do
-    results[name] = {}
+    -- A flux is infinite just after a sudden load.
+    results[name] = { size = name ~= "flux" and sizes[name] or 0 }
     for _, value in ipairs(frame:values(model, field)) do
       local is_vector = name == "flux" or name == "displacement"
       for _, number in ipairs(is_vector and frame:own_vector(value) or { value }) do
@@ -38,11 +47,11 @@ local function solve(problem, frame, run)
   return results
 end
 
--- The largest difference in any field, over that field's largest value.
+-- The largest difference in any field, over that field's largest value in the run.
 local function difference(found, expected)
   local worst, worst_name = 0, "any field"
   for name, values in pairs(found) do
-    local size, miss = 0, 0
+    local size, miss = expected[name].size, 0
     for i, value in ipairs(expected[name]) do
       size, miss = math.max(size, math.abs(value)), math.max(miss, math.abs(values[i] - value))
     end

@@ -1,0 +1,138 @@
+"""What may be wrong is said once, is recorded, and fails a strict run. What is sound is left in peace."""
+import csv
+import json
+
+import pytest
+from support import mpi, needs_mpi, run_text, tufa
+
+COLUMN = """
+local tufa = require "tufa"
+local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 40 } }
+model:define { initial_porosity = 0.2, viscosity = 1e-3, permeability = 1e-13, fluid_compressibility = 5e-10 }
+local function flow(left, steady)
+  return model:add("mixed-darcy", { initial = 0, steady_start = steady, boundary = { left = left, right = { pressure = 0 } } })
+end
+local function tracer(inflow)
+  return model:add("eg-transport", { initial = 1, boundary = { left = inflow and { inflow = inflow } } })
+end
+local function run(step, to, options)
+  options = options or {}
+  options.step, options.to, options.output = step, to, options.output or false
+  model:run(options)
+end
+"""
+
+FAULTS = {
+    "nothing reads 'dispersivity'": "model:define { dispersivity = 1 } run(flow { pressure = 1 }, 1)",
+    "nothing reads 'zones'": "model:define { zones = tufa.by_region { 2 } } run(flow { pressure = 1 }, 1)",
+    "more water has been taken": "run(flow { outflow = 1 }, 1)",
+    "more than its volume of water": "run(flow { inflow = 10 }, 1)",
+    "a sink has taken more": "model:define { solute_source = -1 } run({ flow { inflow = 0 }, tracer() }, 1)",
+    "below absolute zero": """model:define { thermal_conductivity = 1, solid_heat_capacity = 1e6, heat_source = -1e9 }
+        run({ flow { inflow = 0 }, model:add("heat", { initial = 20 }) }, 1)""",
+    "pressed to less than nothing": """model:define { youngs_modulus = 10, poisson_ratio = 0, biot_coefficient = 1 }
+        flow { inflow = 0 } model:add("poroelastic", { boundary = { left = "fixed", right = { traction = -1e5 } } })
+        model:solve(false)""",
+    "has no condition": "run({ flow { inflow = 1e-5 }, tracer() }, 1e3)",
+    "it was in no step, so it kept its initial state;": "flow { inflow = 1e-5 } run(tracer(0), 1)",
+    "its input 'viscosity' changed": """model:define { viscosity = function(s) return 1e-3 * (1 + s.concentration) end }
+        flow({ inflow = 1e-5 }, true) run(tracer(0), 1e3)""",
+    "too long for 'pressure': before t = 0.1 s": "run(flow { pressure = 1 }, 0.1, { first_step = 0.1 })",
+    "too long for 'pressure': before t = 5 s":
+        "run(flow { pressure = function(s) return math.sin(6 * s.t) end }, 5, { max_step = 0.2 })",
+    "too long for 'concentration'": """model:define { longitudinal_dispersivity = 0.002 }
+        flow({ inflow = 1e-5 }, true) run(tracer(0), 1e4, { max_step = 5e3 })""",
+    "too long for 'inflow'": """flow({ inflow = 1e-5 }, true)
+        run(tracer(function(s) return 1 + math.exp(-(s.t - 50.5) ^ 2 * 50) end), 100, { first_step = 1, max_step = 1 })""",
+    "could pass over a shorter pulse": "run(flow { inflow = function(s) return s.t > 1 and s.t < 2 and 1 or 0 end }, 1e9)",
+    "script.lua:15: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
+}
+
+SOUND = {
+    "a constant that is read after the run":
+        "model:define { weight = 2 } run(flow { pressure = 1 }, 1) model:mean(function(s) return s.weight end)",
+    "a law that is there for the output": "model:define { head = function(s) return s.pressure / 1e4 end } run(flow { pressure = 1 }, 1)",
+    "a steady flow that is left out": "flow({ inflow = 1e-5 }, true) run(tracer(0), 1e4)",
+    "a plugin that joins in the second run":
+        "local water, salt = flow { inflow = 1e-5 }, tracer(0) run(water, 10) run({ water, salt }, 1e3)",
+    "fifty equal steps": "run(flow { pressure = 1 }, 0.3, { first_step = 0.006, max_step = 0.006 })",
+    "a smooth law of time": "run(flow { pressure = function(s) return math.sin(6 * s.t) end }, 2)",
+    "a law of time that switches": "run(flow { pressure = function(s) return s.t > 1 and 1 or 0 end }, 2)",
+    "long steps that the script stands by": "run(flow { pressure = 1 }, 0.1, { first_step = 0.1, accuracy = false })",
+    "a warning in a step that is undone": """
+        local function refuse() if model:mean "dt" > 0.5 then tufa.warn "undone" return false end end
+        run({ flow { pressure = 0 }, refuse }, 1, { first_step = 1 })""",
+}
+
+
+def warnings_in(done):
+    return [line.removeprefix("warning: ") for line in done.stderr.splitlines() if line.startswith("warning: ")]
+
+
+def recorded(folder):
+    return json.loads((folder / "run.json").read_text())["warnings"]
+
+
+@pytest.mark.parametrize("words", FAULTS)
+def test_a_fault_is_named_once_and_recorded(words, tmp_path):
+    said = warnings_in(run_text(tmp_path, COLUMN + FAULTS[words], "--quiet"))
+    assert sum(words in text for text in said) == 1 and all("script.lua:" in text for text in said)
+    assert recorded(tmp_path / "out") == said
+    assert "with --strict" in run_text(tmp_path, COLUMN + FAULTS[words], "--strict", status=1).stderr
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_a_sound_model_gets_none(name, tmp_path):
+    assert warnings_in(run_text(tmp_path, COLUMN + SOUND[name], "--strict")) == []
+
+
+def test_a_strict_run_fails_even_if_the_script_catches_the_error(tmp_path):
+    run_text(tmp_path, COLUMN + "pcall(run, flow { outflow = 1 }, 1)", "--strict", status=1)
+
+
+def test_a_check_warns_of_unread_data(tmp_path):
+    (tmp_path / "s.lua").write_text(COLUMN + FAULTS["nothing reads 'dispersivity'"])
+    assert "dispersivity" in warnings_in(tufa("check", "s.lua", "--strict", cwd=tmp_path, status=1))[0]
+    assert not (tmp_path / "results").exists()
+
+
+def test_warnings_alone_neither_block_a_run_nor_displace_one(tmp_path):
+    run_text(tmp_path, 'require "tufa".warn "first"')
+    run_text(tmp_path, 'require "tufa".record("kept", 1)')
+    run_text(tmp_path, 'require "tufa".warn "third"')
+    assert json.loads((tmp_path / "out" / "run.json").read_text())["results"] == {"kept": 1}
+
+
+def test_a_line_with_ever_new_texts_is_cut_short(tmp_path):
+    said = warnings_in(run_text(tmp_path, 'for i = 1, 100 do require "tufa".warn("number " .. i) end'))
+    assert len(said) == 11 and "left out" in said[-1]
+
+
+def test_a_resumed_run_keeps_its_warnings(tmp_path):
+    script = COLUMN + """run(flow { pressure = 1 }, 1, {
+        output = {}, on_step = function() if model:summary().steps == 2 then tufa.warn "early" end end })"""
+    run_text(tmp_path, script, "--interrupt-after", 5, status=1)
+    run_text(tmp_path, script, "--resume")
+    assert len(recorded(tmp_path / "out")) == 1 and "early" in recorded(tmp_path / "out")[0]
+
+
+def test_a_sweep_lists_them(tmp_path):
+    (tmp_path / "s.lua").write_text("""local tufa = require "tufa"
+        if tufa.parameter("a", 1, "") == 2 then tufa.warn "two, of all things" end tufa.record("b", 1)""")
+    sweep = ["sweep", "s.lua", "a=1,2", "--out", "out"]
+    assert "1 of 2 members have warnings" in warnings_in(tufa(*sweep, cwd=tmp_path))[0]
+    rows = list(csv.DictReader((tmp_path / "out" / "sweep.csv").open()))
+    assert [row["warnings"] for row in rows] == ["", "s.lua:2: two, of all things"]
+    assert "1 of 2 members failed" in tufa(*sweep, "--strict", cwd=tmp_path, status=1).stderr
+
+
+@needs_mpi
+@pytest.mark.heavy
+@pytest.mark.parametrize("end", ["s.x < 0.1", "s.x > 0.9"])
+def test_a_warning_on_one_rank_is_given_once_and_stops_all(end, tmp_path):
+    (tmp_path / "s.lua").write_text(COLUMN + f"""
+        model:define {{ sink = -1, solute_source = function(s) return {end} and s.sink or 0 end }}
+        run({{ flow {{ inflow = 0 }}, tracer() }}, 1, {{ first_step = 0.1, max_step = 0.1 }})""")
+    said = warnings_in(mpi(2, "run", tmp_path / "s.lua", "--out", tmp_path / "out"))
+    assert len(said) == 1 and "a sink" in said[0] and recorded(tmp_path / "out") == said
+    mpi(2, "run", tmp_path / "s.lua", "--out", tmp_path / "out", "--strict", status=1)
