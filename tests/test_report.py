@@ -90,7 +90,7 @@ def test_a_failed_run_has_a_report(tmp_path):
 def test_warnings_stand_at_the_top(tmp_path):
     run_text(tmp_path, SCRIPT + 'tufa.warn "<i>mind this"')
     found = drawn(tmp_path / "out" / "report.html", 'found.above = texts("body > .warning:has(~ section)");')
-    assert found["above"][-1].endswith("<i>mind this")
+    assert any(text.endswith("<i>mind this") for text in found["above"])
 
 
 def test_the_comparison_of_a_sweep(tmp_path):

@@ -10,7 +10,8 @@ local tufa = require "tufa"
 local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 40 } }
 model:define { initial_porosity = 0.2, viscosity = 1e-3, permeability = 1e-13, fluid_compressibility = 5e-10 }
 local function flow(left, steady)
-  return model:add("mixed-darcy", { initial = 0, steady_start = steady, boundary = { left = left, right = { pressure = 0 } } })
+  local boundary = { left = left, right = { pressure = 0 } }
+  return model:add("mixed-darcy", { initial = 0, steady_start = steady, boundary = boundary })
 end
 local function tracer(inflow)
   return model:add("eg-transport", { initial = 1, boundary = { left = inflow and { inflow = inflow } } })
@@ -44,14 +45,19 @@ FAULTS = {
         flow({ inflow = 1e-5 }, true) run(tracer(0), 1e4, { max_step = 5e3 })""",
     "too long for 'inflow'": """flow({ inflow = 1e-5 }, true)
         run(tracer(function(s) return 1 + math.exp(-(s.t - 50.5) ^ 2 * 50) end), 100, { first_step = 1, max_step = 1 })""",
-    "could pass over a shorter pulse": "run(flow { inflow = function(s) return s.t > 1 and s.t < 2 and 1 or 0 end }, 1e9)",
-    "script.lua:15: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
+    "could pass over a shorter pulse":
+        "run(flow { inflow = function(s) return s.t > 1 and s.t < 2 and 1 or 0 end }, 1e9)",
+    "to take turns": """model:define { porosity = 0.2, surface_area = 100, flux = 1e-4 }
+        local calcite = model:add("calcite-chemistry", { rate = function(s) return 5e-6 * (1 - s.concentration) end })
+        run({ calcite, tracer(0) }, 1e6, { max_step = 1e4 })""",
+    "script.lua:16: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
 }
 
 SOUND = {
     "a constant that is read after the run":
         "model:define { weight = 2 } run(flow { pressure = 1 }, 1) model:mean(function(s) return s.weight end)",
-    "a law that is there for the output": "model:define { head = function(s) return s.pressure / 1e4 end } run(flow { pressure = 1 }, 1)",
+    "a law that is there for the output":
+        "model:define { head = function(s) return s.pressure / 1e4 end } run(flow { pressure = 1 }, 1)",
     "a steady flow that is left out": "flow({ inflow = 1e-5 }, true) run(tracer(0), 1e4)",
     "a plugin that joins in the second run":
         "local water, salt = flow { inflow = 1e-5 }, tracer(0) run(water, 10) run({ water, salt }, 1e3)",

@@ -84,6 +84,7 @@ static void choose_first_step(stepper *s, double span) {
 static tufa_status restart_tracks(stepper *s) {
   const double time = s->root->model->time;
   s->past.restart_time = time;
+  s->past.steps = 0;
   for (int i = 0; i < s->unknowns.count; i++)
     TUFA_TRY(track_restart(&s->unknowns.items[i], time));
   return s->control == CONTROLS_WATCHED ? track_restart(&s->watched, time) : TUFA_OK;
@@ -159,8 +160,7 @@ static double end_of_step(stepper *s, double stop) {
 }
 
 static double growth_in_climb(stepper *s, const attempt *a, double dt) {
-  const model *m = s->root->model;
-  if (m->time - s->past.restart_time < 2.5 * dt)
+  if (s->past.steps < 2.5)
     return 1; /* there is no estimate before the third step */
   const double allowed = SAFETY / sqrt(fmax(a->error, a->unknown_error));
   const bool is_controlled = s->control == CONTROLS_UNKNOWNS && s->unknowns.count;
@@ -233,6 +233,7 @@ static tufa_status accept(stepper *s, const attempt *a, double output_time) {
   model_accept_step(m);
   s->landed = a->end == a->horizon;
   s->past.audits += a->is_audited;
+  s->past.steps += 1.0 / parts_of_a_step(m);
   accept_tracks(s, a, a->end == output_time);
   if (!s->is_unjudged)
     survey_check_step(&s->survey, step);

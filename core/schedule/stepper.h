@@ -18,6 +18,7 @@ typedef struct step_limits {
 /* All that a checkpoint keeps of a stepper besides its tracks and its next step. Only doubles. */
 typedef struct stepper_state {
   double run_start, restart_time;
+  double steps; /* since the restart */
   double is_climbing;
   double starts_at_first_step; /* the steps since the restart began with the script's own */
   double last_crossing_time;

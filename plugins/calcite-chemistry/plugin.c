@@ -18,6 +18,9 @@ static const char *const integrators[] = {"explicit", "cvode", NULL};
 /* In a water at equilibrium, the rate's own error moves about this much in a step. */
 static const double NEGLIGIBLE_POROSITY = 1e-10;
 
+/* The mean error in c, over the largest c, that splitting may cause without a warning. */
+static const double WORST_SPLIT_ERROR = 0.01;
+
 typedef struct calcite {
   tufa_field *rate, *surface_area, *concentration, *porosity;
   double mineral_density, moles_per_mass, solute_yield;
@@ -30,7 +33,8 @@ typedef struct calcite {
   tufa_field *own_capacity;      /* if there is none: the porosity at time 0 */
   tufa_field *start_concentration;
   tufa_field *trend; /* of c by transport, per second */
-  double *new_phi_c, *new_release;
+  double *new_phi_c, *new_release, *end_concentration;
+  double last_dt;
   tufa_ode *ode;
 } calcite;
 
@@ -198,12 +202,13 @@ static const double *capacity_of(const calcite *k) {
   return tufa_cells(k->capacity ? k->capacity : k->own_capacity);
 }
 
-/* Adds what has been released but not yet taken up. Returns the largest concentration. */
-static double find_start_concentration(calcite *k) {
+/* Adds what had been released at that level but is not yet taken up. Returns the largest. */
+static double find_concentration(calcite *k, int level, double *c) {
   const tufa_mesh *mesh = tufa_mesh_of(k->instance);
-  const double *given = tufa_cells(k->concentration), *released = tufa_level(k->solute_release, 1);
+  const double *given = tufa_cells(k->concentration);
+  const double *released = tufa_level(k->solute_release, level);
   const double *taken = tufa_cells(k->uptake), *capacity = capacity_of(k);
-  double *c = tufa_write(k->start_concentration), largest = 0;
+  double largest = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     c[cell] = given[cell] + (released[cell] - (taken ? taken[cell] : 0)) / capacity[cell];
     largest = tufa_greater(largest, fabs(c[cell]));
@@ -211,17 +216,24 @@ static double find_start_concentration(calcite *k) {
   return tufa_max(mesh, largest);
 }
 
+static batch batch_from(calcite *k, int first, int end, int level, const double *c) {
+  batch b = {.chemistry = k,
+             .phi_c = tufa_level(k->chemical_porosity, level) + first,
+             .capacity = capacity_of(k) + first,
+             .c = c + first};
+  for (; b.count < TUFA_BATCH && first + b.count < end; b.count++)
+    b.cells[b.count] = first + b.count;
+  return b;
+}
+
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
   calcite *k = state;
   const int cell_count = tufa_mesh_of(self)->cell_count;
-  const double typical_c = find_start_concentration(k);
+  double *c = tufa_write(k->start_concentration);
+  const double typical_c = find_concentration(k, 1, c);
+  k->last_dt = step->dt;
   for (int first = 0; first < cell_count; first += TUFA_BATCH) {
-    batch b = {.chemistry = k,
-               .phi_c = tufa_level(k->chemical_porosity, 1) + first,
-               .capacity = capacity_of(k) + first,
-               .c = tufa_level(k->start_concentration, 0) + first};
-    for (; b.count < TUFA_BATCH && first + b.count < cell_count; b.count++)
-      b.cells[b.count] = first + b.count;
+    batch b = batch_from(k, first, cell_count, 1, c);
     double xi[TUFA_BATCH] = {0};
     TUFA_TRY(find_limits(&b));
     TUFA_TRY(k->integrator == CVODE ? integrate_stiffly(&b, step, typical_c, xi)
@@ -231,6 +243,62 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
   /* Only now, so that the laws that read these are not recomputed after every batch. */
   memcpy(tufa_write(k->chemical_porosity), k->new_phi_c, cell_count * sizeof(double));
   memcpy(tufa_write(k->solute_release), k->new_release, cell_count * sizeof(double));
+  return TUFA_OK;
+}
+
+/* What dissolved should lie between what the rates at the step's start and end would give. Adds the
+ * volume integral of the error in c that the excess amounts to, once the reaction has answered it.
+ */
+static tufa_status add_split_error(const batch *b, double typical_c, double *error) {
+  const calcite *k = b->chemistry;
+  const int first = b->cells[0];
+  const double *volumes = tufa_mesh_of(k->instance)->volumes + first;
+  const double *phi_c_before = tufa_level(k->chemical_porosity, 1) + first;
+  const double *c_start = tufa_level(k->start_concentration, 0) + first;
+  const double nudge = 1e-3 * typical_c;
+  double c_nudged[TUFA_BATCH], area[TUFA_BATCH];
+  double R_start[TUFA_BATCH], R_end[TUFA_BATCH], R_nudged[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++)
+    c_nudged[i] = b->c[i] + nudge;
+  TUFA_TRY(evaluate(b, k->rate, c_start, no_change, R_start));
+  TUFA_TRY(evaluate(b, k->rate, b->c, no_change, R_end));
+  TUFA_TRY(evaluate(b, k->rate, c_nudged, no_change, R_nudged));
+  TUFA_TRY(evaluate(b, k->surface_area, b->c, no_change, area));
+  for (int i = 0; i < b->count; i++) {
+    const double xi = (b->phi_c[i] - phi_c_before[i]) * moles_per_volume(k);
+    const double per_rate = k->last_dt * area[i], c_per_xi = k->solute_yield / b->capacity[i];
+    const double under = per_rate * fmin(R_start[i], R_end[i]) - xi;
+    const double over = xi - per_rate * fmax(R_start[i], R_end[i]);
+    const double relaxations = per_rate * c_per_xi * fabs(R_nudged[i] - R_end[i]) / nudge;
+    if (area[i] > 0)
+      *error += volumes[i] * c_per_xi * fmax(fmax(under, over), 0) / (1 + relaxations);
+  }
+  return TUFA_OK;
+}
+
+/* Reaction and transport take turns. Water that crosses many cells in a step, and reacts as fast,
+ * settles on a steady state that is wrong, in which no error in time can be seen. */
+static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
+  calcite *k = state;
+  const tufa_mesh *mesh = tufa_mesh_of(self);
+  if (step->dt == 0 || !k->uptake || k->integrator != CVODE)
+    return TUFA_OK;
+  TUFA_TRY(tufa_field_update(k->concentration));
+  TUFA_TRY(tufa_field_update(k->uptake));
+  const double typical_c = find_concentration(k, 0, k->end_concentration);
+  double error = 0, volume = 0;
+  for (int first = 0; typical_c > 0 && first < mesh->owned_cell_count; first += TUFA_BATCH) {
+    const batch b = batch_from(k, first, mesh->owned_cell_count, 0, k->end_concentration);
+    TUFA_TRY(add_split_error(&b, typical_c, &error));
+  }
+  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
+    volume += mesh->volumes[cell];
+  const double mean_error = tufa_sum(mesh, error) / tufa_sum(mesh, volume);
+  if (mean_error > WORST_SPLIT_ERROR * typical_c)
+    tufa_warn(self,
+              "a step of %.3g s is too long for the reaction and the transport to take turns: the "
+              "concentration is off by %.2g%% or more on average; shorten the steps",
+              k->last_dt, 100 * mean_error / typical_c);
   return TUFA_OK;
 }
 
@@ -245,6 +313,7 @@ static tufa_status declare(tufa_instance *self, void *state) {
   k->trend = tufa_create_state(self, "trend", TUFA_P0, 1, 1);
   k->new_phi_c = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
   k->new_release = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
+  k->end_concentration = TUFA_NEW(self, double, tufa_mesh_of(self)->cell_count);
   return k->integrator == CVODE ? tufa_create_ode(self, 1, &k->ode) : TUFA_OK;
 }
 
@@ -270,4 +339,4 @@ static tufa_status prepare(tufa_instance *self, void *state) {
 
 TUFA_PLUGIN(.name = "calcite-chemistry", .summary = "Dissolution and precipitation of calcite",
             .state_size = sizeof(calcite), .options = options, .declare = declare,
-            .prepare = prepare, .advance = advance);
+            .prepare = prepare, .advance = advance, .conclude = conclude);

@@ -72,6 +72,7 @@ typedef struct flow {
 
   /* Each cell's balance is: outflow + capacity δp = supply. */
   double *capacity, *supply;
+  double per_dt;
   double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
   double *content; /* θ by its definition */
   double *storativity; /* 1/M, with the fixed-stress term */
@@ -122,8 +123,9 @@ tufa_status storage_update(flow *f);
 /* Finds `capacity` and `supply`. `per_dt` is 0 for steady flow. `step` is null before the first. */
 tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt);
 
-/* The change of pressure that the rounding of the fluid content's parts amounts to. */
-double storage_pressure_noise(const flow *f);
+/* The change of pressure that the rounding of the fluid content's parts amounts to. `drainage` is
+ * the least flow out of each cell that a unit of pressure drives, if all drain at once. */
+double storage_pressure_noise(const flow *f, double drainage);
 
 /* After a solve: the fields of injection and production, then the fluid content. */
 void storage_record_sources(flow *f);

@@ -41,6 +41,7 @@ static double excess_over(const flow *f, const double *phi0, const double *balan
 
 tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt) {
   TUFA_TRY(storage_update(f));
+  f->per_dt = per_dt;
   const double *source = tufa_cells(f->fluid_source), *phi0 = tufa_cells(f->initial_porosity);
   const double *old = tufa_level(f->fluid_content, 1), *books = tufa_level(f->books, 1);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
@@ -56,13 +57,18 @@ tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt) 
   return wells_add_to_balances(f);
 }
 
-double storage_pressure_noise(const flow *f) {
+/* A cell that stores nothing must drain what a reaction at rest gives it by rounding. */
+double storage_pressure_noise(const flow *f, double drainage) {
   const double of_dilation = tufa_field_noise(f->dilation);
+  const double *phi0 = tufa_cells(f->initial_porosity);
   double noise = 0;
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
-    const double of_content = of_dilation + 16 * DBL_EPSILON * fabs(f->gained[cell]);
-    if (f->storativity[cell] > 0 && of_content > noise * f->storativity[cell])
-      noise = of_content / f->storativity[cell];
+    const double of_reaction = f->chemical_porosity ? DBL_EPSILON * phi0[cell] : 0;
+    const double of_content = of_dilation + of_reaction + 16 * DBL_EPSILON * fabs(f->gained[cell]);
+    const double drained = f->per_dt > 0 ? drainage / (f->per_dt * f->mesh->volumes[cell]) : 0;
+    const double per_pressure = f->storativity[cell] > 0 ? f->storativity[cell] : drained;
+    if (per_pressure > 0 && of_content > noise * per_pressure)
+      noise = of_content / per_pressure;
   }
   return tufa_max(f->mesh, noise);
 }

@@ -182,3 +182,14 @@ case("a substrate is used up until its oxygen is, and no further", function()
   model:run { step = transport, to = 6 * day, output = false }
   near(model:mean "S", 1 / 3, 1e-3)
 end)
+
+case("the rounding of a reaction at rest does not shorten the steps of a rigid flow", function()
+  local model = test.line(20)
+  model:define { initial_porosity = 0.2, porosity = 0.2, viscosity = 1e-3, permeability = 1e-13, surface_area = 100 }
+  local flow = model:add("mixed-darcy", { initial = 0, boundary = { right = { pressure = 0 } } })
+  local transport = model:add("eg-transport", { initial = 1.3 })
+  local calcite = model:add("calcite-chemistry", { rate = function(s) return 1e-9 * (1 - s.concentration / 1.3) end })
+  local function too_many() return model:summary().steps > 100 end
+  model:run { step = { calcite, flow, transport }, to = 1e9, stop_when = too_many, output = false }
+  near(model:time(), 1e9, 1e-12)
+end)

@@ -71,8 +71,8 @@ static tufa_status advance(tufa_instance *self, void *data, const tufa_step *ste
   tufa_system_clear(s->system);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     assemble_cell(s, mesh, cell, step->dt);
-  return tufa_system_solve(s->system, s->rhs, tufa_write(s->amount),
-                           (tufa_tolerance){INFINITY, 1e-12});
+  /* A tolerance of 0 solves down to rounding, whatever the size of the amounts. */
+  return tufa_system_solve(s->system, s->rhs, tufa_write(s->amount), (tufa_tolerance){0, 0});
 }
 
 TUFA_PLUGIN(.name = "@NAME@", .summary = "Diffusion with decay", .state_size = sizeof(state),
