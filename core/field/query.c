@@ -70,6 +70,8 @@ tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   const int children = field->set->children, count = view->total_cell_count / children;
   *means = NEW(owner, double, n *count + TUFA_MAX_COMPONENTS);
   TUFA_TRY(sum_over_ranks(field, *means));
+  for (size_t i = 0; i < n * count; i++)
+    (*means)[i] = -0.0; /* the zero that changes no sum, not even the sign of another */
   for (int cell = 0; cell < view->owned_cell_count; cell++)
     for (size_t k = 0, parent = view->cell_origins[cell] / children; k < n; k++)
       (*means)[n * parent + k] += tufa_cells(field)[n * cell + k] / children;
