@@ -179,7 +179,8 @@ def test_the_same_bits_under_error_control(step, tmp_path):
         local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 20 } }
         model:define { initial_porosity = 0.2, viscosity = 1e-3, permeability = 1e-13, fluid_compressibility = 1e-7 }
         local pump = function(s) return s.t < 500 and 1e-5 * (1 + math.sin(s.t / 100)) or 0 end
-        local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = pump }, right = { pressure = 0 } } })
+        local boundary = { left = { inflow = pump }, right = { pressure = 0 } }
+        local flow = model:add("mixed-darcy", { initial = 0, boundary = boundary })
         local tracer = model:add("eg-transport", { initial = 0, boundary = { left = { inflow = 1 } } })
         model:run { step = { flow, tracer }, to = 1000, output = { probes = { inlet = 0.01 }, pictures = {} } }"""
     (tmp_path / "whole").mkdir()

@@ -148,4 +148,5 @@ def test_a_column_is_solved_by_multigrid_or_else_by_a_direct_solver(solver, rank
           boundary = {{ left = {{ pressure = 1e5 }}, right = {{ pressure = 0 }} }} }})
         print(model:outflow("flux", "right"))""")
     done = mpi(ranks, "run", tmp_path / "s.lua")
-    assert float(done.stdout) == pytest.approx(1e-4, rel=1e-7) and ("takes over" in done.stderr) == ("preonly" in solver)
+    assert float(done.stdout) == pytest.approx(1e-4, rel=1e-7)
+    assert ("takes over" in done.stderr) == ("preonly" in solver)

@@ -44,7 +44,8 @@ FAULTS = {
     "too long for 'concentration'": """model:define { longitudinal_dispersivity = 0.002 }
         flow({ inflow = 1e-5 }, true) run(tracer(0), 1e4, { max_step = 5e3 })""",
     "too long for 'inflow'": """flow({ inflow = 1e-5 }, true)
-        run(tracer(function(s) return 1 + math.exp(-(s.t - 50.5) ^ 2 * 50) end), 100, { first_step = 1, max_step = 1 })""",
+        local function pulse(s) return 1 + math.exp(-(s.t - 50.5) ^ 2 * 50) end
+        run(tracer(pulse), 100, { first_step = 1, max_step = 1 })""",
     "could pass over a shorter pulse":
         "run(flow { inflow = function(s) return s.t > 1 and s.t < 2 and 1 or 0 end }, 1e9)",
     "to take turns": """model:define { porosity = 0.2, surface_area = 100, flux = 1e-4 }

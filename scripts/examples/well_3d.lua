@@ -54,7 +54,7 @@ local chemistry = model:add("calcite-chemistry", { rate = laws.calcite.empirical
 
 model:run {
   step = schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport },
-  to = duration, first_step = 10, cfl = 0.3,
+  to = duration, first_step = 10, max_step = 2 * unit.hour, cfl = 0.3,
   output = { every = 12 * unit.hour, probes = { near = { 5, 5, 5 } } },
   stop_when = function() return model:summary().steps >= steps end,
 }

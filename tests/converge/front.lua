@@ -8,7 +8,8 @@ local tracer = model:add("eg-transport", {
   initial = function(s) return s.x < 0.2 and 1 or 0 end, boundary = { left = { inflow = 1 } },
 })
 model:run {
-  step = tracer, to = 1e4, cfl = tufa.parameter("cfl", 0.02, ""), output = { probes = { middle = 0.53 }, pictures = {} },
+  step = tracer, to = 1e4, cfl = tufa.parameter("cfl", 0.02, ""),
+  output = { probes = { middle = 0.53 }, pictures = {} },
 }
 tufa.record("result", model:integrate(function(s) return s.concentration * (1 - s.concentration) end))
 tufa.record("exact", math.sqrt(2 * 0.002 * 0.4 / math.pi))

@@ -68,7 +68,9 @@ function problems.flow(grid, size)
     local flow = model:add("mixed-darcy", {
       solver = frame.solver, initial = "rest", boundary = frame:boundary { left = left, right = { pressure = "rest" } },
       wells = {
-        pump = { at = frame:point(well), production_rate = frame:history(histories[2], frame.load * flux * section / 4) },
+        pump = {
+          at = frame:point(well), production_rate = frame:history(histories[2], frame.load * flux * section / 4),
+        },
       },
     })
     return model, flow, { pressure = less("pressure", "rest"), flux = "flux" }
@@ -171,7 +173,9 @@ function problems.heat(grid, size)
     }
     local heat = model:add("heat", {
       solver = frame.solver, initial = frame.datum,
-      boundary = frame:boundary { left = { temperature = frame:history(histories[1], 0.01 * frame.load, frame.datum) } },
+      boundary = frame:boundary {
+        left = { temperature = frame:history(histories[1], 0.01 * frame.load, frame.datum) },
+      },
     })
     return model, { flow, heat }, { temperature = less("temperature", frame.datum) }
   end

@@ -100,7 +100,8 @@ end
 local function try_seed(seed)
   math.randomseed(seed)
   local dimension, length = seed % 3 + 1, 10 ^ (7 * math.random() - 3)
-  local grid = Frame.grid(({ { math.random(8, 30) }, { math.random(4, 8), 3 }, { math.random(3, 4), 2, 2 } })[dimension])
+  local divisions = { { math.random(8, 30) }, { math.random(4, 8), 3 }, { math.random(3, 4), 2, 2 } }
+  local grid = Frame.grid(divisions[dimension])
   local size = { table.unpack({ length, length * (0.2 + math.random()), length * 0.5 }, 1, dimension) }
   local problem, plain = problems[chosen](grid, size), Frame.new(grid, size, {})
   local frames, expected = frames_for(problem, size), solve(problem, plain)

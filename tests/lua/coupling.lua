@@ -54,7 +54,8 @@ end)
 case("Anderson's method accelerates a law of any output, and comes in by itself", function()
   local function sweeps(anderson)
     local model = test.line(2)
-    model:define { youngs_modulus = 1, poisson_ratio = 0, initial_stress = function(s) return -0.9 * s.strain[1][1] end }
+    model:define { youngs_modulus = 1, poisson_ratio = 0 }
+    model:define { initial_stress = function(s) return -0.9 * s.strain[1][1] end }
     local right = { normal_traction = tufa.after(0, 1e-3) }
     local solid = model:add("poroelastic", { boundary = { left = "fixed", right = right } })
     model:step(tufa.iterate { solid, anderson = anderson }, 1)

@@ -18,7 +18,8 @@ end
 -- A column whose diffusivity is 1 / seconds, with its left end raised by `rise` at `start`.
 local function drained_column(seconds, rise, start, datum)
   local model = test.line(100)
-  model:define { initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 5e-10, permeability = 1e-13 / seconds }
+  model:define { initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 5e-10 }
+  model:define { permeability = 1e-13 / seconds }
   local left = tufa.time_table { { start, datum }, { start, datum + rise } }
   return model, model:add("mixed-darcy", { initial = datum, boundary = { left = { pressure = left } } })
 end
@@ -75,7 +76,9 @@ case("inflow values, injected values and sources bring in their integrals, at ev
       initial = 0, order = order, fluid_heat_capacity = 2, boundary = { left = { inflow = wave } },
       wells = { well = { temperature = 0 } },
     })
-    model:run { step = { flow, solute, heat }, to = 10, first_step = 0.3, max_step = 1, accuracy = false, output = false }
+    model:run {
+      step = { flow, solute, heat }, to = 10, first_step = 0.3, max_step = 1, accuracy = false, output = false,
+    }
     near(model:mean "solute_inflow", 0.01 * 6 + 0.002 * WAVE_INTEGRAL, 1e-8)
     near(model:mean "solute_generated", WAVE_INTEGRAL, 1e-8)
     near(model:mean "heat_inflow", 2 * 0.01 * WAVE_INTEGRAL, 1e-8)
@@ -130,7 +133,8 @@ case("a short ramp after a long rest is followed", function()
   local function pressure_after(rest)
     local model = aquifer()
     local left = { pressure = tufa.time_table { { rest, 0 }, { rest + 10 * day, 1e5 } } }
-    model:run { step = model:add("mixed-darcy", { initial = 0, boundary = { left = left } }), to = rest + 10 * day, output = false }
+    local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = left } })
+    model:run { step = flow, to = rest + 10 * day, output = false }
     return model:mean "pressure"
   end
   near(pressure_after(1e4 * unit.year), pressure_after(0), 0.005)
@@ -148,7 +152,9 @@ end)
 
 local function flood(inflow)
   local model = test.line(50):define { initial_porosity = 0.2, viscosity = 1e-3, permeability = 1e-13, pump = inflow }
-  local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = "pump" }, right = { pressure = 0 } } })
+  local flow = model:add("mixed-darcy", {
+    initial = 0, boundary = { left = { inflow = "pump" }, right = { pressure = 0 } },
+  })
   return model, { flow, model:add("eg-transport", { initial = 0, boundary = { left = { inflow = 1 } } }) }
 end
 

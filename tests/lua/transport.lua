@@ -36,7 +36,9 @@ case("the limiter leaves a smooth solution alone, at any length of step", functi
       porosity = tufa.by_region { 0.01, fracture = 1 }, flux = { tufa.by_region { 0, fracture = 0.01 / unit.day }, 0 },
       effective_diffusion = tufa.by_region { 1.6e-12, fracture = 1.6e-9 }, longitudinal_dispersivity = 0.5,
     }
-    local solute = model:add("eg-transport", { initial = 0, limiter = limiter, boundary = { inlet = { concentration = 1 } } })
+    local solute = model:add("eg-transport", {
+      initial = 0, limiter = limiter, boundary = { inlet = { concentration = 1 } },
+    })
     for _ = 1, 1000 // dt do
       model:step(solute, dt * unit.day)
     end
@@ -81,8 +83,10 @@ end)
 
 case("a linear concentration is probed exactly, up to the corners", function()
   local function exact(s) return 1 + s.x + 2 * s.y end
-  local model, side = test.square():define { porosity = 0.2, flux = { 0, 0 }, effective_diffusion = 1 }, { concentration = exact }
-  model:step(model:add("eg-transport", { initial = 2, boundary = { left = side, right = side, top = side, bottom = side } }), 1e9)
+  local model = test.square():define { porosity = 0.2, flux = { 0, 0 }, effective_diffusion = 1 }
+  local side = { concentration = exact }
+  local boundary = { left = side, right = side, top = side, bottom = side }
+  model:step(model:add("eg-transport", { initial = 2, boundary = boundary }), 1e9)
   near(model:probe("concentration", { 1, 1 }), 4, 1e-8)
   near(model:probe("concentration", { 0, 0 }), 1, 1e-8)
 end)
@@ -118,13 +122,15 @@ case("a probed drawdown is not swamped by the hydrostatic slope", function()
 end)
 
 case("a probe beside a sudden drain stays within the cells' means", function()
-  local model = test.line():define { initial_porosity = 0.2, viscosity = 1, permeability = 1e-12, fluid_compressibility = 1e-9 }
+  local model = test.line():define { initial_porosity = 0.2, viscosity = 1 }
+  model:define { permeability = 1e-12, fluid_compressibility = 1e-9 }
   model:step(model:add("mixed-darcy", { initial = 1, boundary = { left = { pressure = 0 } } }), 1e-3)
   assert(model:probe("pressure", 0.099) <= select(2, model:range "pressure"))
 end)
 
 case("the stress under a column's own weight is probed exactly", function()
-  local model = test.square(3):define { youngs_modulus = 1e9, poisson_ratio = 0.25, gravity = { 0, -10 }, solid_density = 2000 }
+  local model = test.square(3):define { youngs_modulus = 1e9, poisson_ratio = 0.25 }
+  model:define { gravity = { 0, -10 }, solid_density = 2000 }
   model:add("poroelastic", { boundary = { left = "roller", right = "roller", bottom = "roller" } })
   near(model:probe("stress", { 0.4, 0.05 })[2][2], -2e4 * 0.95, 1e-9)
   near(model:probe("strain", { 0.4, 0.05 })[2][2], -2e4 * 0.95 / 1.2e9, 1e-9)

@@ -48,7 +48,8 @@ end
 local function start(sweep, member)
   local folder, earlier = sweep.out .. "/" .. member.folder, sweep.flags["--overwrite"] and "--overwrite" or "--resume"
   native.make_folder(folder)
-  local command = { native.home().program, "run", "--out", folder, earlier, sweep.flags["--strict"] and "--strict" or nil }
+  local strict = sweep.flags["--strict"] and "--strict" or nil
+  local command = { native.home().program, "run", "--out", folder, earlier, strict }
   local words = support.joined { command, { "--", sweep.script }, member.arguments }
   return native.spawn(words, path_of(sweep, member, "log.txt"))
 end
