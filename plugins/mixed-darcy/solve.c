@@ -114,9 +114,19 @@ static tufa_status solve_once(flow *f, double imbalance, flow_scales *scales) {
   }
 }
 
+/* Each permeable body is an outlying eigenvalue, on which the preconditioner is far from exact. The
+ * short recurrence of conjugate gradients would lose those directions again, so the latest are
+ * kept. */
+enum { KEPT_DIRECTIONS = 20 };
+
+typedef struct direction {
+  double *values, *image; /* the image is the matrix times the values */
+  double energy;
+} direction;
+
 typedef struct refinement {
-  double *correction, *direction, *image; /* the image is the matrix times the direction */
-  double energy;                          /* of the direction; 0 before the first */
+  direction directions[KEPT_DIRECTIONS];
+  int count; /* made in this solve; the newest takes the oldest's place */
 } refinement;
 
 static double dot_over_ranks(const flow *f, const double *a, const double *b) {
@@ -127,33 +137,52 @@ static double dot_over_ranks(const flow *f, const double *a, const double *b) {
   return tufa_sum(f->mesh, sum);
 }
 
-/* One step of conjugate gradients. `moved` is its largest change of a trace. */
+static void add_multiple(const flow *f, double factor, const double *x, double *sum) {
+  for (int i = 0; i < node_count(f); i++)
+    sum[i] += factor * x[i];
+}
+
+/* The preconditioned residual, made conjugate to the others. */
+static tufa_status add_direction(flow *f, refinement *r, double mismatch) {
+  direction *added = &r->directions[r->count++ % KEPT_DIRECTIONS];
+  if (!added->values) {
+    added->values = TUFA_NEW(f->instance, double, node_count(f));
+    added->image = TUFA_NEW(f->instance, double, node_count(f));
+  }
+  added->energy = 0;
+  TUFA_TRY(solve_from_zero(f, f->rhs, added->values, (tufa_tolerance){1e-6 * mismatch, INFINITY}));
+  for (const direction *d = r->directions; d < r->directions + KEPT_DIRECTIONS; d++)
+    if (d->energy > 0)
+      add_multiple(f, -dot_over_ranks(f, added->values, d->image) / d->energy, d->values,
+                   added->values);
+  hybrid_multiply(f, added->values, added->image);
+  added->energy = dot_over_ranks(f, added->values, added->image);
+  return TUFA_OK;
+}
+
+/* One step, along all the directions, since rounding brings error back into the earlier ones.
+ * `moved` is its largest change of a trace. */
 static tufa_status descend(flow *f, refinement *r, double mismatch, double *moved) {
   hybrid_find_residual(f, f->rhs);
-  TUFA_TRY(solve_from_zero(f, f->rhs, r->correction, (tufa_tolerance){1e-6 * mismatch, INFINITY}));
-  const double overlap = r->energy > 0 ? dot_over_ranks(f, r->correction, r->image) / r->energy : 0;
-  for (int i = 0; i < node_count(f); i++)
-    r->direction[i] = r->correction[i] - (overlap != 0 ? overlap * r->direction[i] : 0);
-  hybrid_multiply(f, r->direction, r->image);
-  r->energy = dot_over_ranks(f, r->direction, r->image);
-  const double length = r->energy > 0 ? dot_over_ranks(f, r->direction, f->rhs) / r->energy : 0;
+  TUFA_TRY(add_direction(f, r, mismatch));
+  memset(f->increments, 0, node_count(f) * sizeof(double));
+  for (const direction *d = r->directions; d < r->directions + KEPT_DIRECTIONS; d++)
+    if (d->energy > 0)
+      add_multiple(f, dot_over_ranks(f, d->values, f->rhs) / d->energy, d->values, f->increments);
   double largest = 0;
-  for (int i = 0; i < node_count(f); i++) {
-    f->increments[i] = length * r->direction[i];
+  for (int i = 0; i < node_count(f); i++)
     largest = tufa_greater(largest, fabs(f->increments[i]));
-  }
   *moved = tufa_max(f->mesh, largest);
   hybrid_advance(f);
   return TUFA_OK;
 }
 
 static refinement *start_refinement(flow *f) {
-  if (!f->refinement) {
-    double *room = TUFA_NEW(f->instance, double, 3 * (size_t)node_count(f));
+  if (!f->refinement)
     f->refinement = TUFA_NEW(f->instance, refinement, 1);
-    *f->refinement = (refinement){room, room + node_count(f), room + 2 * (size_t)node_count(f)};
-  }
-  f->refinement->energy = 0;
+  f->refinement->count = 0;
+  for (int i = 0; i < KEPT_DIRECTIONS; i++)
+    f->refinement->directions[i].energy = 0;
   return f->refinement;
 }
 
