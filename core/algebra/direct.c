@@ -1,6 +1,17 @@
-/* A solve costs some thirty times less than a factorisation. So the factors are kept, in single
- * precision, and while the matrix drifts they precondition conjugate gradients or, for a general
- * matrix, conjugate residuals (GCR). */
+/* A direct solver that reuses its factors while the matrix drifts: lagged preconditioning.
+ *
+ * A pair of triangular solves costs some thirty times less than a factorisation. So old factors,
+ * rounded to single precision, precondition a Krylov method on the new matrix: conjugate gradients
+ * (Hestenes and Stiefel) if it is positive definite, and otherwise restarted GCR (Eisenstat, Elman
+ * and Schultz). Residuals are always those of the true matrix, in double precision, so the age of
+ * the factors changes the work of a solve and never its accuracy.
+ *
+ * Work is counted in iterations, and progress in the decimal digits by which the residual falls. As
+ * the factors age, a digit takes more iterations. The mean work a digit, with the factorisation
+ * included, is least if we factorise again as soon as the latest solve was dearer than that mean.
+ * No clock has a say, so runs repeat bit for bit.
+ *
+ * A residual is given as its `excess`, the ratio to its tolerance: 1 or less passes. */
 #include <math.h>
 #include <string.h>
 
@@ -10,36 +21,46 @@
 #include "algebra/solver.h"
 #include "base/profile.h"
 
-enum { TINY = 1000 };  /* unknowns: so few are always solved exactly */
-enum { PATIENCE = 3 }; /* iterations with fresh factors, before they go to double precision */
+enum { ALWAYS_EXACT = 1000 }; /* unknowns: so few are cheaper to factorise than to iterate on */
+enum { MOST_FRESH_ITERATIONS = 3 }; /* more show that single precision is too coarse */
 enum { MOST_REFINEMENTS = 12 };
 enum { DIRECTIONS = 12 }; /* that GCR keeps before it restarts */
 
 typedef struct direct {
   solver base;
-  residual residual;
-  const sparse *A;
-  factor *factors;
-  bool symmetric;
-  enum { NONE, STALE, FRESH } state;
   pool *owner;
-  /* The values that the factors are of, copied only when the matrix is about to change. */
+  const sparse *A;
+  bool symmetric;
+  residual residual;
+
+  /* The factors. Fresh ones are of the present matrix, and stale ones of an earlier one. They are
+   * either still in the library's own form, or packed into L and M. */
+  factor *factors;
+  enum { NONE, STALE, FRESH } state;
+  enum { UNPACKED, SINGLE, DOUBLE } packing;
+  triangle *L, *M;
+  const int *rows_in, *unknowns_out; /* the permutations; see factor.h */
+
+  /* The matrix that they are of, copied only when it is about to change. It shows whether it really
+   * has, and lets a checkpoint hold one matrix in place of the factors. */
   double *factored;
   long factored_count;
   bool is_copied;
-  bool must_rebuild; /* the factors, after a restart */
-  enum { UNPACKED, SINGLE, DOUBLE } packing;
-  triangle *L, *M;
-  const int *rows_in, *unknowns_out;
-  double *permuted;
-  double *z[DIRECTIONS], *Az[DIRECTIONS];
-  double last_rz; /* of conjugate gradients */
+  bool must_rebuild; /* the factors from that copy, after a restart */
 
-  /* Since the last factorisation: the work, in solves, and the decimal digits that it gained. */
-  double spent, gained;
-  double latest_price; /* iterations a digit */
-  double most_digits;
+  /* Work space */
+  double *permuted;
+  double *z[DIRECTIONS], *Az[DIRECTIONS]; /* search directions, and their images */
+  double last_rz;                         /* of conjugate gradients */
+
+  /* Since the last factorisation */
+  double total_work; /* in iterations, with the factorisation's own */
+  double total_digits;
+  double latest_work_per_digit;
+  double typical_digits; /* the most that a recent solve has needed */
 } direct;
+
+/* Krylov methods */
 
 static void pack(direct *s, bool in_single_precision) {
   PROFILE(NULL, "packing of factors");
@@ -85,14 +106,21 @@ static void conjugate_gradient_step(direct *s, int iteration, double *x) {
   const int size = s->A->size;
   double *z = s->z[0], *p = s->z[1], *Ap = s->Az[0];
   precondition(s, z);
-  const double rz = vector_dot(size, s->residual.r, z), beta = iteration ? rz / s->last_rz : 0;
-  for (int i = 0; i < size; i++)
-    p[i] = iteration ? z[i] + beta * p[i] : z[i];
+  const double rz = vector_dot(size, s->residual.r, z);
+  if (iteration == 0) {
+    memcpy(p, z, size * sizeof(double));
+  } else {
+    const double beta = rz / s->last_rz;
+    for (int i = 0; i < size; i++)
+      p[i] = z[i] + beta * p[i];
+  }
   sparse_multiply(s->A, p, Ap);
-  step_along(s, rz / vector_dot(size, p, Ap), p, Ap, x);
+  const double alpha = rz / vector_dot(size, p, Ap);
+  step_along(s, alpha, p, Ap, x);
   s->last_rz = rz;
 }
 
+/* The images A z are kept orthonormal, by modified Gram-Schmidt, so each step minimises |r|. */
 static void conjugate_residual_step(direct *s, int iteration, double *x) {
   const int size = s->A->size, k = iteration % DIRECTIONS;
   double *z = s->z[k], *Az = s->Az[k];
@@ -103,7 +131,8 @@ static void conjugate_residual_step(direct *s, int iteration, double *x) {
     vector_add(size, -overlap, s->Az[j], Az);
     vector_add(size, -overlap, s->z[j], z);
   }
-  const double norm = sqrt(vector_dot(size, Az, Az)), scale = norm > 0 ? 1 / norm : 0;
+  const double norm = sqrt(vector_dot(size, Az, Az));
+  const double scale = norm > 0 ? 1 / norm : 0;
   for (int i = 0; i < size; i++) {
     z[i] *= scale;
     Az[i] *= scale;
@@ -111,29 +140,42 @@ static void conjugate_residual_step(direct *s, int iteration, double *x) {
   step_along(s, vector_dot(size, s->residual.r, Az), z, Az, x);
 }
 
-/* Gives up as soon as finishing would cost more than a new factorisation. */
+/* Returns whether it converged. It gives up as soon as new factors would be the cheaper way. */
 static bool iterate(direct *s, double first_excess, double *x) {
-  for (int done = 1;; done++) {
-    (s->symmetric ? conjugate_gradient_step : conjugate_residual_step)(s, done - 1, x);
-    const double left = residual_excess(&s->residual), digits = log10(first_excess / left);
-    s->spent++;
-    if (left <= 1) {
-      s->gained += log10(first_excess);
-      s->latest_price = s->state == FRESH ? 0 : done / tufa_lesser(digits, 16);
+  for (int iterations = 1;; iterations++) {
+    if (s->symmetric)
+      conjugate_gradient_step(s, iterations - 1, x);
+    else
+      conjugate_residual_step(s, iterations - 1, x);
+    s->total_work++;
+    const double excess = residual_excess(&s->residual);
+    const double digits_gained = log10(first_excess / excess);
+    if (excess <= 1) {
+      s->total_digits += log10(first_excess);
+      s->latest_work_per_digit =
+          s->state == FRESH ? 0 : iterations / tufa_lesser(digits_gained, 16);
       return true;
     }
-    if (isnan(left) || (s->state == FRESH && done == PATIENCE) ||
-        (done > 2 && !(log10(left) * done < s->factors->cost * digits)))
+    /* At the rate so far, the digits that are left take digits_left · iterations / digits_gained.
+     */
+    const double digits_left = log10(excess);
+    const bool finishing_is_cheaper = digits_left * iterations < s->factors->cost * digits_gained;
+    const bool diverged = isnan(excess);
+    const bool stalled = s->state == FRESH && iterations == MOST_FRESH_ITERATIONS;
+    const bool refactoring_is_cheaper = iterations > 2 && !finishing_is_cheaper;
+    if (diverged || stalled || refactoring_is_cheaper)
       return false;
   }
 }
 
-/* The work for each digit is least, over many steps, if we factor again when the latest price
- * passes the average since the last factorisation. Small corrections are not worth it. */
+/* Factorising */
+
+/* A small correction, as in a late sweep, is not worth new factors. */
 static bool should_refactor(direct *s, double digits) {
-  s->most_digits = tufa_greater(0.98 * s->most_digits, digits);
-  return s->state == STALE && digits > 0.7 * s->most_digits &&
-         s->latest_price * s->gained > s->spent;
+  s->typical_digits = tufa_greater(0.98 * s->typical_digits, digits);
+  const bool is_full_solve = digits > 0.7 * s->typical_digits;
+  const bool is_dearer_than_mean = s->latest_work_per_digit * s->total_digits > s->total_work;
+  return s->state == STALE && is_full_solve && is_dearer_than_mean;
 }
 
 static size_t entries_of(const sparse *A) { return A->starts[A->size]; }
@@ -142,8 +184,10 @@ static void before_change(solver *self) {
   direct *s = (direct *)self;
   if (s->state != FRESH || s->is_copied)
     return;
-  if (s->factored_count != (long)entries_of(s->A))
-    s->factored = NEW(s->owner, double, s->factored_count = (long)entries_of(s->A));
+  if (s->factored_count != (long)entries_of(s->A)) {
+    s->factored_count = (long)entries_of(s->A);
+    s->factored = NEW(s->owner, double, s->factored_count);
+  }
   memcpy(s->factored, s->A->values, entries_of(s->A) * sizeof(double));
   s->is_copied = true;
 }
@@ -160,12 +204,13 @@ static tufa_status refactor(direct *s) {
   TUFA_TRY(s->factors->compute(s->factors, s->A));
   s->state = FRESH;
   s->base.counts.factorisations++;
-  s->spent = s->factors->cost;
-  s->gained = s->latest_price = 0;
+  s->total_work = s->factors->cost;
+  s->total_digits = s->latest_work_per_digit = 0;
   return TUFA_OK;
 }
 
-/* With factors in double precision. Refinement mends a poor pivot, or a wild guess. */
+/* With fresh factors in double precision. Iterative refinement mends a poor pivot or a wild guess.
+ */
 static tufa_status solve_directly(direct *s, const double *b, double *x) {
   double excess = INFINITY;
   for (int pass = 0; pass < MOST_REFINEMENTS; pass++) {
@@ -181,8 +226,10 @@ static tufa_status solve_directly(direct *s, const double *b, double *x) {
   return RESIDUAL_TOO_LARGE(excess);
 }
 
-/* They may be from a release that orders the unknowns otherwise, and then serve no worse than any
- * old factors would. */
+/* Checkpoints */
+
+/* The copy may be from a release that orders the unknowns otherwise, and then serves no worse than
+ * any old factors would. */
 static void rebuild_factors(direct *s) {
   triangle_forget(s->L);
   triangle_forget(s->M);
@@ -206,12 +253,13 @@ static void archive_state(solver *self, archive *a) {
   if (!archive_is_loading(a) && s->state != NONE)
     count = s->is_copied ? s->factored_count : (long)entries_of(s->A);
   ARCHIVE_WHOLE(a, "entries", count);
-  archive_number(a, "spent", &s->spent);
-  archive_number(a, "gained", &s->gained);
-  archive_number(a, "latest_price", &s->latest_price);
-  archive_number(a, "most_digits", &s->most_digits);
+  archive_number(a, "spent", &s->total_work);
+  archive_number(a, "gained", &s->total_digits);
+  archive_number(a, "latest_price", &s->latest_work_per_digit);
+  archive_number(a, "most_digits", &s->typical_digits);
   if (archive_is_loading(a)) {
-    s->factored = NEW(s->owner, double, s->factored_count = count);
+    s->factored_count = count;
+    s->factored = NEW(s->owner, double, count);
     s->is_copied = true;
     s->must_rebuild = s->state != NONE;
     self->matrix_changed = true;
@@ -219,44 +267,54 @@ static void archive_state(solver *self, archive *a) {
   archive_numbers(a, "factored", count, s->is_copied ? s->factored : s->A->values);
 }
 
+/* Solving */
+
 static tufa_status solve_with_new_factors(direct *s, const double *b, double *x, double digits) {
   const bool single_was_too_coarse = s->state == FRESH;
   TUFA_TRY(refactor(s));
-  s->gained = digits;
+  s->total_digits = digits;
   residual_find(&s->residual, b, x);
   TUFA_TRY(solve_directly(s, b, x));
-  if (s->A->size > TINY)
+  if (s->A->size > ALWAYS_EXACT)
     pack(s, !single_was_too_coarse);
   return TUFA_OK;
+}
+
+/* A matrix that was assembled again may be the same. Unpacked factors are not kept once it is not.
+ */
+static void note_new_matrix(direct *s) {
+  const size_t bytes = entries_of(s->A) * sizeof(double);
+  if (s->state == FRESH && memcmp(s->factored, s->A->values, bytes) != 0)
+    s->state = s->packing == UNPACKED ? NONE : STALE;
+  residual_read_diagonal(&s->residual);
+  s->base.matrix_changed = false;
 }
 
 static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
   direct *s = (direct *)self;
   if (s->must_rebuild)
     rebuild_factors(s);
-  if (self->matrix_changed && s->state == FRESH &&
-      memcmp(s->factored, s->A->values, entries_of(s->A) * sizeof(double)) != 0)
-    s->state = s->packing == UNPACKED ? NONE : STALE;
   if (self->matrix_changed)
-    residual_read_diagonal(&s->residual);
-  self->matrix_changed = false;
+    note_new_matrix(s);
   s->base.counts.solves++;
   residual_find(&s->residual, b, x);
   const double first_excess = residual_weigh(&s->residual, tolerance, x);
   if (isnan(first_excess))
     return RESIDUAL_NOT_FINITE;
   /* With fresh factors, one cheap iteration also removes the smooth error that a residual hides. */
-  if (first_excess == 0 || (first_excess <= 1 && s->state == STALE))
+  const bool guess_will_do = first_excess == 0 || (first_excess <= 1 && s->state == STALE);
+  if (guess_will_do)
     return TUFA_OK;
-  const double digits = log10(tufa_greater(first_excess, 1));
-  if (s->state == FRESH && s->packing != SINGLE)
-    return solve_directly(s, b, x);
   const bool was_fresh = s->state == FRESH;
-  if (s->state == NONE || should_refactor(s, digits) || !iterate(s, first_excess, x))
+  if (was_fresh && s->packing != SINGLE)
+    return solve_directly(s, b, x);
+  const double digits = log10(tufa_greater(first_excess, 1));
+  const bool keeps_factors = s->state != NONE && !should_refactor(s, digits);
+  if (!keeps_factors || !iterate(s, first_excess, x))
     return solve_with_new_factors(s, b, x, digits);
-  if (was_fresh) { /* a matrix that seldom changes earns no credit for the steps between */
-    s->gained = digits;
-    s->spent = s->factors->cost;
+  if (was_fresh) { /* the factors have not begun to age, so the count starts again */
+    s->total_digits = digits;
+    s->total_work = s->factors->cost;
   }
   return TUFA_OK;
 }

@@ -1,9 +1,18 @@
-/* The layout of a sparse triangular factor for fast solves, which depends on its pattern alone.
+/* The layout of a sparse lower triangle for fast solves, which depends on its pattern alone.
  *
- * Columns with one pattern form a panel, whose rows are padded to whole tiles. The panels fall into
- * two halves that touch none of each other's rows, and the separator above them. The second half
- * works on a copy of the separator's rows, so the halves can run on two threads, with the same
- * result as on one. */
+ * A panel is a supernode of at most WIDEST columns: neighbours that share one pattern below their
+ * diagonal block. Its rows, those of that block first, are padded to whole tiles of TILE rows,
+ * which is one vector of the processor.
+ *
+ * A nested dissection leaves two halves that touch none of each other's rows, and then the
+ * separator, whose rows both of them update:
+ *
+ *   | first half                           |
+ *   |              second half             |
+ *   | x x x x x    x x x x x x   separator |
+ *
+ * The second half adds to a copy of those shared rows. So the halves can run on two threads with no
+ * lock, and give the same bits as on one. */
 #pragma once
 
 #include "algebra/triangle.h"
@@ -11,9 +20,10 @@
 enum { WIDEST = 8, TILE = 4 };
 
 typedef struct panel {
-  int first, width, tile_count;
-  int level; /* it needs only panels of lower levels */
-  size_t row_start, value_start;
+  int first, width; /* its columns */
+  int tile_count;
+  int level;                     /* it needs only panels of lower levels */
+  size_t row_start, value_start; /* in the layout's rows, and in the triangle's values */
 } panel;
 
 typedef struct panel_layout {

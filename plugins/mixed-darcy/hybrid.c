@@ -1,26 +1,59 @@
-/* The hybridised mixed method. It gives the BDM1 solution from a positive definite system for the
- * pressure Λ on the faces, with dim nodes a face.
+/* The hybridised mixed method (Arnold and Brezzi). It gives the BDM1 solution from a positive
+ * definite system, where the mixed method itself is a saddle point.
  *
- * In a cell, q = Σ_j λ_j q_j, and the mass matrix is that of P1 times μ k⁻¹, so its inverse is
- * known in closed form. With d = dim, A_ik = |T| ∇λ_i·(k/μ)∇λ_k, and node (i, j) at vertex j of
- * side i, the nodes of the outflow are
+ * Each cell gets a flux of its own, and a new unknown on the faces, the trace Λ of the pressure,
+ * makes the two sides of a face agree. Given Λ, a cell's flux and pressure follow from its own
+ * Darcy law and balance. Eliminating them (static condensation) leaves a system for Λ alone.
  *
- *   Q_ij = −(d+1)(d+2) Σ_kl (δ_jl − 1/(d+2)) A_ik (Λ_kl − p) − |T| ∇λ_i·(k/μ) ρ g
+ * Λ and the outflow Q have dim nodes a face. Within a cell, node (i, j) is at vertex j of side i,
+ * and arrays run over a = dim · i + (which of the side's vertices j is).
  *
- * Call that −H (Λ − p) + gravity. Then h = H 1 has h_ij = −(d+1)(d+2) A_ij, and eliminating p from
- * the cell's balance leaves H − h hᵀ/(Σh + capacity).
+ * Darcy's law. In a cell q = Σ_j λ_j q_j, so its mass matrix is that of P1 times μ k⁻¹, whose
+ * inverse is known in closed form. With d = dim, and the conduction A_ik = |T| ∇λ_i·(k/μ)∇λ_k,
  *
- * We solve for increments, and add the flux of the increments to the old flux: p is large and k/μ
- * spans many decades, so the sum Λ + δΛ would round away the digits that balance the cells. */
+ *   Q_ij = −Σ_kl ((d+1)(d+2) δ_jl − (d+1)) A_ik (Λ_kl − p) − |T| ∇λ_i·(k/μ) ρ g
+ *
+ * Call that Q = −H (Λ − p) + gravity. A rise of p alone drives out h = H 1, with h_ij = −(d+1)(d+2)
+ * A_ij.
+ *
+ * The balance, ΣQ + capacity δp = supply, then gives
+ *
+ *   δp = (imbalance + h·δΛ)/(Σh + capacity),   imbalance = supply − ΣQ
+ *
+ * and the cell's part of the matrix is the Schur complement S = H − h hᵀ/(Σh + capacity).
+ *
+ * We solve for increments, and add their flux to the old flux. p is large and k/μ spans many
+ * decades, so the sum Λ + δΛ would round away the digits that balance the cells. */
 #include <math.h>
 #include <string.h>
 
 #include "flow.h"
 
+enum { MOST_NODES = 4 * 3 }; /* of the traces of one cell */
+
+/* One cell */
+
+/* (d+1)(d+2), from the inverse of P1's mass matrix. */
 TUFA_KERNEL double moment_scale(const int dim) { return (dim + 1) * (dim + 2); }
 
-TUFA_KERNEL const double *conduction_in(const int dim, const flow *f, int cell) {
+/* A, by rows */
+TUFA_KERNEL double *conduction_in(const int dim, const flow *f, int cell) {
   return f->conduction + (size_t)cell * (dim + 1) * (dim + 1);
+}
+
+/* A_ii */
+TUFA_KERNEL double conduction_through(const int dim, const flow *f, int cell, int side) {
+  return conduction_in(dim, f, cell)[side * (dim + 1) + side];
+}
+
+/* Q, [side][dim] */
+TUFA_KERNEL double *outflows_of(const int dim, const flow *f, int cell) {
+  return f->outflows + (size_t)cell * (dim + 1) * dim;
+}
+
+/* The number of the cell's node a among all the traces. */
+TUFA_KERNEL int trace_node(const int dim, const flow *f, int cell, int a) {
+  return dim * f->mesh->cell_faces[(dim + 1) * cell + a / dim] + a % dim;
 }
 
 /* Q −= H (Λ − p), with the cell's own traces, [side][dim] */
@@ -28,30 +61,43 @@ TUFA_KERNEL void add_outflow(const int dim, const flow *f, int cell, const doubl
                              double *Q) {
   const int n = dim + 1;
   const double *A = conduction_in(dim, f, cell);
-  double drop[4][4] = {0}; /* [vertex][side] */
-  for (int k = 0; k < n; k++)
+  double drop[4][4] = {0}; /* [vertex][side] Λ − p; a side does not hold its opposite vertex */
+  for (int side = 0; side < n; side++)
     for (int m = 0; m < dim; m++)
-      drop[tufa_side_vertex(k, m)][k] = traces[dim * k + m] - p;
-  for (int i = 0; i < n; i++) {
-    double push[4], sum = 0;
-    for (int l = 0; l < n; l++)
-      sum += push[l] = tufa_dot(n, A + i * n, drop[l]);
+      drop[tufa_side_vertex(side, m)][side] = traces[dim * side + m] - p;
+  for (int side = 0; side < n; side++) {
+    double A_drop[4], sum = 0;
+    for (int vertex = 0; vertex < n; vertex++) {
+      A_drop[vertex] = tufa_dot(n, A + side * n, drop[vertex]);
+      sum += A_drop[vertex];
+    }
     for (int m = 0; m < dim; m++)
-      Q[i * dim + m] -= moment_scale(dim) * push[tufa_side_vertex(i, m)] - n * sum;
+      Q[side * dim + m] -= moment_scale(dim) * A_drop[tufa_side_vertex(side, m)] - n * sum;
   }
 }
 
-/* Fills h, and returns 1/(Σh + capacity). */
+/* Fills h, and returns 1/(Σh + capacity). The rows of A sum to 0, so a side's h sums to its A_ii.
+ */
 TUFA_KERNEL double pressure_coupling(const int dim, const flow *f, int cell, double *h) {
   const double *A = conduction_in(dim, f, cell);
-  double sum = f->capacity[cell];
-  for (int i = 0; i <= dim; i++) {
-    sum += moment_scale(dim) * A[i * (dim + 2)];
+  double pivot = f->capacity[cell];
+  for (int side = 0; side <= dim; side++) {
+    pivot += moment_scale(dim) * conduction_through(dim, f, cell, side);
     for (int m = 0; m < dim; m++)
-      h[i * dim + m] = -moment_scale(dim) * A[i * (dim + 1) + tufa_side_vertex(i, m)];
+      h[side * dim + m] = -moment_scale(dim) * A[side * (dim + 1) + tufa_side_vertex(side, m)];
   }
-  return 1 / sum;
+  return 1 / pivot;
 }
+
+TUFA_KERNEL double imbalance_of(const int dim, const flow *f, int cell) {
+  const double *Q = outflows_of(dim, f, cell);
+  double imbalance = f->supply[cell];
+  for (int a = 0; a < dim * (dim + 1); a++)
+    imbalance -= Q[a];
+  return imbalance;
+}
+
+/* Assembly */
 
 /* The cell values that every cell's kernel reads. */
 typedef struct cell_data {
@@ -59,63 +105,60 @@ typedef struct cell_data {
   const double *k, *mu, *rho, *g, *p, *traces;
 } cell_data;
 
+/* Finds A, and Q for the present Λ and p. */
 TUFA_KERNEL void find_present_outflow(const int dim, flow *f, const cell_data *in, int cell) {
   const int n = dim + 1;
   const double *gradients = f->mesh->gradients + (size_t)cell * n * dim;
   const double scale = f->mesh->volumes[cell] / in->mu[cell];
-  double *A = f->conduction + (size_t)cell * n * n, *Q = f->outflows + (size_t)cell * n * dim;
+  double *A = conduction_in(dim, f, cell), *Q = outflows_of(dim, f, cell);
   for (int i = 0; i < n; i++) {
     double k_gradient[3];
     tufa_apply(dim, in->k + cell * dim * dim, gradients + i * dim, k_gradient);
     for (int j = 0; j <= i; j++)
       A[i * n + j] = A[j * n + i] = scale * tufa_dot(dim, k_gradient, gradients + j * dim);
-    const double sinking =
+    const double gravity =
         in->g ? in->rho[cell] * tufa_dot(dim, k_gradient, in->g + dim * cell) : 0;
     for (int m = 0; m < dim; m++)
-      Q[i * dim + m] = -scale * sinking;
+      Q[i * dim + m] = -scale * gravity;
   }
-  double traces[12];
+  double traces[MOST_NODES];
   for (int a = 0; a < n * dim; a++)
-    traces[a] = in->traces[dim * f->mesh->cell_faces[n * cell + a / dim] + a % dim];
+    traces[a] = in->traces[trace_node(dim, f, cell, a)];
   add_outflow(dim, f, cell, traces, in->p[cell], Q);
 }
 
-TUFA_KERNEL double cell_shortfall(const int dim, const flow *f, int cell) {
-  double shortfall = f->supply[cell];
-  for (int a = 0; a < dim * (dim + 1); a++)
-    shortfall -= f->outflows[(size_t)cell * dim * (dim + 1) + a];
-  return shortfall;
-}
-
-/* Returns the largest of the cell's outflows, once its pressure has adjusted. */
+/* Adds S to the matrix. The right-hand side gets the outflows as they are once p alone has restored
+ * the balance, and the largest of those is returned. */
 TUFA_KERNEL double assemble_cell(const int dim, flow *f, int cell) {
   const int n = dim + 1, size = dim * n;
-  const double *A = conduction_in(dim, f, cell), *Q = f->outflows + (size_t)cell * size;
-  double h[12], S[144], largest = 0;
-  const double per_sum = pressure_coupling(dim, f, cell, h);
-  const double rise = cell_shortfall(dim, f, cell) * per_sum;
+  const double *A = conduction_in(dim, f, cell), *Q = outflows_of(dim, f, cell);
+  double h[MOST_NODES], S[MOST_NODES * MOST_NODES], largest = 0;
+  const double per_pivot = pressure_coupling(dim, f, cell, h);
+  const double delta_p = imbalance_of(dim, f, cell) * per_pivot;
 #pragma GCC unroll 12
   for (int a = 0; a < size; a++) {
     const int i = a / dim, j = tufa_side_vertex(i, a % dim);
 #pragma GCC unroll 12
     for (int b = 0; b < size; b++) {
       const int k = b / dim, l = tufa_side_vertex(k, b % dim);
-      S[a * size + b] = (moment_scale(dim) * (j == l) - n) * A[i * n + k] - h[a] * h[b] * per_sum;
+      const double H = (moment_scale(dim) * (j == l) - n) * A[i * n + k];
+      S[a * size + b] = H - h[a] * h[b] * per_pivot;
     }
-    f->rhs[dim * f->mesh->cell_faces[n * cell + i] + a % dim] += Q[a] + h[a] * rise;
-    largest = tufa_greater(largest, fabs(Q[a] + h[a] * rise));
+    const double balanced_outflow = Q[a] + h[a] * delta_p;
+    f->rhs[trace_node(dim, f, cell, a)] += balanced_outflow;
+    largest = tufa_greater(largest, fabs(balanced_outflow));
   }
   tufa_system_add(f->system, f->stencil, cell, S);
   return largest;
 }
 
 TUFA_KERNEL double assemble_range(const int dim, const cell_data *in, int first, int end) {
-  double flux = 0;
+  double largest = 0;
   for (int cell = first; cell < end; cell++) {
     find_present_outflow(dim, in->flow, in, cell);
-    flux = tufa_greater(flux, assemble_cell(dim, in->flow, cell));
+    largest = tufa_greater(largest, assemble_cell(dim, in->flow, cell));
   }
-  return flux;
+  return largest;
 }
 
 TUFA_VECTORISED static double assemble_cells(void *context, int first, int end) {
@@ -147,35 +190,41 @@ double hybrid_assemble(flow *f) {
 void hybrid_shift_diagonal(flow *f, double share) {
   const int dim = f->mesh->dim, size = dim * (dim + 1);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
-    double S[144] = {0};
+    double S[MOST_NODES * MOST_NODES] = {0};
     for (int a = 0; a < size; a++)
-      S[a * (size + 1)] =
-          share * moment_scale(dim) * conduction_in(dim, f, cell)[a / dim * (dim + 2)];
+      S[a * size + a] = share * moment_scale(dim) * conduction_through(dim, f, cell, a / dim);
     tufa_system_add(f->system, f->stencil, cell, S);
   }
 }
 
-/* Adds to Q what a change x of the traces drives out of a cell that has `shortfall` to pass on, and
- * returns δp. It works from one of the cell's nodes, so that a large, even x cancels exactly. */
-TUFA_KERNEL double respond(const int dim, const flow *f, int cell, const double *x,
-                           double shortfall, double *Q) {
-  const int n = dim + 1, *faces = f->mesh->cell_faces + n * cell;
-  const double level = x[dim * faces[0]];
-  double h[12], above[12], rise = shortfall - f->capacity[cell] * level;
-  const double per_sum = pressure_coupling(dim, f, cell, h);
-  for (int a = 0; a < n * dim; a++) {
-    above[a] = x[dim * faces[a / dim] + a % dim] - level;
-    rise += h[a] * above[a];
+/* Back substitution, and the operator without its matrix */
+
+/* Adds to Q what the change `delta_traces` drives out of a cell with that imbalance, and returns
+ * δp. Both are measured from one of the cell's nodes, so that a large, even change cancels exactly.
+ */
+TUFA_KERNEL double respond(const int dim, const flow *f, int cell, const double *delta_traces,
+                           double imbalance, double *Q) {
+  const double datum = delta_traces[trace_node(dim, f, cell, 0)];
+  double h[MOST_NODES], above_datum[MOST_NODES];
+  const double per_pivot = pressure_coupling(dim, f, cell, h);
+  double gain = imbalance - f->capacity[cell] * datum;
+  for (int a = 0; a < (dim + 1) * dim; a++) {
+    above_datum[a] = delta_traces[trace_node(dim, f, cell, a)] - datum;
+    gain += h[a] * above_datum[a];
   }
-  rise *= per_sum;
-  add_outflow(dim, f, cell, above, rise, Q);
-  return level + rise;
+  const double delta_p_above_datum = gain * per_pivot;
+  add_outflow(dim, f, cell, above_datum, delta_p_above_datum, Q);
+  return datum + delta_p_above_datum;
 }
 
+/* Whether Λ is given there: on a boundary with a pressure, or at the outer edge of a rank's halo.
+ */
 static bool is_fixed(const flow *f, int face) {
   const int number = face - f->mesh->interior_face_count;
-  return number >= f->mesh->boundary_face_count ||
-         (number >= 0 && f->face_kinds[number] == FACE_PRESSURE);
+  if (number < 0)
+    return false;
+  const bool is_on_halo = number >= f->mesh->boundary_face_count;
+  return is_on_halo || f->face_kinds[number] == FACE_PRESSURE;
 }
 
 static void add_at_faces(const flow *f, int cell, double sign, const double *Q, double *sums) {
@@ -190,13 +239,13 @@ void hybrid_find_residual(const flow *f, double *residual) {
   const int dim = f->mesh->dim;
   start_with_given_flux(f, residual);
   for (int cell = 0; cell < f->mesh->cell_count; cell++)
-    add_at_faces(f, cell, 1, f->outflows + (size_t)cell * dim * (dim + 1), residual);
+    add_at_faces(f, cell, 1, outflows_of(dim, f, cell), residual);
 }
 
 void hybrid_multiply(const flow *f, const double *x, double *product) {
   memset(product, 0, sizeof(double) * f->mesh->dim * f->mesh->face_count);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
-    double Q[12] = {0};
+    double Q[MOST_NODES] = {0};
     TUFA_BY_DIM(f->mesh->dim, respond, f, cell, x, 0, Q);
     add_at_faces(f, cell, -1, Q, product);
   }
@@ -208,10 +257,10 @@ typedef struct solution {
 } solution;
 
 TUFA_KERNEL void advance_cell(const int dim, flow *f, int cell, double *p) {
-  double *Q = f->outflows + (size_t)cell * (dim + 1) * dim;
-  const double rise = respond(dim, f, cell, f->increments, cell_shortfall(dim, f, cell), Q);
-  p[cell] += rise;
-  f->supply[cell] -= f->capacity[cell] * rise;
+  const double imbalance = imbalance_of(dim, f, cell);
+  const double delta_p = respond(dim, f, cell, f->increments, imbalance, outflows_of(dim, f, cell));
+  p[cell] += delta_p;
+  f->supply[cell] -= f->capacity[cell] * delta_p; /* so that a further pass starts from here */
 }
 
 TUFA_VECTORISED static double advance_cells(void *context, int first, int end) {
@@ -228,6 +277,8 @@ void hybrid_advance(flow *f) {
     traces[a] += f->increments[a];
 }
 
+/* From the cells' outflows to one flux */
+
 TUFA_KERNEL double join_boundary(const int dim, const flow *f, int face, const double *own,
                                  double *q) {
   const int number = face - f->mesh->interior_face_count;
@@ -242,15 +293,15 @@ TUFA_KERNEL double join_boundary(const int dim, const flow *f, int face, const d
  * weighs most. */
 TUFA_KERNEL double join_sides(const int dim, const flow *f, int face, double *q) {
   const int *cells = f->mesh->face_cells + 2 * face, *sides = f->mesh->face_sides + 2 * face;
-  const double *own = f->outflows + ((size_t)cells[0] * (dim + 1) + sides[0]) * dim;
+  const double *own = outflows_of(dim, f, cells[0]) + sides[0] * dim;
   if (face >= f->mesh->interior_face_count)
     return join_boundary(dim, f, face, own, q);
-  const double *other = f->outflows + ((size_t)cells[1] * (dim + 1) + sides[1]) * dim;
-  const double a = conduction_in(dim, f, cells[0])[sides[0] * (dim + 2)];
-  const double b = conduction_in(dim, f, cells[1])[sides[1] * (dim + 2)];
+  const double *other = outflows_of(dim, f, cells[1]) + sides[1] * dim;
+  const double own_weight = conduction_through(dim, f, cells[1], sides[1]);
+  const double other_weight = conduction_through(dim, f, cells[0], sides[0]);
   double mismatch = 0;
   for (int m = 0; m < dim; m++) {
-    q[m] = (b * own[m] - a * other[m]) / (a + b);
+    q[m] = (own_weight * own[m] - other_weight * other[m]) / (own_weight + other_weight);
     mismatch = tufa_greater(mismatch, fabs(own[m] + other[m]));
   }
   return mismatch;
