@@ -31,7 +31,7 @@ tufa = executable('tufa', 'core/cli/main.c',
   include_directories: core_headers,
   link_with: libtufa,
   install: true,
-  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+  install_rpath: get_option('rpath') ? '$ORIGIN/..' / get_option('libdir') : '',
 )
 
 # The program finds its Lua modules and meshes through this file.

@@ -2,14 +2,17 @@
 core_sources = files(
   'base/error.c',
   'base/files.c',
+  'base/guard.c',
   'base/home.c',
   'base/json.c',
   'base/log.c',
   'base/names.c',
+  'base/options.c',
   'base/pages.c',
   'base/pool.c',
   'base/profile.c',
   'base/ranks.c',
+  'base/shared_object.c',
   'base/signals.c',
   'base/text.c',
   'base/threads.c',
@@ -19,7 +22,6 @@ core_sources = files(
   'mesh/build.c',
   'mesh/distribute.c',
   'mesh/geometry.c',
-  'mesh/gmsh.c',
   'mesh/grid.c',
   'mesh/groups.c',
   'mesh/mesh_file.c',
@@ -27,14 +29,13 @@ core_sources = files(
   'mesh/refine.c',
   'mesh/shapes.c',
   'mesh/tasks.c',
-  'mesh/vtu_arrays.c',
-  'mesh/vtu_reader.c',
   'space/basis.c',
   'space/quadrature.c',
   'space/sharing.c',
   'space/space.c',
   'archive/archive.c',
   'field/by_region.c',
+  'field/c_law.c',
   'field/evaluate.c',
   'field/events.c',
   'field/field.c',
@@ -63,14 +64,14 @@ core_sources = files(
   'algebra/residual.c',
   'algebra/sparse.c',
   'algebra/subspaces.c',
+  'algebra/supernodal.c',
   'algebra/triangle.c',
-  'model/c_law.c',
   'model/describe.c',
+  'model/field_options.c',
+  'model/hooks.c',
   'model/identity.c',
   'model/instance.c',
-  'model/loader.c',
   'model/model.c',
-  'model/options.c',
   'model/report.c',
   'model/services.c',
   'toolkit/bdf.c',
@@ -86,22 +87,17 @@ core_sources = files(
   'toolkit/ode.c',
   'toolkit/past_data.c',
   'toolkit/projection.c',
+  'toolkit/release.c',
   'toolkit/scalar.c',
   'toolkit/system.c',
-  'plot/figure.c',
-  'plot/lines.c',
-  'plot/map.c',
-  'plot/overlay.c',
-  'plot/section.c',
   'output/folder.c',
   'output/history.c',
-  'output/page.c',
+  'output/pictures.c',
   'output/plan.c',
-  'output/report.c',
-  'output/report_maps.c',
+  'output/reports.c',
   'output/results.c',
+  'output/snapshots.c',
   'output/summary.c',
-  'output/vtu.c',
   'schedule/attempt.c',
   'schedule/carried.c',
   'schedule/checkpoint.c',
@@ -130,6 +126,7 @@ core_sources = files(
   'lua/script.c',
   'lua/system_api.c',
   'cli/dispatch.c',
+  'cli/flags.c',
   'cli/mesh.c',
   'cli/run.c',
 )
@@ -137,7 +134,7 @@ core_sources = files(
 # Debian 12 has no pkg-config files for SuiteSparse or SUNDIALS.
 suitesparse = declare_dependency(
   compile_args: ['-isystem', get_option('suitesparse_include')],
-  dependencies: [cc.find_library('cholmod'), cc.find_library('klu')],
+  dependencies: [cc.find_library('cholmod'), cc.find_library('klu'), cc.find_library('lapack'), cc.find_library('blas')],
 )
 sundials = [
   cc.find_library('sundials_cvode'),
@@ -145,16 +142,20 @@ sundials = [
   cc.find_library('sundials_nvecserial'),
   cc.find_library('sundials_core', required: false), # from version 7
 ]
+# From version 7, a SUNDIALS that was built with MPI uses it in the headers of its serial parts too.
+sundials_config = '#include <sundials/sundials_config.h>'
+sundials_major = cc.get_define('SUNDIALS_VERSION_MAJOR', prefix: sundials_config).to_int()
+if sundials_major >= 7 and cc.get_define('SUNDIALS_MPI_ENABLED', prefix: sundials_config) == '1'
+  sundials += dependency('mpi', language: 'c', include_type: 'system')
+endif
+jansson = dependency('jansson', version: '>=2.13')
+libdeflate = dependency('libdeflate')
 hdf5 = dependency('hdf5-serial', 'hdf5', method: 'pkg-config', include_type: 'system')
 core_dependencies = [
   libm, openmp, suitesparse, sundials, dependency('threads'),
   cc.find_library('dl', required: false),
   dependency('lua5.4', 'lua-5.4', 'lua54', 'lua', version: ['>=5.4', '<5.5'], include_type: 'system'),
-  dependency('cairo', include_type: 'system'),
-  dependency('jansson', version: '>=2.13'),
-  dependency('libdeflate'),
-  dependency('expat'),
-  hdf5,
+  jansson, libdeflate, hdf5,
 ]
 
 public_headers = include_directories('include')
@@ -179,21 +180,6 @@ install_subdir('lua/tufa', install_dir: share_folder / 'lua')
 
 # All that a plugin may see.
 plugin_api = declare_dependency(include_directories: public_headers, link_with: libtufa)
-
-petsc = dependency('petsc', 'PETSc', version: '>=3.18', required: get_option('petsc'), include_type: 'system')
-mpi = dependency('mpi', language: 'c', required: get_option('petsc'), include_type: 'system')
-if petsc.found() and mpi.found()
-  shared_module('tufa-petsc',
-    'base/pages.c', 'petsc/backend.c', 'petsc/galerkin.c', 'petsc/krylov.c', 'petsc/matrix.c',
-    name_prefix: '',
-    include_directories: core_headers,
-    dependencies: [petsc, mpi],
-    link_with: libtufa,
-    gnu_symbol_visibility: 'hidden',
-    install: true,
-    install_dir: private_folder,
-  )
-endif
 
 # The installed file finds the tree from its own place, so the tree can move.
 prefix = '${pcfiledir}/..'

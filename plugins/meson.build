@@ -22,3 +22,6 @@ foreach name, names : plugin_sources
     install_dir: private_folder / 'plugins',
   )
 endforeach
+
+subdir('formats')
+subdir('petsc')

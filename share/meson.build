@@ -1,4 +1,4 @@
-foreach folder : ['annotations', 'databases', 'meshes', 'report', 'templates']
+foreach folder : ['annotations', 'databases', 'lua', 'meshes', 'report', 'templates']
   install_subdir(folder, install_dir: share_folder)
 endforeach
 install_man('man/tufa.1')

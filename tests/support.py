@@ -13,7 +13,7 @@ BUILD = ROOT / os.environ.get("TUFA_BUILD", "build")
 TUFA = BUILD / "tufa"
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
 
-has_petsc = (BUILD / "core" / "tufa-petsc.so").exists()
+has_petsc = (BUILD / "plugins" / "petsc" / "tufa-petsc.so").exists()
 needs_mpi = pytest.mark.skipif(not has_petsc, reason="built without PETSc")
 needs_reference_data = pytest.mark.skipif(not REFERENCE_DATA.is_dir(), reason="../shared/data is absent")
 
@@ -31,6 +31,19 @@ def tufa(*arguments, **options):
 
 def mpi(ranks, *arguments, **options):
     return execute(*mpirun(ranks), TUFA, *arguments, **options)
+
+
+def compile_to(path, source, *flags, headers=ROOT / "core" / "include", ending=".c"):
+    """Builds a shared object."""
+    path.parent.mkdir(exist_ok=True)
+    path.with_suffix(ending).write_text(source)
+    compiler = "cc" if ending == ".c" else "c++"
+    execute(compiler, "-shared", "-fPIC", "-I", headers, path.with_suffix(ending), *flags, "-lm", "-o", path)
+    return path
+
+
+def on_path(*folders):
+    return {**os.environ, "TUFA_PLUGIN_PATH": ":".join(map(str, folders))}
 
 
 def mpirun(ranks):

@@ -4,9 +4,9 @@ import re
 from support import BUILD, ROOT, execute
 
 CORE = ROOT / "core"
-LAYERS = ["include", "base", "petsc", "mesh", "space", "archive", "field", "algebra", "model", "toolkit", "plot",
-          "output", "schedule",
+LAYERS = ["include", "base", "mesh", "space", "archive", "field", "algebra", "model", "toolkit", "output", "schedule",
           "lua", "cli"]
+LIBRARY = BUILD / "core" / "libtufa.so"
 
 
 def includes(path):
@@ -38,9 +38,20 @@ def test_plugins_see_only_the_public_headers():
 
 def test_the_library_exports_only_its_interface():
     """A plugin's own function could be bound to any other name that it exported."""
-    exported = execute("nm", "-D", "--defined-only", "--format=just-symbols", BUILD / "core" / "libtufa.so").stdout
+    exported = execute("nm", "-D", "--defined-only", "--format=just-symbols", LIBRARY).stdout
     public = re.findall(r"\w+", "".join(path.read_text() for path in (CORE / "include").rglob("*.h")))
-    assert set(exported.split()) - set(public) == {"tufa_main", "GOMP_parallel"}
+    assert set(exported.split()) - set(public) == {"tufa_main"}
+    assert all(name.startswith("tufa_") for name in exported.split())
+
+
+def test_the_library_links_no_library_of_pictures_or_formats():
+    loaded = execute("ldd", LIBRARY).stdout
+    assert "libcholmod" in loaded and not re.search("cairo|expat|png|freetype|petsc", loaded)
+
+
+def test_the_formatter_has_taken_no_product_for_a_pointer():
+    for path in [*CORE.rglob("*.[ch]"), *(ROOT / "plugins").rglob("*.[ch]")]:
+        assert not re.search(r"NEW\([^,]+,[^,]+,[^;\n]*[\w)] \*[\w(]", path.read_text()), path
 
 
 def test_kernels_are_vectorised_whatever_is_included_first():

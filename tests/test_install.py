@@ -16,8 +16,9 @@ def tree(tmp_path_factory):
     return next(folder.rglob("bin/tufa")).parent.parent.rename(folder / "moved")
 
 
-def assert_runs_an_example(tree, folder):
-    execute(tree / "bin" / "tufa", "run", tree / "share" / "tufa" / "examples" / "example2.lua", "volume=1", cwd=folder)
+def assert_runs_an_example(tree, folder, **options):
+    example = tree / "share" / "tufa" / "examples" / "example2.lua"
+    execute(tree / "bin" / "tufa", "run", example, "volume=1", cwd=folder, **options)
     assert_balanced(read_summary(folder / "results" / "example2"))
     assert str(ROOT) not in (folder / "results" / "example2" / "run.json").read_text()
 
@@ -62,8 +63,12 @@ def test_the_annotations_are_current():
 @pytest.mark.slow
 def test_a_package_from_a_git_url(tmp_path):
     execute("git", "clone", f"file://{ROOT}", tmp_path / "clone")
-    package = execute(tmp_path / "clone" / "scripts" / "make_deb.sh", tmp_path).stdout.strip()
+    packages = execute(tmp_path / "clone" / "scripts" / "make_deb.sh", tmp_path).stdout.split()
     shutil.rmtree(tmp_path / "clone")
-    execute("dpkg-deb", "--extract", package, tmp_path / "root")
-    assert "libcholmod" in execute("dpkg-deb", "--field", package, "Depends").stdout
-    assert_runs_an_example(tmp_path / "root" / "usr", tmp_path)
+    execute("dpkg-deb", "--extract", packages[0], tmp_path / "root")
+    depends = execute("dpkg-deb", "--field", packages[0], "Depends").stdout
+    assert "libcholmod" in depends and "petsc" not in depends
+    findings = execute("lintian", "--fail-on", "none", *packages).stdout
+    assert set(re.findall(r"(?m)^E: [\w-]+: (\S+)", findings)) == {"no-copyright-file"}
+    libraries = next((tmp_path / "root").rglob("libtufa.so.1")).parent
+    assert_runs_an_example(tmp_path / "root" / "usr", tmp_path, env={**os.environ, "LD_LIBRARY_PATH": str(libraries)})

@@ -3,7 +3,7 @@ import math
 import os
 
 import pytest
-from support import BUILD, ROOT, assert_balanced, execute, mpi, needs_mpi, read_summary, run_text, tufa
+from support import BUILD, ROOT, assert_balanced, compile_to, mpi, needs_mpi, on_path, read_summary, run_text, tufa
 
 TEMPLATE = ROOT / "share" / "templates" / "plugin"
 RELEASED = ROOT / "tests" / "abi" / "1"
@@ -11,17 +11,6 @@ MODEL = """
 local tufa = require "tufa"
 local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 4 } }
 """
-
-
-def compile_to(path, source, headers=ROOT / "core" / "include"):
-    path.parent.mkdir(exist_ok=True)
-    path.with_suffix(".c").write_text(source)
-    execute("cc", "-shared", "-fPIC", "-I", headers, path.with_suffix(".c"), "-lm", "-o", path)
-    return path
-
-
-def on_path(*folders):
-    return {**os.environ, "TUFA_PLUGIN_PATH": ":".join(map(str, folders))}
 
 
 def from_template(folder, change=("", "")):
@@ -32,7 +21,7 @@ def from_template(folder, change=("", "")):
 
 def test_a_plugin_built_against_the_released_headers_runs(tmp_path):
     from_template(tmp_path)
-    compile_to(tmp_path / "mine.so", (RELEASED / "plugin.c").read_text(), RELEASED / "include")
+    compile_to(tmp_path / "mine.so", (RELEASED / "plugin.c").read_text(), headers=RELEASED / "include")
     tufa("run", "test.lua", cwd=tmp_path, env=on_path(tmp_path))
     assert str(tmp_path / "mine.so") in tufa("plugins", env=on_path(tmp_path)).stdout
 

@@ -29,13 +29,13 @@ static void release(void *resource) {
 /* Ghosts count on more than one rank. That only weighs them more, and all ranks mix alike. */
 static sunrealtype dot_over_ranks(N_Vector a, N_Vector b) {
   double sum = vector_dot((int)N_VGetLength(a), N_VGetArrayPointer(a), N_VGetArrayPointer(b));
-  ranks_reduce(REDUCE_SUM, 1, &sum);
+  ranks_reduce(TUFA_REDUCE_SUM, 1, &sum);
   return sum;
 }
 
 static sunrealtype max_norm_over_ranks(N_Vector a) {
   double largest = N_VMaxNorm_Serial(a);
-  ranks_reduce(REDUCE_MAX, 1, &largest);
+  ranks_reduce(TUFA_REDUCE_MAX, 1, &largest);
   return largest;
 }
 

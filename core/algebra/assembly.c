@@ -14,7 +14,6 @@ assembly assembly_create(pool *owner, int node_count, int components) {
 }
 
 int assembly_couple(assembly *a, const tufa_stencil *stencil) {
-  assert(!a->matrix.starts);
   APPEND(a->owner, a->stencils)->blocks = *stencil;
   return a->stencils.count - 1;
 }

@@ -1,11 +1,11 @@
-/* Cholesky factorisation by CHOLMOD. */
+/* Cholesky factorisation: CHOLMOD finds the supernodes and holds the factor. */
 #include <cholmod.h>
 #include <math.h>
 #include <string.h>
 
 #include "algebra/factor.h"
 #include "algebra/ordering.h"
-#include "base/pages.h"
+#include "algebra/supernodal.h"
 #include "base/threads.h"
 
 typedef struct cholesky {
@@ -71,16 +71,13 @@ static tufa_status compute(factor *self, const sparse *A) {
     TUFA_TRY(analyse(c, A));
   if (!c->L->x && !cholmod_change_factor(CHOLMOD_REAL, true, true, true, true, c->L, &c->common))
     return TOO_LARGE_TO_FACTOR(A);
-  prefer_huge_pages(c->L->x, c->L->xsize * sizeof(double));
+  tufa_prefer_huge_pages(c->L->x, c->L->xsize * sizeof(double));
   SCRATCH_POOL(scratch);
   cholmod_sparse lower = permuted_triangle(&scratch, A, c->L->Perm);
-  /* CHOLMOD asks OpenMP for four threads whatever the machine has, which only slows it. */
   threads_hold(true);
-  cholmod_super_numeric(&lower, NULL, (double[]){0, 0}, c->L, &c->common);
+  const bool is_definite = supernodal_cholesky(&lower, c->L);
   threads_hold(false);
-  if (c->common.status == CHOLMOD_NOT_POSDEF)
-    return TUFA_ERROR(TUFA_RETRY, "its matrix is not positive definite");
-  return c->common.status < CHOLMOD_OK ? TOO_LARGE_TO_FACTOR(A) : TUFA_OK;
+  return is_definite ? TUFA_OK : TUFA_ERROR(TUFA_RETRY, "its matrix is not positive definite");
 }
 
 static void solve(factor *self, double *x) {

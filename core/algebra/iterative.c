@@ -11,8 +11,8 @@ typedef struct iterative {
   solver base;
   pool *owner;
   const unknowns *of;
-  krylov_spec spec;
-  struct krylov *krylov;
+  tufa_krylov_spec spec;
+  struct tufa_krylov *krylov;
   residual residual;
   double *correction;
   /* Iterations a digit, with a new preconditioner and last time */
@@ -31,12 +31,12 @@ static int common_block(const iterative *s) {
 }
 
 static tufa_status create_krylov(iterative *s) {
-  const backend *petsc;
+  const tufa_backend *petsc;
   TUFA_TRY(backend_require(&petsc));
   const sparse *A = s->residual.A;
-  const numbering *nodes = space_numbering(s->of->space);
-  s->spec.matrix = (local_matrix){nodes,      nodes,     s->of->components, A->starts,
-                                  A->columns, A->values, common_block(s)};
+  const tufa_numbering *nodes = space_numbering(s->of->space);
+  s->spec.matrix = (tufa_local_matrix){nodes,      nodes,     s->of->components, A->starts,
+                                       A->columns, A->values, common_block(s)};
   if (!s->spec.direct)
     choose_subspaces(s->owner, s->of, A->fixed, &s->spec);
   if (!ranks_are_well())

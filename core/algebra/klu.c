@@ -57,8 +57,8 @@ typedef struct by_columns {
 } by_columns;
 
 static by_columns allocate_matrix(pool *owner, int size, int entries) {
-  return (by_columns){NEW(owner, int, size + 2), NEW(owner, int, entries),
-                      NEW(owner, double, entries)};
+  return (by_columns){NEW(owner, int, size + 2),
+                          NEW(owner, int, entries), NEW(owner, double, entries)};
 }
 
 /* Its rows come out ascending. */

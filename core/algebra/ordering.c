@@ -14,7 +14,7 @@ typedef struct graph {
 static graph block_graph(pool *owner, const sparse *A) {
   const int n = A->block;
   const graph g = {A->size / n, NEW(owner, int, A->size / n + 1),
-                   NEW(owner, int, A->starts[A->size] / (n * n))};
+                                    NEW(owner, int, A->starts[A->size] / (n * n))};
   for (int row = 0, count = 0; row < A->size; row += n) {
     for (int at = A->starts[row]; at < A->starts[row + 1]; at += n)
       g.neighbours[count++] = A->columns[at] / n;

@@ -10,8 +10,8 @@ residual residual_create(pool *owner, const sparse *A) {
                     NULL,
                     1,
                     NEW(owner, double, A->size),
-                    NEW(owner, double, A->size),
-                    NEW(owner, double, A->size)};
+                        NEW(owner, double, A->size),
+                            NEW(owner, double, A->size)};
 }
 
 void residual_read_diagonal(const residual *res) {
@@ -42,7 +42,7 @@ TUFA_VECTORISED double residual_excess(const residual *res) {
     sum += r[i];
   }
   double found[] = {isfinite(sum) ? largest : 0, !isfinite(sum)};
-  ranks_reduce(REDUCE_MAX, 2, found);
+  ranks_reduce(TUFA_REDUCE_MAX, 2, found);
   return found[1] ? NAN : found[0];
 }
 
@@ -51,7 +51,7 @@ TUFA_VECTORISED static double largest_of(int size, const double *x) {
 #pragma omp simd reduction(max : largest)
   for (int i = 0; i < size; i++)
     largest = tufa_greater(largest, fabs(x[i]));
-  ranks_reduce(REDUCE_MAX, 1, &largest);
+  ranks_reduce(TUFA_REDUCE_MAX, 1, &largest);
   return largest;
 }
 

@@ -2,18 +2,27 @@
 
 #include <string.h>
 
+#include "base/threads.h"
+
 enum { PIECE = 256 }; /* rows, or rows of blocks, that go to a thread together */
 
 static int end_of_piece(int first, int count) {
   return first + PIECE < count ? first + PIECE : count;
 }
 
+static void clear_rows(sparse *A, int first, int end) {
+  memset(A->values + A->starts[first], 0, (A->starts[end] - A->starts[first]) * sizeof(double));
+}
+
 /* Each thread clears the rows that it will most likely fill, and keeps them in its cache. */
 void sparse_clear(sparse *A) {
-#pragma omp parallel for schedule(static) if (A->size > 4096)
+  if (!threads_are_worthwhile(A->size)) {
+    clear_rows(A, 0, A->size);
+    return;
+  }
+#pragma omp parallel for schedule(static)
   for (int first = 0; first < A->size; first += PIECE)
-    memset(A->values + A->starts[first], 0,
-           (A->starts[end_of_piece(first, A->size)] - A->starts[first]) * sizeof(double));
+    clear_rows(A, first, end_of_piece(first, A->size));
 }
 
 static bool is_in_blocks(const sparse *A, int n) {
@@ -65,7 +74,11 @@ TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int
 
 void sparse_multiply(const sparse *A, const double *x, double *y) {
   const int count = A->size / A->block;
-#pragma omp parallel for schedule(static) if (A->size > 4096)
+  if (!threads_are_worthwhile(A->size)) {
+    TUFA_BY_DIM(A->block, multiply_in_blocks, A, 0, count, x, y);
+    return;
+  }
+#pragma omp parallel for schedule(static)
   for (int first = 0; first < count; first += PIECE)
     TUFA_BY_DIM(A->block, multiply_in_blocks, A, first, end_of_piece(first, count), x, y);
 }

@@ -80,7 +80,7 @@ static void add_rows(const embedder *e, int at) {
 }
 
 static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tufa_element element,
-                         node_weight *weight, krylov_spec *spec) {
+                         node_weight *weight, tufa_krylov_spec *spec) {
   const tufa_space *space = of->space, *coarse = tufa_space_of(space->mesh, element);
   const int n = of->components;
   const size_t rows = (size_t)n * space->node_count, most = rows * coarse->nodes_per_cell * n;
@@ -88,9 +88,7 @@ static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tuf
                       fixed,
                       coarse,
                       weight,
-                      NEW(owner, int, rows + 1),
-                      NEW(owner, int, most),
-                      NEW(owner, double, most)};
+                      NEW(owner, int, rows + 1), NEW(owner, int, most), NEW(owner, double, most)};
   SCRATCH_POOL(scratch);
   int *somewhere = NEW(&scratch, int, space->node_count);
   for (int at = 0; at < space->mesh->cell_count * space->nodes_per_cell; at++)
@@ -98,12 +96,12 @@ static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tuf
   for (int node = 0; node < space->node_count; node++)
     add_rows(&e, somewhere[node]);
   const bool is_displacement = n > 1 && n == space->mesh->dim && element == TUFA_P1;
-  spec->subspaces[spec->subspace_count++] = (subspace){
+  spec->subspaces[spec->subspace_count++] = (tufa_subspace){
       {space_numbering(space), space_numbering(coarse), n, e.starts, e.indices, e.values, 1},
       is_displacement ? space->mesh->vertices : NULL};
 }
 
-void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, krylov_spec *spec) {
+void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_krylov_spec *spec) {
   const tufa_element element = of->space->element;
   spec->smooths = element != TUFA_EG1;
   if (element == TUFA_EG1) {

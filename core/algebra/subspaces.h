@@ -4,7 +4,7 @@
 #include <tufa/space.h>
 
 #include "algebra/sparse.h"
-#include "base/backend.h"
+#include <tufa/backend.h>
 
 typedef struct unknowns {
   const tufa_space *space;
@@ -13,4 +13,4 @@ typedef struct unknowns {
 } unknowns;
 
 /* Collective. Fills in `smooths` and the subspaces. */
-void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, krylov_spec *spec);
+void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_krylov_spec *spec);

@@ -233,7 +233,7 @@ void archive_nodes(archive *a, const char *name, const tufa_space *space, int co
   const tufa_space *whole = space_of_whole(space);
   const size_t n = components, count = whole ? whole->node_count : 0;
   const int *order = whole ? stored_order(&scratch, whole) : NULL;
-  double *stored = NEW(&scratch, double, n *count), *loaded = NEW(&scratch, double, n *count);
+  double *stored = NEW(&scratch, double, n * count), *loaded = NEW(&scratch, double, n * count);
   const double *saved = a->is_loading ? NULL : space_gather(&scratch, space, components, values);
   for (size_t i = 0; saved && i < count; i++)
     memcpy(stored + n * i, saved + n * order[i], n * sizeof(double));

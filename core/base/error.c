@@ -40,3 +40,7 @@ void error_set_place(const char *place) {
   if (place && !now.place[0])
     snprintf(now.place, sizeof now.place, "%s", place);
 }
+
+tufa_status tufa_error_within(tufa_status status, const char *context) {
+  return error_within(status, "%s", context);
+}

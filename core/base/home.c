@@ -14,9 +14,11 @@ static tufa_status find_in_build(pool *owner, const char *build, const char *mar
   source[strcspn(source, "\n")] = '\0';
   found->plugins = pool_format(owner, "%s/plugins", build);
   found->laws = pool_format(owner, "%s/physics", build);
-  found->backend = pool_format(owner, "%s/core/tufa-petsc.so", build);
+  found->formats = pool_format(owner, "%s/plugins/formats", build);
+  found->backend = pool_format(owner, "%s/plugins/petsc/tufa-petsc.so", build);
   found->pkg_config = pool_format(owner, "%s/core/uninstalled", build);
   found->runtime = pool_format(owner, "%s/core/lua", source);
+  found->tools = pool_format(owner, "%s/share/lua", source);
   found->library = source;
   found->share = pool_format(owner, "%s/share", source);
   return TUFA_OK;
@@ -25,10 +27,11 @@ static tufa_status find_in_build(pool *owner, const char *build, const char *mar
 static void find_installed(pool *owner, const char *prefix, home *found) {
   found->plugins = pool_format(owner, "%s/" TUFA_LIBDIR "/tufa/plugins", prefix);
   found->laws = pool_format(owner, "%s/" TUFA_LIBDIR "/tufa/laws", prefix);
+  found->formats = pool_format(owner, "%s/" TUFA_LIBDIR "/tufa/formats", prefix);
   found->backend = pool_format(owner, "%s/" TUFA_LIBDIR "/tufa/tufa-petsc.so", prefix);
   found->pkg_config = pool_format(owner, "%s/" TUFA_LIBDIR "/pkgconfig", prefix);
   found->share = pool_format(owner, "%s/" TUFA_DATADIR "/tufa", prefix);
-  found->runtime = found->library = pool_format(owner, "%s/lua", found->share);
+  found->runtime = found->tools = found->library = pool_format(owner, "%s/lua", found->share);
 }
 
 tufa_status home_find(pool *owner, home *found) {

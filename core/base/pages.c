@@ -15,12 +15,12 @@ void keep_freed_memory(size_t expected_bytes) {
   const size_t bytes = expected_bytes < INT_MAX / 2 ? expected_bytes : INT_MAX / 2;
   void *room = malloc(bytes);
   if (room)
-    prefer_huge_pages(room, bytes);
+    tufa_prefer_huge_pages(room, bytes);
   free(room);
 #endif
 }
 
-void prefer_huge_pages(void *array, size_t bytes) {
+void tufa_prefer_huge_pages(void *array, size_t bytes) {
   const size_t page = (size_t)2 << 20, before = -(uintptr_t)array % page;
   if (bytes >= before + page)
     (void)madvise((char *)array + before, (bytes - before) / page * page, MADV_HUGEPAGE);

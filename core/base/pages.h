@@ -1,13 +1,9 @@
 /* How the process gets its memory from the system. */
 #pragma once
 
-#include <stddef.h>
+#include <tufa/pool.h>
 
 /* From now on the process keeps what it frees, to use it again. For work that frees and allocates
  * large arrays again and again, where faulting new pages in can take as long as the arithmetic. The
  * next `expected_bytes` get huge pages, from which a large array streams up to twice as fast. */
 void keep_freed_memory(size_t expected_bytes);
-
-/* For a large array that is about to be filled: it spares most of the page faults. The ragged ends
- * keep small pages, so no memory is wasted. */
-void prefer_huge_pages(void *array, size_t bytes);

@@ -7,27 +7,27 @@
 
 #include "base/pages.h"
 
-struct pool_block {
-  struct pool_block *older;
+struct tufa_pool_block {
+  struct tufa_pool_block *older;
   void (*release)(void *);
   void *resource;
   max_align_t data[];
 };
 
-static struct pool_block *add_block(pool *owner, size_t count, size_t size) {
+static struct tufa_pool_block *add_block(pool *owner, size_t count, size_t size) {
   const size_t most = (SIZE_MAX / 2) / (size ? size : 1);
-  struct pool_block *block = count <= most ? calloc(1, sizeof *block + count * size) : NULL;
+  struct tufa_pool_block *block = count <= most ? calloc(1, sizeof *block + count * size) : NULL;
   if (!block) {
     fprintf(stderr, "tufa: out of memory for %zu items of %zu bytes\n", count, size);
     exit(EXIT_FAILURE);
   }
-  prefer_huge_pages(block->data, count * size);
+  tufa_prefer_huge_pages(block->data, count * size);
   block->older = owner->newest;
   owner->newest = block;
   return block;
 }
 
-void *pool_allocate(pool *owner, size_t count, size_t size) {
+void *tufa_pool_allocate(pool *owner, size_t count, size_t size) {
   return add_block(owner, count, size)->data;
 }
 
@@ -36,7 +36,7 @@ void *pool_copy(pool *owner, const void *items, size_t count, size_t size) {
   return count ? memcpy(copy, items, count * size) : copy;
 }
 
-void *pool_grow(pool *owner, void *items, int count, size_t size) {
+void *tufa_pool_grow(pool *owner, void *items, int count, size_t size) {
   enum { FIRST_CAPACITY = 8 };
   if (count == 0)
     return pool_allocate(owner, FIRST_CAPACITY, size);
@@ -55,7 +55,7 @@ char *pool_vformat(pool *owner, const char *format, va_list arguments) {
   return text;
 }
 
-char *pool_format(pool *owner, const char *format, ...) {
+char *tufa_pool_format(pool *owner, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   char *text = pool_vformat(owner, format, arguments);
@@ -67,15 +67,15 @@ const char *pool_text(pool *owner, const char *text) {
   return text ? pool_copy(owner, text, strlen(text) + 1, 1) : NULL;
 }
 
-void pool_defer(pool *owner, void (*release)(void *), void *resource) {
-  struct pool_block *block = add_block(owner, 0, 0);
+void tufa_pool_defer(pool *owner, void (*release)(void *), void *resource) {
+  struct tufa_pool_block *block = add_block(owner, 0, 0);
   block->release = release;
   block->resource = resource;
 }
 
-void pool_release(pool *owner) {
+void tufa_pool_release(pool *owner) {
   while (owner->newest) {
-    struct pool_block *block = owner->newest;
+    struct tufa_pool_block *block = owner->newest;
     owner->newest = block->older;
     if (block->release)
       block->release(block->resource);

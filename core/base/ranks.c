@@ -8,14 +8,20 @@
 #include "base/files.h"
 #include "base/home.h"
 #include "base/log.h"
+#include "base/shared_object.h"
+#include "base/warnings.h"
 
-static const backend *loaded;
+static const tufa_backend *loaded;
 static int own_rank, rank_count = 1;
-static int failed_rank = -1; /* known to have failed, and waiting for us */
+
+/* From the roll call that found a failure until ranks_agree, the first rank that failed. It waits
+ * in a broadcast meanwhile, so no other message may be sent. */
+enum { NOBODY = -1 };
+static int failed_rank = NOBODY;
 
 int ranks_count(void) { return rank_count; }
 int ranks_own(void) { return own_rank; }
-const backend *backend_loaded(void) { return loaded; }
+const tufa_backend *backend_loaded(void) { return loaded; }
 
 bool backend_is_installed(void) {
   SCRATCH_POOL(scratch);
@@ -23,39 +29,40 @@ bool backend_is_installed(void) {
   return home_find(&scratch, &where) == TUFA_OK && file_exists(where.backend);
 }
 
-tufa_status backend_require(const backend **result) {
+tufa_status backend_require(const tufa_backend **result) {
   if (!loaded) {
     SCRATCH_POOL(scratch);
     home where;
     TUFA_TRY(home_find(&scratch, &where));
     if (!file_exists(where.backend))
-      return TUFA_ERROR(TUFA_INVALID, "this Tufa was built without PETSc, which MPI runs and "
-                                      "iterative solvers need");
+      return TUFA_ERROR(TUFA_INVALID, "this Tufa was built without PETSc, or lacks the package "
+                                      "tufa-petsc; MPI runs and iterative solvers need it");
     /* Global, because MPI's own modules look for its symbols. */
-    void *library = dlopen(where.backend, RTLD_NOW | RTLD_GLOBAL);
-    const backend *entry = library ? dlsym(library, "tufa_backend") : NULL;
-    if (!entry)
+    if (!dlopen(where.backend, RTLD_NOW | RTLD_GLOBAL))
       return TUFA_ERROR(TUFA_FAILED, "cannot load the PETSc back end: %s", dlerror());
-    TUFA_TRY(entry->start(&own_rank, &rank_count));
-    loaded = entry;
+    static tufa_backend entry;
+    TUFA_TRY(descriptor_load(NULL, where.backend, "tufa_backend_entry", &entry, sizeof entry));
+    TUFA_TRY(entry.start(&own_rank, &rank_count));
+    loaded = &entry;
   }
   *result = loaded;
   return TUFA_OK;
 }
 
-static bool is_launched_in_parallel(void) {
+/* How many copies of the program a launcher says that it has started. */
+static long launched_count(void) {
   static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
   for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
     const char *size = getenv(sizes[i]);
     if (size)
-      return strtol(size, NULL, 10) > 1;
+      return strtol(size, NULL, 10);
   }
-  return false;
+  return 1;
 }
 
 tufa_status ranks_start(void) {
-  const backend *ignored;
-  if (is_launched_in_parallel())
+  const tufa_backend *ignored;
+  if (launched_count() > 1)
     TUFA_TRY(backend_require(&ignored));
   /* Every rank runs the script, and one speaks for all. */
   if (!ranks_is_root() && !freopen("/dev/null", "w", stdout))
@@ -65,47 +72,63 @@ tufa_status ranks_start(void) {
   return TUFA_OK;
 }
 
+void ranks_check_launch(void) {
+  if (launched_count() > rank_count)
+    warn(
+        "launch",
+        "the launcher started %ld copies, but MPI joined %d, so each runs the whole model and they "
+        "compete for one results folder; use the mpirun of the MPI that Tufa was built with, or "
+        "srun --mpi=pmix",
+        launched_count(), rank_count);
+}
+
 void ranks_stop(void) {
   if (loaded)
     loaded->stop();
   loaded = NULL;
 }
 
-/* The first rank that says yes, or −1. */
+/* The roll call: the lowest rank that answers yes, or NOBODY. It bids highest in one reduction. */
 static int first_rank(bool yes) {
-  double lead = yes ? rank_count - own_rank : 0;
-  loaded->reduce(REDUCE_MAX, 1, &lead);
-  return lead > 0 ? rank_count - (int)lead : -1;
+  double bid = yes ? rank_count - own_rank : 0;
+  loaded->reduce(TUFA_REDUCE_MAX, 1, &bid);
+  return bid > 0 ? rank_count - (int)bid : NOBODY;
 }
 
 bool ranks_are_well(void) {
-  if (rank_count > 1 && failed_rank < 0)
+  if (rank_count > 1 && failed_rank == NOBODY)
     failed_rank = first_rank(false);
-  return failed_rank < 0;
+  return failed_rank == NOBODY;
+}
+
+static tufa_status take_failure_of(int rank, tufa_status own) {
+  loaded->broadcast(rank, &own, sizeof own);
+  loaded->broadcast(rank, error_now(), sizeof *error_now());
+  error_now()->is_agreed = true;
+  return own;
 }
 
 tufa_status ranks_agree(tufa_status status) {
-  if (rank_count == 1 || (status != TUFA_OK && failed_rank < 0 && error_now()->is_agreed))
+  if (rank_count == 1)
     return status;
-  if (failed_rank < 0)
-    failed_rank = first_rank(status != TUFA_OK);
-  if (failed_rank < 0)
-    return TUFA_OK;
-  loaded->broadcast(failed_rank, &status, sizeof status);
-  loaded->broadcast(failed_rank, error_now(), sizeof *error_now());
-  error_now()->is_agreed = true;
-  failed_rank = -1;
-  return status;
+  const bool has_failed = status != TUFA_OK;
+  const bool knows_of_failure = failed_rank != NOBODY;
+  /* An error passes many of these calls on its way up. After the first, all ranks have it. */
+  if (has_failed && error_now()->is_agreed && !knows_of_failure)
+    return status;
+  const int sender = knows_of_failure ? failed_rank : first_rank(has_failed);
+  failed_rank = NOBODY;
+  return sender == NOBODY ? TUFA_OK : take_failure_of(sender, status);
 }
 
-void ranks_reduce(reduction kind, int count, double *values) {
+void ranks_reduce(tufa_reduction kind, int count, double *values) {
   if (rank_count > 1 && ranks_are_well())
     loaded->reduce(kind, count, values);
 }
 
 bool ranks_any(bool own) {
   double any = own;
-  ranks_reduce(REDUCE_MAX, 1, &any);
+  ranks_reduce(TUFA_REDUCE_MAX, 1, &any);
   return any > 0;
 }
 
@@ -113,7 +136,7 @@ const char *ranks_first_text(pool *owner, const char *own) {
   if (rank_count == 1 || !ranks_are_well())
     return own;
   const int speaker = first_rank(own != NULL);
-  if (speaker < 0)
+  if (speaker == NOBODY)
     return NULL;
   size_t size = own ? strlen(own) + 1 : 0;
   loaded->broadcast(speaker, &size, sizeof size);

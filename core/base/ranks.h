@@ -1,24 +1,34 @@
 /* The processes of a parallel run. With one rank, every call here is trivial.
  *
- * A rank may fail alone, and return past collective calls that the others still make. So each
- * collective call first asks whether anyone has failed, and a failing rank answers that question
- * from ranks_agree. The others then skip all communication until they too reach ranks_agree, where
- * all take the same status and message. */
+ * A rank may fail alone. It then returns early, past collective calls that the others still make,
+ * and they would wait for it for ever. So every collective call starts with a roll call, which asks
+ * whether any rank has failed, and so does ranks_agree, which is where a failure is heading:
+ *
+ *   a healthy rank                          the rank that failed
+ *   in a collective call: roll call    <->  in ranks_agree: roll call, and answers "I have"
+ *   skips that call, and all later ones     waits in the broadcast
+ *   in ranks_agree: broadcast          <->  sends its status and message
+ *
+ * Every roll call is the same reduction, so any two match, wherever each rank is. Afterwards all
+ * ranks hold one error, and retry the step or stop together. */
 #pragma once
 
-#include "base/backend.h"
 #include "base/pool.h"
+#include <tufa/backend.h>
 
 /* Starts MPI if a launcher started this process. */
 tufa_status ranks_start(void);
 void ranks_stop(void);
 
+/* Warns if the launcher started copies that MPI has not joined. */
+void ranks_check_launch(void);
+
 /* Loads and starts the back end if need be. */
-tufa_status backend_require(const backend **loaded);
+tufa_status backend_require(const tufa_backend **loaded);
 bool backend_is_installed(void);
 
 /* Null until it is loaded. */
-const backend *backend_loaded(void);
+const tufa_backend *backend_loaded(void);
 
 int ranks_count(void);
 int ranks_own(void);
@@ -31,7 +41,7 @@ bool ranks_are_well(void);
 /* Collective. The status and message of the first rank that failed, or TUFA_OK. */
 tufa_status ranks_agree(tufa_status status);
 
-void ranks_reduce(reduction kind, int count, double *values);
+void ranks_reduce(tufa_reduction kind, int count, double *values);
 bool ranks_any(bool own);
 
 /* The text of the first rank that has one; null if none has. */

@@ -3,9 +3,6 @@
 #include <dlfcn.h>
 #include <omp.h>
 #include <string.h>
-#include <tufa/status.h>
-
-static bool is_held;
 
 typedef void any_function(void);
 
@@ -28,29 +25,18 @@ static void stop_blas_threads(void) {
     stop();
 }
 
+/* In this order, since an OpenBLAS that is built on OpenMP sets OpenMP's count along with its own.
+ */
 void threads_use(int count) {
-  omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
   stop_blas_threads();
+  omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
 }
+
+bool threads_are_worthwhile(int size) { return size > 4096 && omp_get_max_threads() > 1; }
 
 void threads_hold(bool hold) {
-  is_held = hold;
-  omp_set_max_active_levels(hold ? 0 : 1);
-}
-
-/* GNU OpenMP makes a system call for every parallel region, even one that runs on a single thread,
- * and CHOLMOD opens several for each supernode: that doubled the time of a 2D factorisation. This
- * stands in front of its entry point, and runs such regions as plain calls. */
-typedef void parallel_entry(void (*body)(void *), void *data, unsigned threads, unsigned flags);
-TUFA_API parallel_entry GOMP_parallel;
-
-void GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned flags) {
-  static parallel_entry *real;
-  if (omp_get_level() == 0 && (is_held || threads == 1 || omp_get_max_threads() == 1)) {
-    body(data);
-    return;
-  }
-  if (!real)
-    real = (parallel_entry *)find_function(RTLD_NEXT, "GOMP_parallel");
-  real(body, data, threads, flags);
+  static int usual_count;
+  if (hold)
+    usual_count = omp_get_max_threads();
+  omp_set_num_threads(hold ? 1 : usual_count);
 }

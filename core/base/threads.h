@@ -3,8 +3,12 @@
 
 #include <stdbool.h>
 
-/* Sets the threads of OpenMP and of the BLAS. */
+/* Sets the threads of OpenMP, and holds the BLAS to one. */
 void threads_use(int count);
 
-/* While held, all parallel regions run on one thread, whatever they ask for. */
+/* Whether a loop over that many rows or unknowns should open a parallel region. An `if` clause is
+ * no substitute: GNU OpenMP makes a system call even for a region of one thread. */
+bool threads_are_worthwhile(int size);
+
+/* While held, there is one thread. A BLAS that is built on OpenMP heeds nothing else. */
 void threads_hold(bool hold);

@@ -28,9 +28,8 @@ tuple_map tuple_map_create(pool *owner, int width, size_t most) {
   while (size < most + most / 4)
     size *= 2;
   return (tuple_map){.width = width,
-                     .tuples = NEW(owner, int, most *width),
-                     .slots = NEW(owner, int, size),
-                     .mask = size - 1};
+                     .tuples = NEW(owner, int, most * width),
+                                   .slots = NEW(owner, int, size), .mask = size - 1};
 }
 
 /* The slot that holds the tuple's number plus 1, or the empty one where that belongs. */

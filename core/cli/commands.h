@@ -13,6 +13,3 @@ tufa_status command_check(int argc, char **argv);
 tufa_status command_in_lua(int argc, char **argv);
 
 tufa_status command_mesh(int argc, char **argv);
-
-/* The error for the option at which getopt_long returned '?' or ':'. */
-tufa_status bad_flag(int found, char **argv);

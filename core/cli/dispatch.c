@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/guard.h"
 #include "base/log.h"
 #include "base/names.h"
 #include "base/ranks.h"
@@ -59,12 +60,6 @@ static bool asks_for_help(const char *word) {
   return !strcmp(word, "--help") || !strcmp(word, "-h");
 }
 
-tufa_status bad_flag(int found, char **argv) {
-  if (found == ':')
-    return TUFA_ERROR(TUFA_INVALID, "%s needs a value", argv[optind - 1]);
-  return TUFA_ERROR(TUFA_INVALID, "unknown flag %s; see tufa %s --help", argv[optind - 1], argv[0]);
-}
-
 static tufa_status run_command(const struct command *c, int argc, char **argv) {
   opterr = 0;
   for (int i = 1; i < argc; i++)
@@ -101,6 +96,7 @@ static tufa_status dispatch(int argc, char **argv) {
 int tufa_main(int argc, char **argv) {
   signal(SIGXFSZ, SIG_IGN); /* a file over its limit is then an error like a full disk */
   tufa_status status = ranks_start();
+  guard_catch_crashes(); /* after MPI, which sets handlers of its own */
   if (status == TUFA_OK)
     status = ranks_agree(dispatch(argc, argv));
   if (fflush(stdout) != 0 && status == TUFA_OK)

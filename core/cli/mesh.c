@@ -2,6 +2,7 @@
 #include <getopt.h>
 
 #include "cli/commands.h"
+#include "cli/flags.h"
 #include "output/summary.h"
 
 static double number_in(const json_t *object, const char *key) {

@@ -9,6 +9,7 @@
 #include "base/ranks.h"
 #include "base/threads.h"
 #include "cli/commands.h"
+#include "cli/flags.h"
 #include "lua/script.h"
 
 static tufa_status read_count(const char *flag, const char *text, int *count) {

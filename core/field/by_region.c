@@ -71,19 +71,15 @@ static tufa_status uncovered(const field_set *set, int cell) {
                     tufa_name_cell(set->mesh, cell).text);
 }
 
-tufa_status make_by_region(const value *v, tufa_field *law) {
+tufa_status by_region_init(const value *v, tufa_field *law) {
   field_set *set = law->set;
   if (v->item_count > 1)
     return TUFA_ERROR(TUFA_INVALID, "by_region takes one value for all other cells, not %d",
                       v->item_count);
   int *part_of = NEW(law->owner, int, set->mesh->cell_count);
   memset(part_of, -1, set->mesh->cell_count * sizeof(int));
-  for (int i = 0; i < v->member_count; i++) {
+  for (int i = 0; i < v->member_count; i++)
     TUFA_TRY(assign_region(v, i, set, part_of));
-    TUFA_TRY(field_from_value(set, law->owner, &v->members[i], APPEND(law->owner, law->inputs)));
-  }
-  if (v->item_count)
-    TUFA_TRY(field_from_value(set, law->owner, v->items, APPEND(law->owner, law->inputs)));
   for (int cell = 0; cell < set->mesh->cell_count; cell++) {
     if (part_of[cell] < 0 && !v->item_count)
       return uncovered(set, cell);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/guard.h"
 #include "base/profile.h"
 #include "field/field.h"
 
@@ -145,6 +146,11 @@ tufa_status field_compute_at(tufa_field *field, const tufa_points *points, doubl
 }
 
 tufa_status tufa_evaluate(tufa_field *field, const tufa_points *points, double *values) {
+  if (points->trial_count > TUFA_MAX_TRIALS) {
+    guard_note_misuse("tufa_evaluate was given %d trials for '%s', of at most %d",
+                      points->trial_count, tufa_field_name(field), TUFA_MAX_TRIALS);
+    return TUFA_FAILED;
+  }
   field = field_target(field);
   if (points->count > 0)
     TUFA_TRY(field_resolve(field, points));

@@ -99,7 +99,7 @@ typedef struct field_set {
     RECONSTRUCTED,
     RECONSTRUCTED_EXCEPT_P0,
   } at_points;
-  tufa_status (*make_c_law)(const value *v, tufa_field *law); /* a higher layer loads those */
+  double *stand_in; /* see stored.c */
 } field_set;
 
 /* The set, with the built-in fields x, y, z, t and dt */
@@ -222,24 +222,21 @@ double events_next(field_set *set, double time);
  * `owner` is not the set's pool, the field is temporary and may keep no history. */
 tufa_status field_from_value(field_set *set, pool *owner, const value *v, tufa_field **field);
 
-/* Constructors, by the tags of their tables. Each fills in a law. */
-tufa_status make_by_region(const value *v, tufa_field *law);
+/* For field_from_value. Each fills in a law from a constructor's table. */
 tufa_status make_time_table(const value *v, tufa_field *law);
 tufa_status make_random_field(const value *v, tufa_field *law);
-tufa_status make_memory(const value *v, tufa_field *law);
+
+/* These leave it to the caller to add the inputs: the members' and then the item's, or those named.
+ * The items of a law in C are its library and its name, and its members are constants or inputs. */
+tufa_status by_region_init(const value *v, tufa_field *law);
+tufa_status c_law_init(const value *v, tufa_field *law, const char *const **inputs);
+
+/* `kind` is "initial", "previous", "extrapolated" or "rate". */
+void memory_init(tufa_field *law, const char *kind, tufa_field *source, tufa_field *stand_in);
 
 /* Before a step, memories note the state that the last one left. */
 tufa_status memories_capture(field_set *set);
 void memories_archive(field_set *set, archive *a);
-
-/* An interval such as "(0, 1]". */
-typedef struct range {
-  double lower, upper;
-  bool includes_lower, includes_upper;
-} range;
-
-range range_parse(const char *text);
-bool range_holds(const range *r, double x);
 
 /* `source` as a plugin wants it. `bounds` is the text of a range, or null. */
 tufa_field *input_create(tufa_field *source, const char *name, const char *place, tufa_shape shape,

@@ -109,6 +109,44 @@ static tufa_status make_bound_law(const value *v, tufa_field *law) {
   return TUFA_OK;
 }
 
+/* An input that the script binds to nothing is the field of its name. */
+static tufa_status make_c_law(const value *v, tufa_field *law) {
+  const char *const *names;
+  TUFA_TRY(c_law_init(v, law, &names));
+  for (; names && *names; names++) {
+    const value by_name = {.kind = VALUE_TEXT, .text = *names, .place = v->place};
+    const value *given = value_member(v, *names);
+    tufa_field *input;
+    TUFA_TRY(field_from_value(law->set, law->owner, given ? given : &by_name, &input));
+    TUFA_TRY(law_add_input(law, *names, input));
+  }
+  return TUFA_OK;
+}
+
+/* The members are the regions' parts, and an item is the part for all other cells. */
+static tufa_status make_by_region(const value *v, tufa_field *law) {
+  TUFA_TRY(by_region_init(v, law));
+  for (int i = 0; i < v->member_count + v->item_count; i++) {
+    const value *part = i < v->member_count ? &v->members[i] : v->items;
+    TUFA_TRY(field_from_value(law->set, law->owner, part, APPEND(law->owner, law->inputs)));
+  }
+  return TUFA_OK;
+}
+
+/* The items are the source and, perhaps, what stands in for it before the first step. */
+static tufa_status make_memory(const value *v, tufa_field *law) {
+  if (law->owner != law->set->owner)
+    return TUFA_ERROR(TUFA_INVALID, "tufa.%s needs a history: give it a name in model:define",
+                      v->tag);
+  tufa_field *source;
+  TUFA_TRY(field_from_value(law->set, law->owner, &v->items[0], &source));
+  tufa_field *stand_in = source;
+  if (v->item_count > 1)
+    TUFA_TRY(field_from_value(law->set, law->owner, &v->items[1], &stand_in));
+  memory_init(law, v->tag, source, stand_in);
+  return TUFA_OK;
+}
+
 static tufa_status from_cell_values(const value *v, field_set *set, pool *owner,
                                     tufa_field **field) {
   const tufa_mesh *view = set->mesh;
@@ -138,15 +176,11 @@ static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_
   static const struct {
     const char *tag;
     tufa_status (*make)(const value *, tufa_field *);
-  } constructors[] = {{"law", make_bound_law},
-                      {"product", make_product},
-                      {"by_region", make_by_region},
-                      {"time_table", make_time_table},
-                      {"initial", make_memory},
-                      {"previous", make_memory},
-                      {"extrapolated", make_memory},
-                      {"rate", make_memory},
-                      {"random_field", make_random_field}};
+  } constructors[] = {{"law", make_bound_law},         {"c_law", make_c_law},
+                      {"product", make_product},       {"by_region", make_by_region},
+                      {"time_table", make_time_table}, {"initial", make_memory},
+                      {"previous", make_memory},       {"extrapolated", make_memory},
+                      {"rate", make_memory},           {"random_field", make_random_field}};
   tufa_field *law = *field = field_create(set, owner, FIELD_LAW);
   if (value_has_tag(v, "by_cell"))
     return from_cell_values(v, set, owner, field);
@@ -155,8 +189,6 @@ static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_
   law->place = pool_text(owner, v->place);
   if (!v->tag)
     return from_list(v, law, field);
-  if (value_has_tag(v, "c_law"))
-    return set->make_c_law(v, law);
   for (size_t i = 0; i < sizeof constructors / sizeof *constructors; i++)
     if (value_has_tag(v, constructors[i].tag))
       return constructors[i].make(v, law);

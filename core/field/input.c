@@ -4,20 +4,8 @@
 #include <string.h>
 #include <tufa/option.h>
 
+#include "base/options.h"
 #include "field/field.h"
-
-range range_parse(const char *text) {
-  if (!text)
-    return (range){-INFINITY, INFINITY, false, false};
-  char *comma;
-  const double lower = strtod(text + 1, &comma);
-  return (range){lower, strtod(comma + 1, NULL), text[0] == '[', strchr(text, ']') != NULL};
-}
-
-bool range_holds(const range *r, double x) {
-  return (r->includes_lower ? x >= r->lower : x > r->lower) &&
-         (r->includes_upper ? x <= r->upper : x < r->upper);
-}
 
 typedef struct bounds {
   const char *text;

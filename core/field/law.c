@@ -18,7 +18,7 @@ tufa_status law_add_input(tufa_field *law, const char *name, tufa_field *input) 
   *APPEND(law->owner, law->inputs) = input;
   *APPEND(law->owner, own->inputs) =
       (law_input){.name = pool_text(law->owner, name),
-                  .values = NEW(law->owner, double, TUFA_BATCH *TUFA_MAX_COMPONENTS)};
+                  .values = NEW(law->owner, double, TUFA_BATCH * TUFA_MAX_COMPONENTS)};
   return TUFA_OK;
 }
 

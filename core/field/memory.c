@@ -3,7 +3,14 @@
  *   initial       its value at time 0
  *   previous      its value at the start of the step
  *   extrapolated  the line through its last two values, at the present time
- *   rate          its change over the step, per second */
+ *   rate          its change over the step, per second
+ *
+ * A memory captures its source once before each step, when the state is an accepted one. So a step
+ * that is undone leaves it alone, and a law may read its own previous value without a cycle.
+ *
+ * A law is recomputed when one of its inputs has changed, so a memory's inputs are just what it
+ * follows within a step. Before the first capture that is the field which stands in for it. After
+ * that it is nothing, or the time for an extrapolation, or the time and the source for a rate. */
 #include <string.h>
 
 #include "field/field.h"
@@ -14,7 +21,7 @@ typedef struct memory {
   memory_kind kind;
   tufa_field *source;
   int captures;
-  double times[2];
+  double times[2];  /* of the last capture, and of the one before */
   tufa_field *past; /* level 0 is the capture under way; 1 and 2 are the last two */
 } memory;
 
@@ -39,29 +46,48 @@ static tufa_status evaluate_now(tufa_field *source, const tufa_points *points, d
   return tufa_evaluate(source, &now, values);
 }
 
-static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
-  const memory *m = law->context;
-  if (m->captures == 0)
-    return compute_before_first_step(law, points, values);
-  const double since = tufa_level(law->set->time, 0)[0] - m->times[0];
-  const double ahead =
-      m->kind == EXTRAPOLATED && m->captures > 1 ? since / (m->times[0] - m->times[1]) : 0;
-  if (m->kind == RATE)
-    TUFA_TRY(evaluate_now(m->source, points, values));
+/* last + reach (last − before), where `reach` is 0 for the last capture itself. */
+static void recall(const memory *m, const tufa_points *points, double reach, double *values) {
   const double *last = tufa_level(m->past, 1), *before = tufa_level(m->past, 2);
+  const int components = m->past->components;
   for (int p = 0; p < points->count; p++)
-    for (int k = 0; k < law->components; k++, values++) {
-      const int i = points->cells[p] * law->components + k;
-      if (m->kind == RATE)
-        *values = since > 0 ? (*values - last[i]) / since : 0;
-      else
-        *values = last[i] + ahead * (last[i] - before[i]);
+    for (int k = 0; k < components; k++) {
+      const int at = points->cells[p] * components + k;
+      values[p * components + k] = last[at] + reach * (last[at] - before[at]);
+    }
+}
+
+/* Between steps no time has elapsed, and the rate is 0. */
+static tufa_status find_rate(const memory *m, const tufa_points *points, double elapsed,
+                             double *values) {
+  TUFA_TRY(evaluate_now(m->source, points, values));
+  const double *last = tufa_level(m->past, 1);
+  const int components = m->past->components;
+  for (int p = 0; p < points->count; p++)
+    for (int k = 0; k < components; k++) {
+      double *value = &values[p * components + k];
+      const double change = *value - last[points->cells[p] * components + k];
+      *value = elapsed > 0 ? change / elapsed : 0;
     }
   return TUFA_OK;
 }
 
+static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
+  const memory *m = law->context;
+  if (m->captures == 0)
+    return compute_before_first_step(law, points, values);
+  const double elapsed = *tufa_level(law->set->time, 0) - m->times[0];
+  if (m->kind == RATE)
+    return find_rate(m, points, elapsed, values);
+  const bool has_trend = m->kind == EXTRAPOLATED && m->captures > 1;
+  recall(m, points, has_trend ? elapsed / (m->times[0] - m->times[1]) : 0, values);
+  return TUFA_OK;
+}
+
+/* An initial value is captured only once. */
 static bool is_complete(const memory *m) { return m->kind == INITIAL && m->captures > 0; }
 
+/* The first half of a capture: into level 0, which nothing reads. */
 static tufa_status read_source(tufa_field *law) {
   memory *m = law->context;
   field_set *set = law->set;
@@ -78,12 +104,15 @@ static tufa_status read_source(tufa_field *law) {
 
 static void depend_on_past(tufa_field *law) {
   const memory *m = law->context;
-  law->inputs.items[0] = law->set->time;
-  law->inputs.items[1] = m->source;
-  law->inputs.count = m->kind == RATE ? 2 : m->kind == EXTRAPOLATED;
+  law->inputs.count = 0;
+  if (m->kind == EXTRAPOLATED || m->kind == RATE)
+    law->inputs.items[law->inputs.count++] = law->set->time;
+  if (m->kind == RATE)
+    law->inputs.items[law->inputs.count++] = m->source;
   field_touch(law);
 }
 
+/* The second half. */
 static void remember(tufa_field *law) {
   memory *m = law->context;
   stored_rotate(m->past);
@@ -124,22 +153,16 @@ tufa_status memories_capture(field_set *set) {
   return TUFA_OK;
 }
 
-/* The items are the source and, perhaps, what stands in for it before the first step. */
-tufa_status make_memory(const value *v, tufa_field *law) {
-  static const char *const tags[] = {"initial", "previous", "extrapolated", "rate"};
-  field_set *set = law->set;
-  if (law->owner != set->owner)
-    return TUFA_ERROR(TUFA_INVALID, "tufa.%s needs a history: give it a name in model:define",
-                      v->tag);
-  memory *m = law->context = NEW(law->owner, memory, 1);
-  while (strcmp(tags[m->kind], v->tag) != 0)
+void memory_init(tufa_field *law, const char *kind, tufa_field *source, tufa_field *stand_in) {
+  static const char *const kinds[] = {"initial", "previous", "extrapolated", "rate"};
+  memory *m = NEW(law->owner, memory, 1);
+  while (strcmp(kinds[m->kind], kind) != 0)
     m->kind++;
-  TUFA_TRY(field_from_value(set, law->owner, &v->items[0], &m->source));
-  *APPEND(law->owner, law->inputs) = m->source;
-  if (v->item_count > 1)
-    TUFA_TRY(field_from_value(set, law->owner, &v->items[1], &law->inputs.items[0]));
+  m->source = source;
+  law->inputs.items = NEW(law->owner, tufa_field *, 2); /* room for those of depend_on_past */
+  law->inputs.items[law->inputs.count++] = stand_in;
   law->form = LAW_MEMORY;
   law->compute = compute;
-  *APPEND(set->owner, set->memories) = law;
-  return TUFA_OK;
+  law->context = m;
+  *APPEND(law->set->owner, law->set->memories) = law;
 }

@@ -109,7 +109,7 @@ void field_set_share_reads(field_set *set) {
   double *is_read = NEW(&scratch, double, set->names.count);
   for (int i = 0; i < set->names.count; i++)
     is_read[i] = set->names.items[i]->is_read;
-  ranks_reduce(REDUCE_MAX, set->names.count, is_read);
+  ranks_reduce(TUFA_REDUCE_MAX, set->names.count, is_read);
   for (int i = 0; i < set->names.count; i++)
     set->names.items[i]->is_read = is_read[i] > 0;
 }

@@ -68,7 +68,7 @@ tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   const tufa_mesh *view = field->set->mesh;
   const size_t n = field_target(field)->components;
   const int children = field->set->children, count = view->total_cell_count / children;
-  *means = NEW(owner, double, n *count + TUFA_MAX_COMPONENTS);
+  *means = NEW(owner, double, n * count + TUFA_MAX_COMPONENTS);
   TUFA_TRY(sum_over_ranks(field, *means));
   for (size_t i = 0; i < n * count; i++)
     (*means)[i] = -0.0; /* the zero that changes no sum, not even the sign of another */
@@ -84,7 +84,7 @@ tufa_status field_integrate(tufa_field *field, const tufa_group *region, double 
   const tufa_rule *rule = tufa_rule_of(view->dim, DEGREE);
   SCRATCH_POOL(scratch);
   int *cells = NEW(&scratch, int, rule->count);
-  double *values = NEW(&scratch, double, rule->count *TUFA_MAX_COMPONENTS);
+  double *values = NEW(&scratch, double, rule->count * TUFA_MAX_COMPONENTS);
   memset(sums, 0, TUFA_MAX_COMPONENTS * sizeof(double));
   for (int i = 0; i < (region ? region->count : view->cell_count); i++) {
     const int cell = region ? region->members[i] : i;

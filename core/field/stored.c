@@ -1,13 +1,12 @@
 /* Fields that hold their own values, with their past levels. */
-#include <assert.h>
 #include <string.h>
 #include <tufa/parallel.h>
 
+#include "base/guard.h"
 #include "field/field.h"
 
 tufa_field *stored_create(field_set *set, pool *owner, tufa_element element, int components,
                           int history) {
-  assert(history >= 0 && history <= TUFA_MAX_HISTORY);
   tufa_field *field = field_create(set, owner, FIELD_STORED);
   field_set_shape(field, element == TUFA_BDM1 ? TUFA_VECTOR : TUFA_SCALAR);
   if (element != TUFA_BDM1)
@@ -32,13 +31,37 @@ bool field_is_constant(const tufa_field *field) {
   return field->kind == FIELD_STORED && field->space->element == TUFA_UNIFORM && !field->writer;
 }
 
+/* Zeros enough for any field, for a plugin that has asked for values which there are not. */
+static double *stand_in(field_set *set) {
+  const size_t nodes = (size_t)set->mesh->cell_count * 4 * 3;
+  if (!set->stand_in)
+    set->stand_in = NEW(set->owner, double, nodes * TUFA_MAX_COMPONENTS);
+  return set->stand_in;
+}
+
 const double *tufa_level(const tufa_field *field, int level) {
-  assert(field->kind == FIELD_STORED && level >= 0 && level <= field->history);
+  if (field->kind != FIELD_STORED) {
+    guard_note_misuse("tufa_level was given '%s', which keeps no levels; read an input with "
+                      "tufa_cells, or through tufa_field_stored_in",
+                      tufa_field_name(field));
+    return stand_in(field->set);
+  }
+  if (level < 0 || level > field->history) {
+    guard_note_misuse(
+        "tufa_level was asked for level %d of '%s', which keeps levels 0 to %d; raise "
+        "its history",
+        level, tufa_field_name(field), field->history);
+    return field->levels[0];
+  }
   return field->levels[level];
 }
 
 double *tufa_write(tufa_field *field) {
-  assert(field->kind == FIELD_STORED);
+  if (field->kind != FIELD_STORED) {
+    guard_note_misuse("tufa_write was given '%s', which is not its own output or state",
+                      tufa_field_name(field));
+    return stand_in(field->set);
+  }
   field_touch(field);
   return field->levels[0];
 }

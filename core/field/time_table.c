@@ -72,7 +72,7 @@ tufa_status make_time_table(const value *v, tufa_field *law) {
     return TUFA_ERROR(TUFA_INVALID, "a time table is a list of rows { time, value }");
   time_table *table = NEW(law->owner, time_table, 1);
   *table = (time_table){v->item_count, NEW(law->owner, double, v->item_count),
-                        NEW(law->owner, tufa_field *, v->item_count)};
+                                           NEW(law->owner, tufa_field *, v->item_count)};
   field_set *set = law->set;
   for (int i = 0; i < table->count; i++) {
     TUFA_TRY(error_within(read_row(&v->items[i], law, table, i), "time table, row %d", i + 1));

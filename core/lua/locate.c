@@ -14,6 +14,7 @@ static bool lies_in(const char *path, const char *folder, const char *package) {
 bool is_library_source(lua_State *L, const char *source) {
   const home *where = &script_of(L)->home;
   return source[0] != '@' || lies_in(source + 1, where->runtime, "/tufa/") ||
+         lies_in(source + 1, where->tools, "/tufa/") ||
          lies_in(source + 1, where->library, "/physics/");
 }
 

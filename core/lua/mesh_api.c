@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/options.h"
 #include "lua/binding.h"
-#include "model/options.h"
 #include "output/summary.h"
 
 #define MESH_KEY "tufa.mesh"
@@ -188,13 +188,13 @@ static int l_mesh_array(lua_State *L) {
   const cell_data *data =
       position >= 1 && position <= m->data.count ? &m->data.items[position - 1] : NULL;
   double sizes[] = {data ? data->components : 0, m->view.cell_count};
-  ranks_reduce(REDUCE_MAX, 2, sizes);
+  ranks_reduce(TUFA_REDUCE_MAX, 2, sizes);
   const int count = (int)(sizes[0] * sizes[1]);
   double *numbers =
       memset(lua_newuserdatauv(L, count * sizeof(double), 0), 0, count * sizeof(double));
   if (data)
     memcpy(numbers, data->values, count * sizeof(double));
-  ranks_reduce(REDUCE_SUM, count, numbers);
+  ranks_reduce(TUFA_REDUCE_SUM, count, numbers);
   lua_createtable(L, count, 0);
   for (int i = 0; i < count; i++) {
     lua_pushnumber(L, numbers[i]);

@@ -2,9 +2,9 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "base/options.h"
 #include "lua/binding.h"
-#include "model/options.h"
-#include "plot/plot.h"
+#include "output/pictures.h"
 
 typedef struct series_options {
   const value *x, *y;
@@ -12,7 +12,7 @@ typedef struct series_options {
   bool points;
 } series_options;
 
-static tufa_status read_series(pool *owner, const value *table, series *s) {
+static tufa_status read_series(pool *owner, const value *table, tufa_series *s) {
   static const tufa_option options[] = {
       {TUFA_MEMBER(series_options, x), OPTION_VALUE, .help = "a list of numbers"},
       {TUFA_MEMBER(series_options, y), OPTION_VALUE, .help = "a list of numbers"},
@@ -27,24 +27,24 @@ static tufa_status read_series(pool *owner, const value *table, series *s) {
   TUFA_TRY(value_numbers(owner, given.y, &y, &y_count));
   if (x_count != y_count)
     return TUFA_ERROR(TUFA_INVALID, "x has %d numbers, but y has %d", x_count, y_count);
-  *s = (series){given.label, x_count, x, y, given.points};
+  *s = (tufa_series){given.label, x_count, x, y, given.points};
   return TUFA_OK;
 }
 
 /* Arguments: the path, and a table of series and options. */
 static tufa_status draw_lines(lua_State *L) {
   static const tufa_option options[] = {
-      {TUFA_MEMBER(line_plot, title), TUFA_TEXT, .flags = TUFA_OPTIONAL},
-      {TUFA_MEMBER(line_plot, x_label), TUFA_TEXT, .flags = TUFA_OPTIONAL},
-      {TUFA_MEMBER(line_plot, y_label), TUFA_TEXT, .flags = TUFA_OPTIONAL},
-      {TUFA_MEMBER(line_plot, x_log), TUFA_FLAG},
-      {TUFA_MEMBER(line_plot, y_log), TUFA_FLAG},
+      {TUFA_MEMBER(tufa_line_plot, title), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(tufa_line_plot, x_label), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(tufa_line_plot, y_label), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(tufa_line_plot, x_log), TUFA_FLAG},
+      {TUFA_MEMBER(tufa_line_plot, y_log), TUFA_FLAG},
       {0}};
   SCRATCH_POOL(scratch);
   value table;
   TUFA_TRY(to_value(L, 2, &scratch, NULL, &table));
-  series *all = NEW(&scratch, series, table.item_count);
-  line_plot plot = {.series_count = table.item_count, .series = all};
+  tufa_series *all = NEW(&scratch, tufa_series, table.item_count);
+  tufa_line_plot plot = {.series_count = table.item_count, .series = all};
   TUFA_TRY(options_read(&(option_reader){&scratch, .takes_items = true}, options, &table, &plot));
   for (int i = 0; i < table.item_count; i++)
     TUFA_TRY(error_within(read_series(&scratch, &table.items[i], &all[i]), "series %d", i + 1));
@@ -58,7 +58,7 @@ static int l_plot_lines(lua_State *L) {
 }
 
 typedef struct map_options {
-  field_plot plot; /* first, so that its members' offsets serve here too */
+  tufa_field_plot plot; /* first, so that its members' offsets serve here too */
   double slice[3];
   const value *arrows;
   tufa_list range;
@@ -80,11 +80,11 @@ static tufa_status choose_slice(map_options *given, int dim) {
 /* Arguments: the model, the field, the path, the options. */
 static tufa_status draw_field(lua_State *L) {
   static const tufa_option options[] = {
-      {TUFA_MEMBER(field_plot, title), TUFA_TEXT, .flags = TUFA_OPTIONAL},
-      {TUFA_MEMBER(field_plot, unit), TUFA_TEXT, .flags = TUFA_OPTIONAL},
-      {TUFA_MEMBER(field_plot, arrow_unit), TUFA_TEXT, .flags = TUFA_OPTIONAL},
-      {TUFA_MEMBER(field_plot, log), TUFA_FLAG},
-      {TUFA_MEMBER(field_plot, contours), TUFA_INTEGER, .fallback = "0", .range = "[0, 200]"},
+      {TUFA_MEMBER(tufa_field_plot, title), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(tufa_field_plot, unit), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(tufa_field_plot, arrow_unit), TUFA_TEXT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(tufa_field_plot, log), TUFA_FLAG},
+      {TUFA_MEMBER(tufa_field_plot, contours), TUFA_INTEGER, .fallback = "0", .range = "[0, 200]"},
       {TUFA_MEMBER(map_options, arrows), OPTION_VALUE, .flags = TUFA_OPTIONAL},
       {TUFA_MEMBER(map_options, range), TUFA_NUMBERS, .flags = TUFA_OPTIONAL},
       {"x", offsetof(map_options, slice[0]), TUFA_NUMBER, .flags = TUFA_OPTIONAL},
@@ -102,9 +102,10 @@ static tufa_status draw_field(lua_State *L) {
   const double *range = given.plot.range = given.range.count ? given.range.entries : NULL;
   if (range && (given.range.count != 2 || range[0] >= range[1]))
     return TUFA_ERROR(TUFA_INVALID, "range takes the least value, then the greatest");
+  tufa_field *arrows = NULL;
   if (given.arrows)
-    TUFA_TRY(field_from_value(field->set, &scratch, given.arrows, &given.plot.arrows));
-  return plot_field(lua_tostring(L, 3), field, &given.plot);
+    TUFA_TRY(field_from_value(field->set, &scratch, given.arrows, &arrows));
+  return plot_field(lua_tostring(L, 3), field, arrows, given.plot);
 }
 
 static int l_plot_field(lua_State *L) {

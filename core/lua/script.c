@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/guard.h"
 #include "base/log.h"
 #include "base/names.h"
 #include "base/warnings.h"
@@ -140,13 +141,13 @@ static int set_up(lua_State *L) {
   lua_pushcclosure(L, find_module, 1);
   lua_rawseti(L, -2, luaL_len(L, -2) + 1);
   lua_pop(L, 1);
-  const char *const folders[] = {s->home.library, s->home.runtime};
+  const char *const folders[] = {s->home.library, s->home.tools, s->home.runtime};
   /* Not the working folder, so that a script does the same wherever it is run from. */
   lua_getfield(L, -1, "path");
   luaL_gsub(L, lua_tostring(L, -1), "./?.lua;./?/init.lua", "");
   lua_setfield(L, -3, "path");
   lua_pop(L, 1);
-  for (int i = 0; i < 2; i++) {
+  for (size_t i = 0; i < sizeof folders / sizeof *folders; i++) {
     lua_getfield(L, -1, "path");
     lua_pushfstring(L, "%s/?.lua;%s/?/init.lua;%s", folders[i], folders[i], lua_tostring(L, -1));
     lua_setfield(L, -3, "path");
@@ -239,6 +240,7 @@ tufa_status script_run(const script_request *request) {
   s.parameter_help = json_owned(&s.memory, json_object());
   s.results.effort = request->is_refined ? json_owned(&s.memory, json_object()) : NULL;
   warnings_begin(&s.memory, request->is_strict);
+  ranks_check_launch();
   tufa_status status = home_find(&s.memory, &s.home);
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
   if (L) {
@@ -253,6 +255,7 @@ tufa_status script_run(const script_request *request) {
   } else if (status == TUFA_OK) {
     status = TUFA_ERROR(TUFA_FAILED, "there is no memory for Lua");
   }
+  guard_set_last_record(NULL, NULL);
   pool_release(&s.memory);
   return status;
 }

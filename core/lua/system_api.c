@@ -1,7 +1,10 @@
 /* Files, folders and plugins, for the Lua package and the commands that are written in it. */
+#include <stdlib.h>
+
+#include "base/shared_object.h"
 #include "lua/binding.h"
 #include "model/describe.h"
-#include "output/page.h"
+#include "output/reports.h"
 
 static int l_results_folder(lua_State *L) {
   results_root *root = &script_of(L)->results;
@@ -53,7 +56,7 @@ static int l_read_json(lua_State *L) {
 static tufa_status push_plugin_paths(lua_State *L) {
   SCRATCH_POOL(scratch);
   shared_objects all = {0};
-  TUFA_TRY(shared_objects_find(&scratch, false, &all));
+  TUFA_TRY(shared_objects_find(&scratch, ROLE_PHYSICS, &all));
   lua_createtable(L, all.count, 0);
   for (int i = 0; i < all.count; i++) {
     lua_pushstring(L, all.items[i].path);
@@ -78,12 +81,15 @@ static int l_describe_plugin(lua_State *L) {
   return finish(L, push_plugin(L, luaL_checkstring(L, 1)), 1);
 }
 
-/* Arguments: the path, the page's script in share/report, and its data. */
-static int l_write_page(lua_State *L) {
-  const char *path = luaL_checkstring(L, 1), *builder = luaL_checkstring(L, 2);
-  json_t *data = to_json(L, 3);
-  const tufa_status status = page_write(path, script_of(L)->home.share, builder, data);
-  json_decref(data);
+/* Arguments: the sweep's folder, and its table. */
+static int l_report_sweep(lua_State *L) {
+  const char *folder = luaL_checkstring(L, 1);
+  json_t *table = to_json(L, 2);
+  char *text = json_dumps(table, JSON_COMPACT);
+  const tufa_finished_sweep sweep = {text, script_of(L)->home.share};
+  const tufa_status status = reports_write_sweep(folder, &sweep);
+  free(text);
+  json_decref(table);
   return finish(L, status, 0);
 }
 
@@ -112,7 +118,7 @@ const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
                                      {"read_json", l_read_json},
                                      {"plugin_paths", l_plugin_paths},
                                      {"describe_plugin", l_describe_plugin},
-                                     {"write_page", l_write_page},
+                                     {"report_sweep", l_report_sweep},
                                      {"safe_file_name", l_safe_file_name},
                                      {"home", l_home},
                                      {NULL, NULL}};

@@ -148,7 +148,7 @@ static void number_vertices(const builder *b, mesh *m) {
     }
     cell_vertices[i] = numbers[old];
   }
-  double *vertices = NEW(&m->memory, double, view->vertex_count *dim);
+  double *vertices = NEW(&m->memory, double, view->vertex_count * dim);
   for (int v = 0; v < view->vertex_count; v++)
     memcpy(vertices + dim * v, b->source->vertices + dim * origins[v], dim * sizeof(double));
   view->vertices = vertices;

@@ -44,8 +44,8 @@ static tufa_status measure_cells(mesh *m) {
   tufa_mesh *view = &m->view;
   const int dim = view->dim, count = view->cell_count;
   double *volumes = NEW(&m->memory, double, count), *diameters = NEW(&m->memory, double, count);
-  double *centroids = NEW(&m->memory, double, count *dim);
-  double *gradients = NEW(&m->memory, double, (size_t)count *(dim + 1) * dim);
+  double *centroids = NEW(&m->memory, double, count * dim);
+  double *gradients = NEW(&m->memory, double, (size_t)count * (dim + 1) * dim);
   view->volumes = volumes;
   view->diameters = diameters;
   view->centroids = centroids;
@@ -76,7 +76,7 @@ static void measure_faces(mesh *m) {
   tufa_mesh *view = &m->view;
   const int dim = view->dim;
   double *areas = NEW(&m->memory, double, view->face_count);
-  double *normals = NEW(&m->memory, double, view->face_count *dim);
+  double *normals = NEW(&m->memory, double, view->face_count * dim);
   for (int face = 0; face < view->face_count; face++) {
     const int cell = view->face_cells[2 * face], side = view->face_sides[2 * face];
     const double *inward = view->gradients + ((size_t)cell * (dim + 1) + side) * dim;

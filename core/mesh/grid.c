@@ -69,8 +69,8 @@ tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *
       return TUFA_ERROR(TUFA_INVALID, "a grid may have at most 100 million cells");
   }
   *made = (draft){.dim = dim, .vertex_count = (int)vertices, .cell_count = (int)cells};
-  made->vertices = NEW(owner, double, made->vertex_count *dim);
-  made->cells = NEW(owner, int, made->cell_count *(dim + 1));
+  made->vertices = NEW(owner, double, made->vertex_count * dim);
+  made->cells = NEW(owner, int, made->cell_count * (dim + 1));
   for (int vertex = 0; vertex < made->vertex_count; vertex++)
     for (int a = 0; a < dim; a++) {
       const double share = (double)index_along(&g, vertex, a) / counts[a];

@@ -65,7 +65,7 @@ draft mesh_to_draft(pool *owner, const mesh *m) {
       .cell_count = view->cell_count,
       .data = m->data,
       .vertices = pool_copy(owner, view->vertices, view->vertex_count * view->dim, sizeof(double)),
-      .cells = NEW(owner, int, view->cell_count *corners)};
+      .cells = NEW(owner, int, view->cell_count * corners)};
   for (int cell = 0; cell < view->cell_count; cell++)
     memcpy(made.cells + corners * view->cell_origins[cell], view->cell_vertices + corners * cell,
            corners * sizeof(int));

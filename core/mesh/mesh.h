@@ -4,8 +4,8 @@
 #include <tufa/mesh.h>
 #include <tufa/space.h>
 
-#include "base/backend.h"
 #include "base/pool.h"
+#include <tufa/backend.h>
 
 typedef LIST(int) int_list;
 
@@ -47,14 +47,14 @@ typedef struct mesh {
   group_list regions, boundaries;
   cell_data_list data;
   const tufa_space *spaces[TUFA_UNIFORM + 1];
-  numbering numberings[TUFA_UNIFORM + 1];
+  tufa_numbering numberings[TUFA_UNIFORM + 1];
   struct division *cell_division, *face_division; /* among threads */
 
   /* If it is one rank's part of a mesh */
   const struct mesh *whole; /* empty, except on the root */
   int *cell_numbers;        /* rank by rank */
   int_list turned_faces;    /* whose normals are the opposite of their owners' */
-  struct halo *halos[TUFA_UNIFORM + 1];
+  struct tufa_halo *halos[TUFA_UNIFORM + 1];
   int *rank_starts, *cells_by_rank; /* on the root: the cells of the whole that each rank owns */
 } mesh;
 
@@ -114,9 +114,9 @@ tufa_status mesh_measure(mesh *m);
 tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *upper,
                        const int *counts, draft *made);
 
-/* Cuts every cell into 2^dim, and keeps the groups. */
-/* Cell i of the file's order has the children from i << dim on. */
+/* Cuts every cell into 2^dim, and keeps the groups. Cell i of the file's order has the children
+ * from i << dim on. */
 tufa_status mesh_refine(const mesh *coarse, mesh **made);
 
-/* From a gmsh or VTU file. */
+/* From a file that some reader recognises. */
 tufa_status draft_read(pool *owner, const char *path, draft *made);

@@ -7,20 +7,25 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/guard.h"
 #include "base/log.h"
+#include "base/shared_object.h"
 #include "base/text.h"
 #include "base/tuple_map.h"
-#include "mesh/mesh_file.h"
+#include "mesh/mesh.h"
+#include "mesh/shapes.h"
 
 static int by_tag(const void *a, const void *b) {
-  const long left = ((const file_node *)a)->tag, right = ((const file_node *)b)->tag;
+  const long left = ((const tufa_file_node *)a)->tag, right = ((const tufa_file_node *)b)->tag;
   return (left > right) - (left < right);
 }
 
-static tufa_status find_corners(const mesh_file *file, const file_element *element, int *corners) {
-  for (int i = 0; i < shape_corner_count(element->shape); i++) {
-    const file_node key = {.tag = element->corners[i]};
-    const file_node *node = bsearch(&key, file->nodes.items, file->nodes.count, sizeof key, by_tag);
+static tufa_status find_corners(const tufa_mesh_file *file, const tufa_file_element *element,
+                                int *corners) {
+  for (int i = 0; i < tufa_corner_count(element->shape); i++) {
+    const tufa_file_node key = {.tag = element->corners[i]};
+    const tufa_file_node *node =
+        bsearch(&key, file->nodes.items, file->nodes.count, sizeof key, by_tag);
     if (!node)
       return TUFA_ERROR(TUFA_INVALID, "element %ld uses node %ld, which the file does not have",
                         element->tag, key.tag);
@@ -37,20 +42,21 @@ typedef struct group_index {
 } group_index;
 
 /* A group with no name goes by its number. */
-static const char *name_of_group(pool *owner, const mesh_file *file, int dim, int tag) {
+static const char *name_of_group(pool *owner, const tufa_mesh_file *file, int dim, int tag) {
   for (int i = 0; i < file->names.count; i++)
     if (file->names.items[i].dim == dim && file->names.items[i].tag == tag)
       return file->names.items[i].text;
   return pool_format(owner, "%d", tag);
 }
 
-static tufa_status join_groups(pool *owner, const mesh_file *file, const file_element *element,
-                               group_index *index, const int *members, int count) {
+static tufa_status join_groups(pool *owner, const tufa_mesh_file *file,
+                               const tufa_file_element *element, group_index *index,
+                               const int *members, int count) {
   for (const int *tag = element->groups; tag && tag < element->groups + element->group_count;
        tag++) {
     const int known = tuple_map_add(&index->tags, tag);
-    if (known == MOST_GROUPS)
-      return TUFA_ERROR(TUFA_INVALID, "it has over %d groups", MOST_GROUPS);
+    if (known == TUFA_MOST_GROUPS)
+      return TUFA_ERROR(TUFA_INVALID, "it has over %d groups", TUFA_MOST_GROUPS);
     if (known == index->positions.count) {
       const char *name = name_of_group(owner, file, shape_dimension(element->shape), *tag);
       const draft_group *made = draft_group_named(owner, index->groups, name);
@@ -64,12 +70,12 @@ static tufa_status join_groups(pool *owner, const mesh_file *file, const file_el
 }
 
 /* Fills simplices[count][dimension + 1]. */
-static tufa_status split_element(const mesh_file *file, const file_element *element, int dim,
-                                 int *simplices, int *count) {
+static tufa_status split_element(const tufa_mesh_file *file, const tufa_file_element *element,
+                                 int dim, int *simplices, int *count) {
   int corners[8] = {0};
   double x[4][3];
   TUFA_TRY(find_corners(file, element, corners));
-  const bool is_flat_cell = element->shape == QUADRILATERAL && dim == 2;
+  const bool is_flat_cell = element->shape == TUFA_QUADRILATERAL && dim == 2;
   for (int i = 0; is_flat_cell && i < 4; i++)
     memcpy(x[i], file->nodes.items[corners[i]].x, sizeof x[i]);
   *count = shape_split(element->shape, corners, is_flat_cell ? x : NULL, simplices);
@@ -78,19 +84,19 @@ static tufa_status split_element(const mesh_file *file, const file_element *elem
 
 /* gmsh 2.2 repeats a cell for each group that it is in, so equal cells are one. `sources` gets the
  * element of each cell. */
-static tufa_status take_elements(pool *owner, const mesh_file *file, draft *made,
+static tufa_status take_elements(pool *owner, const tufa_mesh_file *file, draft *made,
                                  int_list *sources) {
   const int dim = made->dim;
   size_t most = 0;
   for (int e = 0; e < file->elements.count; e++)
-    most += shape_corner_count(file->elements.items[e].shape) > dim + 1 ? MOST_SIMPLICES : 1;
-  if (most > MOST_CELLS)
-    return TUFA_ERROR(TUFA_INVALID, "it has over %d simplices", MOST_CELLS);
+    most += tufa_corner_count(file->elements.items[e].shape) > dim + 1 ? MOST_SIMPLICES : 1;
+  if (most > TUFA_MOST_CELLS)
+    return TUFA_ERROR(TUFA_INVALID, "it has over %d simplices", TUFA_MOST_CELLS);
   tuple_map cells = tuple_map_create(owner, dim + 1, most);
-  group_index regions = {&made->regions, tuple_map_create(owner, 1, MOST_GROUPS + 1)};
-  group_index boundaries = {&made->boundaries, tuple_map_create(owner, 1, MOST_GROUPS + 1)};
+  group_index regions = {&made->regions, tuple_map_create(owner, 1, TUFA_MOST_GROUPS + 1)};
+  group_index boundaries = {&made->boundaries, tuple_map_create(owner, 1, TUFA_MOST_GROUPS + 1)};
   for (int e = 0; e < file->elements.count; e++) {
-    const file_element *element = &file->elements.items[e];
+    const tufa_file_element *element = &file->elements.items[e];
     const int own_dim = shape_dimension(element->shape);
     int simplices[4 * MOST_SIMPLICES] = {0}, count = 0;
     if (own_dim >= dim - 1)
@@ -109,23 +115,24 @@ static tufa_status take_elements(pool *owner, const mesh_file *file, draft *made
   return TUFA_OK;
 }
 
-static cell_data cell_values_of(pool *owner, const mesh_file *file, const file_array *array,
-                                const draft *made, const int *sources) {
+static cell_data cell_values_of(pool *owner, const tufa_mesh_file *file,
+                                const tufa_file_array *array, const draft *made,
+                                const int *sources) {
   const size_t n = array->components, corners = array->at_nodes ? made->dim + 1 : 1;
   double *values = NEW(owner, double, n * made->cell_count);
   for (size_t i = 0; i < corners * made->cell_count; i++) {
-    const size_t from = array->at_nodes ? file->nodes.items[made->cells[i]].tag : sources[i];
+    const size_t from = array->at_nodes ? made->cells[i] : sources[i];
     for (size_t k = 0; k < n; k++)
       values[i / corners * n + k] += array->values[from * n + k] / (double)corners;
   }
   return (cell_data){array->name, array->components, values};
 }
 
-static void notice_changes(const char *path, const mesh_file *file, const draft *made) {
+static void notice_changes(const char *path, const tufa_mesh_file *file, const draft *made) {
   int split = 0;
   for (int e = 0; e < file->elements.count; e++) {
-    const cell_shape shape = file->elements.items[e].shape;
-    split += shape_dimension(shape) == made->dim && shape_corner_count(shape) > made->dim + 1;
+    const tufa_cell_shape shape = file->elements.items[e].shape;
+    split += shape_dimension(shape) == made->dim && tufa_corner_count(shape) > made->dim + 1;
   }
   if (split)
     log_notice(
@@ -136,7 +143,7 @@ static void notice_changes(const char *path, const mesh_file *file, const draft 
 }
 
 /* A mesh of fewer than three dimensions keeps the axes along which its cells extend. */
-static tufa_status choose_axes(const mesh_file *file, const draft *made, int *axes) {
+static tufa_status choose_axes(const tufa_mesh_file *file, const draft *made, int *axes) {
   double widths[3], widest = 0;
   for (int a = 0; a < 3; a++) {
     double lower = INFINITY, upper = -INFINITY;
@@ -162,8 +169,9 @@ static tufa_status choose_axes(const mesh_file *file, const draft *made, int *ax
   return TUFA_OK;
 }
 
-static tufa_status check_nodes(const mesh_file *file) {
-  for (const file_node *n = file->nodes.items; n < file->nodes.items + file->nodes.count; n++) {
+static tufa_status check_nodes(const tufa_mesh_file *file) {
+  for (const tufa_file_node *n = file->nodes.items; n < file->nodes.items + file->nodes.count;
+       n++) {
     if (!(fabs(n->x[0]) + fabs(n->x[1]) + fabs(n->x[2]) < 1e30))
       return TUFA_ERROR(TUFA_INVALID, "node %ld is not at a finite place", n->tag);
     if (n > file->nodes.items && n->tag == n[-1].tag)
@@ -172,14 +180,17 @@ static tufa_status check_nodes(const mesh_file *file) {
   return TUFA_OK;
 }
 
-static tufa_status interpret(pool *owner, mesh_file *file, draft *made) {
+static tufa_status interpret(pool *owner, tufa_mesh_file *file, draft *made) {
   *made = (draft){.vertex_count = file->nodes.count};
+  for (int e = 0; e < file->elements.count; e++)
+    if ((unsigned)file->elements.items[e].shape > TUFA_HEXAHEDRON)
+      return TUFA_ERROR(TUFA_FAILED, "its reader gave element %d no valid shape", e + 1);
   for (int e = 0; e < file->elements.count; e++)
     if (shape_dimension(file->elements.items[e].shape) > made->dim)
       made->dim = shape_dimension(file->elements.items[e].shape);
   if (made->dim == 0 || file->nodes.count == 0)
     return TUFA_ERROR(TUFA_INVALID, "it has no cells");
-  qsort(file->nodes.items, file->nodes.count, sizeof(file_node), by_tag);
+  qsort(file->nodes.items, file->nodes.count, sizeof(tufa_file_node), by_tag);
   TUFA_TRY(check_nodes(file));
   int_list sources = {0};
   TUFA_TRY(take_elements(owner, file, made, &sources));
@@ -195,6 +206,27 @@ static tufa_status interpret(pool *owner, mesh_file *file, draft *made) {
   return TUFA_OK;
 }
 
+/* The first reader that recognises the file reads it, so a user's own come before the bundled. */
+static tufa_status read_with_a_plugin(tufa_mesh_file *file) {
+  shared_objects readers = {0};
+  TUFA_TRY(shared_objects_find(file->pool, ROLE_READER, &readers));
+  const char *known = "";
+  for (const shared_object *o = readers.items; o < readers.items + readers.count; o++) {
+    tufa_mesh_reader reader;
+    TUFA_TRY(descriptor_load(NULL, o->path, "tufa_mesh_reader_entry", &reader, sizeof reader));
+    if (!reader.recognises || !reader.read)
+      return TUFA_ERROR(TUFA_INVALID, "%s lacks the hook 'recognises' or 'read'", o->path);
+    const guard call = guard_enter(o->path, "read");
+    const bool is_recognised = reader.recognises(file);
+    TUFA_TRY(guard_leave(&call, is_recognised ? reader.read(file) : TUFA_OK));
+    if (is_recognised)
+      return TUFA_OK;
+    known = pool_format(file->pool, "%s%s%s", known, *known ? ", " : "", o->name);
+  }
+  return TUFA_ERROR(TUFA_INVALID, "%s is in none of the mesh formats that Tufa has readers for: %s",
+                    file->path, known);
+}
+
 tufa_status draft_read(pool *owner, const char *path, draft *made) {
   char *bytes, *text;
   size_t size;
@@ -203,8 +235,8 @@ tufa_status draft_read(pool *owner, const char *path, draft *made) {
   /* What does not decode as text is binary, and stays as it is. */
   if (decode_text(owner, path, bytes, size, &text) == TUFA_OK)
     size = strlen(bytes = text);
-  mesh_file file = {0};
-  TUFA_TRY((strstr(bytes, "<VTKFile") ? vtu_parse : gmsh_parse)(owner, path, bytes, size, &file));
+  tufa_mesh_file file = {path, bytes, size, owner};
+  TUFA_TRY(read_with_a_plugin(&file));
   TUFA_TRY(error_within(interpret(owner, &file, made), "%s", path));
   notice_changes(path, &file, made);
   return TUFA_OK;

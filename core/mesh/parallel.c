@@ -11,12 +11,12 @@ double tufa_sum(const tufa_mesh *mesh, double own) {
 double tufa_min(const tufa_mesh *mesh, double own) { return -tufa_max(mesh, -own); }
 
 double tufa_max(const tufa_mesh *mesh, double own) {
-  ranks_reduce(REDUCE_MAX, 1, &own);
+  ranks_reduce(TUFA_REDUCE_MAX, 1, &own);
   return own;
 }
 
 void tufa_sum_each(const tufa_mesh *mesh, int count, double *values) {
-  ranks_reduce(REDUCE_SUM, count, values);
+  ranks_reduce(TUFA_REDUCE_SUM, count, values);
 }
 
 double tufa_integral(const tufa_mesh *mesh, const double *cell_values) {

@@ -70,7 +70,7 @@ static draft draft_refine(pool *owner, const draft *coarse) {
   const int dim = coarse->dim, corners = dim + 1;
   refiner r = {coarse, tuple_map_create(owner, 2, (size_t)coarse->cell_count * dim * corners / 2)};
   draft fine = {.dim = dim, .cell_count = coarse->cell_count << dim};
-  fine.cells = NEW(owner, int, fine.cell_count *corners);
+  fine.cells = NEW(owner, int, fine.cell_count * corners);
   for (int cell = 0; cell < coarse->cell_count; cell++) {
     int parent[4] = {0};
     memcpy(parent, coarse->cells + cell * corners, corners * sizeof(int));
@@ -81,14 +81,14 @@ static draft draft_refine(pool *owner, const draft *coarse) {
   refine_groups(owner, &r, &fine);
   for (const cell_data *d = coarse->data.items; d < coarse->data.items + coarse->data.count; d++) {
     const size_t n = d->components;
-    double *values = NEW(owner, double, n *fine.cell_count);
+    double *values = NEW(owner, double, n * fine.cell_count);
     for (int cell = 0; cell < fine.cell_count; cell++)
       memcpy(values + n * cell, d->values + n * (cell >> dim), n * sizeof(double));
     *APPEND(owner, fine.data) = (cell_data){d->name, d->components, values};
   }
 
   fine.vertex_count = coarse->vertex_count + r.edges.count;
-  fine.vertices = NEW(owner, double, fine.vertex_count *dim);
+  fine.vertices = NEW(owner, double, fine.vertex_count * dim);
   memcpy(fine.vertices, coarse->vertices, sizeof(double) * coarse->vertex_count * dim);
   for (int edge = 0; edge < r.edges.count; edge++)
     for (int a = 0; a < dim; a++)

@@ -1,24 +1,25 @@
 /* Cutting cells into simplices. Each face is cut through its lowest vertex, and a solid is the cone
  * from its lowest vertex over the faces that lack it. Neighbours agree with no need to ask. */
+#include "mesh/shapes.h"
+
 #include <math.h>
 #include <string.h>
-
-#include "mesh/mesh_file.h"
+#include <tufa/kernel.h>
 
 static const struct {
   int dim, corner_count;
   const char *faces[6];
-} shapes[] = {[POINT] = {0, 1},
-              [LINE] = {1, 2},
-              [TRIANGLE] = {2, 3},
-              [QUADRILATERAL] = {2, 4},
-              [TETRAHEDRON] = {3, 4},
-              [PYRAMID] = {3, 5, {"0123", "014", "124", "234", "304"}},
-              [PRISM] = {3, 6, {"012", "345", "0143", "1254", "2035"}},
-              [HEXAHEDRON] = {3, 8, {"0123", "4567", "0154", "1265", "2376", "3047"}}};
+} shapes[] = {[TUFA_VERTEX] = {0, 1},
+              [TUFA_LINE] = {1, 2},
+              [TUFA_TRIANGLE] = {2, 3},
+              [TUFA_QUADRILATERAL] = {2, 4},
+              [TUFA_TETRAHEDRON] = {3, 4},
+              [TUFA_PYRAMID] = {3, 5, {"0123", "014", "124", "234", "304"}},
+              [TUFA_PRISM] = {3, 6, {"012", "345", "0143", "1254", "2035"}},
+              [TUFA_HEXAHEDRON] = {3, 8, {"0123", "4567", "0154", "1265", "2376", "3047"}}};
 
-int shape_dimension(cell_shape shape) { return shapes[shape].dim; }
-int shape_corner_count(cell_shape shape) { return shapes[shape].corner_count; }
+int shape_dimension(tufa_cell_shape shape) { return shapes[shape].dim; }
+int tufa_corner_count(tufa_cell_shape shape) { return shapes[shape].corner_count; }
 
 static int lowest(const int *corners, int count) {
   int best = 0;
@@ -57,13 +58,13 @@ static int better_diagonal(const double (*x)[3]) {
   return lengths[1] < (1 - 1e-6) * lengths[0];
 }
 
-int shape_split(cell_shape shape, const int *corners, const double (*x)[3], int *simplices) {
+int shape_split(tufa_cell_shape shape, const int *corners, const double (*x)[3], int *simplices) {
   const int count = shapes[shape].corner_count;
   if (count == shapes[shape].dim + 1) {
     memcpy(simplices, corners, count * sizeof(int));
     return 1;
   }
-  if (shape == QUADRILATERAL)
+  if (shape == TUFA_QUADRILATERAL)
     return fan(corners, 4, x ? better_diagonal(x) : lowest(corners, 4), 3, simplices);
   const int apex = corners[lowest(corners, count)];
   int made = 0;

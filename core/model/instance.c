@@ -1,11 +1,13 @@
-/* The life of a plugin instance: the core's side of each hook. */
+/* The life of a plugin instance: what the core does around each hook. */
 #include <string.h>
 
 #include "base/error.h"
 #include "base/names.h"
+#include "base/options.h"
 #include "base/profile.h"
 #include "base/ranks.h"
-#include "model/options.h"
+#include "model/field_options.h"
+#include "model/hooks.h"
 
 enum { STEP_START, STEP_DT, STEP_PAST_COUNT, STEP_RECORD_SIZE };
 
@@ -15,15 +17,7 @@ static const double SUDDEN_GROWTH = 2.5;
 /* What a step leaves over is made up in a quarter of its length. */
 static const double MAKE_UP_PACE = 4;
 
-static tufa_status blame(const tufa_instance *self, tufa_status status) {
-  return error_at(error_within(status, "%s", self->name), self->place);
-}
-
-static tufa_status initialise(void *context) {
-  tufa_instance *self = context;
-  return self->plugin->initialise ? blame(self, self->plugin->initialise(self, self->state))
-                                  : TUFA_OK;
-}
+static tufa_status initialise(void *context) { return hook_call(context, HOOK_INITIALISE, NULL); }
 
 static const char *unused_name(model *m, const tufa_plugin *plugin) {
   int uses = 1;
@@ -66,8 +60,8 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
   self->steps = tufa_create_state(self, "steps", TUFA_UNIFORM, STEP_RECORD_SIZE, TUFA_MAX_HISTORY);
   self->make_up_time = tufa_create_optional_state(self, "make_up_time", TUFA_UNIFORM, 1, 1);
   if (plugin->destroy)
-    pool_defer(owner, plugin->destroy, self->state);
-  const option_reader reader = {owner, m->mesh->view.dim, self};
+    pool_defer(owner, hook_destroy, self);
+  const option_reader reader = instance_option_reader(self);
   SCRATCH_POOL(scratch);
   value own;
   TUFA_TRY(blame(self, read_solver_choice(&scratch, self, options, &own)));
@@ -80,7 +74,7 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
     else if (own.members[i].kind == VALUE_TEXT)
       model_note_trait(m, 1, "the option %s = \"%s\" of %s", own.members[i].key,
                        own.members[i].text, self->name);
-  return plugin->declare ? blame(self, plugin->declare(self, self->state)) : TUFA_OK;
+  return hook_call(self, HOOK_DECLARE, NULL);
 }
 
 tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, tufa_field *source,
@@ -141,7 +135,7 @@ static tufa_status try_input(const tufa_instance *self, const bound_input *input
   tufa_points points = {set->mesh->cell_count, set->all_cells};
   const double *values;
   if (faces) {
-    double *samples = NEW(&scratch, double, faces->count *TUFA_MAX_COMPONENTS);
+    double *samples = NEW(&scratch, double, faces->count * TUFA_MAX_COMPONENTS);
     TUFA_TRY(error_within(
         tufa_sample_faces(input->field, faces, tufa_rule_of(set->mesh->dim - 1, 1), samples),
         "on the boundary '%s'", faces->name));
@@ -171,8 +165,7 @@ tufa_status instance_prepare(tufa_instance *self) {
   for (int i = 0; i < self->inputs.count; i++)
     TUFA_TRY(blame(self, try_input(self, &self->inputs.items[i])));
   const uint64_t before = self->model->fields->counter;
-  if (self->plugin->prepare)
-    TUFA_TRY(blame(self, self->plugin->prepare(self, self->state)));
+  TUFA_TRY(hook_call(self, HOOK_PREPARE, NULL));
   instance_share(self, before);
   return TUFA_OK;
 }
@@ -198,7 +191,7 @@ tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
   instance_rotate(self);
   for (int i = 0; i < self->stored.count; i++)
     stamps[i] = self->stored.items[i]->stamp;
-  TUFA_TRY(blame(self, self->plugin->equilibrate(self, self->state)));
+  TUFA_TRY(hook_call(self, HOOK_EQUILIBRATE, NULL));
   instance_share(self, 0);
   /* A field that was written with the values it had is no reason for others to solve again. */
   for (int i = 0; i < self->stored.count; i++) {
@@ -252,8 +245,7 @@ tufa_status instance_advance(tufa_instance *self, const interval *span) {
   self->step = record_step(self, span);
   TUFA_TRY(update_inputs(self));
   const uint64_t before = self->model->fields->counter;
-  if (self->plugin->advance)
-    TUFA_TRY(blame(self, self->plugin->advance(self, self->state, &self->step)));
+  TUFA_TRY(hook_call(self, HOOK_ADVANCE, &self->step));
   instance_share(self, before);
   return TUFA_OK;
 }
@@ -263,8 +255,7 @@ tufa_status instance_conclude(tufa_instance *self) {
   tufa_step step = self->step;
   step.time = self->model->step_end; /* even if it is not in the step */
   const uint64_t before = self->model->fields->counter;
-  if (self->plugin->conclude)
-    TUFA_TRY(blame(self, self->plugin->conclude(self, self->state, &step)));
+  TUFA_TRY(hook_call(self, HOOK_CONCLUDE, &step));
   instance_share(self, before);
   instance_show_notice(self);
   return TUFA_OK;
@@ -277,7 +268,7 @@ void instance_share(tufa_instance *self, uint64_t counter) {
   double *changed = NEW(&scratch, double, self->stored.count);
   for (int i = 0; i < self->stored.count; i++)
     changed[i] = self->stored.items[i]->stamp > counter;
-  ranks_reduce(REDUCE_MAX, self->stored.count, changed);
+  ranks_reduce(TUFA_REDUCE_MAX, self->stored.count, changed);
   for (int i = 0; i < self->stored.count; i++)
     if (changed[i]) {
       stored_share(self->stored.items[i]);

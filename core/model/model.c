@@ -4,7 +4,9 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/ranks.h"
+#include "base/shared_object.h"
 
 static void destroy_mesh(void *grid) { mesh_destroy(grid); }
 
@@ -26,7 +28,6 @@ tufa_status model_create(const mesh *whole, refinement refined, model **made) {
   TUFA_TRY(ranks_agree(refine_mesh(m, &whole)));
   TUFA_TRY(ranks_agree(mesh_distribute(&m->memory, whole, &m->mesh)));
   m->fields = field_set_create(&m->memory, m->mesh);
-  m->fields->make_c_law = make_c_law;
   const tufa_mesh *view = &m->mesh->view;
   m->fields->children = 1 << (refined.mesh * view->dim);
   model_note_trait(m, view->total_cell_count, "the mesh");
@@ -67,6 +68,16 @@ tufa_status model_define(model *m, const value *definitions) {
   }
   m->last_jump = m->time;
   return TUFA_OK;
+}
+
+tufa_status plugin_load(pool *owner, const char *name, const tufa_plugin **loaded) {
+  const char *path;
+  tufa_plugin *plugin = NEW(owner, tufa_plugin, 1);
+  *loaded = plugin;
+  TUFA_TRY(shared_object_named(owner, ROLE_PHYSICS, name, &path));
+  TUFA_TRY(descriptor_load(owner, path, "tufa_plugin_entry", plugin, sizeof *plugin));
+  note_input_file(path);
+  return plugin->name ? TUFA_OK : TUFA_ERROR(TUFA_INVALID, "the plugin %s has no name", path);
 }
 
 tufa_status model_add(model *m, const char *name, const value *options, tufa_instance **added) {

@@ -167,17 +167,5 @@ void instance_share(tufa_instance *self, uint64_t counter);
 void instance_show_notice(tufa_instance *self);
 void instance_rotate(tufa_instance *self);
 
-/* Shared objects. Names are looked for in TUFA_PLUGIN_PATH and in Tufa's home, and anything with a
- * slash is a path. A library stays loaded as long as `owner`. */
-
-typedef struct shared_object {
-  const char *name, *path;
-} shared_object;
-
-typedef LIST(shared_object) shared_objects;
-
-tufa_status shared_objects_find(pool *owner, bool of_laws, shared_objects *found);
+/* `name` may be a path. The plugin stays loaded as long as `owner`. */
 tufa_status plugin_load(pool *owner, const char *name, const tufa_plugin **plugin);
-tufa_status law_load(pool *owner, const char *library, const char *name, tufa_law *law);
-
-tufa_status make_c_law(const value *v, tufa_field *law);

@@ -1,6 +1,7 @@
 /* What a plugin may ask of its instance. */
 #include <string.h>
 
+#include "base/guard.h"
 #include "base/log.h"
 #include "base/ranks.h"
 #include "base/warnings.h"
@@ -34,6 +35,11 @@ static const char *unused_name(const tufa_instance *self, const char *name) {
 tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_element element,
                               int components, int history) {
   model *m = self->model;
+  if (history > TUFA_MAX_HISTORY || components < 0 || (unsigned)element > TUFA_UNIFORM) {
+    guard_note_misuse("'%s' was given element %d, %d components and %d past levels, of at most %d",
+                      name, (int)element, components, history, TUFA_MAX_HISTORY);
+    return tufa_create_state(self, name, TUFA_P0, TUFA_MAX_COMPONENTS, TUFA_MAX_HISTORY);
+  }
   tufa_field *field =
       stored_create(m->fields, &m->memory, element, components, history > 1 ? history : 1);
   field->name = unused_name(self, name);

@@ -4,13 +4,15 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <libdeflate.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "base/guard.h"
 #include "base/ranks.h"
 #include "base/warnings.h"
-#include "output/report.h"
+#include "output/reports.h"
 
 static void close_descriptor(void *descriptor) { close(*(int *)descriptor); }
 
@@ -79,6 +81,19 @@ static tufa_status write_record(const results_root *root, const char *failure) {
   return json_write(pool_format(&scratch, "%s/run.json", root->folder), record);
 }
 
+/* Collective. Whichever rank crashes writes the record that has been written, but as a failure. */
+static void prepare_for_crash(const results_root *root) {
+  SCRATCH_POOL(scratch);
+  const char *path = pool_format(&scratch, "%s/run.json", root->folder);
+  json_t *record =
+      ranks_is_root() && root->is_recorded ? json_owned(&scratch, json_read(path)) : NULL;
+  json_object_set_new(record, "status", json_string("failed"));
+  json_object_set_new(record, "error", json_string(CRASH_MARK));
+  char *text = record ? json_dumps(record, JSON_INDENT(2)) : NULL;
+  pool_defer(&scratch, free, text);
+  guard_set_last_record(path, ranks_first_text(&scratch, text));
+}
+
 /* Not as .lua, which a script in the same folder might be named. */
 static tufa_status copy_script(const results_root *root) {
   SCRATCH_POOL(scratch);
@@ -97,7 +112,9 @@ static tufa_status record_start(results_root *root) {
 }
 
 tufa_status results_root_record(results_root *root) {
-  return ranks_agree(ranks_is_root() ? record_start(root) : TUFA_OK);
+  TUFA_TRY(ranks_agree(ranks_is_root() ? record_start(root) : TUFA_OK));
+  prepare_for_crash(root);
+  return TUFA_OK;
 }
 
 static bool holds_a_run(const results_root *root) {
@@ -122,6 +139,8 @@ static tufa_status claim(results_root *root) {
 
 tufa_status results_root_claim(results_root *root) {
   TUFA_TRY(ranks_agree(ranks_is_root() ? claim(root) : TUFA_OK));
+  if (!root->is_claimed)
+    prepare_for_crash(root);
   root->is_claimed = true;
   return TUFA_OK;
 }
@@ -178,6 +197,20 @@ static void record_only_warnings(results_root *root, const char *failure) {
     write_record(root, failure);
 }
 
+static tufa_status write_reports(const results_root *root, const char *share) {
+  SCRATCH_POOL(scratch);
+  name_list models = {0};
+  for (int i = 0; i < root->taken.count; i++) {
+    const char *folder = root->taken.items[i];
+    if (!strcmp(folder, root->folder))
+      continue;
+    TUFA_TRY(reports_write_run(&(tufa_finished_run){folder, root->folder, .share = share}));
+    *APPEND(&scratch, models) = strrchr(folder, '/') + 1;
+  }
+  return reports_write_run(
+      &(tufa_finished_run){root->folder, root->folder, models.count, models.items, share});
+}
+
 tufa_status results_root_close(results_root *root, const char *failure, const char *share) {
   root->status = failure ? "failed" : "finished";
   root->is_closing = true;
@@ -188,8 +221,5 @@ tufa_status results_root_close(results_root *root, const char *failure, const ch
   if (!root->is_recorded)
     TUFA_TRY(copy_script(root));
   TUFA_TRY(write_record(root, failure));
-  for (int i = 0; i < root->taken.count; i++)
-    if (strcmp(root->taken.items[i], root->folder) != 0)
-      TUFA_TRY(report_write(root->taken.items[i], root->folder, NULL, share));
-  return report_write(root->folder, root->folder, &root->taken, share);
+  return write_reports(root, share);
 }

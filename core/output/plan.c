@@ -4,10 +4,10 @@
 #include <math.h>
 
 #include "base/error.h"
-#include "model/options.h"
+#include "base/options.h"
 
 typedef struct given {
-  const value *at, *fields, *pictures, *probes, *probe_fields;
+  const value *at, *fields, *formats, *pictures, *probes, *probe_fields;
   double every, checkpoint_minutes, checkpoint_steps;
 } given;
 
@@ -15,6 +15,7 @@ static const tufa_option options[] = {
     {TUFA_MEMBER(given, at), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, every), TUFA_NUMBER, .range = "(0, inf)", .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, fields), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+    {TUFA_MEMBER(given, formats), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, pictures), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, probes), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, probe_fields), OPTION_VALUE, .flags = TUFA_OPTIONAL},
@@ -49,6 +50,21 @@ static tufa_status choose_fields(pool *owner, field_set *set, const value *names
   return TUFA_OK;
 }
 
+/* The report and `tufa plot` read the usual format, so it is always written. */
+static tufa_status choose_formats(pool *owner, const value *names, snapshot_formats *formats) {
+  TUFA_TRY(snapshot_formats_add(owner, formats, "vtu"));
+  if (!names)
+    return TUFA_OK;
+  if (names->kind != VALUE_TABLE || names->member_count || names->tag)
+    return EXPECTED(names, "a list of formats' names");
+  for (const value *name = names->items; name < names->items + names->item_count; name++) {
+    if (name->kind != VALUE_TEXT)
+      return EXPECTED(name, "a format's name");
+    TUFA_TRY(error_at(snapshot_formats_add(owner, formats, name->text), name->place));
+  }
+  return TUFA_OK;
+}
+
 static tufa_status place_probes(pool *owner, const model *m, const value *points,
                                 output_plan *plan) {
   if (points->kind != VALUE_TABLE || points->item_count)
@@ -75,6 +91,7 @@ tufa_status output_plan_read(pool *owner, model *m, const value *table, output_p
                       g.at->place);
   if (g.probes)
     TUFA_TRY(place_probes(owner, m, g.probes, plan));
+  TUFA_TRY(error_within(choose_formats(owner, g.formats, &plan->formats), "formats"));
   TUFA_TRY(choose_fields(owner, m->fields, g.fields, 0, &plan->fields));
   TUFA_TRY(choose_fields(owner, m->fields, g.pictures, TUFA_PICTURED, &plan->pictures));
   return choose_fields(owner, m->fields, g.probe_fields, TUFA_UNKNOWN, &plan->probe_fields);

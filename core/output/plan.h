@@ -3,12 +3,14 @@
 
 #include "field/query.h"
 #include "model/model.h"
+#include "output/snapshots.h"
 
 typedef struct output_plan {
   double *times;
   int time_count;
   double every;                              /* NAN for never */
   field_list fields, pictures, probe_fields; /* links, which carry the names */
+  snapshot_formats formats;
   LIST(probe) probes;
   double checkpoint_minutes, checkpoint_steps;
 } output_plan;

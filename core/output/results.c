@@ -7,16 +7,15 @@
 #include "base/log.h"
 #include "base/ranks.h"
 #include "output/history.h"
+#include "output/pictures.h"
 #include "output/summary.h"
-#include "output/vtu.h"
-#include "plot/plot.h"
 
 struct results {
   model *model;
   const results_target *target;
   const char *folder;
   history *history;
-  snapshot_list snapshots;
+  LIST(double) times; /* of the snapshots */
   const char *last_picture;
   double stepping_seconds;
 };
@@ -39,18 +38,10 @@ tufa_status results_write_row(results *r) { return history_write_row(r->history)
 
 const char *results_folder(const results *r) { return r->folder; }
 
-static const snapshot *add_snapshot(results *r, double time) {
-  pool *owner = &r->model->memory;
-  const snapshot next = {time, pool_format(owner, "fields-%04d.vtu", r->snapshots.count)};
-  *APPEND(owner, r->snapshots) = next;
-  return &r->snapshots.items[r->snapshots.count - 1];
-}
-
-static tufa_status write_index(const results *r) {
-  SCRATCH_POOL(scratch);
-  return ranks_is_root() ? pvd_write(pool_format(&scratch, "%s/fields.pvd", r->folder),
-                                     r->snapshots.items, r->snapshots.count)
-                         : TUFA_OK;
+tufa_status results_write_indexes(const results *r, const output_plan *plan) {
+  if (!ranks_is_root())
+    return TUFA_OK;
+  return snapshots_write_indexes(&plan->formats, r->folder, r->times.count, r->times.items);
 }
 
 static tufa_status write_units(const results *r) {
@@ -66,38 +57,35 @@ static tufa_status write_units(const results *r) {
 
 tufa_status results_archive(results *r, archive *a) {
   archive_enter(a, "results");
-  int count = r->snapshots.count;
+  int count = r->times.count;
   ARCHIVE_WHOLE(a, "snapshot_count", count);
-  double *times = NEW(archive_pool(a), double, count);
-  for (int i = 0; i < count && i < r->snapshots.count; i++)
-    times[i] = r->snapshots.items[i].time;
-  archive_numbers(a, "snapshot_times", count, times);
-  while (r->snapshots.count < count)
-    add_snapshot(r, times[r->snapshots.count]);
-  TUFA_TRY(history_archive(r->history, a));
-  return archive_is_loading(a) ? write_index(r) : TUFA_OK;
+  while (r->times.count < count)
+    *APPEND(&r->model->memory, r->times) = 0;
+  archive_numbers(a, "snapshot_times", count, r->times.items);
+  return history_archive(r->history, a);
 }
 
 tufa_status results_write_snapshot(results *r, const output_plan *plan) {
   SCRATCH_POOL(scratch);
   model *m = r->model;
-  const char *file = add_snapshot(r, m->time)->file;
-  TUFA_TRY(vtu_write(pool_format(&scratch, "%s/%s", r->folder, file), m->fields, &plan->fields));
-  TUFA_TRY(write_index(r));
-  if (r->snapshots.count == 1)
+  const int number = r->times.count;
+  *APPEND(&m->memory, r->times) = m->time;
+  TUFA_TRY(snapshots_write(&plan->formats, r->folder, number, m->fields, &plan->fields));
+  TUFA_TRY(results_write_indexes(r, plan));
+  if (number == 0)
     TUFA_TRY(write_units(r));
   for (int i = 0; i < plan->pictures.count; i++) {
     tufa_field *link = plan->pictures.items[i];
     r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder,
                                   safe_file_name(&scratch, link->name), m->time);
-    TUFA_TRY(plot_field(r->last_picture, link, &(field_plot){0}));
+    TUFA_TRY(plot_field(r->last_picture, link, NULL, (tufa_field_plot){0}));
   }
   return TUFA_OK;
 }
 
 static double peak_memory_of_all_ranks(void) {
   double bytes = peak_memory_bytes();
-  ranks_reduce(REDUCE_SUM, 1, &bytes);
+  ranks_reduce(TUFA_REDUCE_SUM, 1, &bytes);
   return bytes;
 }
 

@@ -21,6 +21,9 @@ const char *results_folder(const results *r);
 /* Saves how far the files have got. Loading takes them back there. */
 tufa_status results_archive(results *r, archive *a);
 
+/* After loading: lists the snapshots up to the checkpoint, and no later ones. */
+tufa_status results_write_indexes(const results *r, const output_plan *plan);
+
 tufa_status results_write_row(results *r);
 tufa_status results_write_snapshot(results *r, const output_plan *plan);
 

@@ -38,7 +38,7 @@ void carried_find(carried_fields *c) {
     const tufa_field *field = c->outputs.items[f].field;
     found[f] = field->flags & flags || is_read_before_written(c->iteration, field);
   }
-  ranks_reduce(REDUCE_MAX, c->outputs.count, found);
+  ranks_reduce(TUFA_REDUCE_MAX, c->outputs.count, found);
   for (int f = 0; f < c->outputs.count; f++)
     c->outputs.items[f].is_carried = found[f] > 0;
 }

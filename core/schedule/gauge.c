@@ -12,7 +12,7 @@ static tufa_status copy_means(const gauge *g, double **into) {
   /* A script may define a name again, with another shape. */
   const int most = target->writer ? target->components : TUFA_MAX_COMPONENTS;
   if (!*into)
-    *into = NEW(set->owner, double, (size_t)set->mesh->cell_count *most);
+    *into = NEW(set->owner, double, (size_t)set->mesh->cell_count * most);
   memcpy(*into, tufa_cells(g->field), sizeof(double) * set->mesh->cell_count * target->components);
   return TUFA_OK;
 }
@@ -47,7 +47,7 @@ tufa_status gauge_read(gauge *g, double least_value) {
     largest[CHANGE] = tufa_greater(largest[CHANGE], fabs(now[i] - g->start[i]));
     largest[SIZE] = tufa_greater(largest[SIZE], fabs(now[i]));
   }
-  ranks_reduce(REDUCE_MAX, COUNT, largest);
+  ranks_reduce(TUFA_REDUCE_MAX, COUNT, largest);
   g->movement = largest[MOVEMENT];
   g->change = largest[CHANGE];
   g->size = largest[SIZE];

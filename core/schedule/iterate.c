@@ -7,10 +7,10 @@
 
 #include "algebra/anderson.h"
 #include "base/error.h"
+#include "base/options.h"
 #include "base/profile.h"
 #include "base/ranks.h"
 #include "base/warnings.h"
-#include "model/options.h"
 #include "schedule/carried.h"
 #include "schedule/gauge.h"
 

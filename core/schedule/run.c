@@ -4,11 +4,11 @@
 
 #include "base/error.h"
 #include "base/log.h"
+#include "base/options.h"
 #include "base/ranks.h"
 #include "base/signals.h"
 #include "base/warnings.h"
 #include "field/law.h"
-#include "model/options.h"
 #include "schedule/checkpoint.h"
 #include "schedule/progress.h"
 #include "schedule/review.h"
@@ -172,6 +172,7 @@ static tufa_status resume(run *self) {
   runner *r = self->runner;
   self->is_resumed = true;
   TUFA_TRY(checkpoint_load(r));
+  TUFA_TRY(ranks_agree(results_write_indexes(r->results, &self->plan)));
   if (self->to < r->model->time)
     return TUFA_ERROR(TUFA_INVALID, "to = %g s is before the checkpoint's time, %g s", self->to,
                       r->model->time);

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/options.h"
 #include "field/law.h"
-#include "model/options.h"
 
 long next_interval_serial(void) {
   static long serial;

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "base/options.h"
 #include "base/warnings.h"
-#include "model/options.h"
 #include "schedule/stepper.h"
 
 /* Of one step. Backward Euler's error over a run is then about 0.5%. */

@@ -2,7 +2,7 @@
  * substep, so all of it is saved, in case the step is swept again or fails. */
 #include <string.h>
 
-#include "model/options.h"
+#include "base/options.h"
 #include "schedule/stage.h"
 
 typedef struct subcycle {

@@ -68,7 +68,7 @@ void survey_update(survey *s) {
     const surveyed_input *each = &s->inputs.items[i];
     reads_time[i] = each->instance->is_scheduled && field_reads_time(each->input.field);
   }
-  ranks_reduce(REDUCE_MAX, s->inputs.count, reads_time);
+  ranks_reduce(TUFA_REDUCE_MAX, s->inputs.count, reads_time);
   for (int i = 0; i < s->inputs.count; i++) {
     surveyed_input *each = &s->inputs.items[i];
     if (!reads_time[i])

@@ -1,8 +1,9 @@
 /* Quadrature on simplices: symmetric rules to degree 2, and collapsed Gauss rules above. */
-#include <assert.h>
 #include <math.h>
 #include <pthread.h>
 #include <tufa/space.h>
+
+#include "base/guard.h"
 
 #include "base/pool.h"
 
@@ -28,7 +29,7 @@ static void gauss_legendre(int n, int i, double *point, double *weight) {
 
 static tufa_rule collapsed_rule(int dim, int degree) {
   const int n = (degree + dim + 1) / 2, count = (int)pow(n, dim);
-  double *points = NEW(&memory, double, count *(dim + 1)), *weights = NEW(&memory, double, count);
+  double *points = NEW(&memory, double, count * (dim + 1)), *weights = NEW(&memory, double, count);
   for (int q = 0; q < count; q++) {
     double left = 1;
     weights[q] = 1;
@@ -47,7 +48,7 @@ static tufa_rule collapsed_rule(int dim, int degree) {
 static tufa_rule symmetric_rule(int dim, int degree) {
   const int corners = dim + 1, count = degree < 2 ? 1 : corners;
   const double pull = degree < 2 ? 0 : 1 / sqrt(dim + 2); /* from the centroid to a vertex */
-  double *points = NEW(&memory, double, count *corners), *weights = NEW(&memory, double, count);
+  double *points = NEW(&memory, double, count * corners), *weights = NEW(&memory, double, count);
   for (int q = 0; q < count; q++) {
     weights[q] = 1.0 / count;
     for (int i = 0; i < corners; i++)
@@ -64,7 +65,11 @@ static void make_rules(void) {
 
 const tufa_rule *tufa_rule_of(int dim, int degree) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
-  assert(dim >= 0 && dim <= 3 && degree >= 0 && degree <= TUFA_MAX_DEGREE);
   pthread_once(&once, make_rules);
+  if (dim < 0 || dim > 3 || degree < 0 || degree > TUFA_MAX_DEGREE) {
+    guard_note_misuse("tufa_rule_of was asked for degree %d in %dD; the highest is %d", degree, dim,
+                      TUFA_MAX_DEGREE);
+    return &rules[3][1];
+  }
   return &rules[dim][degree];
 }

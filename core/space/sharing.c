@@ -27,7 +27,7 @@ static int sum_over_lower_ranks(int own) {
   SCRATCH_POOL(scratch);
   double *each = NEW(&scratch, double, ranks_count()), sum = 0;
   each[ranks_own()] = own;
-  ranks_reduce(REDUCE_SUM, ranks_count(), each);
+  ranks_reduce(TUFA_REDUCE_SUM, ranks_count(), each);
   for (int rank = 0; rank < ranks_own(); rank++)
     sum += each[rank];
   return (int)sum;
@@ -49,12 +49,12 @@ static void learn_numbers_of_ghosts(const tufa_space *space, int *numbers) {
   }
 }
 
-const numbering *space_numbering(const tufa_space *space) {
+const tufa_numbering *space_numbering(const tufa_space *space) {
   mesh *m = mesh_from_view(space->mesh);
-  numbering *known = &m->numberings[space->element];
+  tufa_numbering *known = &m->numberings[space->element];
   if (known->numbers)
     return known;
-  numbering made = {.count = space->node_count};
+  tufa_numbering made = {.count = space->node_count};
   for (int node = 0; node < space->node_count; node++)
     made.owned_count += space->owned[node];
   made.first_owned = sum_over_lower_ranks(made.owned_count);
@@ -74,7 +74,7 @@ void tufa_share(const tufa_space *space, int components, double *values) {
   mesh *m = mesh_from_view(space->mesh);
   if (!m->whole || space->element == TUFA_UNIFORM || !space_numbering(space) || !ranks_are_well())
     return;
-  struct halo **halo = &m->halos[space->element];
+  struct tufa_halo **halo = &m->halos[space->element];
   if (!*halo) {
     *halo = backend_loaded()->halo_create(space_numbering(space));
     pool_defer(&m->memory, backend_loaded()->halo_destroy, *halo);
@@ -141,7 +141,7 @@ const double *space_gather(pool *owner, const tufa_space *space, int components,
       backend_loaded()->send(0, own.values, own.bytes);
     return NULL;
   }
-  double *whole = NEW(owner, double, (size_t)space_of_whole(space)->node_count *components);
+  double *whole = NEW(owner, double, (size_t)space_of_whole(space)->node_count * components);
   for (int rank = 0; is_well && rank < ranks_count(); rank++) {
     parcel theirs = parcel_for_rank(&scratch, space, components, rank);
     if (rank == 0)

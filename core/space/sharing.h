@@ -8,7 +8,7 @@
 void space_find_owners(mesh *m, tufa_space *space);
 
 /* Collective. Null if a rank has failed. */
-const numbering *space_numbering(const tufa_space *space);
+const tufa_numbering *space_numbering(const tufa_space *space);
 
 /* The same space on the whole mesh, for the root; null on other ranks. */
 const tufa_space *space_of_whole(const tufa_space *space);

@@ -52,7 +52,7 @@ static int *number_nodes(mesh *m, tufa_space *space) {
                           [TUFA_UNIFORM] = {1, 1}};
   space->node_count = sizes[space->element][0];
   const int per_cell = space->nodes_per_cell = sizes[space->element][1];
-  int *nodes = NEW(&m->memory, int, view->cell_count *per_cell);
+  int *nodes = NEW(&m->memory, int, view->cell_count * per_cell);
   for (int cell = 0; cell < view->cell_count; cell++)
     for (int i = 0; i < per_cell; i++)
       nodes[cell * per_cell + i] = node_of(view, space->element, cell, i);

@@ -73,17 +73,19 @@ tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_sp
   const tufa_mesh *mesh = tufa_mesh_of(self);
   const int faces = mesh->boundary_face_count, points = mesh->dim * faces;
   tufa_conditions *c = *made = TUFA_NEW(self, tufa_conditions, 1);
-  *c = (tufa_conditions){.instance = self,
-                         .mesh = mesh,
-                         .spec = *spec,
-                         .fixed = TUFA_NEW(self, bool, faces),
-                         .is_given = TUFA_NEW(self, bool, faces),
-                         .injects_given = TUFA_NEW(self, bool, mesh->cell_count),
-                         .at_boundary = TUFA_NEW(self, double, points),
-                         .injected = TUFA_NEW(self, double, mesh->cell_count),
-                         .samples = TUFA_NEW(self, double, points + mesh->cell_count),
-                         .seen = TUFA_NEW(self, uint64_t, spec->boundary.count),
-                         .well_cells = TUFA_NEW(self, const tufa_group *, spec->wells.count)};
+  *c = (tufa_conditions){
+      .instance = self,
+      .mesh = mesh,
+      .spec = *spec,
+      .fixed = TUFA_NEW(self, bool, faces),
+                        .is_given = TUFA_NEW(self, bool, faces),
+                            .injects_given = TUFA_NEW(self, bool, mesh->cell_count),
+                                .at_boundary = TUFA_NEW(self, double, points),
+                                    .injected = TUFA_NEW(self, double, mesh->cell_count),
+                                        .samples = TUFA_NEW(self, double, points + mesh->cell_count),
+                                            .seen = TUFA_NEW(self, uint64_t, spec->boundary.count),
+                                                             .well_cells =
+                                                                 TUFA_NEW(self, const tufa_group *, spec->wells.count)};
   c->boundary_ranges = tufa_allocate(self, spec->boundary.count, sizeof *c->boundary_ranges);
   for (int k = 0; k < spec->boundary.count; k++)
     find_range(0, NULL, c->boundary_ranges[k]);

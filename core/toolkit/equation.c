@@ -14,7 +14,7 @@ static void couple_faces(tufa_equation *e) {
   const int corners = view->dim + 1, width = corners + 3, count = view->interior_face_count;
   int *cell_pairs = TUFA_NEW(e->instance, int, 2 * count);
   int *vertices = TUFA_NEW(e->instance, int, (corners + 1) * count);
-  e->face_nodes = TUFA_NEW(e->instance, int, width *count);
+  e->face_nodes = TUFA_NEW(e->instance, int, width * count);
   for (int face = 0; face < count; face++) {
     const int *cells = view->face_cells + 2 * face;
     int *nodes = e->face_nodes + width * face;
@@ -49,21 +49,21 @@ tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equation_spe
   const tufa_mesh *view = tufa_mesh_of(self);
   const int dim = view->dim, cells = view->cell_count, past = spec->order - 1;
   tufa_equation *e = TUFA_NEW(self, tufa_equation, 1);
-  *e = (tufa_equation){.instance = self,
-                       .mesh = view,
-                       .space = tufa_space_of(view, TUFA_EG1),
-                       .face_rule = tufa_rule_of(dim - 1, 2),
-                       .spec = *spec,
-                       .decay = TUFA_NEW(self, double, cells),
-                       .blended_flux = TUFA_NEW(self, double, dim * view->face_count),
-                       .blended_injection = TUFA_NEW(self, double, cells),
-                       .blended_production = TUFA_NEW(self, double, cells),
-                       .face_flow = TUFA_NEW(self, double, (dim + 4) * view->interior_face_count),
-                       .exit_flow = TUFA_NEW(self, double, (dim + 2) * view->boundary_face_count),
-                       .entry_load =
-                           TUFA_NEW(self, double, dim *(dim + 2) * view->boundary_face_count),
-                       .trace_bounds = TUFA_NEW(self, double, cells),
-                       .conductance = TUFA_NEW(self, double, view->face_count)};
+  *e = (tufa_equation){
+      .instance = self,
+      .mesh = view,
+      .space = tufa_space_of(view, TUFA_EG1),
+      .face_rule = tufa_rule_of(dim - 1, 2),
+      .spec = *spec,
+      .decay = TUFA_NEW(self, double, cells),
+                        .blended_flux = TUFA_NEW(self, double, dim * view->face_count),
+                            .blended_injection = TUFA_NEW(self, double, cells),
+                                .blended_production = TUFA_NEW(self, double, cells),
+                                    .face_flow = TUFA_NEW(self, double, (dim + 4) * view->interior_face_count),
+                                        .exit_flow = TUFA_NEW(self, double, (dim + 2) * view->boundary_face_count),
+                                            .entry_load = TUFA_NEW(self, double, dim * (dim + 2) * view->boundary_face_count),
+                                                    .trace_bounds = TUFA_NEW(self, double, cells),
+                                                        .conductance = TUFA_NEW(self, double, view->face_count)};
   e->capacity = create_history(e, "storage", TUFA_P0, 1);
   e->flux = create_history(e, "flux", TUFA_BDM1, past);
   e->injection = create_history(e, "injection", TUFA_P0, past);

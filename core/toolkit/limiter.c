@@ -27,13 +27,13 @@ limiter *limiter_create(tufa_equation *e) {
   limiter *l = TUFA_NEW(self, limiter, 1);
   *l = (limiter){.equation = e,
                  .means = TUFA_NEW(self, double, count),
-                 .excess = TUFA_NEW(self, double, count),
-                 .intake = TUFA_NEW(self, double, count),
-                 .undone = TUFA_NEW(self, double, count),
-                 .undone_before = TUFA_NEW(self, double, count),
-                 .queue = TUFA_NEW(self, int, count),
-                 .visits = TUFA_NEW(self, int, count),
-                 .is_queued = TUFA_NEW(self, bool, count)};
+                     .excess = TUFA_NEW(self, double, count),
+                         .intake = TUFA_NEW(self, double, count),
+                             .undone = TUFA_NEW(self, double, count),
+                                                .undone_before = TUFA_NEW(self, double, count),
+                                                    .queue = TUFA_NEW(self, int, count),
+                                                        .visits = TUFA_NEW(self, int, count),
+                                                                           .is_queued = TUFA_NEW(self, bool, count)};
   monotone_create(l);
   return l;
 }

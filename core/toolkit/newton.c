@@ -60,8 +60,8 @@ tufa_status tufa_create_newton(tufa_instance *self, int size, tufa_newton **made
   *n = (tufa_newton){.size = size,
                      .sundials = sundials_context(),
                      .at = TUFA_NEW(self, double, size),
-                     .F = TUFA_NEW(self, double, size),
-                     .jacobian = TUFA_NEW(self, double, size *size)};
+                                    .F = TUFA_NEW(self, double, size),
+                                                  .jacobian = TUFA_NEW(self, double, size * size)};
   pool_defer(&self->model->memory, release, n);
   n->x = N_VNew_Serial(size, n->sundials);
   n->ones = N_VNew_Serial(size, n->sundials);

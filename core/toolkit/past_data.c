@@ -102,7 +102,7 @@ tufa_status scalar_recall_data(tufa_scalar *s) {
     return TUFA_OK;
   if (!s->past_inflow) {
     s->past_inflow = TUFA_NEW(e->instance, double, points);
-    s->past_cell_flows = TUFA_NEW(e->instance, double, CELL_FLOW_COUNT *cells);
+    s->past_cell_flows = TUFA_NEW(e->instance, double, CELL_FLOW_COUNT * cells);
   }
   memset(s->past_inflow, 0, points * sizeof(double));
   memset(s->past_cell_flows, 0, sizeof(double) * CELL_FLOW_COUNT * cells);

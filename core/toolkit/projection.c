@@ -25,7 +25,7 @@ tufa_status tufa_project_onto_eg(tufa_instance *self, tufa_field *from, tufa_fie
   const int corners = view->dim + 1;
   double *c = memset(tufa_write(onto), 0, onto->size * sizeof(double));
   TUFA_TRY(average_at_vertices(&scratch, from, c));
-  double *samples = NEW(&scratch, double, view->cell_count *corners);
+  double *samples = NEW(&scratch, double, view->cell_count * corners);
   TUFA_TRY(tufa_sample_cells(from, tufa_rule_of(view->dim, 2), samples));
   for (int i = 0; i < view->cell_count * corners; i++)
     c[view->vertex_count + i / corners] += (samples[i] - c[view->cell_vertices[i]]) / corners;

@@ -16,12 +16,14 @@ static tufa_field *create_history(tufa_scalar *s, const char *what, tufa_element
 
 tufa_scalar *tufa_create_scalar(tufa_equation *e, tufa_field *values, tufa_balance *balance) {
   tufa_scalar *s = TUFA_NEW(e->instance, tufa_scalar, 1);
-  *s = (tufa_scalar){.equation = e,
-                     .balance = balance,
-                     .values = values,
-                     .rhs = TUFA_NEW(e->instance, double, e->space->node_count),
-                     .old_moments = TUFA_NEW(e->instance, double, e->space->node_count),
-                     .supply = TUFA_NEW(e->instance, double, e->mesh->cell_count)};
+  *s = (tufa_scalar){
+      .equation = e,
+      .balance = balance,
+      .values = values,
+      .rhs = TUFA_NEW(e->instance, double, e->space->node_count),
+                      .old_moments =
+                          TUFA_NEW(e->instance, double, e->space->node_count),
+                                   .supply = TUFA_NEW(e->instance, double, e->mesh->cell_count)};
   const int past = e->spec.order - 1;
   s->rate = create_history(s, "rate", TUFA_EG1, 1, past);
   s->face_flows = create_history(s, "face_flows", TUFA_FACE0, 1, past);

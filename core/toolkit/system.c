@@ -3,6 +3,7 @@
 
 #include "algebra/assembly.h"
 #include "base/error.h"
+#include "base/guard.h"
 #include "base/pages.h"
 #include "base/profile.h"
 #include "base/ranks.h"
@@ -75,6 +76,11 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
 }
 
 int tufa_system_couple(tufa_system *system, const tufa_stencil *stencil) {
+  if (system->assembly.matrix.starts) {
+    guard_note_misuse("the system '%s' was coupled after tufa_system_clear had fixed its pattern",
+                      system->name);
+    return -1;
+  }
   return assembly_couple(&system->assembly, stencil);
 }
 
@@ -86,7 +92,12 @@ int tufa_system_couple_cells(tufa_system *system) {
 }
 
 void tufa_system_fix(tufa_system *system, int unknown) {
-  system->assembly.matrix.fixed[unknown] = true;
+  sparse *A = &system->assembly.matrix;
+  if (unknown >= 0 && unknown < A->size)
+    A->fixed[unknown] = true;
+  else
+    guard_note_misuse("tufa_system_fix was given unknown %d of '%s', which has %d", unknown,
+                      system->name, A->size);
 }
 
 void tufa_system_set_axes(tufa_system *system, int node, const double *axes) {
@@ -102,12 +113,24 @@ void tufa_system_clear(tufa_system *system) {
 }
 
 void tufa_system_add(tufa_system *system, int stencil, int block, const double *values) {
-  assembly_add(&system->assembly, stencil, block, values);
+  assembly *a = &system->assembly;
+  const bool has_stencil = stencil >= 0 && stencil < a->stencils.count;
+  if (!a->matrix.starts)
+    guard_note_misuse("the system '%s' was added to before tufa_system_clear", system->name);
+  else if (!has_stencil || block < 0 || block >= a->stencils.items[stencil].blocks.block_count)
+    guard_note_misuse("the system '%s' has no block %d in stencil %d", system->name, block,
+                      stencil);
+  else
+    assembly_add(a, stencil, block, values);
 }
 
 tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
                               tufa_tolerance tolerance) {
   PROFILE(NULL, "linear solves");
+  if (!system->assembly.matrix.starts) {
+    guard_note_misuse("the system '%s' was solved before it was assembled", system->name);
+    return TUFA_FAILED;
+  }
   tolerance.residual *= model_tightening(system->model);
   tolerance.solution *= model_tightening(system->model);
   return error_within(system->solver->solve(system->solver, b, x, tolerance), "cannot solve for %s",

@@ -317,16 +317,11 @@ static tufa_status declare(tufa_instance *self, void *state) {
   return k->integrator == CVODE ? tufa_create_ode(self, 1, &k->ode) : TUFA_OK;
 }
 
-static tufa_field *find_companion(calcite *k, const tufa_field *of, const char *suffix) {
-  const char *name = tufa_format(k->instance, "%s_%s", tufa_field_name(of), suffix);
-  return tufa_find_input(k->instance, &(tufa_option){.name = name});
-}
-
 /* With no transport, each cell is a closed batch. */
 static tufa_status prepare(tufa_instance *self, void *state) {
   calcite *k = state;
-  k->uptake = find_companion(k, k->solute_release, "uptake");
-  k->capacity = find_companion(k, k->concentration, "capacity");
+  k->uptake = tufa_find_uptake(self, k->solute_release);
+  k->capacity = tufa_find_capacity(self, k->concentration);
   if (k->capacity && !k->uptake && k->solute_yield > 0)
     return TUFA_ERROR(TUFA_INVALID,
                       "nothing takes up what the reaction releases; give the solute "

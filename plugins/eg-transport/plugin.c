@@ -155,8 +155,8 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   choose_stabilisation(t);
   const size_t dim = t->mesh->dim;
   t->flux_nodes = TUFA_NEW(self, double, dim * t->mesh->face_count);
-  t->dispersion = TUFA_NEW(self, double, dim *dim * t->mesh->cell_count);
-  t->diffusion = TUFA_NEW(self, double, dim *dim * t->mesh->cell_count);
+  t->dispersion = TUFA_NEW(self, double, dim * dim * t->mesh->cell_count);
+  t->diffusion = TUFA_NEW(self, double, dim * dim * t->mesh->cell_count);
   for (solute *s = first_solute(t); s < end_of_solutes(t); s++) {
     TUFA_TRY(solute_prepare(t, s));
     find_equation(t, s);

@@ -13,13 +13,10 @@ tufa_status solute_declare(transport *t, solute *s) {
   TUFA_TRY(tufa_create_output(t->instance, &output, &s->concentration));
   TUFA_TRY(tufa_create_balance(t->instance, strcmp(name, "concentration") ? name : "solute",
                                "solute", "mol", &s->balance));
-  const tufa_option capacity = {
-      .name = tufa_format(t->instance, "%s_capacity", name), .unit = "1", .flags = TUFA_HIDDEN};
-  return tufa_create_output(t->instance, &capacity, &s->capacity);
+  return tufa_create_capacity(t->instance, s->concentration, "1", &s->capacity);
 }
 
-/* The uptake is named after the release, so that the releaser can find it, and so that two
- * solutes cannot both take one release. */
+/* A release that is a law has no maker that would look for its uptake. */
 tufa_status solute_claim_release(transport *t, solute *s) {
   if (!s->solute_release)
     return TUFA_OK;
@@ -29,10 +26,7 @@ tufa_status solute_claim_release(transport *t, solute *s) {
     return TUFA_OK;
   }
   const char *release = tufa_field_name(s->solute_release);
-  const tufa_option uptake = {.name = tufa_format(t->instance, "%s_uptake", release),
-                              .unit = "mol/m³",
-                              .flags = TUFA_HIDDEN};
-  if (tufa_create_output(t->instance, &uptake, &s->uptake) != TUFA_OK)
+  if (tufa_create_uptake(t->instance, s->solute_release, "mol/m³", &s->uptake) != TUFA_OK)
     return TUFA_ERROR(TUFA_INVALID,
                       "two solutes take up '%s'; give the one that does not react "
                       "the option solute_release = 0",

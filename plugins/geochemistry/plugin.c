@@ -180,18 +180,12 @@ static tufa_status initialise(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
-static tufa_field *find_companion(const chemistry *k, const tufa_field *of, const char *suffix) {
-  return tufa_find_input(
-      k->instance,
-      &(tufa_option){.name = tufa_format(k->instance, "%s_%s", tufa_field_name(of), suffix)});
-}
-
 static tufa_status prepare(tufa_instance *self, void *state) {
   chemistry *k = state;
   const tufa_mesh *mesh = tufa_mesh_of(self);
   for (component *c = k->components; c < k->components + k->n; c++) {
-    c->uptake = find_companion(k, c->release, "uptake");
-    c->capacity = find_companion(k, c->transported, "capacity");
+    c->uptake = tufa_find_uptake(self, c->release);
+    c->capacity = tufa_find_capacity(self, c->transported);
   }
   const double *phi = memcpy(tufa_write(k->own_capacity), tufa_cells(k->porosity),
                              mesh->cell_count * sizeof(double));

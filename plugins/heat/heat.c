@@ -100,7 +100,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
     return TUFA_ERROR(TUFA_INVALID, "with no flow plugin, define 'porosity'");
   const size_t dim = h->mesh->dim, cells = h->mesh->cell_count;
   h->flux_nodes = TUFA_NEW(self, double, dim * h->mesh->face_count);
-  h->diffusion = TUFA_NEW(self, double, dim *dim *cells);
+  h->diffusion = TUFA_NEW(self, double, dim * dim * cells);
   h->capacity = TUFA_NEW(self, double, cells);
   h->source = TUFA_NEW(self, double, cells);
 

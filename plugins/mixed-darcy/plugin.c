@@ -117,8 +117,8 @@ static void allocate(tufa_instance *self, flow *f) {
   f->gained = TUFA_NEW(self, double, cells);
   f->content = TUFA_NEW(self, double, cells);
   f->storativity = TUFA_NEW(self, double, cells);
-  f->conduction = TUFA_NEW(self, double, cells *(dim + 1) * (dim + 1));
-  f->outflows = TUFA_NEW(self, double, cells *(dim + 1) * dim);
+  f->conduction = TUFA_NEW(self, double, cells * (dim + 1) * (dim + 1));
+  f->outflows = TUFA_NEW(self, double, cells * (dim + 1) * dim);
   f->rhs = TUFA_NEW(self, double, dim * f->mesh->face_count);
   f->increments = TUFA_NEW(self, double, dim * f->mesh->face_count);
   f->system = tufa_create_system(self, tufa_field_name(f->pressure),

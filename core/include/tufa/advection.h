@@ -8,6 +8,8 @@
 
 #include <tufa/report.h>
 
+TUFA_BEGIN_C
+
 typedef struct tufa_equation tufa_equation;
 typedef struct tufa_scalar tufa_scalar;
 
@@ -120,5 +122,7 @@ TUFA_API void tufa_bdm_face_nodes(const tufa_mesh *mesh, int face, const double 
 /* Weights b, newest first, such that BDF(y) = Σ b_j (y_j − y_j+1) / Δt_j. Returns their number:
  * `order`, or fewer while the history is short. They sum to 1. */
 TUFA_API int tufa_bdf_weights(const tufa_step *step, int order, double *b);
+
+TUFA_END_C
 
 #endif

@@ -9,6 +9,8 @@
 #include <stdint.h>
 #include <tufa/space.h>
 
+TUFA_BEGIN_C
+
 typedef struct tufa_field tufa_field;
 
 typedef enum tufa_shape {
@@ -95,5 +97,7 @@ TUFA_API double tufa_field_noise(const tufa_field *field);
 typedef void tufa_reconstruction(void *context, int cell, const double *lambda, double *values);
 TUFA_API void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *reconstruct,
                                             void *context);
+
+TUFA_END_C
 
 #endif

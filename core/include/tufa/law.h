@@ -25,10 +25,16 @@ typedef struct tufa_law {
 } tufa_law;
 
 /* Exports a law under a name. */
-#define TUFA_LAW(name, ...)                                                                        \
-  TUFA_API const tufa_law tufa_law_##name = {                                                      \
-      .abi_version = TUFA_ABI_VERSION, .size = sizeof(tufa_law), __VA_ARGS__}
+#define TUFA_LAW(name, ...) TUFA_ENTRY(tufa_law, tufa_law_##name, __VA_ARGS__)
 
+#ifdef __cplusplus
+#define TUFA_INPUTS(...)                                                                           \
+  [] {                                                                                             \
+    static const char *const names[] = {__VA_ARGS__, nullptr};                                     \
+    return names;                                                                                  \
+  }()
+#else
 #define TUFA_INPUTS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#endif
 
 #endif

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <tufa/status.h>
 
+TUFA_BEGIN_C
+
 /* A named set of cells or faces. */
 typedef struct tufa_group {
   const char *name;
@@ -69,5 +71,7 @@ typedef struct tufa_cell_name {
   char text[96];
 } tufa_cell_name;
 TUFA_API tufa_cell_name tufa_name_cell(const tufa_mesh *mesh, int cell);
+
+TUFA_END_C
 
 #endif

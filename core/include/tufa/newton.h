@@ -4,6 +4,8 @@
 
 #include <tufa/plugin.h>
 
+TUFA_BEGIN_C
+
 typedef struct tufa_newton tufa_newton;
 
 typedef struct tufa_newton_problem {
@@ -21,5 +23,7 @@ TUFA_API tufa_status tufa_create_newton(tufa_instance *self, int size, tufa_newt
  * TUFA_RETRY if it does not converge. */
 TUFA_API tufa_status tufa_newton_solve(tufa_newton *newton, const tufa_newton_problem *problem,
                                        double *x);
+
+TUFA_END_C
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <tufa/plugin.h>
 
+TUFA_BEGIN_C
+
 typedef struct tufa_ode tufa_ode;
 
 /* Fills rates[i][unknown] from y[i][unknown], at t since the start, for `count` of the problem's
@@ -27,5 +29,7 @@ TUFA_API tufa_status tufa_create_ode(tufa_instance *self, int unknowns_per_point
 /* Advances y over the problem's duration, with CVODE's variable-order BDF. With one unknown, a
  * point whose rate is linear to within the tolerance takes a single exponential step instead. */
 TUFA_API tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y);
+
+TUFA_END_C
 
 #endif

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <tufa/field.h>
 
+TUFA_BEGIN_C
+
 /* Each type names the C type that the option fills. */
 typedef enum tufa_option_type {
   TUFA_NUMBER,     /* double; NAN if optional and absent */
@@ -74,5 +76,7 @@ typedef struct tufa_list {
 
 /* Points the present error at a group's line of the script, and returns `status`. */
 TUFA_API tufa_status tufa_blame(const tufa_entry *entry, tufa_status status);
+
+TUFA_END_C
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <tufa/space.h>
 
+TUFA_BEGIN_C
+
 /* Work on the cells or faces from `first` to before `end`. It may read and write arrays and call
  * tufa_system_add, but not evaluate fields or report errors. */
 typedef double tufa_task(void *context, int first, int end);
@@ -27,5 +29,7 @@ TUFA_API double tufa_integral(const tufa_mesh *mesh, const double *cell_values);
 /* Gives the ghost nodes their owners' values. The core does this for every stored field after each
  * hook, and a solve does it for its solution. */
 TUFA_API void tufa_share(const tufa_space *space, int components, double *values);
+
+TUFA_END_C
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <tufa/option.h>
 
-#define TUFA_ABI_VERSION 1
+TUFA_BEGIN_C
 
 /* One use of a plugin in one model. */
 typedef struct tufa_instance tufa_instance;
@@ -54,9 +54,7 @@ typedef struct tufa_plugin {
 } tufa_plugin;
 
 /* Defines the one symbol that a plugin exports. */
-#define TUFA_PLUGIN(...)                                                                           \
-  TUFA_API const tufa_plugin tufa_plugin_entry = {                                                 \
-      .abi_version = TUFA_ABI_VERSION, .size = sizeof(tufa_plugin), __VA_ARGS__}
+#define TUFA_PLUGIN(...) TUFA_ENTRY(tufa_plugin, tufa_plugin_entry, __VA_ARGS__)
 
 TUFA_API const tufa_mesh *tufa_mesh_of(const tufa_instance *self);
 
@@ -96,5 +94,7 @@ TUFA_API void tufa_notice(tufa_instance *self, const char *format, ...) TUFA_PRI
  * It is recorded with the results, and fails a run under --strict. One rank may raise it alone. In
  * a step it counts only if the step is accepted; judge a state in `conclude`, where it is final. */
 TUFA_API void tufa_warn(tufa_instance *self, const char *format, ...) TUFA_PRINTF(2);
+
+TUFA_END_C
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <tufa/plugin.h>
 
+TUFA_BEGIN_C
+
 typedef enum tufa_peak {
   TUFA_NO_PEAK,
   TUFA_PEAK_OF_STEPS,
@@ -51,5 +53,7 @@ TUFA_API void tufa_balance_record(tufa_balance *balance, const tufa_turnover *tu
 /* In `conclude`, with the amount in each cell per unit volume. */
 TUFA_API void tufa_balance_close(tufa_balance *balance, const tufa_step *step,
                                  const double *density);
+
+TUFA_END_C
 
 #endif

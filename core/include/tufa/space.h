@@ -5,6 +5,8 @@
 #include <tufa/kernel.h>
 #include <tufa/mesh.h>
 
+TUFA_BEGIN_C
+
 typedef enum tufa_element {
   TUFA_P0,      /* one node a cell */
   TUFA_P1,      /* the vertices */
@@ -74,5 +76,7 @@ enum { TUFA_MAX_DEGREE = 8 };
 /* Exact to `degree` on a simplex of `dim` dimensions, from 0 to 3. Degree 1 is the centroid.
  * Degree 2 has dim + 1 points of equal weight, point k nearest to vertex k. */
 TUFA_API const tufa_rule *tufa_rule_of(int dim, int degree);
+
+TUFA_END_C
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <tufa/plugin.h>
 
+TUFA_BEGIN_C
+
 typedef struct tufa_system tufa_system;
 
 typedef enum tufa_matrix_kind { TUFA_GENERAL, TUFA_POSITIVE_DEFINITE } tufa_matrix_kind;
@@ -49,5 +51,7 @@ typedef struct tufa_tolerance {
  * new factorisation or hierarchy, and a direct solver. */
 TUFA_API tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
                                        tufa_tolerance tolerance);
+
+TUFA_END_C
 
 #endif

@@ -1,4 +1,5 @@
-/* The whole plugin interface. Structs only ever grow at their ends. */
+/* The whole interface for physics and laws. Structs only ever grow at their ends. Formats, outputs
+ * and the back end have headers of their own: mesh_reader.h, output.h and backend.h. */
 #ifndef TUFA_TUFA_H
 #define TUFA_TUFA_H
 
@@ -8,6 +9,7 @@
 #include <tufa/ode.h>
 #include <tufa/parallel.h>
 #include <tufa/plugin.h>
+#include <tufa/release.h>
 #include <tufa/report.h>
 #include <tufa/system.h>
 

@@ -35,6 +35,7 @@ end
 ---@field at? number[] times, besides the start and the end
 ---@field every? number
 ---@field fields? string[]
+---@field formats? string[] of snapshots, besides VTU
 ---@field pictures? string[]
 ---@field probes? table<string, number[]>
 ---@field probe_fields? string[]
@@ -61,6 +62,10 @@ end
 function Model:run(run)
   check.type(run, "table", "the argument of run")
   self.stage = false
+  local formats = type(run.output) == "table" and run.output.formats
+  for position, name in ipairs(type(formats) == "table" and formats or {}) do
+    formats[position] = type(name) == "string" and name:find "/" and paths.argument(name) or name
+  end
   native.model_advance(self.handle, run)
   return self:summary()
 end

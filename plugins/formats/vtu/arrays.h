@@ -1,0 +1,19 @@
+/* The data arrays of a VTU file, in any of its encodings. */
+#pragma once
+
+#include <stdbool.h>
+#include <tufa/pool.h>
+
+typedef struct vtu_encoding {
+  bool wide_headers, is_swapped, is_compressed;
+} vtu_encoding;
+
+typedef struct vtu_source {
+  const char *at, *end;
+  enum { VTU_ASCII, VTU_BASE64, VTU_RAW } form;
+  const char *type; /* "Float32", "UInt8", ... */
+} vtu_source;
+
+/* Compressed data that claim over `most` numbers are refused unread. */
+tufa_status vtu_decode(tufa_pool *owner, const vtu_encoding *encoding, vtu_source source,
+                       size_t most, double **numbers, size_t *count);
