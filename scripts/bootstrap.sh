@@ -7,10 +7,10 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuit
   libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev
   libexpat1-dev libdeflate-dev fonts-dejavu-core)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
-  python3-h5py git dpkg-dev abigail-tools)
+  python3-h5py git dpkg-dev lintian abigail-tools g++)
 # Ubuntu has Chromium only as a snap. Without it, the tests of the report are skipped.
 grep -qsx ID=debian /etc/os-release && test_packages+=(chromium chromium-sandbox)
-lint_packages=(git clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)
+lint_packages=(git clang clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)
 fuzz_packages=(clang libclang-rt-dev libomp-dev)
 peer_packages=(python3-dolfin python3-meshio g++ gmsh)
 
@@ -25,6 +25,7 @@ Usage: scripts/bootstrap.sh COMMAND
   build      install what is missing, and build build/tufa
   demo       the same, then run example 3 to 180 m³
   test       the same, then run the tests; further arguments go to pytest, such as --slow
+  debian     install debootstrap, and run the tests in a clean Debian 12 and 13; it needs root
   lint       install the linters, and run them
   fuzz       install clang, and fuzz the parsers; further arguments go to scripts/fuzz.sh
   benchmark  install the FEniCS peer, and time Tufa against it; see docs/performance.md
@@ -76,6 +77,10 @@ test)
   install "${build_packages[@]}" "${test_packages[@]}"
   build true
   "$python" -m pytest tests -n auto "${@:2}"
+  ;;
+debian)
+  install debootstrap debian-archive-keyring git
+  scripts/clean_debian.sh "${@:2}"
   ;;
 lint)
   install "${build_packages[@]}" "${test_packages[@]}" "${lint_packages[@]}"
