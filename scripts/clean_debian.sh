@@ -38,14 +38,15 @@ run_tests() {
     mount -t proc proc "$0/proc"
     mount --rbind /dev "$0/dev"
     mount --rbind /sys "$0/sys"
-    chroot "$0" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin /tufa/scripts/bootstrap.sh test' "$1"
+    chroot "$0" env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin \
+      /checkout/scripts/bootstrap.sh test' "$1"
 }
 
 status=0
 for release in "${releases[@]}"; do
   root=$systems/$release
   [[ -f $root/created ]] || create_system "$release" "$root"
-  copy_tree "$root/tufa"
+  copy_tree "$root/checkout"
   if run_tests "$root"; then echo "$release: passed"; else echo "$release: FAILED" && status=1; fi
 done
 exit $status

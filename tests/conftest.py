@@ -1,6 +1,20 @@
+import base64
+import types
+
+import meshio
 import pytest
 
 pytest.register_assert_rewrite("support")
+
+
+def decode_to_padding(text):
+    """meshio counts on base64 ending at its first padding, which the Python of Debian 13 reads past."""
+    if isinstance(text, str) and "=" in text:
+        text = text[:text.index("=") // 4 * 4 + 4]
+    return base64.b64decode(text)
+
+
+meshio.vtu._vtu.base64 = types.SimpleNamespace(b64encode=base64.b64encode, b64decode=decode_to_padding)
 
 
 def pytest_addoption(parser):

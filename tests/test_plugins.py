@@ -1,6 +1,5 @@
 """Plugins and laws from outside: finding them, refusing bad ones, and the promised ABI."""
 import math
-import os
 
 import pytest
 from support import BUILD, ROOT, assert_balanced, compile_to, mpi, needs_mpi, on_path, read_summary, run_text, tufa

@@ -108,9 +108,11 @@ void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_k
     add_subspace(owner, of, fixed, TUFA_P1, same_node, spec);
     add_subspace(owner, of, fixed, TUFA_P0, cell_node, spec);
     add_subspace(owner, of, fixed, TUFA_P1, less_cell_mean, spec);
-  } else if (element == TUFA_P2 || element == TUFA_TRACE1) {
+  } else if (element == TUFA_P2 || (element == TUFA_TRACE1 && of->space->mesh->dim > 1)) {
     add_subspace(owner, of, fixed, TUFA_P1, element == TUFA_P2 ? interpolated : face_moment, spec);
   } else {
+    /* In 1D the traces are P1 already. PETSc's releases differ on which way round to take a square
+     * embedding, so it must be the identity. */
     add_subspace(owner, of, fixed, element, same_node, spec);
   }
 }

@@ -65,7 +65,7 @@ tufa_status make_random_field(const value *v, tufa_field *law) {
   const bool exponential = covariance->text && !strcmp(covariance->text, "exponential");
   if (!exponential && !(covariance->text && !strcmp(covariance->text, "gaussian")))
     return EXPECTED(covariance, "\"gaussian\" or \"exponential\"");
-  double *given, lengths[3];
+  double *given, lengths[3] = {0};
   int count;
   TUFA_TRY(value_numbers(law->owner, &v->items[1], &given, &count));
   if (count != 1 && count != dim)

@@ -195,9 +195,9 @@ static json_t *table_to_json(lua_State *L, int index) {
 }
 
 json_t *to_json(lua_State *L, int index) {
-  enum { DEEPEST = 100 };
+  enum { HIGHEST_INDEX = 100 };
   if (lua_istable(L, index))
-    return index < DEEPEST && lua_checkstack(L, 3) ? table_to_json(L, index) : json_null();
+    return index < HIGHEST_INDEX && lua_checkstack(L, 3) ? table_to_json(L, index) : json_null();
   if (lua_isboolean(L, index))
     return json_boolean(lua_toboolean(L, index));
   json_t *json = lua_type(L, index) == LUA_TNUMBER ? json_real(lua_tonumber(L, index)) : NULL;

@@ -231,7 +231,7 @@ tufa_status kinetics_advance(chemistry *k, const tufa_step *step) {
   note_noise(k);
   b->count = 0;
   for (int cell = 0; cell < tufa_mesh_of(k->instance)->owned_cell_count; cell++) {
-    pace paces[MOST_PHASES];
+    pace paces[MOST_PHASES] = {0};
     bool is_brisk = false;
     for (int m = 0; m < k->kinetic_count; m++) {
       const double negligible = k->tolerance * noticeable_amount(k, k->kinetic[m], cell);

@@ -64,19 +64,6 @@ static PetscErrorCode set_up_correction(struct tufa_krylov *k, int number, KSP s
   return set_options(k, inner, space->positions ? vector : scalar[k->spec.dim == 3]);
 }
 
-/* PETSc tells by a matrix's shape whether to transpose it, which fails for a square one, as in 1D.
- */
-static PetscErrorCode restrict_by_transpose(PC pc, Mat embedding) {
-  PetscInt rows, columns;
-  PetscCall(MatGetSize(embedding, &rows, &columns));
-  if (rows != columns)
-    return 0;
-  Mat restriction;
-  PetscCall(MatTranspose(embedding, MAT_INITIAL_MATRIX, &restriction));
-  PetscCall(PCMGSetRestriction(pc, 1, restriction));
-  return MatDestroy(&restriction);
-}
-
 /* Chebyshev's smoother needs only products, which PETSc does three times as fast as Gauss-Seidel
  * sweeps, and it is the same on any number of ranks. But it needs a real spectrum. */
 static PetscErrorCode set_up_two_levels(struct tufa_krylov *k, PC pc) {
@@ -87,7 +74,6 @@ static PetscErrorCode set_up_two_levels(struct tufa_krylov *k, PC pc) {
   PetscCall(PCMGGetCoarseSolve(pc, &coarse));
   PetscCall(set_up_correction(k, 0, coarse));
   PetscCall(PCMGSetInterpolation(pc, 1, k->corrections[0].embedding));
-  PetscCall(restrict_by_transpose(pc, k->corrections[0].embedding));
   if (!k->spec.symmetric)
     return set_options(k, "mg_levels_", "-ksp_type richardson -ksp_max_it 1 -pc_type sor");
   PetscCall(set_options(k, "mg_levels_", "-ksp_type chebyshev -ksp_max_it 2 -esteig_ksp_type cg"));

@@ -52,7 +52,7 @@ case("the limiter leaves a smooth solution alone, at any length of step", functi
       worst, beyond = math.max(worst, math.abs(c - free[cell])), math.max(beyond, -free[cell], free[cell] - 1)
     end
     assert(beyond > 0 and worst < math.max(2 * beyond, 5e-3), ("%g for %g"):format(worst, beyond))
-    assert(summary.solute_balance_error < 1e-10)
+    assert(summary.solute_balance_error < 1e-8) -- as for every run; the solver stops at 1e-10
   end
 end)
 

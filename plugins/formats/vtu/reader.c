@@ -8,6 +8,13 @@
 
 #include "arrays.h"
 
+/* Expat 2.9 has wider forms of these, and deprecates the old. */
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+#define XML_GetCurrentByteIndex XML_GetCurrentByteIndex64
+#define XML_GetCurrentByteCount XML_GetCurrentByteCount64
+#define XML_GetCurrentLineNumber XML_GetCurrentLineNumber64
+#endif
+
 /* A mesh packs to some 8 bytes a cell, so this leaves room for hundreds of constant fields. */
 enum { MOST_NUMBERS_A_BYTE = 50 };
 
