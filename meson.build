@@ -10,7 +10,8 @@ add_project_arguments(
   # Hooks have fixed signatures, and option tables leave most members at zero.
   '-Wno-unused-parameter', '-Wno-missing-field-initializers',
   '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla',
-  cc.get_supported_arguments('-Wshadow=local'),
+  # A simd pragma is a hint, and clang warns where it does not take one.
+  cc.get_supported_arguments('-Wshadow=local', '-Wno-pass-failed'),
   language: 'c',
 )
 libm = cc.find_library('m')

@@ -13,7 +13,8 @@ umask 022
 maintainer="${DEBFULLNAME:-The Tufa project} <${DEBEMAIL:-tufa@example.org}>"
 architecture=$(dpkg --print-architecture)
 
-meson setup build "$source" --prefix /usr -Drpath=false >&2
+# Debian wants every shared object to name libc, even one that calls nothing in it.
+meson setup build "$source" --prefix /usr -Drpath=false -Db_asneeded=false >&2
 meson install -C build --destdir "$work/tufa" >&2
 version=$(build/tufa --version | cut -d ' ' -f 2)
 library=$(find tufa -name libtufa.so.1)
