@@ -88,6 +88,7 @@ def test_a_crash_on_either_rank_closes_the_record(first_cell, tmp_path):
     assert record(tmp_path)["error"].startswith("guest: its hook 'advance' aborted")
 
 
+@pytest.mark.heavy
 def test_a_nan_in_a_by_product_is_a_warning_and_fails_the_check(tmp_path):
     assert "left 'extra' NaN in cell" in host(tmp_path, "tufa_write(s->extra)[0] = NAN;").stderr
     assert record(tmp_path)["status"] == "finished" and len(record(tmp_path)["warnings"]) == 1
