@@ -49,7 +49,8 @@ FAULTS = {
     "could pass over a shorter pulse":
         "run(flow { inflow = function(s) return s.t > 1 and s.t < 2 and 1 or 0 end }, 1e9)",
     "to take turns": """model:define { porosity = 0.2, surface_area = 100, flux = 1e-4 }
-        local calcite = model:add("calcite-chemistry", { rate = function(s) return 5e-6 * (1 - s.concentration) end })
+        local function cubic(s) return 5e-6 * (1 - s.concentration) ^ 3 end
+        local calcite = model:add("calcite-chemistry", { rate = cubic })
         run({ calcite, tracer(0) }, 1e6, { max_step = 1e4 })""",
     "script.lua:16: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
 }

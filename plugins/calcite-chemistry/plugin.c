@@ -5,7 +5,7 @@
  *
  * "explicit" holds R at a concentration extrapolated to the end of the step, and advances ξ by RK4.
  * "cvode" lets c follow the release through the step, so it is stable at any step. It starts from
- * c as transport is expected to leave it, judging by recent steps. Otherwise transport would undo
+ * c as transport is expected to change it, judging by recent steps. Otherwise transport would undo
  * a fast reaction's equilibrium, by an amount that grows with Δt. (A steady inflow within the ODE
  * would be more exact, but would hold c at a jump of R, where no integrator gets on.) */
 #include <math.h>
@@ -66,7 +66,7 @@ typedef struct batch {
   calcite *chemistry;
   int count, cells[TUFA_BATCH];
   const double *phi_c, *capacity, *c;
-  double expected[TUFA_BATCH];                /* c after transport, but before the reaction */
+  double expected[TUFA_BATCH];                /* c from which the reaction starts */
   double least[TUFA_BATCH], most[TUFA_BATCH]; /* that keep the porosity within its limits */
 } batch;
 
@@ -148,7 +148,29 @@ static tufa_status reaction_rates(void *context, int count, const int *which, do
  * steps; with little, the water overshoots its equilibrium while the trend catches up. */
 static const double SMOOTHING = 0.5;
 
-static void expect_transport(batch *b, const tufa_step *step) {
+/* The step over the time in which the reaction answers a change of c. */
+static tufa_status count_relaxations(const batch *b, double dt, double typical_c, double *z) {
+  const calcite *k = b->chemistry;
+  const double nudge = 1e-3 * typical_c;
+  double c_nudged[TUFA_BATCH], R[TUFA_BATCH], R_nudged[TUFA_BATCH], area[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++)
+    c_nudged[i] = b->c[i] + nudge;
+  TUFA_TRY(evaluate(b, k->rate, b->c, no_change, R));
+  TUFA_TRY(evaluate(b, k->rate, c_nudged, no_change, R_nudged));
+  TUFA_TRY(evaluate(b, k->surface_area, b->c, no_change, area));
+  for (int i = 0; i < b->count; i++) {
+    const double slope = nudge > 0 ? fabs(R_nudged[i] - R[i]) / nudge : 0;
+    z[i] = dt * slope * area[i] * k->solute_yield / b->capacity[i];
+  }
+  return TUFA_OK;
+}
+
+/* How much of a step's transport to put before the reaction: half for a slow one, and all for a
+ * fast. With this share, a linear rate dissolves just what it would while the transport acted
+ * steadily. */
+static double share_before(double z) { return z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z; }
+
+static tufa_status expect_transport(batch *b, const tufa_step *step, double typical_c) {
   const calcite *k = b->chemistry;
   const int first = b->cells[0];
   const double *c_before = tufa_level(k->start_concentration, 1) + first;
@@ -157,12 +179,16 @@ static void expect_transport(batch *b, const tufa_step *step) {
   const double *old_trend = tufa_level(k->trend, 1) + first;
   double *trend = tufa_write(k->trend) + first;
   const bool has_trend = k->uptake && step->past_count && step->share == 1;
+  double z[TUFA_BATCH] = {0};
+  if (has_trend)
+    TUFA_TRY(count_relaxations(b, step->dt, typical_c, z));
   for (int i = 0; i < b->count; i++) {
     const double moved =
         b->c[i] - c_before[i] - (released[i] - released_before[i]) / b->capacity[i];
     trend[i] = has_trend ? old_trend[i] + SMOOTHING * (moved / step->past_dt[0] - old_trend[i]) : 0;
-    b->expected[i] = b->c[i] + step->dt * trend[i];
+    b->expected[i] = b->c[i] + share_before(z[i]) * step->dt * trend[i];
   }
+  return TUFA_OK;
 }
 
 /* The tolerance is on the concentration, or on a thousandth of the rock if that is stricter. */
@@ -175,7 +201,7 @@ static tufa_status integrate_stiffly(batch *b, const tufa_step *step, double typ
     const double water = b->capacity[i] * typical_c / k->solute_yield;
     absolute[i] = k->tolerance * (water > 0 && water < rock ? water : typical_c > 0 ? rock : 1e-9);
   }
-  expect_transport(b, step);
+  TUFA_TRY(expect_transport(b, step, typical_c));
   const tufa_ode_problem problem = {b->count,     reaction_rates, b,   step->dt,
                                     k->tolerance, absolute,       true};
   return tufa_ode_integrate(k->ode, &problem, xi);
@@ -255,23 +281,18 @@ static tufa_status add_split_error(const batch *b, double typical_c, double *err
   const double *volumes = tufa_mesh_of(k->instance)->volumes + first;
   const double *phi_c_before = tufa_level(k->chemical_porosity, 1) + first;
   const double *c_start = tufa_level(k->start_concentration, 0) + first;
-  const double nudge = 1e-3 * typical_c;
-  double c_nudged[TUFA_BATCH], area[TUFA_BATCH];
-  double R_start[TUFA_BATCH], R_end[TUFA_BATCH], R_nudged[TUFA_BATCH];
-  for (int i = 0; i < b->count; i++)
-    c_nudged[i] = b->c[i] + nudge;
+  double R_start[TUFA_BATCH], R_end[TUFA_BATCH], area[TUFA_BATCH], z[TUFA_BATCH];
   TUFA_TRY(evaluate(b, k->rate, c_start, no_change, R_start));
   TUFA_TRY(evaluate(b, k->rate, b->c, no_change, R_end));
-  TUFA_TRY(evaluate(b, k->rate, c_nudged, no_change, R_nudged));
   TUFA_TRY(evaluate(b, k->surface_area, b->c, no_change, area));
+  TUFA_TRY(count_relaxations(b, k->last_dt, typical_c, z));
   for (int i = 0; i < b->count; i++) {
     const double xi = (b->phi_c[i] - phi_c_before[i]) * moles_per_volume(k);
     const double per_rate = k->last_dt * area[i], c_per_xi = k->solute_yield / b->capacity[i];
     const double under = per_rate * fmin(R_start[i], R_end[i]) - xi;
     const double over = xi - per_rate * fmax(R_start[i], R_end[i]);
-    const double relaxations = per_rate * c_per_xi * fabs(R_nudged[i] - R_end[i]) / nudge;
     if (area[i] > 0)
-      *error += volumes[i] * c_per_xi * fmax(fmax(under, over), 0) / (1 + relaxations);
+      *error += volumes[i] * c_per_xi * fmax(fmax(under, over), 0) / (1 + z[i]);
   }
   return TUFA_OK;
 }
