@@ -148,29 +148,30 @@ static tufa_status reaction_rates(void *context, int count, const int *which, do
  * steps; with little, the water overshoots its equilibrium while the trend catches up. */
 static const double SMOOTHING = 0.5;
 
-/* The step over the time in which the reaction answers a change of c. */
-static tufa_status count_relaxations(const batch *b, double dt, double typical_c, double *z) {
+/* The step over the time in which the reaction answers a change from c to `other`. */
+static tufa_status count_relaxations(const batch *b, double dt, const double *other, double *z) {
   const calcite *k = b->chemistry;
-  const double nudge = 1e-3 * typical_c;
-  double c_nudged[TUFA_BATCH], R[TUFA_BATCH], R_nudged[TUFA_BATCH], area[TUFA_BATCH];
-  for (int i = 0; i < b->count; i++)
-    c_nudged[i] = b->c[i] + nudge;
+  double R[TUFA_BATCH], R_other[TUFA_BATCH], area[TUFA_BATCH];
   TUFA_TRY(evaluate(b, k->rate, b->c, no_change, R));
-  TUFA_TRY(evaluate(b, k->rate, c_nudged, no_change, R_nudged));
+  TUFA_TRY(evaluate(b, k->rate, other, no_change, R_other));
   TUFA_TRY(evaluate(b, k->surface_area, b->c, no_change, area));
   for (int i = 0; i < b->count; i++) {
-    const double slope = nudge > 0 ? fabs(R_nudged[i] - R[i]) / nudge : 0;
+    const double slope = other[i] != b->c[i] ? fabs((R_other[i] - R[i]) / (other[i] - b->c[i])) : 0;
     z[i] = dt * slope * area[i] * k->solute_yield / b->capacity[i];
   }
   return TUFA_OK;
 }
 
-/* How much of a step's transport to put before the reaction: half for a slow one, and all for a
- * fast. With this share, a linear rate dissolves just what it would while the transport acted
- * steadily. */
-static double share_before(double z) { return z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z; }
+/* How much of a step's transport to put before the reaction. With the fitted share, a linear rate
+ * dissolves just what it would while the transport acted steadily. A step of several reaction times
+ * takes it all, since any that came after could carry the water past its equilibrium. */
+static double share_before(double z) {
+  const double fitted = z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z;
+  const double stiffness = fmin(fmax((z - 1) / 2, 0), 1);
+  return fitted + stiffness * (1 - fitted);
+}
 
-static tufa_status expect_transport(batch *b, const tufa_step *step, double typical_c) {
+static tufa_status expect_transport(batch *b, const tufa_step *step) {
   const calcite *k = b->chemistry;
   const int first = b->cells[0];
   const double *c_before = tufa_level(k->start_concentration, 1) + first;
@@ -179,15 +180,18 @@ static tufa_status expect_transport(batch *b, const tufa_step *step, double typi
   const double *old_trend = tufa_level(k->trend, 1) + first;
   double *trend = tufa_write(k->trend) + first;
   const bool has_trend = k->uptake && step->past_count && step->share == 1;
-  double z[TUFA_BATCH] = {0};
-  if (has_trend)
-    TUFA_TRY(count_relaxations(b, step->dt, typical_c, z));
+  double carried[TUFA_BATCH], z[TUFA_BATCH] = {0};
   for (int i = 0; i < b->count; i++) {
     const double moved =
         b->c[i] - c_before[i] - (released[i] - released_before[i]) / b->capacity[i];
     trend[i] = has_trend ? old_trend[i] + SMOOTHING * (moved / step->past_dt[0] - old_trend[i]) : 0;
-    b->expected[i] = b->c[i] + share_before(z[i]) * step->dt * trend[i];
+    carried[i] = tufa_greater(b->c[i] + step->dt * trend[i], tufa_lesser(b->c[i], 0));
   }
+  /* A secant over the whole change, since the slope of a law with jumps would flicker. */
+  if (has_trend)
+    TUFA_TRY(count_relaxations(b, step->dt, carried, z));
+  for (int i = 0; i < b->count; i++)
+    b->expected[i] = b->c[i] + share_before(z[i]) * step->dt * trend[i];
   return TUFA_OK;
 }
 
@@ -201,7 +205,7 @@ static tufa_status integrate_stiffly(batch *b, const tufa_step *step, double typ
     const double water = b->capacity[i] * typical_c / k->solute_yield;
     absolute[i] = k->tolerance * (water > 0 && water < rock ? water : typical_c > 0 ? rock : 1e-9);
   }
-  TUFA_TRY(expect_transport(b, step, typical_c));
+  TUFA_TRY(expect_transport(b, step));
   const tufa_ode_problem problem = {b->count,     reaction_rates, b,   step->dt,
                                     k->tolerance, absolute,       true};
   return tufa_ode_integrate(k->ode, &problem, xi);
@@ -285,7 +289,10 @@ static tufa_status add_split_error(const batch *b, double typical_c, double *err
   TUFA_TRY(evaluate(b, k->rate, c_start, no_change, R_start));
   TUFA_TRY(evaluate(b, k->rate, b->c, no_change, R_end));
   TUFA_TRY(evaluate(b, k->surface_area, b->c, no_change, area));
-  TUFA_TRY(count_relaxations(b, k->last_dt, typical_c, z));
+  double c_nudged[TUFA_BATCH];
+  for (int i = 0; i < b->count; i++)
+    c_nudged[i] = b->c[i] + 1e-3 * typical_c;
+  TUFA_TRY(count_relaxations(b, k->last_dt, c_nudged, z));
   for (int i = 0; i < b->count; i++) {
     const double xi = (b->phi_c[i] - phi_c_before[i]) * moles_per_volume(k);
     const double per_rate = k->last_dt * area[i], c_per_xi = k->solute_yield / b->capacity[i];
