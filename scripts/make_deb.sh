@@ -14,7 +14,7 @@ maintainer="${DEBFULLNAME:-The Tufa project} <${DEBEMAIL:-tufa@example.org}>"
 architecture=$(dpkg --print-architecture)
 
 # Debian wants every shared object to name libc, even one that calls nothing in it.
-meson setup build "$source" --prefix /usr -Drpath=false -Db_asneeded=false >&2
+meson setup build "$source" --prefix /usr -Drpath=false -Dc_link_args=-Wl,--push-state,--no-as-needed,-lc,--pop-state >&2
 meson install -C build --destdir "$work/tufa" >&2
 version=$(build/tufa --version | cut -d ' ' -f 2)
 library=$(find tufa -name libtufa.so.1)

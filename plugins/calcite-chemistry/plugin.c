@@ -180,7 +180,7 @@ static tufa_status expect_transport(batch *b, const tufa_step *step) {
   const double *old_trend = tufa_level(k->trend, 1) + first;
   double *trend = tufa_write(k->trend) + first;
   const bool has_trend = k->uptake && step->past_count && step->share == 1;
-  double carried[TUFA_BATCH], z[TUFA_BATCH] = {0};
+  double carried[TUFA_BATCH] = {0}, z[TUFA_BATCH] = {0};
   for (int i = 0; i < b->count; i++) {
     const double moved =
         b->c[i] - c_before[i] - (released[i] - released_before[i]) / b->capacity[i];
@@ -289,7 +289,7 @@ static tufa_status add_split_error(const batch *b, double typical_c, double *err
   TUFA_TRY(evaluate(b, k->rate, c_start, no_change, R_start));
   TUFA_TRY(evaluate(b, k->rate, b->c, no_change, R_end));
   TUFA_TRY(evaluate(b, k->surface_area, b->c, no_change, area));
-  double c_nudged[TUFA_BATCH];
+  double c_nudged[TUFA_BATCH] = {0};
   for (int i = 0; i < b->count; i++)
     c_nudged[i] = b->c[i] + 1e-3 * typical_c;
   TUFA_TRY(count_relaxations(b, k->last_dt, c_nudged, z));
