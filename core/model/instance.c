@@ -207,6 +207,7 @@ tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
 
 static tufa_step record_step(tufa_instance *self, const interval *span) {
   tufa_step step = {.time = span->end, .dt = span->end - span->start};
+  step.is_controlled = self->model->is_controlled;
   step.share = step.dt / (self->model->step_end - span->start);
   const double *last = tufa_level(self->steps, 1);
   if (last[STEP_START] >= self->model->last_jump && step.dt <= SUDDEN_GROWTH * last[STEP_DT])

@@ -91,6 +91,7 @@ typedef struct model {
   double last_jump;     /* the latest time at which data jumped */
   double crossing_time; /* the least that any instance set in this step */
   uint64_t start_stamp; /* of the fields, once time 0 was solved */
+  bool is_controlled;   /* the error of the step under way */
   model_counts counts;
 } model;
 

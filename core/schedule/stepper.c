@@ -272,6 +272,7 @@ static double shortening_for(const attempt *a) {
 
 tufa_status stepper_step(stepper *s, double output_time) {
   model *m = s->root->model;
+  m->is_controlled = s->control == CONTROLS_UNKNOWNS;
   survey_update(&s->survey);
   const int event = meet_events(m, m->time + rounding_at(m->time));
   const double span = next_event(m, output_time) - m->time;
@@ -307,6 +308,7 @@ tufa_status stepper_step_by(stage *root, double dt) {
   if (!(m->time + dt > m->time) || !isfinite(dt))
     return TUFA_ERROR(TUFA_INVALID, "a step must be positive and finite, not %g s", dt);
   const double start = m->time;
+  m->is_controlled = false;
   stepper once = {.root = root, .limits.cfl = NAN};
   for (int part = 1; part <= parts_of_a_step(m); part++) {
     attempt a = {start + dt * part / parts_of_a_step(m)};

@@ -187,11 +187,14 @@ static tufa_status expect_transport(batch *b, const tufa_step *step) {
     trend[i] = has_trend ? old_trend[i] + SMOOTHING * (moved / step->past_dt[0] - old_trend[i]) : 0;
     carried[i] = tufa_greater(b->c[i] + step->dt * trend[i], tufa_lesser(b->c[i], 0));
   }
-  /* A secant over the whole change, since the slope of a law with jumps would flicker. */
-  if (has_trend)
+  /* A script that limits its own steps keeps the plain split, which its stored runs were made with,
+   * and gets a warning where that matters. The rate's slope is a secant over the whole change,
+   * since the tangent of a law with jumps would flicker. */
+  const bool is_fitted = has_trend && step->is_controlled;
+  if (is_fitted)
     TUFA_TRY(count_relaxations(b, step->dt, carried, z));
   for (int i = 0; i < b->count; i++)
-    b->expected[i] = b->c[i] + share_before(z[i]) * step->dt * trend[i];
+    b->expected[i] = b->c[i] + step->dt * trend[i] * (is_fitted ? share_before(z[i]) : 1);
   return TUFA_OK;
 }
 

@@ -67,10 +67,10 @@ case("with a yield of 1, CVODE takes CFL-sized steps and does not oscillate", fu
   assert(select(2, model:range(function(s) return s.concentration / s.solubility end)) < 1.01)
 end)
 
-case("a steady front of dissolution is right at steps as long as the reaction time", function()
+case("a steady front of dissolution is right with default steps", function()
   local model = test.line(50):define { porosity = 0.2, flux = 1e-4, surface_area = 100, longitudinal_dispersivity = 0 }
   local transport = model:add("eg-transport", { initial = 1, boundary = { left = { inflow = 0 } } })
   local calcite = model:add("calcite-chemistry", { rate = function(s) return 5e-6 * (1 - s.concentration) end })
-  model:run { step = { calcite, transport }, to = 1e5, max_step = 400, output = false }
-  near(model:probe("concentration", 0.21), 1 - math.exp(-5e-6 * 100 * 0.21 / 1e-4), 0.02)
+  model:run { step = { calcite, transport }, to = 1e5, output = false }
+  near(model:probe("concentration", 0.21), 1 - math.exp(-5e-6 * 100 * 0.21 / 1e-4), 0.005)
 end)

@@ -22,6 +22,7 @@ typedef struct tufa_step {
   /* The share to make up now of what earlier solves left out of a balance. It is under 1 in a step
    * much shorter than those were, where all of it at once would be a spike. */
   double make_up;
+  bool is_controlled; /* Tufa chose it to meet a tolerance; otherwise the script limits the steps */
 } tufa_step;
 
 /* Hooks run on the main thread, in this order, and any may be null. `state` is a zeroed struct of
