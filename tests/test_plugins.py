@@ -114,3 +114,22 @@ def test_laws_from_files_of_ones_own(tmp_path):
 def test_examples(script, parameters, folder, tmp_path):
     tufa("run", ROOT / "scripts" / "examples" / f"{script}.lua", *parameters, "--strict", "--out", tmp_path)
     assert_balanced(read_summary(tmp_path / folder))
+
+
+def test_a_law_in_c_reads_vectors_and_tensors_and_has_derivatives(tmp_path):
+    compile_to(tmp_path / "mine.so", """#include <tufa/law.h>
+        static tufa_status work(const void *constants, const tufa_batch *b) {
+          for (int i = 0; i < b->count; i++)
+            b->values[i] = tufa_quadratic(b->dim, b->inputs[1] + b->dim * b->dim * i, b->inputs[0] + b->dim * i);
+          return TUFA_OK;
+        }
+        TUFA_LAW(work, .apply = work, .inputs = TUFA_INPUTS("q", "k"),
+                 .input_shapes = TUFA_SHAPES(TUFA_VECTOR, TUFA_TENSOR));""")
+    script = """
+        local tufa = require "tufa"
+        local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 2, 2 } } }
+        model:define { q = %s, k = { { 2, 1 }, { 1, 4 } }, work = tufa.c_law("./mine.so", "work") }
+        assert(model:mean "work" == 2 * 9 + 2 * 15 + 4 * 25)
+        assert(math.abs(model:mean(tufa.derivative("work", "q_y")) - (2 * 3 + 8 * 5)) < 1e-7)"""
+    run_text(tmp_path, script % "{ 3, 5 }")
+    assert "'q' must be a vector" in run_text(tmp_path, script % "3", "--overwrite", status=2).stderr

@@ -25,25 +25,42 @@ static tufa_status find_shape(tufa_field *law) {
   return TUFA_OK;
 }
 
+/* Points that all lie in one part. With no variable, it finds only the values. */
+static tufa_status compute_part(const tufa_field *law, tufa_field *part, const tufa_points *run,
+                                const variable *by, tangent result) {
+  const int dim = law->set->mesh->dim;
+  double values[TUFA_BATCH * TUFA_MAX_COMPONENTS], slopes[TUFA_BATCH * TUFA_MAX_COMPONENTS];
+  TUFA_TRY(field_resolve(part, run));
+  TUFA_TRY(by ? field_tangent(part, run, by, &(tangent){values, slopes})
+              : field_compute_at(part, run, values));
+  if (!shape_converts(part->shape, law->shape, dim))
+    return TUFA_ERROR(TUFA_INVALID, "a part of by_region has changed its shape");
+  shape_convert(part->shape, law->shape, dim, run->count, values, result.values);
+  if (by)
+    shape_convert(part->shape, law->shape, dim, run->count, slopes, result.slopes);
+  return TUFA_OK;
+}
+
+static tufa_status compute_parts(tufa_field *law, const tufa_points *points, const variable *by,
+                                 tangent *result) {
+  const int *part_of = law->context;
+  for (int first = 0, end = 0; first < points->count; first = end) {
+    const int number = part_of[points->cells[first]], offset = first * law->components;
+    while (end < points->count && part_of[points->cells[end]] == number)
+      end++;
+    tufa_trial trials[TUFA_MAX_TRIALS];
+    const tufa_points run = points_slice(points, law->set->mesh->dim, first, end - first, trials);
+    const tangent into = {result->values + offset, by ? result->slopes + offset : NULL};
+    TUFA_TRY(compute_part(law, field_target(law->inputs.items[number]), &run, by, into));
+  }
+  result->is_found = true;
+  return TUFA_OK;
+}
+
 static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
   if (!law->has_shape)
     TUFA_TRY(find_shape(law));
-  const int *part_of = law->context, dim = law->set->mesh->dim;
-  for (int first = 0, end = 0; first < points->count; first = end) {
-    const int number = part_of[points->cells[first]];
-    while (end < points->count && part_of[points->cells[end]] == number)
-      end++;
-    tufa_field *part = field_target(law->inputs.items[number]);
-    tufa_trial trials[TUFA_MAX_TRIALS];
-    const tufa_points run = points_slice(points, dim, first, end - first, trials);
-    double given[TUFA_BATCH * TUFA_MAX_COMPONENTS];
-    TUFA_TRY(field_resolve(part, &run));
-    TUFA_TRY(field_compute_at(part, &run, given));
-    if (!shape_converts(part->shape, law->shape, dim))
-      return TUFA_ERROR(TUFA_INVALID, "a part of by_region has changed its shape");
-    shape_convert(part->shape, law->shape, dim, run.count, given, values + first * law->components);
-  }
-  return TUFA_OK;
+  return compute_parts(law, points, NULL, &(tangent){values});
 }
 
 static tufa_status assign_region(const value *v, int number, const field_set *set, int *part_of) {
@@ -88,6 +105,7 @@ tufa_status by_region_init(const value *v, tufa_field *law) {
   }
   law->form = LAW_BY_REGION;
   law->compute = compute;
+  law->derive = compute_parts;
   law->context = part_of;
   return TUFA_OK;
 }

@@ -13,16 +13,32 @@ typedef struct c_law {
   const char *title;
   tufa_law descriptor;
   void *constants;
+  pool *owner;
+  double *converted[LAW_MAX_INPUTS]; /* room for inputs that come in a narrower shape */
 } c_law;
 
+/* Input i in the shape that the law has declared. */
+static tufa_status shape_input(c_law *law, const law_batch *batch, int i, const double **values) {
+  const law_input *input = &batch->inputs[i];
+  const tufa_shape *shapes = law->descriptor.input_shapes;
+  const tufa_shape wanted = shapes ? shapes[i] : TUFA_SCALAR;
+  if (!shape_converts(input->shape, wanted, batch->dim))
+    return TUFA_ERROR(TUFA_INVALID, "its input '%s' is not %s", input->name, shape_name(wanted));
+  *values = input->values;
+  if (input->components == shape_components(wanted, batch->dim))
+    return TUFA_OK;
+  if (!law->converted[i])
+    law->converted[i] = NEW(law->owner, double, TUFA_BATCH * TUFA_MAX_COMPONENTS);
+  shape_convert(input->shape, wanted, batch->dim, batch->count, input->values, law->converted[i]);
+  *values = law->converted[i];
+  return TUFA_OK;
+}
+
 static tufa_status apply(void *context, law_batch *batch) {
-  const c_law *law = context;
+  c_law *law = context;
   const double *inputs[LAW_MAX_INPUTS];
-  for (int i = 0; i < batch->input_count; i++) {
-    if (batch->inputs[i].components != 1)
-      return TUFA_ERROR(TUFA_INVALID, "its input '%s' is not a number", batch->inputs[i].name);
-    inputs[i] = batch->inputs[i].values;
-  }
+  for (int i = 0; i < batch->input_count; i++)
+    TUFA_TRY(shape_input(law, batch, i, &inputs[i]));
   batch->shape = law->descriptor.shape;
   const tufa_batch given = {batch->count, batch->dim, inputs, batch->values};
   const guard call = guard_enter(law->title, "apply");
@@ -53,6 +69,7 @@ tufa_status c_law_init(const value *v, tufa_field *law, const char *const **inpu
   SCRATCH_POOL(scratch);
   const char *library = v->items[0].text, *name = v->items[1].text;
   c_law *own = NEW(law->owner, c_law, 1);
+  own->owner = law->owner;
   own->title = pool_format(law->owner, "%s:%s", library, name);
   TUFA_TRY(load(law->owner, library, name, &own->descriptor));
   value constants = {.kind = VALUE_TABLE, .place = v->place};
@@ -63,7 +80,7 @@ tufa_status c_law_init(const value *v, tufa_field *law, const char *const **inpu
   own->constants = pool_allocate(law->owner, 1, own->descriptor.constants_size);
   const tufa_status status = options_read(&(option_reader){law->owner}, own->descriptor.options,
                                           &constants, own->constants);
-  law_init(law, apply, own);
+  law_init(law, apply, NULL, own);
   *inputs = own->descriptor.inputs;
   return error_within(status, "the law '%s'", name);
 }

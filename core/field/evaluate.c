@@ -7,15 +7,13 @@
 #include "base/profile.h"
 #include "field/field.h"
 
-static int batch_from(int first, int count) {
-  return count - first < TUFA_BATCH ? count - first : TUFA_BATCH;
-}
-
 tufa_points points_slice(const tufa_points *points, int dim, int first, int count,
                          tufa_trial *trials) {
   assert(points->trial_count <= TUFA_MAX_TRIALS);
-  for (int i = 0; i < points->trial_count; i++)
-    trials[i] = (tufa_trial){points->trials[i].field, points->trials[i].values + first};
+  for (int i = 0; i < points->trial_count; i++) {
+    trials[i] = points->trials[i];
+    trials[i].values += (size_t)first * trial_components(&trials[i]);
+  }
   return (tufa_points){.count = count,
                        .cells = points->cells + first,
                        .lambda = points->lambda ? points->lambda + (size_t)first * (dim + 1) : NULL,
@@ -79,7 +77,7 @@ tufa_status tufa_field_update(tufa_field *field) {
   return TUFA_OK;
 }
 
-static const double *trial_values(const tufa_field *field, const tufa_points *points) {
+const double *field_trial_values(const tufa_field *field, const tufa_points *points) {
   for (int i = 0; i < points->trial_count; i++)
     if (field_origin(points->trials[i].field) == field)
       return points->trials[i].values;
@@ -89,7 +87,7 @@ static const double *trial_values(const tufa_field *field, const tufa_points *po
 static bool depends_on_trials(tufa_field *field, const tufa_points *points) {
   if (points->trial_count == 0 || field->visiting)
     return false;
-  bool depends = trial_values(field, points) != NULL;
+  bool depends = field_trial_values(field, points) != NULL;
   field->visiting = true;
   for (int i = 0; i < field->inputs.count && !depends; i++)
     depends = depends_on_trials(field->inputs.items[i], points);
@@ -129,9 +127,9 @@ static tufa_status evaluate_batch(tufa_field *field, const tufa_points *points, 
 
 tufa_status field_compute_at(tufa_field *field, const tufa_points *points, double *values) {
   field = field_target(field);
-  const double *trial = trial_values(field, points);
+  const double *trial = field_trial_values(field, points);
   if (trial) {
-    memcpy(values, trial, points->count * sizeof(double));
+    memcpy(values, trial, sizeof(double) * points->count * trial_components(&(tufa_trial){field}));
     return TUFA_OK;
   }
   if (field->kind != FIELD_STORED)

@@ -14,8 +14,26 @@ typedef enum field_kind {
   FIELD_LINK,  /* a name; its one input is what the name stands for, once that is known */
 } field_kind;
 
+typedef LIST(tufa_field *) field_list;
+
 /* Computes a law at up to TUFA_BATCH points. The first call, on one point, sets the shape. */
 typedef tufa_status field_compute(tufa_field *law, const tufa_points *points, double *values);
+
+/* What a derivative is taken with respect to. */
+typedef struct variable {
+  tufa_field *field;
+  int component;
+} variable;
+
+/* A field's values at some points and their derivatives, both [point][component]. */
+typedef struct tangent {
+  double *values, *slopes;
+  bool is_found;
+} tangent;
+
+/* Finds a law's tangent from those of its inputs, or leaves it to be found by differences. */
+typedef tufa_status field_derive(tufa_field *law, const tufa_points *points, const variable *by,
+                                 tangent *result);
 
 struct tufa_field {
   struct field_set *set;
@@ -26,11 +44,12 @@ struct tufa_field {
   tufa_shape shape;
   int components;
   uint64_t stamp; /* when this field itself last changed, on its set's counter */
-  LIST(tufa_field *) inputs;
+  field_list inputs;
   bool visiting, computing; /* guards against cycles */
 
   double *cells; /* cached cell means */
   uint64_t cells_stamp;
+  tufa_field *gradient; /* made on first use */
 
   /* FIELD_STORED */
   const tufa_space *space;
@@ -43,11 +62,12 @@ struct tufa_field {
   bool is_output, is_fallback;
   double noise;
   double lag_error; /* of the latest step, from a rate that has changed since it was read */
-  tufa_reconstruction *reconstruct;
-  void *reconstruction_context;
+  tufa_reconstruction *reconstruct, *find_gradient;
+  void *reconstruction_context, *gradient_context;
 
   /* FIELD_LAW and FIELD_INPUT */
   field_compute *compute;
+  field_derive *derive; /* may be null */
   void *context;
   enum {
     LAW_FUNCTION,
@@ -55,6 +75,8 @@ struct tufa_field {
     LAW_BY_REGION,
     LAW_TIME_TABLE,
     LAW_MEMORY,
+    LAW_COMPONENT,
+    LAW_GRADIENT,
   } form;
 
   /* FIELD_LINK */
@@ -80,8 +102,6 @@ typedef struct event {
   } kind;
 } event;
 
-typedef LIST(tufa_field *) field_list;
-
 typedef struct field_set {
   pool *owner;
   const tufa_mesh *mesh;
@@ -91,6 +111,8 @@ typedef struct field_set {
   uint64_t counter;
   bool sealed; /* every name that is used has been defined */
   field_list names, optionals, memories;
+  field_list derived; /* names of components and gradients; they may differ between ranks */
+  const struct vertex_patches *patches; /* made on first use */
   LIST(event) events;
   bool are_events_sorted;
   tufa_field *time, *dt;
@@ -133,7 +155,8 @@ void shape_convert(tufa_shape from, tufa_shape to, int dim, int count, const dou
 /* Null if the name is not defined. */
 tufa_field *field_find(field_set *set, const char *name);
 
-/* Until the set is sealed, the name may be one that is defined later. */
+/* Until the set is sealed, the name may be one that is defined later. One that is not defined may
+ * be that of a part of a field: NAME_x, NAME_xy or NAME_gradient. */
 tufa_status field_refer(field_set *set, const char *name, const char *place, tufa_field **link);
 
 /* The field of that name if there turns out to be one, else `fallback`. */
@@ -183,6 +206,28 @@ tufa_status field_resolve(tufa_field *field, const tufa_points *points);
 
 /* Evaluates just these points, at most TUFA_BATCH, where tufa_evaluate would fill the cache. */
 tufa_status field_compute_at(tufa_field *field, const tufa_points *points, double *values);
+
+/* A law that has never been computed can only stand for a number. */
+static inline int trial_components(const tufa_trial *trial) {
+  const tufa_field *field = field_origin(trial->field);
+  return field->has_shape ? field->components : 1;
+}
+
+/* The values that the points give in place of the field's own, or null. */
+const double *field_trial_values(const tufa_field *field, const tufa_points *points);
+
+/* The values and their derivatives, at up to TUFA_BATCH points. */
+tufa_status field_tangent(tufa_field *field, const tufa_points *points, const variable *by,
+                          tangent *result);
+
+/* The slopes alone, by differences, when `result` has the values. */
+tufa_status field_difference(tufa_field *field, const tufa_points *points, const variable *by,
+                             tangent *result);
+
+/* The size of the batch that starts at `first`, of `count` points in all. */
+static inline int batch_from(int first, int count) {
+  return count - first < TUFA_BATCH ? count - first : TUFA_BATCH;
+}
 
 /* `count` points from `first` on. `trials` is room for the slices of the trials. */
 tufa_points points_slice(const tufa_points *points, int dim, int first, int count,
@@ -237,6 +282,15 @@ void memory_init(tufa_field *law, const char *kind, tufa_field *source, tufa_fie
 /* Before a step, memories note the state that the last one left. */
 tufa_status memories_capture(field_set *set);
 void memories_archive(field_set *set, archive *a);
+
+/* ∂of/∂by, where `by` is a number. */
+void derivative_init(tufa_field *law, tufa_field *of, tufa_field *by);
+
+/* One component of a vector or tensor; `axes` is "x" or "xy", say. */
+tufa_field *component_create(tufa_field *source, const char *axes);
+
+/* For such a component, once it is resolved, its place in the whole. Otherwise the field itself. */
+variable variable_behind(tufa_field *field);
 
 /* `source` as a plugin wants it. `bounds` is the text of a range, or null. */
 tufa_field *input_create(tufa_field *source, const char *name, const char *place, tufa_shape shape,

@@ -16,17 +16,6 @@ static tufa_status add_items_as_inputs(const value *v, tufa_field *law) {
 
 /* Vectors and tensors */
 
-static tufa_status apply_components(void *context, law_batch *batch) {
-  batch->shape = *(const tufa_shape *)context;
-  for (int k = 0; k < batch->input_count; k++) {
-    if (batch->inputs[k].components != 1)
-      return TUFA_ERROR(TUFA_INVALID, "component %d is not a number", k + 1);
-    for (int p = 0; p < batch->count; p++)
-      batch->values[p * batch->input_count + k] = batch->inputs[k].values[p];
-  }
-  return TUFA_OK;
-}
-
 static bool is_list(const value *v, int length) {
   return v->kind == VALUE_TABLE && !v->tag && !v->member_count && v->item_count == length;
 }
@@ -48,50 +37,27 @@ static tufa_status shape_of_list(const value *v, int dim, tufa_shape *shape) {
 }
 
 static tufa_status from_list(const value *v, tufa_field *law, tufa_field **field) {
-  tufa_shape *shape = NEW(law->owner, tufa_shape, 1);
-  TUFA_TRY(shape_of_list(v, law->set->mesh->dim, shape));
-  law_init(law, apply_components, shape);
-  law->form = LAW_ARRANGEMENT;
-  for (int row = 0; row < (*shape == TUFA_VECTOR ? 1 : v->item_count); row++)
-    TUFA_TRY(add_items_as_inputs(*shape == TUFA_VECTOR ? v : &v->items[row], law));
+  tufa_shape shape;
+  TUFA_TRY(shape_of_list(v, law->set->mesh->dim, &shape));
+  list_init(law, shape);
+  for (int row = 0; row < (shape == TUFA_VECTOR ? 1 : v->item_count); row++)
+    TUFA_TRY(add_items_as_inputs(shape == TUFA_VECTOR ? v : &v->items[row], law));
   double numbers[TUFA_MAX_COMPONENTS];
   for (int k = 0; k < law->inputs.count; k++) {
     if (!field_is_constant(law->inputs.items[k]) || law->inputs.items[k]->size != 1)
       return TUFA_OK;
     numbers[k] = law->inputs.items[k]->levels[0][0];
   }
-  *field = constant_create(law->set, law->owner, *shape, numbers);
+  *field = constant_create(law->set, law->owner, shape, numbers);
   return TUFA_OK;
 }
 
 /* Products of numbers and at most one vector or tensor */
 
-static tufa_status apply_product(void *context, law_batch *batch) {
-  const law_input *widest = &batch->inputs[0];
-  for (int i = 1; i < batch->input_count; i++)
-    if (batch->inputs[i].shape > widest->shape)
-      widest = &batch->inputs[i];
-  if (batch->has_shape && batch->shape != widest->shape)
-    return TUFA_ERROR(TUFA_INVALID, "a factor has changed its shape");
-  batch->shape = widest->shape;
-  const int components = widest->components;
-  memcpy(batch->values, widest->values, sizeof(double) * batch->count * components);
-  for (const law_input *factor = batch->inputs; factor < batch->inputs + batch->input_count;
-       factor++) {
-    if (factor != widest && factor->components != 1)
-      return TUFA_ERROR(TUFA_INVALID, "only one factor of a product may be a vector or tensor");
-    for (int p = 0; factor != widest && p < batch->count; p++)
-      for (int k = 0; k < components; k++)
-        batch->values[p * components + k] *= factor->values[p];
-  }
-  return TUFA_OK;
-}
-
 static tufa_status make_product(const value *v, tufa_field *law) {
   if (v->item_count == 0)
     return TUFA_ERROR(TUFA_INVALID, "a product needs a factor");
-  law_init(law, apply_product, NULL);
-  law->form = LAW_ARRANGEMENT;
+  product_init(law);
   return add_items_as_inputs(v, law);
 }
 
@@ -100,7 +66,8 @@ static tufa_status make_product(const value *v, tufa_field *law) {
 static tufa_status make_bound_law(const value *v, tufa_field *law) {
   if (v->item_count != 1 || v->items[0].kind != VALUE_FUNCTION)
     return TUFA_ERROR(TUFA_INVALID, "tufa.law takes a function");
-  law_init(law, v->items[0].function->apply, v->items[0].function->context);
+  const script_function *function = v->items[0].function;
+  law_init(law, function->apply, function->derive, function->context);
   for (int i = 0; i < v->member_count; i++) {
     tufa_field *input;
     TUFA_TRY(field_from_value(law->set, law->owner, &v->members[i], &input));
@@ -147,6 +114,15 @@ static tufa_status make_memory(const value *v, tufa_field *law) {
   return TUFA_OK;
 }
 
+/* The items are a field and the name of what to differentiate it by. */
+static tufa_status make_derivative(const value *v, tufa_field *law) {
+  tufa_field *of, *by;
+  TUFA_TRY(field_from_value(law->set, law->owner, &v->items[0], &of));
+  TUFA_TRY(field_from_value(law->set, law->owner, &v->items[1], &by));
+  derivative_init(law, of, by);
+  return TUFA_OK;
+}
+
 static tufa_status from_cell_values(const value *v, field_set *set, pool *owner,
                                     tufa_field **field) {
   const tufa_mesh *view = set->mesh;
@@ -180,7 +156,8 @@ static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_
                       {"product", make_product},       {"by_region", make_by_region},
                       {"time_table", make_time_table}, {"initial", make_memory},
                       {"previous", make_memory},       {"extrapolated", make_memory},
-                      {"rate", make_memory},           {"random_field", make_random_field}};
+                      {"rate", make_memory},           {"random_field", make_random_field},
+                      {"derivative", make_derivative}};
   tufa_field *law = *field = field_create(set, owner, FIELD_LAW);
   if (value_has_tag(v, "by_cell"))
     return from_cell_values(v, set, owner, field);
@@ -202,7 +179,7 @@ tufa_status field_from_value(field_set *set, pool *owner, const value *v, tufa_f
     TUFA_TRY(error_at(from_table(v, set, owner, field), v->place));
   } else if (v->kind == VALUE_FUNCTION) {
     *field = field_create(set, owner, FIELD_LAW);
-    law_init(*field, v->function->apply, v->function->context);
+    law_init(*field, v->function->apply, v->function->derive, v->function->context);
   } else if (v->kind == VALUE_NUMBER && isfinite(v->number)) {
     *field = constant_create(set, owner, TUFA_SCALAR, &v->number);
   } else {

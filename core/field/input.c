@@ -93,6 +93,22 @@ static tufa_status compute(tufa_field *input, const tufa_points *points, double 
   return check(input, points, values);
 }
 
+/* A mean over the step is left to differences. */
+static tufa_status derive(tufa_field *input, const tufa_points *points, const variable *by,
+                          tangent *result) {
+  tufa_field *source = field_origin(input);
+  const int dim = input->set->mesh->dim;
+  double values[TUFA_BATCH * TUFA_MAX_COMPONENTS], slopes[TUFA_BATCH * TUFA_MAX_COMPONENTS];
+  TUFA_TRY(field_tangent(source, points, by, &(tangent){values, slopes}));
+  const bool is_mean = input->flags & TUFA_STEP_MEAN && field_reads_time(source);
+  if (is_mean || !shape_converts(source->shape, input->shape, dim))
+    return TUFA_OK;
+  shape_convert(source->shape, input->shape, dim, points->count, values, result->values);
+  shape_convert(source->shape, input->shape, dim, points->count, slopes, result->slopes);
+  result->is_found = true;
+  return check(input, points, result->values);
+}
+
 tufa_field *input_create(tufa_field *source, const char *name, const char *place, tufa_shape shape,
                          const char *text) {
   pool *owner = source->set->owner;
@@ -100,6 +116,7 @@ tufa_field *input_create(tufa_field *source, const char *name, const char *place
   input->name = pool_text(owner, name);
   input->place = pool_text(owner, place);
   input->compute = compute;
+  input->derive = derive;
   input->context = pool_copy(owner, &(bounds){text, range_parse(text)}, 1, sizeof(bounds));
   field_set_shape(input, shape);
   *APPEND(owner, input->inputs) = source;

@@ -7,6 +7,7 @@
 
 typedef struct pointwise {
   law_apply *apply;
+  law_derive *derive;
   void *context;
   LIST(law_input) inputs;
 } pointwise;
@@ -28,11 +29,27 @@ tufa_status law_add_named_input(tufa_field *law, const char *name) {
   return law_add_input(law, name, input);
 }
 
-static tufa_status gather(tufa_field *input, const tufa_points *points, law_input *into) {
-  TUFA_TRY(tufa_evaluate(input, points, into->values));
+/* Reads input i at the points and, if there is a variable, its slopes. */
+static tufa_status gather(tufa_field *law, int i, const tufa_points *points, const variable *by) {
+  tufa_field *input = law->inputs.items[i];
+  law_input *into = &((pointwise *)law->context)->inputs.items[i];
+  if (by && !into->slopes)
+    into->slopes = NEW(law->owner, double, TUFA_BATCH * TUFA_MAX_COMPONENTS);
+  TUFA_TRY(by ? field_tangent(input, points, by, &(tangent){into->values, into->slopes})
+              : tufa_evaluate(input, points, into->values));
   into->shape = field_target(input)->shape;
   into->components = field_target(input)->components;
   return TUFA_OK;
+}
+
+static law_batch batch_of(const tufa_field *law, const tufa_points *points, double *values) {
+  return (law_batch){.count = points->count,
+                     .dim = law->set->mesh->dim,
+                     .input_count = law->inputs.count,
+                     .inputs = ((const pointwise *)law->context)->inputs.items,
+                     .values = values,
+                     .has_shape = law->has_shape,
+                     .shape = law->shape};
 }
 
 /* Names the law, the cell and the values that the law was given there. */
@@ -65,14 +82,8 @@ static tufa_status compute(tufa_field *law, const tufa_points *points, double *v
   pointwise *own = law->context;
   for (int gathered = 0;;) {
     for (; gathered < law->inputs.count; gathered++)
-      TUFA_TRY(gather(law->inputs.items[gathered], points, &own->inputs.items[gathered]));
-    law_batch batch = {.count = points->count,
-                       .dim = law->set->mesh->dim,
-                       .input_count = gathered,
-                       .inputs = own->inputs.items,
-                       .values = values,
-                       .has_shape = law->has_shape,
-                       .shape = law->shape};
+      TUFA_TRY(gather(law, gathered, points, NULL));
+    law_batch batch = batch_of(law, points, values);
     tufa_status status = own->apply(own->context, &batch);
     if (batch.wanted[0]) {
       TUFA_TRY(error_within(law_add_named_input(law, batch.wanted), "in the law '%s'",
@@ -87,9 +98,23 @@ static tufa_status compute(tufa_field *law, const tufa_points *points, double *v
   }
 }
 
-void law_init(tufa_field *law, law_apply *apply, void *context) {
+static tufa_status find_tangent(tufa_field *law, const tufa_points *points, const variable *by,
+                                tangent *result) {
+  const pointwise *own = law->context;
+  for (int i = 0; i < law->inputs.count; i++)
+    TUFA_TRY(gather(law, i, points, by));
+  law_batch batch = batch_of(law, points, result->values);
+  batch.slopes = result->slopes;
+  result->is_found = own->derive(own->context, &batch);
+  for (int i = 0; result->is_found && i < points->count * law->components; i++)
+    result->is_found = isfinite(result->values[i]) && isfinite(result->slopes[i]);
+  return TUFA_OK;
+}
+
+void law_init(tufa_field *law, law_apply *apply, law_derive *derive, void *context) {
   pointwise *own = NEW(law->owner, pointwise, 1);
-  *own = (pointwise){.apply = apply, .context = context};
+  *own = (pointwise){.apply = apply, .derive = derive, .context = context};
   law->compute = compute;
+  law->derive = derive ? find_tangent : NULL;
   law->context = own;
 }

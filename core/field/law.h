@@ -9,7 +9,7 @@ typedef struct law_input {
   const char *name; /* as the law knows it */
   tufa_shape shape;
   int components;
-  double *values; /* [point][component] */
+  double *values, *slopes; /* [point][component] */
 } law_input;
 
 typedef struct law_batch {
@@ -17,6 +17,7 @@ typedef struct law_batch {
   int input_count;
   const law_input *inputs;
   double *values;   /* the result, [point][component] */
+  double *slopes;   /* null unless the law's `derive` is called, to fill these from the inputs' */
   bool has_shape;   /* if not, the batch has one point, and the law sets the shape */
   tufa_shape shape; /* scalar unless set */
   int failed_point; /* with an error: where it happened */
@@ -25,16 +26,25 @@ typedef struct law_batch {
 
 typedef tufa_status law_apply(void *context, law_batch *batch);
 
+/* Fills the values and the slopes, or returns false. */
+typedef bool law_derive(void *context, law_batch *batch);
+
 typedef enum answer { ANSWER_NONE, ANSWER_FALSE, ANSWER_TRUE } answer;
 
 /* A function from a script. `context` is its own. */
 typedef struct script_function {
   law_apply *apply;
+  law_derive *derive;
   /* Runs it as a stage or a callback. */
   tufa_status (*call)(void *context, answer *said);
   void *context;
 } script_function;
 
-void law_init(tufa_field *law, law_apply *apply, void *context);
+/* With a null `derive` it is differenced. */
+void law_init(tufa_field *law, law_apply *apply, law_derive *derive, void *context);
 tufa_status law_add_input(tufa_field *law, const char *name, tufa_field *input);
 tufa_status law_add_named_input(tufa_field *law, const char *name);
+
+/* arrangement.c. The caller adds the entries or the factors as inputs. */
+void list_init(tufa_field *law, tufa_shape shape);
+void product_init(tufa_field *law);

@@ -8,22 +8,76 @@
 #include "base/ranks.h"
 #include "field/field.h"
 
-static tufa_field *link_named(const field_set *set, const char *name) {
-  for (int i = 0; i < set->names.count; i++)
-    if (!strcmp(set->names.items[i]->name, name))
-      return set->names.items[i];
+static tufa_field *link_named(const field_list *links, const char *name) {
+  for (int i = 0; i < links->count; i++)
+    if (!strcmp(links->items[i]->name, name))
+      return links->items[i];
   return NULL;
 }
 
-static tufa_field *link_made(field_set *set, const char *name, const char *place) {
-  tufa_field *link = link_named(set, name);
-  if (!link) {
-    link = *APPEND(set->owner, set->names) = field_create(set, set->owner, FIELD_LINK);
-    link->name = pool_text(set->owner, name);
-    link->place = pool_text(set->owner, place);
-  }
+static void remove_link(field_list *links, const tufa_field *link) {
+  int kept = 0;
+  for (int i = 0; i < links->count; i++)
+    if (links->items[i] != link)
+      links->items[kept++] = links->items[i];
+  links->count = kept;
+}
+
+static tufa_field *link_create(field_set *set, const char *name, const char *place) {
+  tufa_field *link = field_create(set, set->owner, FIELD_LINK);
+  link->name = pool_text(set->owner, name);
+  link->place = pool_text(set->owner, place);
   return link;
 }
+
+/* A definition takes over the name of a part, with all its readers. */
+static tufa_field *link_made(field_set *set, const char *name, const char *place) {
+  tufa_field *link = link_named(&set->names, name);
+  if (link)
+    return link;
+  link = link_named(&set->derived, name);
+  remove_link(&set->derived, link);
+  return *APPEND(set->owner, set->names) = link ? link : link_create(set, name, place);
+}
+
+/* Parts of fields: NAME_x, NAME_xy and NAME_gradient */
+
+static tufa_field *find_or_derive(field_set *set, const char *name, const char *place);
+
+/* Null if the name has no such form, or NAME is no field. */
+static tufa_field *create_part(field_set *set, const char *name, const char *place) {
+  const char *cut = strrchr(name, '_'), *ending = cut ? cut + 1 : "";
+  const size_t axes = strspn(ending, "xyz");
+  const bool is_component = (axes == 1 || axes == 2) && !ending[axes];
+  if (!is_component && strcmp(ending, "gradient") != 0)
+    return NULL;
+  SCRATCH_POOL(scratch);
+  tufa_field *whole =
+      find_or_derive(set, pool_format(&scratch, "%.*s", (int)(cut - name), name), place);
+  if (!whole)
+    return NULL;
+  tufa_field *part = is_component ? component_create(whole, ending) : tufa_field_gradient(whole);
+  part->name = pool_text(set->owner, name);
+  part->place = pool_text(set->owner, place);
+  return part;
+}
+
+/* A reader may already hold the name's link, from before the set was sealed. */
+static tufa_field *find_or_derive(field_set *set, const char *name, const char *place) {
+  tufa_field *link = field_find(set, name);
+  link = link ? link : link_named(&set->derived, name);
+  if (link)
+    return link;
+  tufa_field *part = create_part(set, name, place);
+  if (!part)
+    return NULL;
+  link = link_made(set, name, place);
+  *APPEND(set->owner, link->inputs) = part;
+  remove_link(&set->names, link);
+  return *APPEND(set->owner, set->derived) = link;
+}
+
+/* Finding and defining */
 
 static tufa_status unknown_field(const field_set *set, const char *name, const char *place) {
   candidates known = {.wrong = name};
@@ -34,7 +88,7 @@ static tufa_status unknown_field(const field_set *set, const char *name, const c
 }
 
 tufa_field *field_find(field_set *set, const char *name) {
-  tufa_field *link = link_named(set, name);
+  tufa_field *link = link_named(&set->names, name);
   if (!link || !link->inputs.count)
     return NULL;
   link->is_read = true;
@@ -42,7 +96,7 @@ tufa_field *field_find(field_set *set, const char *name) {
 }
 
 tufa_status field_refer(field_set *set, const char *name, const char *place, tufa_field **link) {
-  *link = set->sealed ? field_find(set, name) : link_made(set, name, place);
+  *link = set->sealed ? find_or_derive(set, name, place) : link_made(set, name, place);
   if (!*link)
     return unknown_field(set, name, place);
   (*link)->is_read = true;
@@ -93,9 +147,11 @@ tufa_status field_define(field_set *set, const char *name, tufa_field *field, co
 }
 
 tufa_status field_set_seal(field_set *set) {
-  for (int i = 0; i < set->names.count; i++) {
+  for (int i = 0; i < set->names.count;) {
     const tufa_field *link = set->names.items[i];
-    if (!link->inputs.count)
+    if (link->inputs.count)
+      i++;
+    else if (!find_or_derive(set, link->name, link->place)) /* which takes it off this list */
       return unknown_field(set, link->name, link->place);
   }
   for (int i = 0; i < set->optionals.count; i++)

@@ -16,11 +16,13 @@ typedef struct instruction {
 
 typedef struct program {
   int count;
-  int result;
+  int result_count, results[TUFA_MAX_COMPONENTS]; /* registers, for each component */
   int unsure; /* a register that is true where the program cannot stand in for the law, or −1 */
   instruction *instructions;
   const double **sources; /* [count] where each register is */
   double *registers;      /* [count][TUFA_BATCH] */
+  const double **slopes;  /* [count] the same for their derivatives; null where that is 0 */
+  double *slope_registers;
 } program;
 
 /* A program is one block of this many bytes. */
@@ -30,5 +32,5 @@ program *program_lay_out(void *block, int count);
 /* Once the instructions are set. */
 void program_load_constants(program *p);
 
-/* Returns false if it was unsure at any point. */
+/* Finds the slopes too, if the batch asks. Returns false if it was unsure at any point. */
 bool program_run(const program *p, law_batch *batch);

@@ -76,6 +76,11 @@ void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *recon
   field->reconstruction_context = context;
 }
 
+void tufa_field_set_gradient(tufa_field *field, tufa_reconstruction *find, void *context) {
+  field->find_gradient = find;
+  field->gradient_context = context;
+}
+
 int stored_total_size(const tufa_field *field) {
   return field->size / field->space->node_count * field->space->total_node_count;
 }

@@ -27,6 +27,7 @@ typedef struct quadrature {
   double length;
   double sizes[TUFA_BATCH]; /* the largest value seen at each point */
   double *means;
+  double *tried; /* [trial][BATCH_SIZE] room for a subset's trials */
 } quadrature;
 
 /* Some of the batch's points. */
@@ -35,23 +36,29 @@ typedef struct subset {
   int members[TUFA_BATCH];
 } subset;
 
+static void pick(const subset *some, int width, const double *all, double *picked) {
+  for (int i = 0; i < some->count; i++)
+    memcpy(picked + i * width, all + some->members[i] * width, width * sizeof(double));
+}
+
 static tufa_status evaluate_at(const quadrature *q, const subset *some, double t, double *values) {
   const tufa_points *all = q->points;
   const int corners = q->field->set->mesh->dim + 1, own = all->trial_count;
   int cells[TUFA_BATCH];
-  double lambda[4 * TUFA_BATCH], tried[TUFA_MAX_TRIALS][TUFA_BATCH];
+  double lambda[4 * TUFA_BATCH], times[TUFA_BATCH];
   for (int i = 0; i < some->count; i++) {
-    const int p = some->members[i];
-    cells[i] = all->cells[p];
-    if (all->lambda)
-      memcpy(lambda + i * corners, all->lambda + p * corners, corners * sizeof(double));
-    for (int k = 0; k < own; k++)
-      tried[k][i] = all->trials[k].values[p];
-    tried[own][i] = t;
+    cells[i] = all->cells[some->members[i]];
+    times[i] = t;
   }
+  if (all->lambda)
+    pick(some, corners, all->lambda, lambda);
   tufa_trial trials[TUFA_MAX_TRIALS];
-  for (int k = 0; k <= own; k++)
-    trials[k] = (tufa_trial){k < own ? all->trials[k].field : q->field->set->time, tried[k]};
+  for (int k = 0; k < own; k++) {
+    double *tried = q->tried + (size_t)k * BATCH_SIZE;
+    pick(some, trial_components(&all->trials[k]), all->trials[k].values, tried);
+    trials[k] = (tufa_trial){all->trials[k].field, tried};
+  }
+  trials[own] = (tufa_trial){q->field->set->time, times};
   const tufa_points points = {some->count, cells, all->lambda ? lambda : NULL, own + 1, trials};
   return tufa_evaluate(q->field, &points, values);
 }
@@ -110,6 +117,9 @@ static tufa_status average_batch(tufa_field *field, period times, const tufa_poi
                                  double *means) {
   quadrature q = {field, points, field_target(field)->components, .length = times.to - times.from,
                   .means = means};
+  SCRATCH_POOL(scratch);
+  if (points->trial_count)
+    q.tried = NEW(&scratch, double, (size_t)points->trial_count * BATCH_SIZE);
   memset(means, 0, sizeof(double) * points->count * q.components);
   subset all = {points->count};
   for (int p = 0; p < all.count; p++)
@@ -140,7 +150,7 @@ tufa_status field_mean_over(tufa_field *field, const period *times, const tufa_p
                       tufa_field_name(field));
   for (int first = 0; first < points->count; first += TUFA_BATCH) {
     tufa_trial trials[TUFA_MAX_TRIALS];
-    const int count = points->count - first < TUFA_BATCH ? points->count - first : TUFA_BATCH;
+    const int count = batch_from(first, points->count);
     const tufa_points batch = points_slice(points, set->mesh->dim, first, count, trials);
     double *means = values + (size_t)first * field_target(field)->components;
     TUFA_TRY(average_batch(field, *times, &batch, means));

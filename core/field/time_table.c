@@ -80,7 +80,7 @@ tufa_status make_time_table(const value *v, tufa_field *law) {
     if (law->owner == set->owner)
       events_add(set, (event){table->times[i], is_jump ? EVENT_JUMP : EVENT_KINK});
   }
-  law_init(law, apply, table);
+  law_init(law, apply, NULL, table);
   law->form = LAW_TIME_TABLE;
   return law_add_named_input(law, "t");
 }

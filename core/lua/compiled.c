@@ -34,8 +34,9 @@ static void read_code(lua_State *L, int code, program *p) {
   for (int r = 0; r < p->count; r++) {
     instruction *step = &p->instructions[r];
     lua_rawgeti(L, code, r + 1);
-    for (int k = 0; k < 3; k++)
-      step->operands[k] = integer_at(L, k + 2);
+    /* An operand that it lacks repeats the first, so that none brings in another's slopes. */
+    for (int k = 0, given = (int)lua_rawlen(L, -1) - 1; k < 3; k++)
+      step->operands[k] = integer_at(L, k < given ? k + 2 : 2);
     lua_rawgeti(L, -1, 1);
     step->operation = luaL_checkoption(L, -1, NULL, operation_names);
     lua_rawgeti(L, -2, 2);
@@ -45,19 +46,31 @@ static void read_code(lua_State *L, int code, program *p) {
   program_load_constants(p);
 }
 
+/* The list { number, rank, side }. */
+static void push_facts(lua_State *L, int number, tufa_shape shape, int dim) {
+  const int rank = shape > TUFA_TENSOR ? 2 : (int)shape;
+  const int facts[] = {number, rank, shape == TUFA_TENSOR_3D ? 3 : dim};
+  lua_createtable(L, 3, 0);
+  for (int k = 0; k < 3; k++) {
+    lua_pushinteger(L, facts[k]);
+    lua_rawseti(L, -2, k + 1);
+  }
+}
+
 static void push_inputs(lua_State *L, const law_batch *batch) {
   lua_createtable(L, 0, batch->input_count);
   for (int i = 0; i < batch->input_count; i++) {
-    const law_input *input = &batch->inputs[i];
-    const int rank = input->shape > TUFA_TENSOR ? 2 : (int)input->shape;
-    const int facts[] = {i, rank, input->shape == TUFA_TENSOR_3D ? 3 : batch->dim};
-    lua_createtable(L, 3, 0);
-    for (int k = 0; k < 3; k++) {
-      lua_pushinteger(L, facts[k]);
-      lua_rawseti(L, -2, k + 1);
-    }
-    lua_setfield(L, -2, input->name);
+    push_facts(L, i, batch->inputs[i].shape, batch->dim);
+    lua_setfield(L, -2, batch->inputs[i].name);
   }
+}
+
+static void read_results(lua_State *L, int results, program *p) {
+  lua_pushvalue(L, results);
+  p->result_count = (int)lua_rawlen(L, -1);
+  for (int k = 0; k < p->result_count; k++)
+    p->results[k] = integer_at(L, k + 1);
+  lua_pop(L, 1);
 }
 
 /* Arguments: the law, the batch and the key. Returns the new userdata. */
@@ -67,13 +80,14 @@ static int compile(lua_State *L) {
   lua_getfield(L, LUA_REGISTRYINDEX, COMPILER_KEY);
   lua_pushvalue(L, LAW);
   push_inputs(L, batch);
-  lua_call(L, 2, 5);
+  push_facts(L, 0, batch->shape, batch->dim);
+  lua_call(L, 3, 5);
   const int count = (int)lua_rawlen(L, CODE);
   compiled *c = lua_newuserdatauv(L, sizeof *c + program_size(count), 1);
   *c = (compiled){lua_topointer(L, LAW), batch->input_count, hash_inputs(batch)};
   if (!lua_isnil(L, RESULT)) {
     c->program = program_lay_out(c + 1, count);
-    c->program->result = (int)lua_tointeger(L, RESULT);
+    read_results(L, RESULT, c->program);
     c->program->unsure = (int)luaL_optinteger(L, UNSURE, -1);
     read_code(L, CODE, c->program);
   }

@@ -84,6 +84,18 @@ static int run_batch(lua_State *L) {
   return 0;
 }
 
+static bool apply_compiled(void *context, law_batch *batch) {
+  kept_function *kept = context;
+  lua_State *L = kept->main_thread;
+  const int top = lua_gettop(L);
+  if (!lua_checkstack(L, LUA_MINSTACK))
+    return false;
+  push_weakly_held(L, kept);
+  const bool done = run_compiled(L, &kept->interpreted_batches, batch);
+  lua_settop(L, top);
+  return done;
+}
+
 static tufa_status apply(void *context, law_batch *batch) {
   kept_function *kept = context;
   lua_State *L = kept->main_thread;
@@ -91,15 +103,10 @@ static tufa_status apply(void *context, law_batch *batch) {
   if (!lua_checkstack(L, LUA_MINSTACK))
     return TUFA_ERROR(TUFA_FAILED, "Lua's stack is full");
   /* A law that runs once or twice is not worth compiling. */
-  if (batch->has_shape && batch->shape == TUFA_SCALAR && kept->interpreted_batches > 2) {
-    push_weakly_held(L, kept);
-    const bool done = run_compiled(L, &kept->interpreted_batches, batch);
-    lua_settop(L, top);
-    if (done)
-      return TUFA_OK;
-  } else if (kept->interpreted_batches <= 2) {
+  if (kept->interpreted_batches <= 2)
     kept->interpreted_batches++;
-  }
+  else if (batch->has_shape && apply_compiled(kept, batch))
+    return TUFA_OK;
   /* The law may keep its argument, which must not point to the batch once that is gone. */
   law_batch **running = lua_newuserdatauv(L, sizeof(law_batch *), 0);
   *running = batch;
@@ -132,7 +139,8 @@ const script_function *keep_function(const function_keeper *keeper, lua_State *L
   index = lua_absindex(L, index);
   kept_function *kept = NEW(keeper->owner, kept_function, 1);
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
-  *kept = (kept_function){{apply, call, kept}, lua_tothread(L, -1), keeper->model_key};
+  *kept =
+      (kept_function){{apply, apply_compiled, call, kept}, lua_tothread(L, -1), keeper->model_key};
   lua_pop(L, 1);
   hold_weakly(L, index, kept);
   if (keeper->anchors) {

@@ -108,9 +108,13 @@ static tufa_status bind_open_input(tufa_instance *self, const open_input *open) 
   TUFA_TRY(check_no_lookalike(set, option->name));
   if (option->fallback)
     *open->slot = instance_add_input(self, option, option_fallback(set, option), NULL);
-  else if (!(option->flags & TUFA_OPTIONAL))
+  if (option->fallback || option->flags & TUFA_OPTIONAL)
+    return TUFA_OK;
+  tufa_field *part; /* such as flux_x */
+  if (field_refer(set, option->name, NULL, &part) != TUFA_OK)
     return TUFA_ERROR(TUFA_INVALID, "the field '%s' is not defined: %s, in %s", option->name,
                       option->help, option->unit);
+  *open->slot = instance_add_input(self, option, part, NULL);
   return TUFA_OK;
 }
 

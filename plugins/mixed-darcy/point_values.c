@@ -97,6 +97,33 @@ static void pressure_at(void *context, int cell, const double *lambda, double *p
   *p = within_surroundings(f, cell, *p + tufa_dot(f->mesh->dim + 1, lambda, rises));
 }
 
+static void gradient_from_rises(const tufa_mesh *mesh, int cell, const double *rises,
+                                double *gradient) {
+  const int dim = mesh->dim;
+  for (int a = 0; a < dim; a++) {
+    gradient[a] = 0;
+    for (int i = 0; i <= dim; i++)
+      gradient[a] += rises[i] * mesh->gradients[((size_t)cell * (dim + 1) + i) * dim + a];
+  }
+}
+
+static void initial_gradient_at(void *context, int cell, const double *lambda, double *gradient) {
+  const flow *f = context;
+  const double *rises = tufa_level(f->initial_rises, 0) + (f->mesh->dim + 1) * cell;
+  gradient_from_rises(f->mesh, cell, rises, gradient);
+}
+
+static void gradient_at(void *context, int cell, const double *lambda, double *gradient) {
+  const flow *f = context;
+  if (!*tufa_level(f->has_solved, 0)) {
+    initial_gradient_at(context, cell, lambda, gradient);
+    return;
+  }
+  double rises[4];
+  find_rises(f, cell, rises);
+  gradient_from_rises(f->mesh, cell, rises, gradient);
+}
+
 /* The points of the rule lie √(dim + 2) times nearer to the centroid than the vertices do. Data
  * that are not smooth in a cell show in a mean that is not the centroid's value, and get no slope.
  */
@@ -118,6 +145,8 @@ tufa_status point_values_initialise(flow *f) {
     rises_from_samples(n, tufa_cells(f->initial)[cell], rises + n * cell);
   tufa_field_set_reconstruction(f->pressure, pressure_at, f);
   tufa_field_set_reconstruction(f->initial_pressure, initial_pressure_at, f);
+  tufa_field_set_gradient(f->pressure, gradient_at, f);
+  tufa_field_set_gradient(f->initial_pressure, initial_gradient_at, f);
   return TUFA_OK;
 }
 

@@ -9,15 +9,15 @@ local function assert_same_bits(law)
   model:define { a = function(s) return s.x end, v = { 3 }, f = law }
   local x, values = model:values "a", model:values "f"
   for i = 1, #x do
-    local expected = law { a = x[i], v = { 3.0 } }
+    local expected = law { a = x[i], v = setmetatable({ 3.0 }, require "tufa.native".tensor_metatable) }
     assert(string.pack("d", values[i]) == string.pack("d", expected),
       ("at %g: %a is not %a"):format(x[i], values[i], expected))
   end
   return model
 end
 
-local function compiles(law)
-  local _, result, unsure = compile(law, { a = { 0, 0, 1 }, v = { 1, 1, 1 } })
+local function compiles(law, rank)
+  local _, result, unsure = compile(law, { a = { 0, 0, 1 }, v = { 1, 1, 1 } }, { 0, rank or 0, 1 })
   return result ~= nil and unsure == nil
 end
 
@@ -39,10 +39,27 @@ case("arithmetic, branches, calls and loops compile, to the same bits", function
     function(s) if s.a > 0 then return math.log(s.a) elseif s.a <= -2 or s.a >= -1 then return 7 end return 0.5 end,
     function(s) local inside = s.a < 1 and 0.5 ~= s.a if not inside then return 1 end return s.a end,
     function(s) local x, n = helper(s.a, constants.scale) return x + n * s.v[1] end,
+    function(s) return ({ s.a, 2 })[s.a > 0 and 1 or 2] + (2 * s.v - s.v / (9 + s.a) + { 1 })[1] + (-s.v)[1] end,
     function(s) local sum = 0 for i = 3, 1, -1 do sum = sum * s.a + constants.terms[i] end return sum end,
   } do
     assert(compiles(law), "line " .. debug.getinfo(law).linedefined)
     assert_same_bits(law)
+  end
+end)
+
+case("vectors and tensors compile, to the same bits", function()
+  local function vector(s) return { s.x > 0.5 and s.y or 1 / 3, math.exp(s.x) } end
+  local function tensor(s) return s.x < 0.3 and s.y * s.k or { { s.x, 0 }, { 0, 2 } } end
+  assert(compiles(function(s) return s.a > 0 and s.a * s.v or { 2 } end, 1))
+  assert(not compiles(function(s) return { s.a, 2 } end, 1) and not compiles(function(s) return 2 * { s.a } end, 1))
+  local model = test.square(20):define { k = { { 1, 2 }, { 2, 5 } } }
+  local x, y, vectors, tensors = model:values "x", model:values "y", model:values(vector), model:values(tensor)
+  local k = model:probe("k", { 0.5, 0.5 })
+  for i = 1, #x do
+    local at = { x = x[i], y = y[i], k = k }
+    for a = 1, 2 do
+      assert(vectors[i][a] == vector(at)[a] and tensors[i][a][1] == tensor(at)[a][1])
+    end
   end
 end)
 
@@ -51,7 +68,7 @@ case("what does not compile still runs", function()
     function(s) return math.floor(s.a) + s.a % 1 + s.a // 2 end,
     function(s) return -math.max(s.a, 0) end,
     function(s) return math.max(s.a, 0) * -1 end,
-    function(s) return ({ s.a, 2 })[s.a > 0 and 1 or 2] end,
+    function(s) return ({ low = s.a, high = 2 })[s.a > 0 and "low" or "high"] end,
     function(s) local x = s.a while x < 100 do x = 2 * math.abs(x) + 1e-30 end return x end,
     function(s) return tonumber(("%.3f"):format(s.a)) end,
     function(s) if s.a > 3.9 then return #tostring(s.a) end return s.a end,

@@ -52,10 +52,14 @@ TUFA_API const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_el
 /* Whether an input is its option's fallback, since the script gave nothing for it. */
 TUFA_API bool tufa_field_is_fallback(const tufa_field *input);
 
-/* Values to use in place of a field's own, one for each point. */
+/* The gradient of a scalar or vector, which scripts know as NAME_gradient; row i of a vector's is
+ * that of its component i. Trials and derivatives take it as a variable apart from the field. */
+TUFA_API tufa_field *tufa_field_gradient(tufa_field *field);
+
+/* Values to use in place of a field's own. */
 typedef struct tufa_trial {
   const tufa_field *field;
-  const double *values;
+  const double *values; /* [point][component] */
 } tufa_trial;
 
 enum { TUFA_MAX_TRIALS = 32 };
@@ -65,11 +69,19 @@ typedef struct tufa_points {
   const int *cells;
   const double *lambda; /* [count][dim + 1]; null asks for cell means */
   int trial_count;
-  const tufa_trial *trials; /* of scalar fields */
+  const tufa_trial *trials;
 } tufa_points;
 
 /* The field at any number of points: values[point][component]. */
 TUFA_API tufa_status tufa_evaluate(tufa_field *field, const tufa_points *points, double *values);
+
+/* The same, and the derivative with respect to one component of any field that it reads, at first
+ * hand or through other laws: slopes[point][component]. It is exact through compiled laws, and good
+ * to about 1e-9 through the others, which are differenced. Where it would be infinite, as for √x at
+ * 0, it is a steep secant. */
+TUFA_API tufa_status tufa_differentiate(tufa_field *field, const tufa_points *points,
+                                        const tufa_field *by, int component, double *values,
+                                        double *slopes);
 
 /* The field at the points of a rule in every cell: values[cell][point][component]. */
 TUFA_API tufa_status tufa_sample_cells(tufa_field *field, const tufa_rule *rule, double *values);
@@ -97,6 +109,9 @@ TUFA_API double tufa_field_noise(const tufa_field *field);
 typedef void tufa_reconstruction(void *context, int cell, const double *lambda, double *values);
 TUFA_API void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *reconstruct,
                                             void *context);
+
+/* The same for the gradient of a field in P0, which otherwise is fitted to the cells around. */
+TUFA_API void tufa_field_set_gradient(tufa_field *field, tufa_reconstruction *find, void *context);
 
 TUFA_END_C
 

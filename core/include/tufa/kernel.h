@@ -44,4 +44,20 @@ TUFA_KERNEL double tufa_quadratic(const int dim, const double *A, const double *
   return tufa_dot(dim, x, Ax);
 }
 
+/* Replaces b by A⁻¹ b, for a small positive definite A by rows, which it overwrites. */
+static inline void tufa_solve_definite(int size, double *A, double *b) {
+  for (int k = 0; k < size; k++)
+    for (int i = k + 1; i < size; i++) {
+      const double factor = A[i * size + k] / A[k * size + k];
+      for (int j = k + 1; j < size; j++)
+        A[i * size + j] -= factor * A[k * size + j];
+      b[i] -= factor * b[k];
+    }
+  for (int i = size - 1; i >= 0; i--) {
+    for (int j = i + 1; j < size; j++)
+      b[i] -= A[i * size + j] * b[j];
+    b[i] /= A[i * size + i];
+  }
+}
+
 #endif

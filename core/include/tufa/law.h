@@ -7,14 +7,14 @@
 typedef struct tufa_batch {
   int count; /* at most TUFA_BATCH */
   int dim;
-  const double *const *inputs; /* [input][point], in the order of the law's `inputs` */
+  const double *const *inputs; /* [input][point][component], in the order of `inputs` */
   double *values;              /* [point][component], to be filled */
 } tufa_batch;
 
 typedef struct tufa_law {
   unsigned abi_version;
   size_t size;
-  /* Names of scalar fields, ending with null. A script may bind any of them to another field; a
+  /* Names of fields, ending with null. A script may bind any of them to another field; a
    * law keeps state by an input that is bound to its own previous value. */
   const char *const *inputs;
   const tufa_option *options; /* its constants: numbers, integers, flags and choices */
@@ -22,6 +22,7 @@ typedef struct tufa_law {
   tufa_shape shape;
   /* It must depend on its arguments alone. */
   tufa_status (*apply)(const void *constants, const tufa_batch *batch);
+  const tufa_shape *input_shapes; /* [input]; null if all are scalars */
 } tufa_law;
 
 /* Exports a law under a name. */
@@ -33,8 +34,14 @@ typedef struct tufa_law {
     static const char *const names[] = {__VA_ARGS__, nullptr};                                     \
     return names;                                                                                  \
   }()
+#define TUFA_SHAPES(...)                                                                           \
+  [] {                                                                                             \
+    static const tufa_shape shapes[] = {__VA_ARGS__};                                              \
+    return shapes;                                                                                 \
+  }()
 #else
 #define TUFA_INPUTS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define TUFA_SHAPES(...) ((const tufa_shape[]){__VA_ARGS__})
 #endif
 
 #endif

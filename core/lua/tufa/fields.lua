@@ -150,4 +150,16 @@ function fields.rate(of)
   return memory("rate", of)
 end
 
+--- The derivative of a field with respect to a number that it reads, at first hand or through laws.
+---@param of tufa.Field
+---@param by string a field's name, or a component's
+---@return tufa.Field
+function fields.derivative(of, by)
+  if of == nil then
+    native.fail "tufa.derivative needs a field"
+  end
+  check.type(by, "string", "what tufa.derivative is taken by")
+  return tagged("derivative", { of, by })
+end
+
 return fields

@@ -42,6 +42,7 @@ local tufa = {
   previous = fields.previous,
   extrapolated = fields.extrapolated,
   rate = fields.rate,
+  derivative = fields.derivative,
   named_law = require "tufa.named_law",
 }
 

@@ -6,6 +6,7 @@
 --- path. Each captured variable and table entry that it relies on becomes a guard, and the law is
 --- compiled again when one changes.
 local Graph = require "tufa.compile.graph"
+local List = require "tufa.compile.list"
 local handlers = require "tufa.compile.opcodes"
 local read_bytecode = require "tufa.compile.bytecode"
 
@@ -19,13 +20,8 @@ local MOST_STEPS, DEEPEST = 3000, 60
 ---@field pc integer
 ---@field top integer?
 
---- The law's argument, or a vector, tensor or row within it.
----@class tufa.Input
----@field number integer?
----@field rank integer?
----@field side integer?
----@field offset integer?
-local Input = {}
+--- Stands for the law's argument.
+local ARGUMENT = {}
 
 ---@class tufa.Trace
 ---@field graph tufa.Graph
@@ -62,22 +58,19 @@ function Trace:upvalue(frame, number)
   return self:guard(frame.closure, number + 1, (select(2, debug.getupvalue(frame.closure, number + 1))))
 end
 
----@param input tufa.Input
----@param key any
----@return tufa.Input|tufa.Node
-function Trace:index_input(input, key)
-  local part
-  if input.number then
-    Graph.require(math.type(key) == "integer" and key >= 1 and key <= input.side)
-    part = {
-      number = input.number, rank = input.rank - 1, side = input.side, offset = input.offset * input.side + key - 1,
-    }
-  else
-    local facts = self.inputs[key]
-    Graph.require(facts)
-    part = { number = facts[1], rank = facts[2], side = facts[3], offset = 0 }
+--- An input, or the part of it that is at `offset` among those of its rank.
+---@param number integer
+---@param rank integer
+---@param side integer
+---@param offset integer
+---@return tufa.List|tufa.Node
+function Trace:input(number, rank, side, offset)
+  if rank == 0 then
+    return self.graph:emit { "input", number, offset }
   end
-  return part.rank > 0 and setmetatable(part, Input) or self.graph:emit { "input", part.number, part.offset }
+  return List.new(side, function(position)
+    return self:input(number, rank - 1, side, offset * side + position - 1)
+  end, true)
 end
 
 ---@param container any
@@ -86,8 +79,13 @@ end
 function Trace:index(container, key)
   Graph.require(type(container) == "table" and not Graph.is_node(container))
   Graph.require(type(key) == "string" or math.type(key) == "integer")
-  if rawequal(getmetatable(container), Input) then
-    return self:index_input(container, key)
+  if rawequal(container, ARGUMENT) then
+    Graph.require(self.inputs[key])
+    local number, rank, side = table.unpack(self.inputs[key])
+    return self:input(number, rank, side, 0)
+  elseif List.is(container) then
+    Graph.require(math.type(key) and container[key])
+    return container[key]
   end
   -- An absent entry may be, or become, a matter for a metatable.
   Graph.require(rawget(container, key) ~= nil)
@@ -163,7 +161,7 @@ function Trace:fork(frame, condition, pc_if_true, pc_if_false)
   end
   Graph.require(a.n == b.n)
   for position = 1, a.n do
-    a[position] = self.graph:select(condition, a[position], b[position])
+    a[position] = List.select(self.graph, condition, a[position], b[position])
   end
   return a
 end
@@ -214,20 +212,21 @@ local keepers = setmetatable({}, { __mode = "k" })
 
 ---@param law function
 ---@param inputs table<string, integer[]>
----@return table[] code, integer? result, integer? unsure, any[] guards, table keeper
-return function(law, inputs)
+---@param output integer[] the same facts of its result
+---@return table[] code, integer[]? results, integer? unsure, any[] guards, table keeper
+return function(law, inputs, output)
   local graph = Graph.new()
   local trace = setmetatable({
     graph = graph, inputs = inputs, guards = {}, guard_count = 0, guarded = {}, path = 1.0, steps = 0, depth = 0,
   }, Trace)
   keepers[law] = keepers[law] or {}
-  local compiled, result = pcall(function()
-    return graph:register(trace:call(law, table.pack(setmetatable({}, Input)))[1])
+  local compiled, results = pcall(function()
+    return List.flatten(graph, trace:call(law, table.pack(ARGUMENT))[1], output[2], output[3], {})
   end)
   if not compiled then
     return {}, nil, nil, {}, keepers[law]
   end
   local unsure = trace.unsure and graph:register(trace.unsure)
-  drop_unused(graph.code, { result, unsure })
-  return graph.code, result, unsure, trace.guards, keepers[law]
+  drop_unused(graph.code, { unsure or results[1], table.unpack(results) })
+  return graph.code, results, unsure, trace.guards, keepers[law]
 end

@@ -8,6 +8,7 @@
 --- The names and operands are those of Lua's lopcodes.h: R[n] is a register, K[n] a constant, and
 --- `pc` already points at the next instruction. An opcode with no handler is left to the interpreter.
 local Graph = require "tufa.compile.graph"
+local List = require "tufa.compile.list"
 
 ---@class tufa.Instruction
 ---@field A integer
@@ -28,7 +29,7 @@ local OPCODES = [[
   ADDI ADDK SUBK MULK MODK POWK DIVK IDIVK BANDK BORK BXORK SHRI SHLI
   ADD SUB MUL MOD POW DIV IDIV BAND BOR BXOR SHL SHR MMBIN MMBINI MMBINK UNM BNOT NOT LEN CONCAT
   CLOSE TBC JMP EQ LT LE EQK EQI LTI LEI GTI GEI TEST TESTSET
-  CALL TAILCALL RETURN RETURN0 RETURN1 FORLOOP FORPREP
+  CALL TAILCALL RETURN RETURN0 RETURN1 FORLOOP FORPREP TFORPREP TFORCALL TFORLOOP SETLIST
 ]]
 
 ---@type table<string, tufa.Handler>
@@ -89,7 +90,7 @@ end
 ---@return tufa.Handler
 local function arithmetic(name, right_operand)
   return function(trace, frame, i)
-    frame.R[i.A] = trace.graph:binary(name, frame.R[i.B], right_operand(frame, i))
+    frame.R[i.A] = List.binary(trace.graph, name, frame.R[i.B], right_operand(frame, i))
     skip_next(frame)
   end
 end
@@ -99,7 +100,10 @@ for _, name in ipairs { "add", "sub", "mul", "pow", "div" } do
   op[name:upper() .. "K"] = arithmetic(name, function(frame, i) return frame.K[i.C] end)
 end
 op.ADDI = arithmetic("add", function(_, i) return signed(i.C) end)
-op.UNM = sets(function(trace, frame, i) return trace.graph:negate(frame.R[i.B]) end)
+op.UNM = sets(function(trace, frame, i)
+  local operand = frame.R[i.B]
+  return List.is(operand) and List.binary(trace.graph, "mul", operand, -1) or trace.graph:negate(operand)
+end)
 op.NOT = sets(function(_, frame, i) return not frame.R[i.B] end)
 
 -- Branches
@@ -171,6 +175,20 @@ function op.TAILCALL(trace, frame, i) return trace:call(frame.R[i.A], registers(
 function op.RETURN(_, frame, i) return registers(frame, i.A, i.B) end
 function op.RETURN0() return table.pack() end
 function op.RETURN1(_, frame, i) return table.pack(frame.R[i.A]) end
+
+-- Lists. A constructor makes an empty table, and then stores the registers after it. The list is made
+-- anew at that point, so that the two sides of a branch within the constructor do not share it.
+
+function op.NEWTABLE(_, frame, i)
+  frame.R[i.A] = setmetatable({}, List)
+  skip_next(frame)
+end
+
+function op.SETLIST(_, frame, i)
+  Graph.require(i.C == 0 and not i.k)
+  local count = i.B == 0 and frame.top - i.A or i.B
+  frame.R[i.A] = List.new(count, function(position) return frame.R[i.A + position] end)
+end
 
 -- Loops, which are unrolled. From A on, the registers hold the index, the limit, the step, and the
 -- copy of the index that the body sees.
