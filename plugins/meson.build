@@ -1,8 +1,8 @@
 # Each plugin sees the public headers and nothing else, like anyone else's.
 plugin_sources = {
-  'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c', 'stress.c'],
+  'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c', 'springs.c', 'stress.c'],
   'mixed-darcy': ['plugin.c', 'hybrid.c', 'solve.c', 'storage.c', 'point_values.c',
-    'boundary.c', 'closed_bodies.c', 'wells.c', 'well_path.c'],
+    'boundary.c', 'linear_law.c', 'closed_bodies.c', 'wells.c', 'well_path.c'],
   'eg-transport': ['plugin.c', 'solute.c'],
   'calcite-chemistry': ['plugin.c'],
   'geochemistry': ['plugin.c', 'speciation.c', 'cells.c', 'waters.c', 'kinetics.c'],

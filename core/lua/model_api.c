@@ -3,6 +3,7 @@
 #include "lua/binding.h"
 #include "output/summary.h"
 #include "schedule/review.h"
+#include "schedule/start.h"
 
 #define MODEL_KEY "tufa.model"
 

@@ -184,11 +184,22 @@ static bool others_changed_inputs(tufa_instance *self) {
   return changed;
 }
 
-tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran) {
-  if (!self->plugin->equilibrate || !ranks_any(others_changed_inputs(self) || first))
+bool instance_is_unsettled(const tufa_instance *self) {
+  if (!self->plugin->is_implicit)
+    return false;
+  bool changed = false;
+  for (const bound_input *input = self->inputs.items;
+       input < self->inputs.items + self->inputs.count && !changed; input++)
+    changed = !input->is_passive && field_stamp(input->field) > self->solve_stamp;
+  return ranks_any(changed);
+}
+
+tufa_status instance_equilibrate(tufa_instance *self, bool must, bool *ran) {
+  if (!self->plugin->equilibrate || !ranks_any(others_changed_inputs(self) || must))
     return TUFA_OK;
   PROFILE(self->name, "equilibrate");
   *ran = true;
+  self->solve_stamp = self->model->fields->counter;
   TUFA_TRY(update_inputs(self));
   SCRATCH_POOL(scratch);
   uint64_t *stamps = NEW(&scratch, uint64_t, self->stored.count);
@@ -249,9 +260,9 @@ tufa_status instance_advance(tufa_instance *self, const interval *span) {
   PROFILE(self->name, "advance");
   self->step = record_step(self, span);
   TUFA_TRY(update_inputs(self));
-  const uint64_t before = self->model->fields->counter;
+  self->solve_stamp = self->model->fields->counter;
   TUFA_TRY(hook_call(self, HOOK_ADVANCE, &self->step));
-  instance_share(self, before);
+  instance_share(self, self->solve_stamp);
   return TUFA_OK;
 }
 

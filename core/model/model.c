@@ -130,29 +130,6 @@ tufa_status model_check(model *m) {
   return TUFA_OK;
 }
 
-static tufa_status equilibrate(model *m) {
-  bool ran = true;
-  /* Enough passes for a change to reach every plugin, whatever their order. */
-  for (int pass = 0; ran && pass <= m->instances.count; pass++) {
-    ran = false;
-    for (int i = 0; i < m->instances.count; i++)
-      TUFA_TRY(instance_equilibrate(m->instances.items[i], pass == 0, &ran));
-  }
-  return model_conclude_step(m);
-}
-
-tufa_status model_start(model *m) {
-  TUFA_TRY(model_check(m));
-  if (m->phase == MODEL_STARTED)
-    return TUFA_OK;
-  m->phase = MODEL_BROKEN;
-  TUFA_TRY(ranks_agree(without_retry(equilibrate(m), TUFA_FAILED)));
-  m->phase = MODEL_STARTED;
-  m->start_stamp = m->fields->counter;
-  field_set_share_reads(m->fields);
-  return TUFA_OK;
-}
-
 void model_set_clock(model *m, double time, double dt) {
   *tufa_write(m->fields->time) = time;
   *tufa_write(m->fields->dt) = dt;
@@ -217,7 +194,8 @@ void model_archive(model *m, archive *a) {
   memories_archive(m->fields, a);
   for (int i = 0; i < m->solvers.count; i++) {
     archive_enter(a, "solvers/%s", m->solvers.items[i].name);
-    solver_archive(m->solvers.items[i].solver, a);
+    if (archive_has(a, "solves")) /* the release that wrote it may have had fewer systems */
+      solver_archive(m->solvers.items[i].solver, a);
   }
   if (!archive_is_loading(a))
     return;

@@ -18,7 +18,7 @@ typedef struct bound_input {
   tufa_field *field;
   const tufa_group *faces; /* if it is boundary data */
   const char *unit;
-  bool on_demand;
+  bool on_demand, is_passive;
   uint64_t seen; /* by the last `equilibrate` */
 } bound_input;
 
@@ -47,6 +47,8 @@ struct tufa_instance {
   tufa_field *steps;        /* the start, length and usable history of each of its recent steps */
   tufa_field *make_up_time; /* in which the remainders of its steps so far are to be made up */
   tufa_step step;
+  uint64_t solve_stamp; /* of the fields, when its latest `equilibrate` or `advance` began */
+  LIST(struct tufa_scalar *) scalars; /* of <tufa/advection.h> */
   bool is_scheduled;
   bool is_solved_at_start; /* `equilibrate` has changed one of its unknowns */
 };
@@ -111,9 +113,6 @@ tufa_status model_add(model *m, const char *plugin, const value *options, tufa_i
 /* Checks everything that can be checked without solving. The model takes no more plugins. */
 tufa_status model_check(model *m);
 
-/* Checks the model if need be, and solves for the state at time 0. */
-tufa_status model_start(model *m);
-
 /* A step is begun, advanced by stages, concluded, and then accepted or rolled back. */
 tufa_status model_begin_step(model *m, double end);
 tufa_status model_conclude_step(model *m);
@@ -141,7 +140,8 @@ void model_archive(model *m, archive *a);
 /* A stretch of time for a stage to cross. */
 typedef struct interval {
   double start, end;
-  long serial; /* differs for each attempt at a step or substep */
+  long serial;      /* differs for each attempt at a step or substep */
+  bool is_iterated; /* it will be crossed again, until the stages agree */
 } interval;
 
 /* Instances */
@@ -153,8 +153,11 @@ tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, t
 tufa_status instance_bind(tufa_instance *self);
 tufa_status instance_prepare(tufa_instance *self);
 
-/* Runs `equilibrate` if it has not run, or if another plugin has since changed an input. */
-tufa_status instance_equilibrate(tufa_instance *self, bool first, bool *ran);
+/* Runs `equilibrate` if it must, or if another plugin has since changed an input. */
+tufa_status instance_equilibrate(tufa_instance *self, bool must, bool *ran);
+
+/* Collective. Whether it is implicit, and an input has changed since its latest solve began. */
+bool instance_is_unsettled(const tufa_instance *self);
 
 /* Extrapolates its TUFA_ITERATED fields to the end of the span, unless it has been there. */
 void instance_predict(tufa_instance *self, const interval *span);

@@ -21,6 +21,25 @@ const char *tufa_format(tufa_instance *self, const char *format, ...) {
   return text;
 }
 
+tufa_points tufa_face_points(tufa_instance *self, const tufa_group *faces, const tufa_rule *rule) {
+  const tufa_mesh *view = tufa_mesh_of(self);
+  const int dim = view->dim, count = faces->count * rule->count;
+  int *cells = TUFA_NEW(self, int, count);
+  double *lambda = TUFA_NEW(self, double, (size_t)count * (dim + 1));
+  for (int p = 0; p < count; p++) {
+    const int face = faces->members[p / rule->count];
+    cells[p] = view->face_cells[2 * face];
+    for (int k = 0; k < dim; k++)
+      lambda[p * (dim + 1) + tufa_side_vertex(view->face_sides[2 * face], k)] =
+          rule->points[p % rule->count * dim + k];
+  }
+  return (tufa_points){count, cells, lambda};
+}
+
+tufa_points tufa_cell_points(const tufa_instance *self) {
+  return (tufa_points){tufa_mesh_of(self)->cell_count, self->model->fields->all_cells};
+}
+
 /* Checkpoints store a field under its name, so a name that is taken gets a number. */
 static const char *unused_name(const tufa_instance *self, const char *name) {
   const size_t length = strlen(name);
@@ -74,6 +93,12 @@ tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, t
 tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input) {
   tufa_field *link = field_find(self->model->fields, input->name);
   return link ? instance_add_input(self, input, link, NULL) : NULL;
+}
+
+void tufa_mark_passive(tufa_instance *self, const tufa_field *input) {
+  for (int i = 0; i < self->inputs.count; i++)
+    if (self->inputs.items[i].field == input)
+      self->inputs.items[i].is_passive = true;
 }
 
 tufa_status tufa_create_region(tufa_instance *self, const tufa_group *cells) {

@@ -63,7 +63,7 @@ int carried_begin_mixing(carried_fields *c) {
       continue;
     if (!f->origin) {
       f->origin = NEW(owner, double, f->field->size);
-      f->last = NEW(owner, double, f->field->size);
+      f->kept = NEW(owner, double, f->field->size);
     }
     memcpy(f->origin, f->field->levels[0], f->field->size * sizeof(double));
     size += f->field->size;
@@ -71,12 +71,10 @@ int carried_begin_mixing(carried_fields *c) {
   return size;
 }
 
-void carried_pack(carried_fields *c, double *x) {
-  for (carried_field *f = c->outputs.items; f < c->outputs.items + c->outputs.count; f++)
-    for (int i = 0; f->is_carried && i < f->field->size; i++) {
-      f->last[i] = f->field->levels[0][i];
-      *x++ = f->unit > 0 ? (f->last[i] - f->origin[i]) / f->unit : 0;
-    }
+void carried_pack(const carried_fields *c, double *x) {
+  for (const carried_field *f = c->outputs.items; f < c->outputs.items + c->outputs.count; f++)
+    for (int i = 0; f->is_carried && i < f->field->size; i++)
+      *x++ = f->unit > 0 ? (f->field->levels[0][i] - f->origin[i]) / f->unit : 0;
 }
 
 void carried_unpack(const carried_fields *c, const double *x) {
@@ -88,8 +86,14 @@ void carried_unpack(const carried_fields *c, const double *x) {
   }
 }
 
+void carried_keep(carried_fields *c) {
+  for (carried_field *f = c->outputs.items; f < c->outputs.items + c->outputs.count; f++)
+    if (f->is_carried)
+      memcpy(f->kept, f->field->levels[0], f->field->size * sizeof(double));
+}
+
 void carried_restore(const carried_fields *c) {
   for (const carried_field *f = c->outputs.items; f < c->outputs.items + c->outputs.count; f++)
     if (f->is_carried)
-      memcpy(tufa_write(f->field), f->last, f->field->size * sizeof(double));
+      memcpy(tufa_write(f->field), f->kept, f->field->size * sizeof(double));
 }

@@ -7,7 +7,7 @@
 typedef struct carried_field {
   tufa_field *field;
   bool is_carried;
-  double *origin, *last; /* its nodes when acceleration began, and after the latest sweep */
+  double *origin, *kept; /* its nodes when acceleration began, and after its best sweep */
   double unit;           /* the size of its changes, to weigh all alike; 0 if it is not mixed */
 } carried_field;
 
@@ -26,8 +26,9 @@ void carried_find(carried_fields *c);
 int carried_begin_mixing(carried_fields *c);
 
 /* Between the fields and one vector. */
-void carried_pack(carried_fields *c, double *x);
+void carried_pack(const carried_fields *c, double *x);
 void carried_unpack(const carried_fields *c, const double *x);
 
-/* Back to the state that was last packed. */
+/* Keeps the present state, and goes back to it. */
+void carried_keep(carried_fields *c);
 void carried_restore(const carried_fields *c);

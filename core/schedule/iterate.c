@@ -20,6 +20,7 @@ static const double usual_tolerances[] = {1e-5, 1e-6};
 enum { USUAL_DEPTH = 10 };       /* of Anderson's mix */
 enum { PATIENCE = 12 };          /* sweeps with no new best, after which an iteration has stalled */
 static const double SLOW = 0.15; /* the contraction ρ from which acceleration pays */
+static const double ASTRAY = 2;
 
 /* The state of one step's iteration. */
 typedef struct course {
@@ -27,8 +28,18 @@ typedef struct course {
   const gauge *worst;
   double movement, best_movement; /* of the worst field, over its change */
   double contraction;             /* ρ, as the plain sweeps have shown it */
-  bool is_mixing, mixing_failed, is_done;
+  bool is_mixing, is_done;
+  int pause,
+      mixes_from; /* plain sweeps after a mix has gone astray, and the sweep that ends them */
 } course;
+
+/* One go of Anderson's method. A miss is how far a sweep moves the state that it is given. */
+typedef struct mixing {
+  int sweeps;
+  double least_miss;
+  double growth; /* of the miss in a plain sweep, or 1 if it shrinks */
+  bool is_astray;
+} mixing;
 
 typedef struct iterate {
   stage base;
@@ -43,8 +54,9 @@ typedef struct iterate {
   anderson *accelerator;
   int accelerator_size;
 
-  const interval *span;
+  interval span;
   course now;
+  mixing mix;
 } iterate;
 
 static const char *const measures[] = {"change", "value", NULL};
@@ -137,7 +149,7 @@ static tufa_status give_up(iterate *self) {
   if (!self->watch || self->watched.movement_over_value >= self->tolerance)
     return error_at(TUFA_ERROR(TUFA_RETRY, "%s", cause), self->place);
   warn_tentatively(self->place, "%s: at t = %.6g s, %s; raise max_sweeps, or shorten the steps",
-                   self->place, self->span->end, cause);
+                   self->place, self->span.end, cause);
   now->is_done = true;
   return TUFA_OK;
 }
@@ -164,7 +176,7 @@ static tufa_status sweep(iterate *self) {
     TUFA_TRY(start_sweep(self));
   self->now.sweeps++;
   self->base.model->counts.sweeps++;
-  TUFA_TRY(stage_advance_children(&self->base, self->span));
+  TUFA_TRY(stage_advance_children(&self->base, &self->span));
   if (is_first)
     carried_find(&self->carried);
   return is_first ? TUFA_OK : judge(self);
@@ -172,26 +184,58 @@ static tufa_status sweep(iterate *self) {
 
 /* Accelerating */
 
+static double distance(int size, const double *a, const double *b) {
+  double sum = 0;
+  for (int i = 0; i < size; i++)
+    sum += (a[i] - b[i]) * (a[i] - b[i]);
+  ranks_reduce(TUFA_REDUCE_SUM, 1, &sum);
+  return sqrt(sum);
+}
+
+/* The first two sweeps are plain. After those, a linear map would miss by no more than a plain
+ * sweep from the best state, so a far greater miss shows that the mix has left its range. */
+static void note_miss(iterate *self, double miss) {
+  mixing *mix = &self->mix;
+  if (++mix->sweeps == 2)
+    mix->growth = fmax(miss / mix->least_miss, 1);
+  mix->is_astray = mix->sweeps > 2 && miss > ASTRAY * mix->growth * mix->least_miss;
+  if (miss < mix->least_miss) {
+    mix->least_miss = miss;
+    carried_keep(&self->carried);
+  }
+}
+
 /* A mix that has stalled starts anew. */
 static tufa_status sweep_as_map(void *context, const double *x, double *g, bool *ends) {
   iterate *self = context;
   carried_unpack(&self->carried, x);
   TUFA_TRY(sweep(self));
   carried_pack(&self->carried, g);
+  note_miss(self, distance(self->accelerator_size, x, g));
   const int since_best = self->now.sweeps - self->now.best_sweep;
-  *ends = self->now.is_done || (has_stalled(&self->now) && since_best % PATIENCE == 0);
+  const bool starts_anew = has_stalled(&self->now) && since_best % PATIENCE == 0;
+  *ends = self->now.is_done || self->mix.is_astray || starts_anew;
   return TUFA_OK;
 }
 
 static bool should_mix(const iterate *self) {
   const course *now = &self->now;
-  if (now->is_done || now->mixing_failed || now->sweeps < 2)
+  if (now->is_done || now->sweeps < 2 || now->sweeps < now->mixes_from)
     return false;
   return isnan(self->anderson) ? now->contraction > SLOW : self->anderson > 0;
 }
 
-/* A mixed state may be one that a law cannot take. Plain sweeps then go on from the last real one.
- */
+/* Plain sweeps go on from the best state, and for twice as long each time. */
+static void pause_mixing(iterate *self) {
+  course *now = &self->now;
+  carried_restore(&self->carried);
+  now->pause = now->pause ? 2 * now->pause : 2;
+  now->mixes_from = now->sweeps + now->pause;
+  now->is_mixing = false;
+  now->movement = 0;
+}
+
+/* A mixed state may be one that a law cannot take. */
 static tufa_status mix(iterate *self) {
   const int size = carried_begin_mixing(&self->carried);
   if (size == 0)
@@ -201,30 +245,76 @@ static tufa_status mix(iterate *self) {
     TUFA_TRY(anderson_create(&self->base.model->memory, size, depth, &self->accelerator));
   self->accelerator_size = size;
   carried_pack(&self->carried, anderson_start(self->accelerator));
+  carried_keep(&self->carried);
   self->now.is_mixing = true;
+  self->mix = (mixing){.least_miss = INFINITY};
   const tufa_status status = ranks_agree(anderson_iterate(self->accelerator, sweep_as_map, self));
-  if (status != TUFA_RETRY || self->now.sweeps >= self->max_sweeps)
+  const bool has_failed = status == TUFA_RETRY && self->now.sweeps < self->max_sweeps;
+  const bool is_astray = status == TUFA_OK && self->mix.is_astray && !self->now.is_done;
+  if (!has_failed && !is_astray)
     return status;
-  self->now.mixing_failed = true;
-  carried_restore(&self->carried);
+  pause_mixing(self);
   return TUFA_OK;
 }
 
-static tufa_status advance(stage *base, const interval *span) {
-  iterate *self = (iterate *)base;
-  self->span = span;
+static void begin(iterate *self, const interval *span) {
+  self->span = *span;
+  self->span.is_iterated = true;
   self->now = (course){.best_movement = INFINITY};
-  if (self->watch && self->gauged_serial != span->serial)
-    TUFA_TRY(gauge_start_step(&self->watched));
-  self->gauged_serial = span->serial;
-  for (int i = 0; i < base->instances.count; i++)
-    instance_predict(base->instances.items[i], span);
+}
+
+static tufa_status sweep_until_done(iterate *self) {
   while (!self->now.is_done) {
     TUFA_TRY(sweep(self));
     if (should_mix(self))
       TUFA_TRY(mix(self));
   }
   return TUFA_OK;
+}
+
+static tufa_status advance(stage *base, const interval *span) {
+  iterate *self = (iterate *)base;
+  begin(self, span);
+  if (self->watch && self->gauged_serial != span->serial)
+    TUFA_TRY(gauge_start_step(&self->watched));
+  self->gauged_serial = span->serial;
+  for (int i = 0; i < base->instances.count; i++)
+    instance_predict(base->instances.items[i], span);
+  return sweep_until_done(self);
+}
+
+tufa_status iteration_go_on(stage *iteration, const interval *span) {
+  iterate *self = (iterate *)iteration;
+  begin(self, span);
+  self->now.sweeps = 1;
+  iteration->model->counts.sweeps++;
+  carried_find(&self->carried);
+  return sweep_until_done(self);
+}
+
+/* Making one */
+
+static void complete(iterate *self, const char *place) {
+  model *m = self->base.model;
+  self->base.advance = advance;
+  self->place = pool_text(&m->memory, place);
+  if (isnan(self->tolerance))
+    self->tolerance = usual_tolerances[self->relative_to];
+  self->tolerance *= model_tightening(m);
+  self->carried = carried_create(&self->base);
+  self->gauges = NEW(&m->memory, gauge, self->carried.outputs.count);
+  for (int f = 0; f < self->carried.outputs.count; f++)
+    self->gauges[f].field = self->carried.outputs.items[f].field;
+}
+
+stage *iteration_around(stage *inner, const char *place) {
+  pool *owner = &inner->model->memory;
+  iterate *self = NEW(owner, iterate, 1);
+  self->base = (stage){.model = inner->model, .instances = inner->instances};
+  *APPEND(owner, self->base.children) = inner;
+  options_read(&(option_reader){owner}, options, NULL, self); /* the defaults cannot fail */
+  complete(self, place);
+  return &self->base;
 }
 
 static tufa_status check_options(const iterate *self) {
@@ -241,17 +331,9 @@ static tufa_status check_options(const iterate *self) {
 tufa_status iterate_from_value(model *m, const value *v, stage **made) {
   TUFA_TRY(stage_create(m, v, sizeof(iterate), made));
   iterate *self = (iterate *)*made;
-  self->base.advance = advance;
-  self->place = pool_text(&m->memory, v->place);
   TUFA_TRY(options_read(&(option_reader){&m->memory, .takes_items = true}, options, v, self));
   TUFA_TRY(check_options(self));
-  if (isnan(self->tolerance))
-    self->tolerance = usual_tolerances[self->relative_to];
-  self->tolerance *= model_tightening(m);
-  self->carried = carried_create(&self->base);
-  self->gauges = NEW(&m->memory, gauge, self->carried.outputs.count);
-  for (int f = 0; f < self->carried.outputs.count; f++)
-    self->gauges[f].field = self->carried.outputs.items[f].field;
+  complete(self, v->place);
   if (!self->watch)
     return TUFA_OK;
   TUFA_TRY(field_from_value(m->fields, &m->memory, self->watch, &self->watched.field));

@@ -12,6 +12,7 @@
 #include "schedule/checkpoint.h"
 #include "schedule/progress.h"
 #include "schedule/review.h"
+#include "schedule/start.h"
 
 typedef struct run {
   step_limits limits; /* first, so that its members' offsets serve here too */

@@ -44,12 +44,25 @@ tufa_status stage_create(model *m, const value *v, size_t size, stage **made) {
   return TUFA_OK;
 }
 
-static tufa_status advance_plugin(stage *self, const interval *span) {
-  return instance_advance(self->instances.items[0], span);
+typedef struct plugin_stage {
+  stage base;
+  stage *iteration; /* made when it is first needed */
+} plugin_stage;
+
+/* Only the plugin has run, so an input that has changed is a law of its outputs. */
+static tufa_status advance_plugin(stage *base, const interval *span) {
+  plugin_stage *self = (plugin_stage *)base;
+  tufa_instance *instance = base->instances.items[0];
+  TUFA_TRY(instance_advance(instance, span));
+  if (span->is_iterated || !instance_is_unsettled(instance))
+    return TUFA_OK;
+  if (!self->iteration)
+    self->iteration = iteration_around(base, instance->place);
+  return iteration_go_on(self->iteration, span);
 }
 
 static tufa_status plugin_from_value(model *m, const value *v, stage **made) {
-  *made = allocate(m, sizeof(stage));
+  *made = allocate(m, sizeof(plugin_stage));
   (*made)->advance = advance_plugin;
   for (int i = 0; i < m->instances.count; i++)
     if (m->instances.items[i] == v->handle) {

@@ -4,6 +4,7 @@
 #include "model/model.h"
 
 typedef struct stage stage;
+typedef LIST(tufa_instance *) instance_list;
 
 struct stage {
   model *model;
@@ -11,8 +12,8 @@ struct stage {
   /* Undoes what model_roll_back cannot. May be null. */
   void (*abandon)(stage *self, const interval *span);
   LIST(stage *) children;
-  LIST(tufa_instance *) instances; /* all that lie below */
-  bool has_function;               /* it is one, or one lies below */
+  instance_list instances; /* all that lie below */
+  bool has_function;       /* it is one, or one lies below */
 };
 
 /* A plugin, a function, or a table from sequence, iterate or subcycle. A list is a sequence. */
@@ -30,4 +31,11 @@ tufa_status stage_advance_children(stage *self, const interval *span);
 long next_interval_serial(void);
 
 tufa_status iterate_from_value(model *m, const value *v, stage **made);
+
+/* An iteration of one stage with the usual options, and its sweeps once the stage has made the
+ * first.
+ */
+stage *iteration_around(stage *inner, const char *place);
+tufa_status iteration_go_on(stage *iteration, const interval *span);
+
 tufa_status subcycle_from_value(model *m, const value *v, stage **made);

@@ -21,6 +21,14 @@ void bounds_start(tufa_scalar *s, const double *initial) {
   share_bounds(s->equation->mesh, bounds);
 }
 
+/* A rate of gain − loss · c drives c toward the value at which it stops. */
+static void widen_by_rate(double *bounds, double gain, double loss) {
+  if (loss > 0)
+    widen(bounds, gain / loss);
+  else if (gain != 0)
+    widen(bounds, gain * INFINITY);
+}
+
 static void widen_by_cells(const tufa_scalar *s, const tufa_scalar_data *data, double *bounds) {
   const tufa_equation *e = s->equation;
   const double *old = tufa_level(s->values, 1), *theta = tufa_level(e->capacity, 1);
@@ -30,8 +38,8 @@ static void widen_by_cells(const tufa_scalar *s, const tufa_scalar_data *data, d
       widen(bounds, eg_cell_mean(e->mesh, old, cell) + data->gain[cell] / theta[cell]);
     if (data->injected && injection[cell] > 0)
       widen(bounds, data->injected[cell]);
-    if (data->source && data->source[cell] != 0)
-      widen(bounds, data->source[cell] * INFINITY);
+    if (data->source)
+      widen_by_rate(bounds, data->source[cell], s->own.loss ? s->own.loss[cell] : 0);
     if (e->decay[cell] > 0)
       widen(bounds, 0);
   }
@@ -41,11 +49,14 @@ static void widen_by_boundaries(const tufa_scalar *s, const tufa_scalar_data *da
                                 double *bounds) {
   const tufa_equation *e = s->equation;
   const int dim = e->mesh->dim;
-  for (int point = 0; point < dim * e->mesh->boundary_face_count; point++)
+  for (int point = 0; point < dim * e->mesh->boundary_face_count; point++) {
     if (e->entry_load[point * (dim + 2) + dim + 1] > 0)
       widen(bounds, data->boundary[point]);
+    if (s->own.entry)
+      widen_by_rate(bounds, s->own.entry[point], s->own.transfer[point]);
+  }
   for (int k = 0; s->conditions && k < s->conditions->spec.boundary.count; k++) {
-    const tufa_scalar_boundary *all = s->conditions->spec.boundary.entries;
+    const tufa_flux_boundary *all = s->conditions->boundaries;
     for (int end = 0; end < 2 && all[k].fixed && all[k].entry.faces->count; end++)
       widen(bounds, s->conditions->boundary_ranges[k][end]);
   }

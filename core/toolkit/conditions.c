@@ -33,24 +33,34 @@ static tufa_status find_initial_range(tufa_conditions *c) {
   return TUFA_OK;
 }
 
+static const char *fault_of(const tufa_flux_boundary *b) {
+  if (b->transfer && !b->fixed)
+    return "has a transfer coefficient, so it needs the value outside";
+  if (b->flux && b->fixed && !b->transfer)
+    return "has a fixed value, so it can take no flux";
+  if (b->inflow ? b->fixed != NULL : !b->fixed && !b->flux)
+    return "needs exactly one of an inflow and a fixed value, or else a flux";
+  return NULL;
+}
+
 static tufa_status prepare_boundaries(tufa_conditions *c) {
   const tufa_mesh *mesh = c->mesh;
   const double *initial = tufa_cells(c->spec.initial);
   for (int point = 0; point < mesh->dim * mesh->boundary_face_count; point++)
     c->at_boundary[point] =
         initial[mesh->face_cells[2 * (mesh->interior_face_count + point / mesh->dim)]];
-  const tufa_scalar_boundary *all = c->spec.boundary.entries;
-  for (const tufa_scalar_boundary *b = all; b < all + c->spec.boundary.count; b++) {
-    if (!b->inflow == !b->fixed)
-      return tufa_blame(&b->entry, TUFA_ERROR(TUFA_INVALID,
-                                              "the boundary '%s' needs exactly one "
-                                              "of an inflow and a fixed value",
-                                              b->entry.name));
+  for (int k = 0; k < c->spec.boundary.count; k++) {
+    const tufa_flux_boundary *b = &c->boundaries[k];
+    if (fault_of(b))
+      return tufa_blame(
+          &b->entry, TUFA_ERROR(TUFA_INVALID, "the boundary '%s' %s", b->entry.name, fault_of(b)));
     for (int i = 0; i < b->entry.faces->count; i++) {
       const int number = b->entry.faces->members[i] - mesh->interior_face_count;
-      c->is_given[number] = true;
-      c->fixed[number] = b->fixed != NULL;
+      c->is_given[number] = b->inflow || b->fixed;
+      c->fixed[number] = b->fixed && !b->transfer;
     }
+    if (passes_flux(b))
+      c->points[k] = tufa_face_points(c->instance, b->entry.faces, tufa_rule_of(mesh->dim - 1, 2));
   }
   return TUFA_OK;
 }
@@ -68,24 +78,22 @@ static tufa_status prepare_wells(tufa_conditions *c) {
   return TUFA_OK;
 }
 
-tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_spec *spec,
-                                   tufa_conditions **made) {
+tufa_status tufa_create_flux_conditions(tufa_instance *self, const tufa_conditions_spec *spec,
+                                        double scale, tufa_conditions **made) {
   const tufa_mesh *mesh = tufa_mesh_of(self);
   const int faces = mesh->boundary_face_count, points = mesh->dim * faces;
   tufa_conditions *c = *made = TUFA_NEW(self, tufa_conditions, 1);
-  *c = (tufa_conditions){
-      .instance = self,
-      .mesh = mesh,
-      .spec = *spec,
-      .fixed = TUFA_NEW(self, bool, faces),
-                        .is_given = TUFA_NEW(self, bool, faces),
-                            .injects_given = TUFA_NEW(self, bool, mesh->cell_count),
-                                .at_boundary = TUFA_NEW(self, double, points),
-                                    .injected = TUFA_NEW(self, double, mesh->cell_count),
-                                        .samples = TUFA_NEW(self, double, points + mesh->cell_count),
-                                            .seen = TUFA_NEW(self, uint64_t, spec->boundary.count),
-                                                             .well_cells =
-                                                                 TUFA_NEW(self, const tufa_group *, spec->wells.count)};
+  *c = (tufa_conditions){self, mesh, *spec, spec->boundary.entries, .flux_scale = scale};
+  c->points = TUFA_NEW(self, tufa_points, spec->boundary.count);
+  c->fixed = TUFA_NEW(self, bool, faces);
+  c->is_given = TUFA_NEW(self, bool, faces);
+  c->injects_given = TUFA_NEW(self, bool, mesh->cell_count);
+  c->at_boundary = TUFA_NEW(self, double, points);
+  c->injected = TUFA_NEW(self, double, mesh->cell_count);
+  c->samples = TUFA_NEW(self, double, points + mesh->cell_count);
+  c->seen = TUFA_NEW(self, uint64_t, spec->boundary.count);
+  c->well_cells = TUFA_NEW(self, const tufa_group *, spec->wells.count);
+  tufa_mark_passive(self, spec->initial);
   c->boundary_ranges = tufa_allocate(self, spec->boundary.count, sizeof *c->boundary_ranges);
   for (int k = 0; k < spec->boundary.count; k++)
     find_range(0, NULL, c->boundary_ranges[k]);
@@ -95,6 +103,17 @@ tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_sp
   TUFA_TRY(find_initial_range(c));
   TUFA_TRY(prepare_boundaries(c));
   return prepare_wells(c);
+}
+
+tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_spec *spec,
+                                   tufa_conditions **made) {
+  const tufa_scalar_boundary *given = spec->boundary.entries;
+  tufa_flux_boundary *all = TUFA_NEW(self, tufa_flux_boundary, spec->boundary.count);
+  for (int k = 0; k < spec->boundary.count; k++)
+    all[k] = (tufa_flux_boundary){given[k].entry, given[k].inflow, given[k].fixed};
+  tufa_conditions_spec widened = *spec;
+  widened.boundary.entries = all;
+  return tufa_create_flux_conditions(self, &widened, 1, made);
 }
 
 const bool *tufa_conditions_fixed(const tufa_conditions *c) { return c->fixed; }
@@ -113,7 +132,7 @@ void tufa_conditions_range(const tufa_conditions *c, double *least, double *grea
 static tufa_status update_boundaries(tufa_conditions *c) {
   const int dim = c->mesh->dim;
   for (int k = 0; k < c->spec.boundary.count; k++) {
-    const tufa_scalar_boundary *b = (const tufa_scalar_boundary *)c->spec.boundary.entries + k;
+    const tufa_flux_boundary *b = &c->boundaries[k];
     tufa_field *data = b->inflow ? b->inflow : b->fixed;
     if (!tufa_field_changed(data, &c->seen[k]))
       continue;

@@ -6,7 +6,10 @@
 struct tufa_conditions {
   tufa_instance *instance;
   const tufa_mesh *mesh;
-  tufa_conditions_spec spec;
+  tufa_conditions_spec spec; /* its boundaries are the next */
+  const tufa_flux_boundary *boundaries;
+  tufa_points *points; /* [boundary] of those with a flux or a transfer */
+  double flux_scale;
   bool *fixed, *is_given; /* [boundary face] */
   bool *injects_given;    /* [cell] */
   double *at_boundary;    /* [boundary face][point] */
@@ -21,6 +24,8 @@ struct tufa_conditions {
   double (*boundary_ranges)[2]; /* [boundary] */
   double injected_range[2];
 };
+
+static inline bool passes_flux(const tufa_flux_boundary *b) { return b->flux || b->transfer; }
 
 static inline void widen(double *range, double x) {
   range[0] = tufa_lesser(range[0], x);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <tufa/parallel.h>
 
-#include "field/field.h"
+#include "model/model.h"
 #include "toolkit/conditions.h"
 #include "toolkit/limiter.h"
 
@@ -79,6 +79,9 @@ tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equation_spe
 
 void tufa_equation_start(tufa_equation *e, const double *capacity) {
   memcpy(tufa_write(e->capacity), capacity, e->mesh->cell_count * sizeof(double));
+  for (int i = 0; i < e->instance->scalars.count; i++)
+    if (e->instance->scalars.items[i]->equation == e)
+      own_terms_foresee(e->instance->scalars.items[i]);
 }
 
 static void record_and_blend(const tufa_equation *e, tufa_field *history, const double *now,

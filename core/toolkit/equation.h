@@ -48,6 +48,19 @@ struct tufa_equation {
  * production, gains by injection, and gains by sources and decay. */
 enum { PRODUCED, INJECTED, GENERATED, CELL_FLOW_COUNT };
 
+/* The terms that one scalar has to itself, as lines in its value. Each array is null until needed.
+ */
+typedef struct own_terms {
+  double *entry, *transfer; /* [boundary face][point] entry − transfer · c comes in there */
+
+  /* [cell] The source is gain − loss · c for the cell's mean, and damps its slopes at the third. */
+  double *gain, *loss, *slope_loss;
+  double *weighted_gain, *weighted_loss; /* as they enter BDF's equation */
+
+  bool has_losses;     /* on any rank */
+  tufa_system *system; /* a copy of the equation's, if that has other scalars too */
+} own_terms;
+
 struct tufa_scalar {
   tufa_equation *equation;
   tufa_balance *balance;
@@ -64,6 +77,7 @@ struct tufa_scalar {
   tufa_field *source;
   double source_scale;
   double *source_used; /* [cell] by the latest step */
+  own_terms own;
 
   /* The rates Σ b_j (mean over step j − mean over this step) of the data. Null while all are 0. */
   double *past_inflow;     /* [boundary face][point] */
@@ -72,6 +86,20 @@ struct tufa_scalar {
 
 /* past_data.c */
 tufa_status scalar_recall_data(tufa_scalar *scalar);
+
+/* own_terms.c */
+
+/* At the start, so that a checkpoint finds the system that the scalar will need. */
+void own_terms_foresee(tufa_scalar *scalar);
+
+/* Collective. Finds the lines at the present values, after the past data. */
+tufa_status own_terms_update(tufa_scalar *scalar);
+
+/* The equation's matrix, with the scalar's losses. */
+tufa_system *own_terms_assemble(tufa_scalar *scalar);
+
+/* The basis of a boundary face's cell, at one of the face's points. */
+void eg_basis_on_boundary(const tufa_equation *equation, int point, double *psi);
 
 void equation_assemble_matrix(tufa_equation *equation);
 

@@ -33,24 +33,36 @@ static exchange exchange_at(const tufa_equation *e, int face) {
                     tufa_greater(-flow, 0) + e->conductance[face]};
 }
 
-static void assemble_monotone(limiter *l) {
+static double sum_over_face(const tufa_mesh *mesh, const double *at_points, int face) {
+  double sum = 0;
+  for (int k = 0; at_points && face >= mesh->interior_face_count && k < mesh->dim; k++)
+    sum += at_points[(face - mesh->interior_face_count) * mesh->dim + k];
+  return sum;
+}
+
+static double loss_in(const tufa_scalar *s, int cell) {
+  return s->equation->decay[cell] + (s->own.loss ? s->own.loss[cell] : 0);
+}
+
+static void assemble_monotone(limiter *l, const tufa_scalar *s) {
   const tufa_equation *e = l->equation;
   const tufa_mesh *mesh = e->mesh;
   const double *theta = tufa_level(e->capacity, 0), *production = tufa_level(e->production, 0);
   tufa_system_clear(l->system);
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     const double loss =
-        mesh->volumes[cell] * (theta[cell] / e->step.dt + e->decay[cell] + production[cell]);
+        mesh->volumes[cell] * (theta[cell] / e->step.dt + loss_in(s, cell) + production[cell]);
     tufa_system_add(l->system, l->cell_stencil, cell, &loss);
   }
   for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
     const exchange x = exchange_at(e, face);
+    const double out = x.out + sum_over_face(mesh, s->own.transfer, face);
     if (face < mesh->interior_face_count)
       tufa_system_add(l->system, l->face_stencil, face, (double[]){x.out, -x.back, -x.out, x.back});
     else
-      tufa_system_add(l->system, l->cell_stencil, mesh->face_cells[2 * face], &x.out);
+      tufa_system_add(l->system, l->cell_stencil, mesh->face_cells[2 * face], &out);
   }
-  l->is_assembled = true;
+  l->is_assembled = !s->own.has_losses; /* for the next scalar too */
 }
 
 static double value_beyond(const limiter *l, const tufa_scalar_data *data, int face) {
@@ -63,21 +75,23 @@ static double value_beyond(const limiter *l, const tufa_scalar_data *data, int f
   return mean;
 }
 
-static void find_monotone_flows(limiter *l, const tufa_scalar_data *data) {
+static void find_monotone_flows(limiter *l, const tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = l->equation;
   const tufa_mesh *mesh = e->mesh;
   const double *injection = tufa_level(e->injection, 0), *production = tufa_level(e->production, 0);
   for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
     const exchange x = exchange_at(e, face);
-    l->face_flows[face] = x.out * l->monotone_means[mesh->face_cells[2 * face]] -
-                          x.back * value_beyond(l, data, face);
+    const double out = x.out + sum_over_face(mesh, s->own.transfer, face);
+    l->face_flows[face] = out * l->monotone_means[mesh->face_cells[2 * face]] -
+                          x.back * value_beyond(l, data, face) -
+                          sum_over_face(mesh, s->own.entry, face);
   }
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     const double volume = mesh->volumes[cell], mean = l->monotone_means[cell];
     double *flow = l->cell_flows + CELL_FLOW_COUNT * cell;
     flow[PRODUCED] = volume * production[cell] * mean;
     flow[INJECTED] = data->injected ? volume * injection[cell] * data->injected[cell] : 0;
-    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - e->decay[cell] * mean);
+    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - loss_in(s, cell) * mean);
   }
 }
 
@@ -85,11 +99,11 @@ tufa_status monotone_step(limiter *l, const tufa_scalar *s, const tufa_scalar_da
                           double range) {
   const tufa_equation *e = l->equation;
   const tufa_mesh *mesh = e->mesh;
-  if (!l->is_assembled)
-    assemble_monotone(l);
+  if (!l->is_assembled || s->own.has_losses)
+    assemble_monotone(l, s);
   /* The flows of the state 0 are the right-hand side. */
   memset(l->monotone_means, 0, mesh->cell_count * sizeof(double));
-  find_monotone_flows(l, data);
+  find_monotone_flows(l, s, data);
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     l->rhs[cell] = s->supply[cell] / e->step.dt;
     l->monotone_means[cell] = eg_cell_mean(mesh, tufa_level(s->values, 0), cell);
@@ -97,6 +111,6 @@ tufa_status monotone_step(limiter *l, const tufa_scalar *s, const tufa_scalar_da
   add_net_flows(mesh, l->face_flows, l->cell_flows, l->rhs);
   TUFA_TRY(
       tufa_system_solve(l->system, l->rhs, l->monotone_means, equation_tolerance(e, 1e-3 * range)));
-  find_monotone_flows(l, data);
+  find_monotone_flows(l, s, data);
   return TUFA_OK;
 }

@@ -18,7 +18,7 @@ typedef struct past_step {
 static bool varies(tufa_field *field) { return field && field_reads_time(field); }
 
 static tufa_status recall_boundary(tufa_scalar *s, const past_step *past,
-                                   const tufa_scalar_boundary *b) {
+                                   const tufa_flux_boundary *b) {
   const tufa_equation *e = s->equation;
   const tufa_group *faces = b->entry.faces;
   const int dim = e->mesh->dim;
@@ -30,6 +30,22 @@ static tufa_status recall_boundary(tufa_scalar *s, const past_step *past,
                                     e->face_rule->points + dim * (i % dim));
     const double difference = past->means[i] - s->conditions->at_boundary[point];
     s->past_inflow[point] += past->weight * tufa_greater(-leaving, 0) * difference;
+  }
+  return TUFA_OK;
+}
+
+static tufa_status recall_flux(tufa_scalar *s, const past_step *past, const tufa_flux_boundary *b) {
+  const tufa_equation *e = s->equation;
+  const tufa_group *faces = b->entry.faces;
+  const int dim = e->mesh->dim;
+  double *present = s->conditions->samples;
+  TUFA_TRY(field_mean_on_faces(b->flux, &past->times, faces, e->face_rule, past->means));
+  TUFA_TRY(tufa_sample_faces(b->flux, faces, e->face_rule, present));
+  for (int i = 0; i < dim * faces->count; i++) {
+    const int face = faces->members[i / dim];
+    const double weight = past->weight * s->conditions->flux_scale * e->mesh->areas[face] / dim;
+    s->past_inflow[dim * (face - e->mesh->interior_face_count) + i % dim] +=
+        weight * (past->means[i] - present[i]);
   }
   return TUFA_OK;
 }
@@ -78,10 +94,13 @@ static bool injection_varies(const tufa_conditions_spec *spec) {
 
 static tufa_status recall_step(tufa_scalar *s, const past_step *past) {
   const tufa_conditions_spec *spec = &s->conditions->spec;
-  const tufa_scalar_boundary *all = spec->boundary.entries;
-  for (const tufa_scalar_boundary *b = all; b < all + spec->boundary.count; b++)
+  const tufa_flux_boundary *all = s->conditions->boundaries;
+  for (const tufa_flux_boundary *b = all; b < all + spec->boundary.count; b++) {
     if (varies(b->inflow))
       TUFA_TRY(recall_boundary(s, past, b));
+    if (varies(b->flux))
+      TUFA_TRY(recall_flux(s, past, b));
+  }
   if (injection_varies(spec))
     TUFA_TRY(recall_injection(s, past));
   return varies(s->source) ? recall_source(s, past) : TUFA_OK;
@@ -90,7 +109,7 @@ static tufa_status recall_step(tufa_scalar *s, const past_step *past) {
 static bool any_data_vary(const tufa_scalar *s) {
   const tufa_conditions_spec *spec = &s->conditions->spec;
   for (int k = 0; k < spec->boundary.count; k++)
-    if (varies(((const tufa_scalar_boundary *)spec->boundary.entries)[k].inflow))
+    if (varies(s->conditions->boundaries[k].inflow) || varies(s->conditions->boundaries[k].flux))
       return true;
   return injection_varies(spec) || varies(s->source);
 }

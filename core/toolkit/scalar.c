@@ -3,7 +3,7 @@
 #include <string.h>
 #include <tufa/parallel.h>
 
-#include "field/field.h"
+#include "model/model.h"
 #include "toolkit/conditions.h"
 #include "toolkit/limiter.h"
 
@@ -35,7 +35,7 @@ tufa_scalar *tufa_create_scalar(tufa_equation *e, tufa_field *values, tufa_balan
   bounds[1] = -INFINITY;
   if (e->limiter)
     tufa_field_set_reconstruction(values, bounds_hold_probe, s);
-  return s;
+  return *APPEND(&e->instance->model->memory, e->instance->scalars) = s;
 }
 
 void tufa_scalar_attach(tufa_scalar *s, const tufa_conditions *conditions, tufa_field *source,
@@ -104,22 +104,26 @@ static void add_to_rhs(tufa_scalar *s, int cell, double rate) {
   s->rhs[nodes[corners]] += rate;
 }
 
-static void add_past_data_to_rhs(tufa_scalar *s) {
+/* Rates at the points of the boundary. */
+static void add_inflow_to_rhs(tufa_scalar *s, const double *inflow) {
   const tufa_equation *e = s->equation;
   const tufa_mesh *view = e->mesh;
   const int dim = view->dim, n = dim + 2;
-  for (int cell = 0; cell < view->cell_count; cell++) {
+  for (int point = 0; point < view->boundary_face_count * dim; point++) {
+    const int cell = view->face_cells[2 * (view->interior_face_count + point / dim)];
+    double psi[5];
+    eg_basis_on_boundary(e, point, psi);
+    for (int i = 0; i < n; i++)
+      s->rhs[e->space->cell_nodes[n * cell + i]] += psi[i] * inflow[point];
+  }
+}
+
+static void add_past_data_to_rhs(tufa_scalar *s) {
+  for (int cell = 0; cell < s->equation->mesh->cell_count; cell++) {
     const double *flow = s->past_cell_flows + CELL_FLOW_COUNT * cell;
     add_to_rhs(s, cell, flow[INJECTED] + flow[GENERATED]);
   }
-  for (int point = 0; point < view->boundary_face_count * dim; point++) {
-    const int face = view->interior_face_count + point / dim, side = view->face_sides[2 * face];
-    const int *nodes = e->space->cell_nodes + n * view->face_cells[2 * face];
-    const double *lambda = e->face_rule->points + dim * (point % dim);
-    for (int k = 0; k < dim; k++)
-      s->rhs[nodes[tufa_side_vertex(side, k)]] += lambda[k] * s->past_inflow[point];
-    s->rhs[nodes[dim + 1]] += s->past_inflow[point];
-  }
+  add_inflow_to_rhs(s, s->past_inflow);
 }
 
 static void find_rhs(tufa_scalar *s, const tufa_scalar_data *data) {
@@ -140,6 +144,8 @@ static void find_rhs(tufa_scalar *s, const tufa_scalar_data *data) {
       s->rhs[e->space->cell_nodes[cell * n + i]] +=
           e->entry_load[point * n + i] * data->boundary[point];
   }
+  if (s->own.entry)
+    add_inflow_to_rhs(s, s->own.entry);
   if (s->past_inflow)
     add_past_data_to_rhs(s);
 }
@@ -162,6 +168,13 @@ static double weighted_sum(int count, const double *weights, const int *nodes, c
   return sum;
 }
 
+static double own_inflow(const tufa_scalar *s, int point, const int *nodes, const double *c) {
+  double psi[5];
+  eg_basis_on_boundary(s->equation, point, psi);
+  const double value = weighted_sum(s->equation->mesh->dim + 2, psi, nodes, c);
+  return s->own.entry[point] - s->own.transfer[point] * value;
+}
+
 static void find_face_flows(tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = s->equation;
   const tufa_mesh *view = e->mesh;
@@ -176,6 +189,7 @@ static void find_face_flows(tufa_scalar *s, const tufa_scalar_data *data) {
     for (int point = dim * number; point < dim * (number + 1); point++) {
       flows[face] -= e->entry_load[point * n + dim + 1] * data->boundary[point];
       flows[face] -= s->past_inflow ? s->past_inflow[point] : 0;
+      flows[face] -= s->own.entry ? own_inflow(s, point, e->space->cell_nodes + n * cell, c) : 0;
     }
   }
   remove_past(e, s->face_flows, 1 / e->b[0], flows);
@@ -190,7 +204,8 @@ static void find_cell_flows(tufa_scalar *s, const tufa_scalar_data *data) {
     double *flow = flows + CELL_FLOW_COUNT * cell;
     flow[PRODUCED] = volume * e->blended_production[cell] * mean;
     flow[INJECTED] = volume * injected_in(e, data, cell);
-    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - e->decay[cell] * mean);
+    const double loss = e->decay[cell] + (s->own.loss ? s->own.weighted_loss[cell] : 0);
+    flow[GENERATED] = volume * ((data->source ? data->source[cell] : 0) - loss * mean);
   }
   for (int i = 0; s->past_cell_flows && i < s->cell_flows->size; i++)
     flows[i] += s->past_cell_flows[i];
@@ -250,24 +265,42 @@ static void record_turnover(tufa_scalar *s, const tufa_scalar_data *data) {
   tufa_balance_record(s->balance, &turnover);
 }
 
-tufa_status tufa_scalar_advance(tufa_scalar *s, const tufa_scalar_data *data) {
+static tufa_status solve(tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = s->equation;
-  if (s->source)
-    memcpy(s->source_used, data->source, e->mesh->cell_count * sizeof(double));
-  TUFA_TRY(scalar_recall_data(s));
   find_old_moments(s, data);
   find_rhs(s, data);
   double range[2];
   eg_range(e->mesh, tufa_level(s->values, 1), range);
   const tufa_tolerance tolerance = equation_tolerance(e, range[1] - range[0]);
-  TUFA_TRY(tufa_system_solve(e->system, s->rhs, guess(s), tolerance));
+  TUFA_TRY(tufa_system_solve(own_terms_assemble(s), s->rhs, guess(s), tolerance));
   tufa_field_set_noise(s->values, 10 * tolerance.solution);
   find_face_flows(s, data);
   find_cell_flows(s, data);
-  if (e->limiter)
-    TUFA_TRY(limiter_apply(s, data));
+  return TUFA_OK;
+}
+
+static void note_source_used(tufa_scalar *s, const double *source) {
+  const tufa_mesh *mesh = s->equation->mesh;
+  memcpy(s->source_used, source, mesh->cell_count * sizeof(double));
+  for (int cell = 0; s->own.loss && cell < mesh->cell_count; cell++)
+    s->source_used[cell] -= s->own.loss[cell] * eg_cell_mean(mesh, tufa_level(s->values, 0), cell);
+}
+
+tufa_status tufa_scalar_advance(tufa_scalar *s, const tufa_scalar_data *given) {
+  TUFA_TRY(scalar_recall_data(s));
+  TUFA_TRY(own_terms_update(s));
+  tufa_scalar_data data = *given, weighted = *given;
+  if (s->own.gain) {
+    data.source = s->own.gain;
+    weighted.source = s->own.weighted_gain;
+  }
+  TUFA_TRY(solve(s, &weighted));
+  if (s->equation->limiter)
+    TUFA_TRY(limiter_apply(s, &data));
+  if (s->source)
+    note_source_used(s, data.source);
   settle(s);
-  record_turnover(s, data);
+  record_turnover(s, &data);
   return TUFA_OK;
 }
 

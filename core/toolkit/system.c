@@ -1,5 +1,8 @@
 /* A plugin's linear system: an assembly and its solver. */
+#include "toolkit/system.h"
+
 #include <math.h>
+#include <string.h>
 
 #include "algebra/assembly.h"
 #include "base/error.h"
@@ -73,6 +76,23 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
   system->solver = choose_solver(system, &self->solver);
   *APPEND(&m->memory, m->solvers) = (named_solver){system->name, system->solver};
   return system;
+}
+
+tufa_system *system_create_like(tufa_instance *self, const char *name,
+                                const tufa_system *original) {
+  const assembly *from = &original->assembly;
+  tufa_system *system = tufa_create_system(self, name, original->unknowns.space,
+                                           original->unknowns.components, original->kind);
+  for (int i = 0; i < from->stencils.count; i++)
+    assembly_couple(&system->assembly, &from->stencils.items[i].blocks);
+  memcpy(system->assembly.matrix.fixed, from->matrix.fixed, from->matrix.size * sizeof(bool));
+  return system;
+}
+
+void system_copy_matrix(tufa_system *system, const tufa_system *original) {
+  const sparse *from = &original->assembly.matrix;
+  tufa_system_clear(system);
+  memcpy(system->assembly.matrix.values, from->values, from->starts[from->size] * sizeof(double));
 }
 
 int tufa_system_couple(tufa_system *system, const tufa_stencil *stencil) {

@@ -8,11 +8,17 @@
 
 static const double USUAL_STABILISATION = 0.25;
 
+#define SIDE(name, member) name, offsetof(tufa_flux_boundary, member), TUFA_INPUT
+
 static const tufa_option boundary_options[] = {
-    {TUFA_MEMBER(tufa_scalar_boundary, inflow), TUFA_INPUT, "mol/m³",
-     "concentration of the water that enters", .flags = OPTIONAL_RATE},
-    {"concentration", offsetof(tufa_scalar_boundary, fixed), TUFA_INPUT, "mol/m³",
-     "fixed concentration", .flags = TUFA_OPTIONAL},
+    {SIDE("inflow", inflow), "mol/m³", "concentration of the water that enters",
+     .flags = OPTIONAL_RATE},
+    {SIDE("concentration", fixed), "mol/m³",
+     "fixed concentration; with a transfer_coefficient, that outside", .flags = TUFA_OPTIONAL},
+    {SIDE("solute_flux", flux), "mol/m²/s", "into the domain, besides what the water carries",
+     .flags = OPTIONAL_RATE},
+    {SIDE("transfer_coefficient", transfer), "m/s",
+     "solute flux per concentration below that outside", NULL, "[0, inf)", TUFA_OPTIONAL},
     {0}};
 
 static const tufa_option well_options[] = {
@@ -38,7 +44,7 @@ static const tufa_option well_options[] = {
   {SOLUTE(injected_concentration), TUFA_INPUT, "mol/m³", "concentration of the fluid's sources",   \
    .flags = OPTIONAL_RATE},                                                                        \
   {SOLUTE(boundary), TUFA_BOUNDARIES, NULL, "concentrations at boundaries", .flags = TUFA_DISJOINT,\
-   .members = boundary_options, sizeof(tufa_scalar_boundary)},                                     \
+   .members = boundary_options, sizeof(tufa_flux_boundary)},                                       \
   {SOLUTE(wells), TUFA_GROUPS, NULL, "concentrations at the flow's wells, by name",                \
    .members = well_options, sizeof(tufa_scalar_well)}
 // clang-format on
@@ -152,6 +158,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   transport *t = state;
   if (!t->fluid_content && !t->porosity)
     return TUFA_ERROR(TUFA_INVALID, "with no flow plugin, define 'porosity'");
+  tufa_mark_passive(self, t->fluid_content ? t->porosity : NULL);
   choose_stabilisation(t);
   const size_t dim = t->mesh->dim;
   t->flux_nodes = TUFA_NEW(self, double, dim * t->mesh->face_count);
@@ -223,4 +230,4 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "eg-transport", .summary = "Transport of solutes, by enriched Galerkin",
             .state_size = sizeof(transport), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude);
+            .advance = advance, .conclude = conclude, .is_implicit = true);

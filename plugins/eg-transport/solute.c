@@ -50,7 +50,7 @@ tufa_status solute_prepare(transport *t, solute *s) {
     memcpy(tufa_write(s->uptake), tufa_cells(s->solute_release), count * sizeof(double));
   const tufa_conditions_spec spec = {s->entry.name, s->boundary, s->wells, s->initial,
                                      s->injected_concentration};
-  return tufa_create_conditions(t->instance, &spec, &s->conditions);
+  return tufa_create_flux_conditions(t->instance, &spec, 1, &s->conditions);
 }
 
 static const double *take_up_release(const transport *t, solute *s, double share) {

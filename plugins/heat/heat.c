@@ -30,11 +30,16 @@ typedef struct heat {
 
 #define OPTIONAL_RATE (TUFA_OPTIONAL | TUFA_STEP_MEAN)
 
+#define SIDE(name, member) name, offsetof(tufa_flux_boundary, member), TUFA_INPUT
+
 static const tufa_option boundary_options[] = {
-    {TUFA_MEMBER(tufa_scalar_boundary, inflow), TUFA_INPUT, "°C",
-     "temperature of the water that enters", .flags = OPTIONAL_RATE},
-    {"temperature", offsetof(tufa_scalar_boundary, fixed), TUFA_INPUT, "°C", "fixed temperature",
-     .flags = TUFA_OPTIONAL},
+    {SIDE("inflow", inflow), "°C", "temperature of the water that enters", .flags = OPTIONAL_RATE},
+    {SIDE("temperature", fixed), "°C",
+     "fixed temperature; with a transfer_coefficient, that outside", .flags = TUFA_OPTIONAL},
+    {SIDE("heat_flux", flux), "W/m²", "into the domain, besides what the water carries",
+     .flags = OPTIONAL_RATE},
+    {SIDE("transfer_coefficient", transfer), "W/m²/K", "heat flux per degree below that outside",
+     NULL, "[0, inf)", TUFA_OPTIONAL},
     {0}};
 
 static const tufa_option well_options[] = {
@@ -72,8 +77,8 @@ static const tufa_option options[] = {
     {OPTION(stabilisation), TUFA_NUMBER, "1", "γ of the added diffusion γ h |q|", "0", "[0, inf)"},
     {OPTION(order), TUFA_INTEGER, "1", "order of the time stepping", "2", "[1, 4]"},
     {OPTION(limiter), TUFA_FLAG, NULL, "keep temperatures within the range of the data", "true"},
-    {OPTION(boundary), TUFA_BOUNDARIES, NULL, "temperatures; other boundaries are insulated",
-     .flags = TUFA_DISJOINT, .members = boundary_options, sizeof(tufa_scalar_boundary)},
+    {OPTION(boundary), TUFA_BOUNDARIES, NULL, "temperatures and fluxes; others are insulated",
+     .flags = TUFA_DISJOINT, .members = boundary_options, sizeof(tufa_flux_boundary)},
     {OPTION(wells), TUFA_GROUPS, NULL, "temperatures at the flow's wells", .members = well_options,
      sizeof(tufa_scalar_well)},
     {OPTION(temperature), TUFA_OUTPUT, "°C", "temperature", .flags = TUFA_UNKNOWN | TUFA_PICTURED,
@@ -98,6 +103,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   heat *h = state;
   if (!h->fluid_content && !h->porosity)
     return TUFA_ERROR(TUFA_INVALID, "with no flow plugin, define 'porosity'");
+  tufa_mark_passive(self, h->fluid_content ? h->porosity : NULL);
   const size_t dim = h->mesh->dim, cells = h->mesh->cell_count;
   h->flux_nodes = TUFA_NEW(self, double, dim * h->mesh->face_count);
   h->diffusion = TUFA_NEW(self, double, dim * dim * cells);
@@ -107,7 +113,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   const char *name = tufa_field_name(h->temperature);
   const tufa_conditions_spec given = {name, h->boundary, h->wells, h->initial,
                                       h->injected_temperature};
-  TUFA_TRY(tufa_create_conditions(self, &given, &h->conditions));
+  TUFA_TRY(tufa_create_flux_conditions(self, &given, 1 / h->fluid_heat_capacity, &h->conditions));
   const tufa_equation_spec method = {.name = name,
                                      .order = h->order,
                                      .symmetry = -1,
@@ -193,4 +199,4 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "heat", .summary = "Conduction and advection of heat, by enriched Galerkin",
             .state_size = sizeof(heat), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude);
+            .advance = advance, .conclude = conclude, .is_implicit = true);

@@ -46,8 +46,11 @@ static void take_tallies(flow *f) {
   }
   for (int a = 0; a < mesh->dim * mesh->boundary_face_count; a++) {
     const int cell = mesh->face_cells[2 * (mesh->interior_face_count + a / mesh->dim)];
-    if (cell < mesh->owned_cell_count)
-      add_source(tally_of(f, cell), -f->given_flux[a]);
+    if (cell >= mesh->owned_cell_count)
+      continue;
+    add_source(tally_of(f, cell), -f->given_flux[a]);
+    if (f->leakance)
+      tally_of(f, cell)[CAPACITY] += f->leakance[mesh->dim * a + a % mesh->dim];
   }
   tufa_sum_each(mesh, TALLY_COUNT * mesh->body_count, f->tallies);
 }
@@ -68,7 +71,7 @@ static void anchor(flow *f, int body) {
   }
 }
 
-tufa_status bodies_anchor(flow *f, double per_dt) {
+tufa_status bodies_anchor(flow *f) {
   if (!f->has_closed_body)
     return TUFA_OK;
   take_tallies(f);
@@ -76,12 +79,12 @@ tufa_status bodies_anchor(flow *f, double per_dt) {
     const double *tally = f->tallies + TALLY_COUNT * body;
     if (!floats(f, body))
       continue;
-    if (fabs(tally[NET_SOURCE]) > 1e-7 * tally[GROSS_SOURCE] + 1e-13 * tally[VOLUME] * per_dt)
+    if (fabs(tally[NET_SOURCE]) > 1e-7 * tally[GROSS_SOURCE] + 1e-13 * tally[VOLUME] * f->per_dt)
       return TUFA_ERROR(TUFA_INVALID,
                         "%s is closed and %s, but has a net source of %g m³/s; give a boundary or "
                         "a well a pressure, or make the sources cancel",
                         f->mesh->body_count > 1 ? "a piece of the domain" : "the domain",
-                        per_dt > 0 ? "incompressible" : "is to start steady", tally[NET_SOURCE]);
+                        f->per_dt > 0 ? "incompressible" : "is to start steady", tally[NET_SOURCE]);
     anchor(f, body);
   }
   return TUFA_OK;

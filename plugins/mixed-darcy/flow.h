@@ -10,12 +10,27 @@
 
 #include <tufa/tufa.h>
 
+/* A law at some points, as a line in the pressure about the one that it was evaluated at. A solve
+ * with these lines is a step of Newton's method. */
+typedef struct linear_law {
+  double *values, *slopes, *pressures; /* [point] */
+} linear_law;
+
+static inline double linear_law_at(const linear_law *law, int point, double p) {
+  return law->values[point] + law->slopes[point] * (p - law->pressures[point]);
+}
+
+/* Its arrays run over the points of the faces' rule. */
 typedef struct flow_boundary {
   tufa_entry entry;
   bool closed;
   tufa_field *pressure, *inflow, *outflow;
-  double *samples; /* [face][point] */
-  uint64_t seen;
+  tufa_field *transfer_coefficient, *drain_pressure, *seepage_pressure;
+  tufa_points points;
+  linear_law given;           /* the inflow or the outflow */
+  double *outside, *transfer; /* the pressure beyond the face, and the coefficient */
+  bool *is_shut;              /* a drain or seepage face lets nothing out there */
+  uint64_t seen_outside, seen_given;
 } flow_boundary;
 
 typedef struct well {
@@ -28,7 +43,7 @@ typedef struct well {
   double resistance; /* pressure drop from the well to its cells, times k/μ, per rate and length */
   double *indices;   /* [cell of the well] its length times k/μ */
   double total_index;
-  double *values; /* [cell of the well] the rate or the pressure that controls it */
+  linear_law control; /* [cell of the well] the rate or the pressure */
   tufa_field *injection_report, *production_report, *pressure_report;
 } well;
 
@@ -51,7 +66,7 @@ typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
   tufa_field *gravity, *fluid_density, *fluid_source, *initial;
-  bool steady_start;
+  bool steady_start, porosity_stores;
   tufa_list boundary, wells;
   tufa_field *flux, *pressure, *initial_pressure, *fluid_content, *mass_residual;
   tufa_field *fluid_injection, *fluid_production;
@@ -69,10 +84,14 @@ typedef struct flow {
 
   face_kind *face_kinds; /* [boundary face] */
   double *given_flux;    /* [boundary face][dim] nodes of BDM1 */
+  double *leakance;  /* [boundary face][dim][dim] their rise with the traces; null while it is 0 */
+  tufa_points cells; /* all */
+  linear_law source; /* [cell] */
+  long conclusions;  /* so far; it only spaces out a check */
 
   /* Each cell's balance is: outflow + capacity δp = supply. */
   double *capacity, *supply;
-  double per_dt;
+  double per_dt;   /* 0 for steady flow */
   double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
   double *content; /* θ by its definition */
   double *storativity; /* 1/M, with the fixed-stress term */
@@ -115,13 +134,25 @@ void hybrid_multiply(const flow *f, const double *x, double *product);
 tufa_status point_values_initialise(flow *f);
 void point_values_note_steady_start(flow *f);
 
+/* linear_law.c */
+linear_law linear_law_create(tufa_instance *self, int count);
+
+/* At the points' one trial of the pressure, or else at that of their cells. Only slopes of the
+ * given sign are kept: those that steady the solve. */
+tufa_status linear_law_update(const flow *f, tufa_field *law, const tufa_points *points,
+                              double sign, linear_law *line);
+
+/* Adds weights[cell] times the law's slope to slopes[cell]. Null weights are 1. */
+tufa_status add_pressure_slopes(const flow *f, tufa_field *law, const double *weights,
+                                double *slopes);
+
 /* storage.c */
 
 /* Finds `content` and `storativity` for the present pressure. */
 tufa_status storage_update(flow *f);
 
-/* Finds `capacity` and `supply`. `per_dt` is 0 for steady flow. `step` is null before the first. */
-tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt);
+/* Finds `capacity` and `supply`. `step` is null before the first. */
+tufa_status storage_set_balances(flow *f, const tufa_step *step);
 
 /* The change of pressure that the rounding of the fluid content's parts amounts to. `drainage` is
  * the least flow out of each cell that a unit of pressure drives, if all drain at once. */
@@ -135,12 +166,21 @@ tufa_status storage_conclude(flow *f, const tufa_step *step);
 /* boundary.c */
 tufa_status boundary_check(const flow *f);
 void boundary_prepare(tufa_instance *self, flow *f);
+
+/* Reads the data at the present traces, and opens the drains that those call for. */
 tufa_status boundary_update(flow *f);
+
+/* Collective. Each returns whether it has changed any drain. The second is for after a solve. */
+bool boundary_open_drains(flow *f);
+bool boundary_switch_drains(flow *f);
+
+/* Adds to flux[boundary face][dim] what a change of the traces drives out. */
+void boundary_add_leak(const flow *f, const double *delta_traces, double *flux);
 
 /* closed_bodies.c: in a body that is closed and incompressible, only differences of pressure are
  * determined. Its sources must cancel, and it keeps its mean pressure. */
 void bodies_prepare(tufa_instance *self, flow *f);
-tufa_status bodies_anchor(flow *f, double per_dt);
+tufa_status bodies_anchor(flow *f);
 void bodies_keep_mean_pressure(flow *f);
 
 /* wells.c */

@@ -173,6 +173,18 @@ static void start_with_given_flux(const flow *f, double *residual) {
     residual[mesh->dim * mesh->interior_face_count + a] = -f->given_flux[a];
 }
 
+static void assemble_leakance(flow *f) {
+  const tufa_mesh *mesh = f->mesh;
+  const int dim = mesh->dim, size = dim * (dim + 1);
+  for (int number = 0; f->leakance && number < mesh->boundary_face_count; number++) {
+    const int face = mesh->interior_face_count + number, first = dim * mesh->face_sides[2 * face];
+    double S[MOST_NODES * MOST_NODES] = {0};
+    for (int i = 0; i < dim * dim; i++)
+      S[(first + i / dim) * size + first + i % dim] = f->leakance[dim * dim * number + i];
+    tufa_system_add(f->system, f->stencil, mesh->face_cells[2 * face], S);
+  }
+}
+
 double hybrid_assemble(flow *f) {
   const tufa_mesh *mesh = f->mesh;
   cell_data in = {f,
@@ -184,6 +196,7 @@ double hybrid_assemble(flow *f) {
                   tufa_level(f->traces, 0)};
   start_with_given_flux(f, f->rhs);
   tufa_system_clear(f->system);
+  assemble_leakance(f);
   return tufa_max(mesh, tufa_for_cells(mesh, assemble_cells, &in));
 }
 
@@ -249,6 +262,7 @@ void hybrid_multiply(const flow *f, const double *x, double *product) {
     TUFA_BY_DIM(f->mesh->dim, respond, f, cell, x, 0, Q);
     add_at_faces(f, cell, -1, Q, product);
   }
+  boundary_add_leak(f, x, product + f->mesh->dim * f->mesh->interior_face_count);
 }
 
 typedef struct solution {
@@ -275,6 +289,7 @@ void hybrid_advance(flow *f) {
   double *traces = tufa_write(f->traces);
   for (int a = 0; a < f->mesh->dim * f->mesh->face_count; a++)
     traces[a] += f->increments[a];
+  boundary_add_leak(f, f->increments, f->given_flux);
 }
 
 /* From the cells' outflows to one flux */

@@ -11,7 +11,14 @@ static const double CONTENT_TOLERANCE = 1e-8;
 #define SIDE(member) TUFA_MEMBER(flow_boundary, member)
 
 static const tufa_option boundary_options[] = {
-    {SIDE(pressure), TUFA_INPUT, "Pa", "pressure", .flags = TUFA_OPTIONAL},
+    {SIDE(pressure), TUFA_INPUT, "Pa", "pressure; with a transfer_coefficient, that outside",
+     .flags = TUFA_OPTIONAL},
+    {SIDE(transfer_coefficient), TUFA_INPUT, "m/s/Pa", "outflow per pressure above that outside",
+     NULL, "[0, inf)", TUFA_OPTIONAL},
+    {SIDE(drain_pressure), TUFA_INPUT, "Pa", "pressure outside, where water only leaves",
+     .flags = TUFA_OPTIONAL},
+    {SIDE(seepage_pressure), TUFA_INPUT, "Pa", "greatest pressure, at which water leaves freely",
+     .flags = TUFA_OPTIONAL},
     {SIDE(inflow), TUFA_INPUT, "m/s", "normal flux into the domain", .flags = OPTIONAL_RATE},
     {SIDE(outflow), TUFA_INPUT, "m/s", "normal flux out of the domain", .flags = OPTIONAL_RATE},
     {SIDE(closed), TUFA_FLAG, NULL, "no flux, as on every boundary that is not listed"},
@@ -52,8 +59,9 @@ static const tufa_option options[] = {
     {OPTION(dilation), TUFA_INPUT, "1", "volumetric strain since time 0", .flags = TUFA_OPTIONAL},
     {OPTION(chemical_porosity), TUFA_INPUT, "1", "porosity gained by reactions",
      .flags = TUFA_OPTIONAL},
-    {OPTION(porosity), TUFA_INPUT, "1", "porosity, only to be checked", NULL, "(0, 1]",
+    {OPTION(porosity), TUFA_INPUT, "1", "porosity; only checked, unless it stores", NULL, "(0, 1]",
      TUFA_OPTIONAL | TUFA_ON_DEMAND},
+    {OPTION(porosity_stores), TUFA_FLAG, NULL, "take the pore space from the field porosity"},
     {OPTION(gravity), TUFA_INPUT, "m/s²", "acceleration of gravity", .flags = TUFA_OPTIONAL,
      TUFA_VECTOR},
     {OPTION(fluid_density), TUFA_INPUT, "kg/m³", "density of the fluid, needed with gravity", NULL,
@@ -121,15 +129,24 @@ static void allocate(tufa_instance *self, flow *f) {
   f->outflows = TUFA_NEW(self, double, cells * (dim + 1) * dim);
   f->rhs = TUFA_NEW(self, double, dim * f->mesh->face_count);
   f->increments = TUFA_NEW(self, double, dim * f->mesh->face_count);
+  f->cells = tufa_cell_points(self);
+  if (f->fluid_source)
+    f->source = linear_law_create(self, f->cells.count);
   f->system = tufa_create_system(self, tufa_field_name(f->pressure),
                                  tufa_space_of(f->mesh, TUFA_TRACE1), 1, TUFA_POSITIVE_DEFINITE);
   f->stencil = tufa_system_couple_cells(f->system);
 }
 
+/* Sources that have nowhere else to go will raise the pressure until a drain opens. */
 static tufa_status set_up_solve(flow *f, const tufa_step *step, double per_dt) {
+  f->per_dt = per_dt;
   TUFA_TRY(boundary_update(f));
-  TUFA_TRY(storage_set_balances(f, step, per_dt));
-  return bodies_anchor(f, per_dt);
+  TUFA_TRY(storage_set_balances(f, step));
+  const tufa_status status = bodies_anchor(f);
+  if (status == TUFA_OK || !boundary_open_drains(f))
+    return status;
+  TUFA_TRY(storage_set_balances(f, step));
+  return bodies_anchor(f);
 }
 
 static tufa_status prepare(tufa_instance *self, void *state) {
@@ -138,6 +155,11 @@ static tufa_status prepare(tufa_instance *self, void *state) {
     return TUFA_ERROR(TUFA_INVALID, "with gravity, define 'fluid_density'");
   if ((f->dilation || f->drained_compressibility) && !f->biot_coefficient)
     return TUFA_ERROR(TUFA_INVALID, "with a solid that deforms, define 'biot_coefficient'");
+  if (f->porosity_stores && !f->porosity)
+    return TUFA_ERROR(TUFA_INVALID, "with porosity_stores, define 'porosity'");
+  tufa_mark_passive(self, f->initial);
+  tufa_mark_passive(self, f->porosity_stores ? NULL : f->porosity);
+  tufa_mark_passive(self, f->gravity ? NULL : f->fluid_density);
   allocate(self, f);
   boundary_prepare(self, f);
   bodies_prepare(self, f);
@@ -147,13 +169,25 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   return set_up_solve(f, NULL, f->steady_start ? 0 : 1);
 }
 
+/* Again and again, until just those drains are open that let water out. */
+static tufa_status solve_with_drains(flow *f, const tufa_step *step) {
+  enum { MOST_SWITCHES = 100 };
+  for (int switches = 0; switches < MOST_SWITCHES; switches++) {
+    TUFA_TRY(solve_for_flow(f, CONTENT_TOLERANCE * f->mesh->least_volume * f->per_dt));
+    bodies_keep_mean_pressure(f);
+    if (!boundary_switch_drains(f))
+      return TUFA_OK;
+    TUFA_TRY(storage_set_balances(f, step));
+    TUFA_TRY(bodies_anchor(f));
+  }
+  return TUFA_ERROR(TUFA_RETRY, "its drains or seepage faces keep opening and shutting");
+}
+
 /* With no step, for the steady flow. */
 static tufa_status solve(flow *f, const tufa_step *step) {
-  const double per_dt = step ? 1 / step->dt : 0;
-  TUFA_TRY(set_up_solve(f, step, per_dt));
-  TUFA_TRY(solve_for_flow(f, per_dt > 0 ? CONTENT_TOLERANCE * f->mesh->least_volume * per_dt : 0));
+  TUFA_TRY(set_up_solve(f, step, step ? 1 / step->dt : 0));
+  TUFA_TRY(solve_with_drains(f, step));
   *tufa_write(f->has_solved) = true;
-  bodies_keep_mean_pressure(f);
   storage_record_sources(f);
   return TUFA_OK;
 }
@@ -161,12 +195,16 @@ static tufa_status solve(flow *f, const tufa_step *step) {
 /* Later solves are for tiny increments, and so take the first one's result to its last digits. */
 static tufa_status equilibrate(tufa_instance *self, void *state) {
   flow *f = state;
-  for (int pass = 0; f->steady_start && pass < 3; pass++) {
+  const size_t bytes = f->mesh->cell_count * sizeof(double);
+  if (!f->steady_start)
+    return TUFA_OK;
+  for (int pass = 0; pass < 3; pass++) {
     TUFA_TRY(solve(f, NULL));
-    memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0),
-           f->mesh->cell_count * sizeof(double));
+    memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0), bytes);
     point_values_note_steady_start(f);
   }
+  TUFA_TRY(storage_update(f));
+  memcpy(tufa_write(f->fluid_content), f->content, bytes);
   return TUFA_OK;
 }
 
@@ -186,4 +224,4 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "mixed-darcy", .summary = "Darcy flow, with flux in BDM1 and pressure in P0",
             .state_size = sizeof(flow), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude);
+            .advance = advance, .conclude = conclude, .is_implicit = true);

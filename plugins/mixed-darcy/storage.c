@@ -5,6 +5,22 @@
 
 #include "flow.h"
 
+/* θ = φ + φ_0 c_f (p − p_0). With a solid, the fixed-stress term still steadies the sweeps. */
+static tufa_status store_in_porosity(flow *f) {
+  TUFA_TRY(tufa_field_update(f->porosity));
+  const double *phi0 = tufa_cells(f->initial_porosity), *c_f = tufa_cells(f->fluid_compressibility);
+  const double *alpha = tufa_cells(f->biot_coefficient), *phi = tufa_cells(f->porosity);
+  const double *per_K = f->dilation ? tufa_cells(f->drained_compressibility) : NULL;
+  const double *p = tufa_level(f->pressure, 0), *p0 = tufa_level(f->initial_pressure, 0);
+  for (int cell = 0; cell < f->mesh->cell_count; cell++) {
+    const double of_fluid = phi0[cell] * c_f[cell];
+    f->gained[cell] = of_fluid * (p[cell] - p0[cell]) + (phi[cell] - phi0[cell]);
+    f->content[cell] = phi0[cell] + f->gained[cell];
+    f->storativity[cell] = of_fluid + (per_K ? alpha[cell] * alpha[cell] * per_K[cell] : 0);
+  }
+  return TUFA_OK;
+}
+
 tufa_status storage_update(flow *f) {
   tufa_field *const needed[] = {f->initial_porosity, f->fluid_compressibility,
                                 f->biot_coefficient, f->drained_compressibility,
@@ -16,6 +32,8 @@ tufa_status storage_update(flow *f) {
   const double *per_K = tufa_cells(f->drained_compressibility);
   const double *phi_c = tufa_cells(f->chemical_porosity);
   const double *p = tufa_level(f->pressure, 0), *p0 = tufa_level(f->initial_pressure, 0);
+  if (f->porosity_stores)
+    return store_in_porosity(f);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
     const double a = alpha ? alpha[cell] : 0, skeleton = per_K ? per_K[cell] : 0;
     const double per_M = phi0[cell] * c_f[cell] + (a - phi0[cell]) * (1 - a) * skeleton;
@@ -32,6 +50,14 @@ tufa_status storage_update(flow *f) {
   return TUFA_OK;
 }
 
+/* Adds the pore space that laws of the pressure open, per unit of it. */
+static tufa_status add_slopes_of_pores(const flow *f, double *slopes) {
+  if (f->porosity_stores)
+    return add_pressure_slopes(f, f->porosity, NULL, slopes);
+  TUFA_TRY(add_pressure_slopes(f, f->dilation, tufa_cells(f->biot_coefficient), slopes));
+  return add_pressure_slopes(f, f->chemical_porosity, NULL, slopes);
+}
+
 /* By how much the content by definition exceeds the balanced one, at a level of that. */
 static double excess_over(const flow *f, const double *phi0, const double *balanced,
                           const double *books, int cell) {
@@ -39,10 +65,12 @@ static double excess_over(const flow *f, const double *phi0, const double *balan
   return (phi0[cell] - balanced[cell]) + f->gained[cell] - rounded_off;
 }
 
-tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt) {
+tufa_status storage_set_balances(flow *f, const tufa_step *step) {
   TUFA_TRY(storage_update(f));
-  f->per_dt = per_dt;
-  const double *source = tufa_cells(f->fluid_source), *phi0 = tufa_cells(f->initial_porosity);
+  TUFA_TRY(add_slopes_of_pores(f, f->storativity));
+  if (f->fluid_source)
+    TUFA_TRY(linear_law_update(f, f->fluid_source, &f->cells, -1, &f->source));
+  const double *source = f->source.values, *phi0 = tufa_cells(f->initial_porosity);
   const double *old = tufa_level(f->fluid_content, 1), *books = tufa_level(f->books, 1);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
     double to_fill = 0;
@@ -51,8 +79,9 @@ tufa_status storage_set_balances(flow *f, const tufa_step *step, double per_dt) 
       to_fill = excess_over(f, phi0, old, books, cell) - deferred;
     }
     const double volume = f->mesh->volumes[cell];
-    f->capacity[cell] = volume * f->storativity[cell] * per_dt;
-    f->supply[cell] = volume * ((source ? source[cell] : 0) - to_fill * per_dt);
+    f->capacity[cell] = volume * tufa_greater(f->storativity[cell], 0) * f->per_dt;
+    f->capacity[cell] -= source ? volume * f->source.slopes[cell] : 0;
+    f->supply[cell] = volume * ((source ? source[cell] : 0) - to_fill * f->per_dt);
   }
   return wells_add_to_balances(f);
 }
@@ -63,7 +92,8 @@ double storage_pressure_noise(const flow *f, double drainage) {
   const double *phi0 = tufa_cells(f->initial_porosity);
   double noise = 0;
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
-    const double of_reaction = f->chemical_porosity ? DBL_EPSILON * phi0[cell] : 0;
+    const bool has_rounded_pores = f->chemical_porosity || f->porosity_stores;
+    const double of_reaction = has_rounded_pores ? DBL_EPSILON * phi0[cell] : 0;
     const double of_content = of_dilation + of_reaction + 16 * DBL_EPSILON * fabs(f->gained[cell]);
     const double drained = f->per_dt > 0 ? drainage / (f->per_dt * f->mesh->volumes[cell]) : 0;
     const double per_pressure = f->storativity[cell] > 0 ? f->storativity[cell] : drained;
@@ -76,11 +106,12 @@ double storage_pressure_noise(const flow *f, double drainage) {
 void storage_record_sources(flow *f) {
   if (!f->fluid_source && !f->wells.count)
     return;
-  const double *source = tufa_cells(f->fluid_source);
+  const double *p = tufa_level(f->pressure, 0);
   double *injection = tufa_write(f->fluid_injection), *production = tufa_write(f->fluid_production);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
-    injection[cell] = source ? tufa_greater(source[cell], 0) : 0;
-    production[cell] = source ? tufa_greater(-source[cell], 0) : 0;
+    const double source = f->fluid_source ? linear_law_at(&f->source, cell, p[cell]) : 0;
+    injection[cell] = tufa_greater(source, 0);
+    production[cell] = tufa_greater(-source, 0);
   }
   wells_record(f);
 }
@@ -146,8 +177,36 @@ static void check_content(const flow *f, double time) {
   }
 }
 
+/* The script may have counted the rock's storage elsewhere, so this can only be a warning. */
+static tufa_status check_porosity_law(const flow *f) {
+  if (!f->porosity || f->porosity_stores || !tufa_field_reads(f->porosity, f->pressure))
+    return TUFA_OK;
+  TUFA_SCRATCH(scratch);
+  double *of_law = TUFA_POOL_NEW(&scratch, double, f->cells.count);
+  double *own = TUFA_POOL_NEW(&scratch, double, f->cells.count);
+  TUFA_TRY(add_pressure_slopes(f, f->porosity, NULL, of_law));
+  TUFA_TRY(add_slopes_of_pores(f, own));
+  const double *alpha = tufa_cells(f->biot_coefficient), *phi0 = tufa_cells(f->initial_porosity);
+  const double *per_K = tufa_cells(f->drained_compressibility);
+  for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
+    const double stored = f->storativity[cell] + own[cell];
+    own[cell] += per_K ? (alpha[cell] - phi0[cell]) * (1 - alpha[cell]) * per_K[cell] : 0;
+    if (of_law[cell] - own[cell] > 0.01 * stored)
+      tufa_warn(f->instance,
+                "the porosity rises by %.3g per Pa in %s, but the flow stores only %.3g in the "
+                "pores; give it porosity_stores = true or, if the law is not meant to store "
+                "fluid, porosity = \"initial_porosity\"",
+                of_law[cell], tufa_name_cell(f->mesh, cell).text, own[cell]);
+  }
+  return TUFA_OK;
+}
+
 tufa_status storage_conclude(flow *f, const tufa_step *step) {
   TUFA_TRY(storage_update(f));
+  const bool is_power_of_two = (f->conclusions & (f->conclusions + 1)) == 0;
+  f->conclusions++;
+  if (is_power_of_two)
+    TUFA_TRY(check_porosity_law(f));
   check_content(f, step->time);
   const double *balanced = tufa_level(f->fluid_content, 0), *phi0 = tufa_cells(f->initial_porosity);
   double *residual = tufa_write(f->mass_residual), *books = tufa_write(f->books), largest = 0;

@@ -46,7 +46,7 @@ static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
   for (const well *other = f->wells.entries; other < w; other++)
     TUFA_TRY(check_apart(f->mesh, other, w));
   w->indices = TUFA_NEW(self, double, w->cells.count);
-  w->values = TUFA_NEW(self, double, w->cells.count);
+  w->control = linear_law_create(self, w->cells.count);
   TUFA_TRY(tufa_create_region(self, &w->cells));
   TUFA_TRY(add_report(self, w, "injection_rate", "m³/s", &w->injection_report));
   TUFA_TRY(add_report(self, w, "production_rate", "m³/s", &w->production_report));
@@ -72,17 +72,22 @@ static double head_at(const flow *f, const well *w, int cell) {
   return head;
 }
 
+/* The rate into a cell of the well, for each unit of its control. */
+static double rate_per_control(const well *w, int i) {
+  if (w->pressure)
+    return w->indices[i] / w->resistance;
+  return (w->injection_rate ? 1 : -1) * w->indices[i] / w->total_index;
+}
+
 static double rate_into(const flow *f, const well *w, int i) {
   const int cell = w->cells.members[i];
-  if (!w->pressure)
-    return (w->injection_rate ? 1 : -1) * w->values[i] * w->indices[i] / w->total_index;
-  return w->indices[i] / w->resistance *
-         (w->values[i] + head_at(f, w, cell) - tufa_level(f->pressure, 0)[cell]);
+  const double p = tufa_level(f->pressure, 0)[cell], control = linear_law_at(&w->control, i, p);
+  return rate_per_control(w, i) * (w->pressure ? control + head_at(f, w, cell) - p : control);
 }
 
 static tufa_status add_well(flow *f, well *w) {
-  TUFA_TRY(
-      tufa_evaluate(control_of(w), &(tufa_points){w->cells.count, w->cells.members}, w->values));
+  const tufa_points cells = {w->cells.count, w->cells.members};
+  TUFA_TRY(linear_law_update(f, control_of(w), &cells, w->production_rate ? 1 : -1, &w->control));
   double total = 0;
   for (int i = 0; i < w->cells.count; i++) {
     w->indices[i] = w->lengths[i] * well_mobility(f, w, w->cells.members[i]);
@@ -91,8 +96,8 @@ static tufa_status add_well(flow *f, well *w) {
   w->total_index = tufa_sum(f->mesh, total);
   for (int i = 0; i < w->cells.count; i++) {
     f->supply[w->cells.members[i]] += rate_into(f, w, i);
-    if (w->pressure)
-      f->capacity[w->cells.members[i]] += w->indices[i] / w->resistance;
+    f->capacity[w->cells.members[i]] +=
+        rate_per_control(w, i) * ((w->pressure != NULL) - w->control.slopes[i]);
   }
   return TUFA_OK;
 }

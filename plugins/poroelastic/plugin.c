@@ -78,6 +78,7 @@ static tufa_status check_boundary(const solid_boundary *b, int dim) {
 
 static tufa_status declare(tufa_instance *self, void *state) {
   solid *s = state;
+  s->instance = self;
   s->mesh = tufa_mesh_of(self);
   s->space = tufa_space_of(s->mesh, TUFA_P2);
   for (int b = 0; b < s->boundary.count; b++)
@@ -127,6 +128,8 @@ static tufa_status check_companions(const solid *s) {
 static tufa_status prepare(tufa_instance *self, void *state) {
   solid *s = state;
   TUFA_TRY(check_companions(s));
+  tufa_mark_passive(self, s->gravity ? NULL : s->porosity);
+  tufa_mark_passive(self, s->gravity ? NULL : s->fluid_density);
   const int dim = s->mesh->dim, size = dim * s->space->node_count;
   const size_t per_cell = (size_t)dim * s->space->nodes_per_cell;
   s->system = tufa_create_system(self, tufa_field_name(s->displacement), s->space, dim,
@@ -167,17 +170,19 @@ static bool loads_changed(solid *s) {
 }
 
 static tufa_status update_system(solid *s) {
-  if (moduli_changed(s)) {
+  const bool has_new_moduli = moduli_changed(s);
+  if (has_new_moduli)
     convert_moduli(s);
-    assemble_stiffness(s);
-  }
   if (loads_changed(s))
     TUFA_TRY(assemble_applied_loads(s));
+  if (has_new_moduli || has_springs(s))
+    assemble_stiffness(s);
   if (s->gravity) {
     TUFA_TRY(tufa_field_update(s->porosity));
     TUFA_TRY(tufa_field_update(s->fluid_density));
   }
   assemble_rhs(s);
+  TUFA_TRY(add_springs(s));
   supports_rotate(s, true, s->rhs);
   return TUFA_OK;
 }
@@ -242,4 +247,4 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "poroelastic", .summary = "Linear poroelastic solid, with displacement in P2",
             .state_size = sizeof(solid), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude);
+            .advance = advance, .conclude = conclude, .is_implicit = true);

@@ -8,13 +8,14 @@
 
 #include <tufa/tufa.h>
 
-enum { MAX_NODES = 10 };
+enum { MAX_NODES = 10, LOAD_DEGREE = 4 };
 
 typedef struct solid_boundary {
   tufa_entry entry;
   bool fixed, roller, free;
   tufa_field *displacement, *displacement_along[3], *normal_displacement;
   tufa_field *traction, *normal_traction;
+  tufa_points points; /* of its springs, once it has any */
 } solid_boundary;
 
 /* u·direction = value, at one node. */
@@ -44,6 +45,7 @@ typedef struct solid {
   tufa_list boundary;
   tufa_field *displacement, *dilation, *strain, *stress, *drained_compressibility;
 
+  tufa_instance *instance;
   const tufa_mesh *mesh;
   const tufa_space *space;
   tufa_system *system;
@@ -78,6 +80,13 @@ tufa_status check_no_rigid_motion(const solid *s);
 void assemble_stiffness(solid *s);
 tufa_status assemble_applied_loads(solid *s);
 
+/* Adds a cell's block, given along x, y and z. It overwrites A. */
+void add_cell_matrix(const solid *s, int cell, double *A);
+
+/* Adds the work of a force at one point of a cell. */
+void add_force(const solid *s, int cell, const double *lambda, double weight, const double *force,
+               double *load);
+
 /* rhs = the applied loads, the weight and the pore pressure. */
 void assemble_rhs(solid *s);
 
@@ -92,6 +101,12 @@ static inline double swelling_stress(const swelling *by, int cell) {
   return (by->p ? by->alpha[cell] * (by->p[cell] - by->p0[cell]) : 0) +
          (by->free_dilation ? by->free_dilation[cell] / by->compressibility[cell] : 0);
 }
+
+/* springs.c */
+bool has_springs(const solid *s);
+
+/* After the stiffness and the right-hand side. */
+tufa_status add_springs(solid *s);
 
 /* stress.c */
 

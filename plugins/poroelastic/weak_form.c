@@ -6,8 +6,6 @@
 
 #include "solid.h"
 
-enum { LOAD_DEGREE = 4 };
-
 static const int *nodes_of(const solid *s, int cell) {
   return s->space->cell_nodes + cell * s->space->nodes_per_cell;
 }
@@ -46,19 +44,24 @@ TUFA_KERNEL void cell_stiffness(const int dim, const solid *s, int cell, double 
   }
 }
 
+void add_cell_matrix(const solid *s, int cell, double *A) {
+  bool is_supported = false;
+  for (int i = 0; i < s->space->nodes_per_cell; i++)
+    is_supported = is_supported || s->support_of[nodes_of(s, cell)[i]] >= 0;
+  if (is_supported) {
+    double half[9 * MAX_NODES * MAX_NODES];
+    rotate_and_transpose(s, cell, A, half);
+    rotate_and_transpose(s, cell, half, A);
+  }
+  tufa_system_add(s->system, s->stencil, cell, A);
+}
+
 TUFA_VECTORISED static double add_stiffness(void *context, int first, int end) {
   const solid *s = context;
   for (int cell = first; cell < end; cell++) {
-    double A[9 * MAX_NODES * MAX_NODES], half[9 * MAX_NODES * MAX_NODES];
+    double A[9 * MAX_NODES * MAX_NODES];
     TUFA_BY_DIM(s->mesh->dim, cell_stiffness, s, cell, A);
-    bool is_supported = false;
-    for (int i = 0; i < s->space->nodes_per_cell; i++)
-      is_supported = is_supported || s->support_of[nodes_of(s, cell)[i]] >= 0;
-    if (is_supported) {
-      rotate_and_transpose(s, cell, A, half);
-      rotate_and_transpose(s, cell, half, A);
-    }
-    tufa_system_add(s->system, s->stencil, cell, A);
+    add_cell_matrix(s, cell, A);
   }
   return 0;
 }
@@ -68,9 +71,8 @@ void assemble_stiffness(solid *s) {
   tufa_for_cells(s->mesh, add_stiffness, s);
 }
 
-/* Adds the work of a force at one point of a cell. */
-static void add_force(const solid *s, int cell, const double *lambda, double weight,
-                      const double *force, double *load) {
+void add_force(const solid *s, int cell, const double *lambda, double weight, const double *force,
+               double *load) {
   const int dim = s->mesh->dim;
   double N[MAX_NODES];
   tufa_basis(s->space, lambda, N);

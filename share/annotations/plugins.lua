@@ -19,14 +19,18 @@
 
 ---@class tufa.plugins.eg_transport.boundary
 ---@field inflow? tufa.Field concentration of the water that enters
----@field concentration? tufa.Field fixed concentration
+---@field concentration? tufa.Field fixed concentration; with a transfer_coefficient, that outside
+---@field solute_flux? tufa.Field into the domain, besides what the water carries
+---@field transfer_coefficient? tufa.Field solute flux per concentration below that outside
 
 ---@class tufa.plugins.eg_transport.wells
 ---@field concentration? tufa.Field concentration of the water that it injects
 
 ---@class tufa.plugins.eg_transport.solutes.boundary
 ---@field inflow? tufa.Field concentration of the water that enters
----@field concentration? tufa.Field fixed concentration
+---@field concentration? tufa.Field fixed concentration; with a transfer_coefficient, that outside
+---@field solute_flux? tufa.Field into the domain, besides what the water carries
+---@field transfer_coefficient? tufa.Field solute flux per concentration below that outside
 
 ---@class tufa.plugins.eg_transport.solutes.wells
 ---@field concentration? tufa.Field concentration of the water that it injects
@@ -113,7 +117,9 @@
 
 ---@class tufa.plugins.heat.boundary
 ---@field inflow? tufa.Field temperature of the water that enters
----@field temperature? tufa.Field fixed temperature
+---@field temperature? tufa.Field fixed temperature; with a transfer_coefficient, that outside
+---@field heat_flux? tufa.Field into the domain, besides what the water carries
+---@field transfer_coefficient? tufa.Field heat flux per degree below that outside
 
 ---@class tufa.plugins.heat.wells
 ---@field temperature? tufa.Field temperature of the water that it injects
@@ -135,13 +141,16 @@
 ---@field stabilisation? number γ of the added diffusion γ h |q|
 ---@field order? integer order of the time stepping
 ---@field limiter? boolean keep temperatures within the range of the data
----@field boundary? table<string, tufa.plugins.heat.boundary|string> temperatures; other boundaries are insulated
+---@field boundary? table<string, tufa.plugins.heat.boundary|string> temperatures and fluxes; others are insulated
 ---@field wells? table<string, tufa.plugins.heat.wells|string> temperatures at the flow's wells
 ---@field temperature? string temperature
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
 
 ---@class tufa.plugins.mixed_darcy.boundary
----@field pressure? tufa.Field pressure
+---@field pressure? tufa.Field pressure; with a transfer_coefficient, that outside
+---@field transfer_coefficient? tufa.Field outflow per pressure above that outside
+---@field drain_pressure? tufa.Field pressure outside, where water only leaves
+---@field seepage_pressure? tufa.Field greatest pressure, at which water leaves freely
 ---@field inflow? tufa.Field normal flux into the domain
 ---@field outflow? tufa.Field normal flux out of the domain
 ---@field closed? boolean no flux, as on every boundary that is not listed
@@ -166,7 +175,8 @@
 ---@field drained_compressibility? tufa.Field 1/K; without it the rock is rigid
 ---@field dilation? tufa.Field volumetric strain since time 0
 ---@field chemical_porosity? tufa.Field porosity gained by reactions
----@field porosity? tufa.Field porosity, only to be checked
+---@field porosity? tufa.Field porosity; only checked, unless it stores
+---@field porosity_stores? boolean take the pore space from the field porosity
 ---@field gravity? tufa.Field acceleration of gravity
 ---@field fluid_density? tufa.Field density of the fluid, needed with gravity
 ---@field fluid_source? tufa.Field fluid added per volume of rock; negative to remove it

@@ -50,6 +50,14 @@ typedef struct tufa_scalar_boundary {
   tufa_field *inflow, *fixed; /* one of them */
 } tufa_scalar_boundary;
 
+/* A boundary that may also pass a flux, besides what the water carries. */
+typedef struct tufa_flux_boundary {
+  tufa_entry entry;
+  tufa_field *inflow, *fixed; /* at most one of them */
+  tufa_field *flux;           /* into the domain; it must be TUFA_STEP_MEAN, and may read c */
+  tufa_field *transfer; /* makes `fixed` the value outside: transfer · (fixed − c) comes in */
+} tufa_flux_boundary;
+
 typedef struct tufa_scalar_well {
   tufa_entry entry; /* named after a well, or any other region */
   tufa_field *value;
@@ -65,6 +73,12 @@ typedef struct tufa_conditions_spec {
 /* In `prepare`. */
 TUFA_API tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_spec *spec,
                                             tufa_conditions **conditions);
+
+/* The same for a list of tufa_flux_boundary, whose fluxes and transfer coefficients are multiplied
+ * by `scale`. They act on the scalar that the conditions are attached to. */
+TUFA_API tufa_status tufa_create_flux_conditions(tufa_instance *self,
+                                                 const tufa_conditions_spec *spec, double scale,
+                                                 tufa_conditions **conditions);
 TUFA_API const bool *tufa_conditions_fixed(const tufa_conditions *conditions);
 
 /* In `advance`. Sets data->boundary and data->injected. */
@@ -94,7 +108,10 @@ TUFA_API tufa_scalar *tufa_create_scalar(tufa_equation *equation, tufa_field *va
 
 /* In `prepare`: where the scalar's data come from. With that, inflow values and the source bring in
  * exactly their integrals over each step, at any order. Their options must be TUFA_STEP_MEAN, and
- * data->source must be `source_scale` times the cells of `source`, which may be null. */
+ * data->source must be `source_scale` times the cells of `source`, which may be null.
+ *
+ * A source or a flux that reads the instance's scalars is linearised, so that a plugin which
+ * `is_implicit` converges at any step. A sink that vanishes with the scalar leaves it positive. */
 TUFA_API void tufa_scalar_attach(tufa_scalar *scalar, const tufa_conditions *conditions,
                                  tufa_field *source, double source_scale);
 

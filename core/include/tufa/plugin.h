@@ -52,6 +52,10 @@ typedef struct tufa_plugin {
   tufa_status (*conclude)(tufa_instance *self, void *state, const tufa_step *step);
   /* Release what did not come from the core. */
   void (*destroy)(void *state);
+
+  /* Where an input is a law of the plugin's own outputs, the core repeats `advance` and
+   * `equilibrate` until the two agree. Otherwise such a law lags, unless the script iterates. */
+  bool is_implicit;
 } tufa_plugin;
 
 /* Defines the one symbol that a plugin exports. */
@@ -63,6 +67,13 @@ TUFA_API const tufa_mesh *tufa_mesh_of(const tufa_instance *self);
 TUFA_API void *tufa_allocate(tufa_instance *self, size_t count, size_t size);
 TUFA_API const char *tufa_format(tufa_instance *self, const char *format, ...) TUFA_PRINTF(2);
 #define TUFA_NEW(self, type, count) ((type *)tufa_allocate(self, count, sizeof(type)))
+
+/* The points of a rule on some faces, [face][point], as their first cells see them. */
+TUFA_API tufa_points tufa_face_points(tufa_instance *self, const tufa_group *faces,
+                                      const tufa_rule *rule);
+
+/* The means of all cells, as points. */
+TUFA_API tufa_points tufa_cell_points(const tufa_instance *self);
 
 /* A stored field that only this instance sees, with `history` past levels. */
 TUFA_API tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_element element,
@@ -79,6 +90,10 @@ TUFA_API tufa_status tufa_create_output(tufa_instance *self, const tufa_option *
 
 /* The model's field of that name as one more input, or null if there is none. */
 TUFA_API tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input);
+
+/* Says that an input has no effect on a solve, as an initial value has none, so that it is no
+ * reason to repeat one. It may be null. */
+TUFA_API void tufa_mark_passive(tufa_instance *self, const tufa_field *input);
 
 /* Names a set of cells for this model's scripts and plugins, beside the regions of the mesh. */
 TUFA_API tufa_status tufa_create_region(tufa_instance *self, const tufa_group *cells);

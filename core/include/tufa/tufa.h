@@ -9,6 +9,7 @@
 #include <tufa/ode.h>
 #include <tufa/parallel.h>
 #include <tufa/plugin.h>
+#include <tufa/pool.h>
 #include <tufa/release.h>
 #include <tufa/report.h>
 #include <tufa/system.h>
