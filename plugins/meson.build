@@ -7,6 +7,9 @@ plugin_sources = {
   'calcite-chemistry': ['plugin.c'],
   'geochemistry': ['plugin.c', 'speciation.c', 'cells.c', 'waters.c', 'kinetics.c'],
   'heat': ['heat.c'],
+  'reactions': ['plugin.c', 'kinetics.c', 'splitting.c'],
+  'equations': ['plugin.c', 'tape.c', 'samples.c', 'patches.c', 'vertices.c', 'faces.c', 'advection.c',
+    'boundary.c', 'cells.c', 'system.c', 'bounds.c', 'repair.c', 'step.c', 'steady.c', 'local.c', 'results.c'],
 }
 
 foreach name, names : plugin_sources

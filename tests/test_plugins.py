@@ -129,7 +129,7 @@ def test_a_law_in_c_reads_vectors_and_tensors_and_has_derivatives(tmp_path):
         local tufa = require "tufa"
         local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 2, 2 } } }
         model:define { q = %s, k = { { 2, 1 }, { 1, 4 } }, work = tufa.c_law("./mine.so", "work") }
-        assert(model:mean "work" == 2 * 9 + 2 * 15 + 4 * 25)
+        assert(model:values("work")[1] == 2 * 9 + 2 * 15 + 4 * 25)
         assert(math.abs(model:mean(tufa.derivative("work", "q_y")) - (2 * 3 + 8 * 5)) < 1e-7)"""
     run_text(tmp_path, script % "{ 3, 5 }")
     assert "'q' must be a vector" in run_text(tmp_path, script % "3", "--overwrite", status=2).stderr

@@ -4,9 +4,7 @@
 #include <limits.h>
 #include <math.h>
 
-#include "algebra/sparse.h"
 #include "algebra/sundials.h"
-#include "base/ranks.h"
 
 struct anderson {
   SUNContext sundials;
@@ -26,25 +24,12 @@ static void release(void *resource) {
   SUNContext_Free(&a->sundials);
 }
 
-/* Ghosts count on more than one rank. That only weighs them more, and all ranks mix alike. */
-static sunrealtype dot_over_ranks(N_Vector a, N_Vector b) {
-  double sum = vector_dot((int)N_VGetLength(a), N_VGetArrayPointer(a), N_VGetArrayPointer(b));
-  ranks_reduce(TUFA_REDUCE_SUM, 1, &sum);
-  return sum;
-}
-
-static sunrealtype max_norm_over_ranks(N_Vector a) {
-  double largest = N_VMaxNorm_Serial(a);
-  ranks_reduce(TUFA_REDUCE_MAX, 1, &largest);
-  return largest;
-}
-
 /* The map, not KINSOL, decides when to stop, so the last state is always one that it produced.
  * Any return but 0 ends the iteration. */
 static int apply_map(N_Vector x, N_Vector g, void *data) {
   anderson *a = data;
   const double *mixed = N_VGetArrayPointer(x);
-  if (!isfinite(dot_over_ranks(x, x)))
+  if (!isfinite(N_VDotProd(x, x)))
     return -1;
   a->status = a->map(a->context, mixed, N_VGetArrayPointer(g), &a->done);
   return a->status == TUFA_OK && !a->done ? 0 : -1;
@@ -54,12 +39,8 @@ tufa_status anderson_create(pool *owner, int size, int depth, anderson **made) {
   anderson *a = *made = NEW(owner, anderson, 1);
   pool_defer(owner, release, a);
   a->sundials = sundials_context();
-  a->x = N_VNew_Serial(size, a->sundials);
-  if (a->x) {
-    a->x->ops->nvdotprod = dot_over_ranks;
-    a->x->ops->nvmaxnorm = max_norm_over_ranks;
-    a->ones = N_VClone(a->x);
-  }
+  a->x = sundials_vector_over_ranks(size, a->sundials);
+  a->ones = a->x ? N_VClone(a->x) : NULL;
   a->kinsol = KINCreate(a->sundials);
   if (!a->x || !a->ones || KINSetMAA(a->kinsol, depth) || KINInit(a->kinsol, apply_map, a->x) ||
       KINSetUserData(a->kinsol, a) || KINSetNumMaxIters(a->kinsol, INT_MAX) ||

@@ -4,6 +4,7 @@
  *   EG1         P0 and P1 overlap almost wholly: v in P1 less its cell means is tiny for every
  *               smooth v, which no smoother mends. Those differences are a block of their own, on
  *               which the mass matrix is a Laplacian. The others are P0, and P1 for diffusion.
+ *               For finite volumes the cells alone are a two-point scheme, and the vertices follow.
  */
 #include "algebra/subspaces.h"
 
@@ -95,7 +96,8 @@ static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tuf
     somewhere[space->cell_nodes[at]] = at;
   for (int node = 0; node < space->node_count; node++)
     add_rows(&e, somewhere[node]);
-  const bool is_displacement = n > 1 && n == space->mesh->dim && element == TUFA_P1;
+  const bool is_displacement =
+      n > 1 && n == space->mesh->dim && element == TUFA_P1 && !of->is_cell_centred;
   spec->subspaces[spec->subspace_count++] = (tufa_subspace){
       {space_numbering(space), space_numbering(coarse), n, e.starts, e.indices, e.values, 1},
       is_displacement ? space->mesh->vertices : NULL};
@@ -104,7 +106,10 @@ static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tuf
 void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_krylov_spec *spec) {
   const tufa_element element = of->space->element;
   spec->smooths = element != TUFA_EG1;
-  if (element == TUFA_EG1) {
+  if (element == TUFA_EG1 && of->is_cell_centred) {
+    add_subspace(owner, of, fixed, TUFA_P0, cell_node, spec);
+    add_subspace(owner, of, fixed, TUFA_P1, same_node, spec);
+  } else if (element == TUFA_EG1) {
     add_subspace(owner, of, fixed, TUFA_P1, same_node, spec);
     add_subspace(owner, of, fixed, TUFA_P0, cell_node, spec);
     add_subspace(owner, of, fixed, TUFA_P1, less_cell_mean, spec);

@@ -10,6 +10,7 @@ typedef struct unknowns {
   const tufa_space *space;
   int components;
   const double **axes; /* [node] 3 x 3, whose rows its components lie along; null for x, y, z */
+  bool is_cell_centred;
 } unknowns;
 
 /* Collective. Fills in `smooths` and the subspaces. */

@@ -1,4 +1,4 @@
-/* The one place that knows how SUNDIALS 6 and 7 differ. */
+/* What the users of SUNDIALS share, and the one place that knows how its versions differ. */
 #pragma once
 
 #include <nvector/nvector_serial.h>
@@ -15,6 +15,10 @@ static inline SUNContext sundials_context(void) {
 #endif
   return context;
 }
+
+/* A vector whose norms are over all ranks. Ghosts count on more than one rank, which only weighs
+ * them more, and all ranks decide alike. Null on failure. */
+N_Vector sundials_vector_over_ranks(int size, SUNContext context);
 
 /* Version 6 silences each solver by itself: SUNDIALS_SILENCE(CVode, memory). */
 #if SUNDIALS_VERSION_MAJOR >= 7

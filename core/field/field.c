@@ -109,7 +109,7 @@ bool field_reaches(tufa_field *field, bool (*test)(const tufa_field *)) {
 
 static bool is_time(const tufa_field *field) { return field == field->set->time; }
 
-bool field_reads_time(tufa_field *field) { return field_reaches(field, is_time); }
+bool tufa_field_reads_time(tufa_field *law) { return field_reaches(law, is_time); }
 
 const char *tufa_field_name(const tufa_field *field) {
   const char *name = field_origin(field)->name;

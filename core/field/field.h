@@ -61,7 +61,7 @@ struct tufa_field {
   unsigned flags; /* of the option that made it; an input has them too */
   bool is_output, is_fallback;
   double noise;
-  double lag_error; /* of the latest step, from a rate that has changed since it was read */
+  double lag_error; /* see tufa_field_add_step_error */
   tufa_reconstruction *reconstruct, *find_gradient;
   void *reconstruction_context, *gradient_context;
 
@@ -238,8 +238,6 @@ tufa_points points_slice(const tufa_points *points, int dim, int first, int coun
 typedef struct period {
   double from, to;
 } period;
-
-bool field_reads_time(tufa_field *field);
 
 /* Whether it reads a field that passes the test, or is one. It looks into no memory. */
 bool field_reaches(tufa_field *field, bool (*test)(const tufa_field *));

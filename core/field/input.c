@@ -100,7 +100,7 @@ static tufa_status derive(tufa_field *input, const tufa_points *points, const va
   const int dim = input->set->mesh->dim;
   double values[TUFA_BATCH * TUFA_MAX_COMPONENTS], slopes[TUFA_BATCH * TUFA_MAX_COMPONENTS];
   TUFA_TRY(field_tangent(source, points, by, &(tangent){values, slopes}));
-  const bool is_mean = input->flags & TUFA_STEP_MEAN && field_reads_time(source);
+  const bool is_mean = input->flags & TUFA_STEP_MEAN && tufa_field_reads_time(source);
   if (is_mean || !shape_converts(source->shape, input->shape, dim))
     return TUFA_OK;
   shape_convert(source->shape, input->shape, dim, points->count, values, result->values);

@@ -68,6 +68,11 @@ double *tufa_write(tufa_field *field) {
 
 void tufa_field_set_noise(tufa_field *field, double size) { field->noise = size; }
 
+void tufa_field_add_step_error(tufa_field *field, double size) {
+  field = field_origin(field);
+  field->lag_error = tufa_greater(field->lag_error, size);
+}
+
 double tufa_field_noise(const tufa_field *field) { return field ? field_origin(field)->noise : 0; }
 
 void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *reconstruct,

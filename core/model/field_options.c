@@ -56,8 +56,12 @@ static tufa_status read_group(const option_reader *r, const tufa_option *option,
   if (option->type == TUFA_BOUNDARIES)
     TUFA_TRY(find_boundary(r, entry));
   value flag = {.kind = VALUE_FLAG, .key = v->text, .place = v->place, .flag = true};
-  const value spelt_out = {.kind = VALUE_TABLE, .member_count = 1, .members = &flag};
-  const value *table = v->kind == VALUE_TEXT ? &spelt_out : v;
+  value bare = *v;
+  bare.key = option->members->name;
+  const bool is_bare = option->flags & TUFA_BARE && v->kind != VALUE_TABLE;
+  const value spelt_out = {
+      .kind = VALUE_TABLE, .member_count = 1, .members = is_bare ? &bare : &flag};
+  const value *table = is_bare || v->kind == VALUE_TEXT ? &spelt_out : v;
   return error_within(options_read_group(r, option->members, table, entry), "%s", v->key);
 }
 

@@ -83,7 +83,7 @@ tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, t
   input->flags = option->flags & TUFA_STEP_MEAN;
   *APPEND(&self->model->memory, self->inputs) =
       (bound_input){input, faces, pool_text(&self->model->memory, option->unit),
-                    faces || (option->flags & TUFA_ON_DEMAND)};
+                    faces || (option->flags & TUFA_ON_DEMAND), option->flags & TUFA_IMPLICIT};
   return input;
 }
 
@@ -184,13 +184,27 @@ static bool others_changed_inputs(tufa_instance *self) {
   return changed;
 }
 
+static bool reads_new_results(const tufa_instance *self, tufa_field *input) {
+  const model *m = self->model;
+  for (int i = 0; i < m->instances.count; i++)
+    for (int f = 0; f < m->instances.items[i]->stored.count; f++) {
+      const tufa_field *field = m->instances.items[i]->stored.items[f];
+      const bool is_own_unknown = m->instances.items[i] == self && field->flags & TUFA_UNKNOWN;
+      if (field->is_output && field->stamp > self->solve_stamp && !is_own_unknown &&
+          tufa_field_reads(input, field))
+        return true;
+    }
+  return false;
+}
+
 bool instance_is_unsettled(const tufa_instance *self) {
   if (!self->plugin->is_implicit)
     return false;
   bool changed = false;
   for (const bound_input *input = self->inputs.items;
        input < self->inputs.items + self->inputs.count && !changed; input++)
-    changed = !input->is_passive && field_stamp(input->field) > self->solve_stamp;
+    changed = !input->is_passive && field_stamp(input->field) > self->solve_stamp &&
+              (!input->is_implicit || reads_new_results(self, input->field));
   return ranks_any(changed);
 }
 

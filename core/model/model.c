@@ -148,7 +148,12 @@ tufa_status model_begin_step(model *m, double end) {
   return TUFA_OK;
 }
 
-tufa_status model_conclude_step(model *m) { return for_each_instance(m, instance_conclude); }
+tufa_status model_conclude_step(model *m) {
+  for (int i = 0; i < m->instances.count; i++)
+    for (int f = 0; f < m->instances.items[i]->stored.count; f++)
+      m->instances.items[i]->stored.items[f]->lag_error = 0;
+  return for_each_instance(m, instance_conclude);
+}
 
 void model_accept_step(model *m) {
   m->in_step = false;

@@ -18,7 +18,7 @@ typedef struct bound_input {
   tufa_field *field;
   const tufa_group *faces; /* if it is boundary data */
   const char *unit;
-  bool on_demand, is_passive;
+  bool on_demand, is_implicit, is_passive;
   uint64_t seen; /* by the last `equilibrate` */
 } bound_input;
 
@@ -156,7 +156,8 @@ tufa_status instance_prepare(tufa_instance *self);
 /* Runs `equilibrate` if it must, or if another plugin has since changed an input. */
 tufa_status instance_equilibrate(tufa_instance *self, bool must, bool *ran);
 
-/* Collective. Whether it is implicit, and an input has changed since its latest solve began. */
+/* Collective. Whether it is implicit, and an input has changed since its latest solve began, other
+ * than in a way that the plugin has solved for. */
 bool instance_is_unsettled(const tufa_instance *self);
 
 /* Extrapolates its TUFA_ITERATED fields to the end of the span, unless it has been there. */

@@ -71,5 +71,9 @@ void tufa_balance_close(tufa_balance *b, const tufa_step *step, const double *de
   const double expected = marks[FIRST_AMOUNT] + *tufa_level(b->columns[INFLOW], 0) -
                           *tufa_level(b->columns[OUTFLOW], 0) +
                           *tufa_level(b->columns[GENERATED], 0);
-  *tufa_write(b->error) = amount == expected ? 0 : fabs(amount - expected) / marks[LARGEST_AMOUNT];
+  /* Where nothing is stored, the scale is what has passed through. */
+  double scale = marks[LARGEST_AMOUNT];
+  for (int i = 0; marks[LARGEST_AMOUNT] == 0 && i < TOTAL_COUNT; i++)
+    scale += fabs(*tufa_level(b->columns[i], 0));
+  *tufa_write(b->error) = amount == expected ? 0 : fabs(amount - expected) / scale;
 }

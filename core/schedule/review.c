@@ -28,7 +28,7 @@ static bool is_idle(const tufa_instance *instance) {
 static const tufa_field *input_changed_since_start(const tufa_instance *instance) {
   for (int i = 0; i < instance->inputs.count; i++) {
     const bound_input *input = &instance->inputs.items[i];
-    const bool acts = !input->on_demand || input->faces || field_reads_time(input->field);
+    const bool acts = !input->on_demand || input->faces || tufa_field_reads_time(input->field);
     if (acts && field_stamp(input->field->inputs.items[0]) > instance->model->start_stamp)
       return input->field;
   }

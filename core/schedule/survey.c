@@ -66,7 +66,7 @@ void survey_update(survey *s) {
   double *reads_time = NEW(&scratch, double, s->inputs.count);
   for (int i = 0; i < s->inputs.count; i++) {
     const surveyed_input *each = &s->inputs.items[i];
-    reads_time[i] = each->instance->is_scheduled && field_reads_time(each->input.field);
+    reads_time[i] = each->instance->is_scheduled && tufa_field_reads_time(each->input.field);
   }
   ranks_reduce(TUFA_REDUCE_MAX, s->inputs.count, reads_time);
   for (int i = 0; i < s->inputs.count; i++) {

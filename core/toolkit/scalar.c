@@ -319,7 +319,7 @@ static tufa_status find_lag_error(tufa_scalar *s, double dt) {
     const bool is_overdrawn = c[cell] < 0 && s->source_used[cell] < 0 && source[cell] >= 0;
     largest = tufa_greater(largest, (is_overdrawn ? OVERDRAFT_WEIGHT : 1) * missed / theta[cell]);
   }
-  s->values->lag_error = largest * dt;
+  tufa_field_add_step_error(s->values, largest * dt);
   return TUFA_OK;
 }
 

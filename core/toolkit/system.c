@@ -4,27 +4,16 @@
 #include <math.h>
 #include <string.h>
 
-#include "algebra/assembly.h"
 #include "base/error.h"
 #include "base/guard.h"
 #include "base/pages.h"
 #include "base/profile.h"
 #include "base/ranks.h"
-#include "model/model.h"
 
 enum { BYTES_AN_UNKNOWN = 4000 }; /* roughly, of a model for each unknown of its largest system */
 
 /* Up to this many times the size at which it wins, a direct solver fits in a workstation. */
 enum { FALLBACK_REACH = 15 };
-
-struct tufa_system {
-  const char *name;
-  model *model;
-  tufa_matrix_kind kind;
-  unknowns unknowns;
-  assembly assembly;
-  solver *solver;
-};
 
 static double size_of(const tufa_system *system) {
   return (double)system->unknowns.components * system->unknowns.space->total_node_count;
@@ -126,6 +115,8 @@ void tufa_system_set_axes(tufa_system *system, int node, const double *axes) {
     of->axes = NEW(system->assembly.owner, const double *, of->space->node_count);
   of->axes[node] = axes;
 }
+
+void tufa_system_set_cell_centred(tufa_system *system) { system->unknowns.is_cell_centred = true; }
 
 void tufa_system_clear(tufa_system *system) {
   solver_expect_change(system->solver);

@@ -1,7 +1,17 @@
-/* What the toolkit may do with a system, beyond <tufa/system.h>. */
+/* The insides of tufa_system. */
 #pragma once
 
-#include <tufa/system.h>
+#include "algebra/assembly.h"
+#include "model/model.h"
+
+struct tufa_system {
+  const char *name;
+  model *model;
+  tufa_matrix_kind kind;
+  unknowns unknowns;
+  assembly assembly;
+  solver *solver;
+};
 
 /* With the same stencils and fixed unknowns, and a solver of its own. */
 tufa_system *system_create_like(tufa_instance *self, const char *name, const tufa_system *original);

@@ -18,6 +18,9 @@ tufa_status solute_declare(transport *t, solute *s) {
 
 /* A release that is a law has no maker that would look for its uptake. */
 tufa_status solute_claim_release(transport *t, solute *s) {
+  const tufa_option of_network = {tufa_format(t->instance, "%s_from_reactions", s->entry.name)};
+  if (!s->solute_release)
+    s->solute_release = tufa_find_input(t->instance, &of_network);
   if (!s->solute_release)
     return TUFA_OK;
   if (!tufa_field_stored_in(s->solute_release, TUFA_P0)) {

@@ -46,6 +46,9 @@ TUFA_API bool tufa_field_same(const tufa_field *a, const tufa_field *b);
 /* Whether a law has been seen to read a field, at first hand or through other laws. */
 TUFA_API bool tufa_field_reads(tufa_field *law, const tufa_field *field);
 
+/* The same for the time. */
+TUFA_API bool tufa_field_reads_time(tufa_field *law);
+
 /* The stored field behind an input if it lies in that space, else null. */
 TUFA_API const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_element element);
 
@@ -103,6 +106,10 @@ TUFA_API double *tufa_write(tufa_field *field);
  * own values, as in a difference of large numbers. The getter takes any field; a law's is 0. */
 TUFA_API void tufa_field_set_noise(tufa_field *field, double size);
 TUFA_API double tufa_field_noise(const tufa_field *field);
+
+/* In `conclude`, for any plugin's unknown: the step has left an error of this size that the
+ * unknown's change does not show, as when two processes take turns. It counts as a local error. */
+TUFA_API void tufa_field_add_step_error(tufa_field *field, double size);
 
 /* Improves on the `values` that a field's element has at a point, as from a slope that the plugin
  * knows. Only probes use it. */

@@ -36,6 +36,8 @@ enum tufa_option_flag {
   TUFA_STEP_MEAN = 1 << 9, /* input: a rate. If it is a law of t, it is its mean over the step */
   TUFA_EVOLVING = 1 << 10, /* output: no unknown, but integrated in time, so it limits the step */
   TUFA_INSTANT = 1 << 11,  /* output: an unknown that follows other fields, and limits no step */
+  TUFA_IMPLICIT = 1 << 12, /* input: as a law of the plugin's unknowns, the plugin solves for it */
+  TUFA_BARE = 1 << 13,     /* groups: each may be written as the value of its first member alone */
 };
 
 /* An input that the script does not give is the model's field of the same name, else its

@@ -34,6 +34,10 @@ TUFA_API void tufa_system_fix(tufa_system *system, int unknown);
  * along x, y and z. Multigrid needs this to know the rigid-body motions. */
 TUFA_API void tufa_system_set_axes(tufa_system *system, int node, const double *axes);
 
+/* For finite volumes in EG1's nodes: the cells hold the unknowns, and the rows of the vertices only
+ * interpolate between cells. Multigrid needs to know. */
+TUFA_API void tufa_system_set_cell_centred(tufa_system *system);
+
 TUFA_API void tufa_system_clear(tufa_system *system);
 
 /* Adds a block, stored by rows, with the components of each node together. */

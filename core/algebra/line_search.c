@@ -1,0 +1,118 @@
+#include "algebra/line_search.h"
+
+#include <kinsol/kinsol.h>
+#include <math.h>
+#include <string.h>
+
+#include "algebra/sundials.h"
+
+enum { MOST_TRIALS = 14 }; /* each at most half as long as the last */
+
+struct line_search {
+  int size;
+  newton_callbacks callbacks;
+  SUNContext sundials;
+  void *kinsol;
+  N_Vector x, ones, weights;
+  SUNMatrix no_matrix;
+  SUNLinearSolver solver;
+  double *first_residual;
+  int trials;
+  tufa_status status;
+};
+
+static void release(void *resource) {
+  line_search *s = resource;
+  KINFree(&s->kinsol);
+  SUNLinSolFreeEmpty(s->solver);
+  SUNMatFreeEmpty(s->no_matrix);
+  N_VDestroy(s->x);
+  N_VDestroy(s->ones);
+  N_VDestroy(s->weights);
+  SUNContext_Free(&s->sundials);
+}
+
+/* KINSOL gives up if a residual fails during its search, so a failure is shown as a rise. */
+static int find_residual(N_Vector x, N_Vector F, void *data) {
+  line_search *s = data;
+  double *values = N_VGetArrayPointer(F);
+  if (s->trials > MOST_TRIALS)
+    return -1;
+  const tufa_status status =
+      s->callbacks.residual(s->callbacks.context, N_VGetArrayPointer(x), values);
+  if (s->trials++ == 0)
+    memcpy(s->first_residual, values, s->size * sizeof(double));
+  else if (status == TUFA_RETRY) {
+    for (int i = 0; i < s->size; i++)
+      values[i] = 2 * s->first_residual[i];
+    return 0;
+  }
+  s->status = status;
+  return status == TUFA_OK ? 0 : -1;
+}
+
+/* To KINSOL, the caller's solver is a direct one whose matrix never changes. */
+
+static int solve(SUNLinearSolver solver, SUNMatrix A, N_Vector step, N_Vector b, sunrealtype tol) {
+  line_search *s = solver->content;
+  s->status =
+      s->callbacks.solve(s->callbacks.context, N_VGetArrayPointer(b), N_VGetArrayPointer(step));
+  return s->status == TUFA_OK ? 0 : -1;
+}
+
+static SUNLinearSolver_Type type_of_solver(SUNLinearSolver solver) {
+  return SUNLINEARSOLVER_DIRECT;
+}
+static SUNMatrix_ID type_of_matrix(SUNMatrix A) { return SUNMATRIX_CUSTOM; }
+static int clear_matrix(SUNMatrix A) { return 0; }
+
+static int fill_matrix(N_Vector x, N_Vector F, SUNMatrix J, void *data, N_Vector spare,
+                       N_Vector other) {
+  return 0;
+}
+
+static bool create_parts(line_search *s) {
+  s->sundials = sundials_context();
+  s->x = sundials_vector_over_ranks(s->size, s->sundials);
+  s->solver = SUNLinSolNewEmpty(s->sundials);
+  s->no_matrix = SUNMatNewEmpty(s->sundials);
+  s->kinsol = KINCreate(s->sundials);
+  if (!s->x || !s->solver || !s->no_matrix || !s->kinsol)
+    return false;
+  s->solver->content = s;
+  s->solver->ops->gettype = type_of_solver;
+  s->solver->ops->solve = solve;
+  s->no_matrix->ops->getid = type_of_matrix;
+  s->no_matrix->ops->zero = clear_matrix;
+  s->ones = N_VClone(s->x);
+  s->weights = N_VClone(s->x);
+  return s->ones && s->weights;
+}
+
+tufa_status line_search_create(pool *owner, int size, newton_callbacks callbacks,
+                               line_search **made) {
+  line_search *s = *made = NEW(owner, line_search, 1);
+  *s = (line_search){size, callbacks, .first_residual = NEW(owner, double, size)};
+  pool_defer(owner, release, s);
+  if (!create_parts(s) || KINInit(s->kinsol, find_residual, s->x) || KINSetUserData(s->kinsol, s) ||
+      KINSetLinearSolver(s->kinsol, s->solver, s->no_matrix) ||
+      KINSetJacFn(s->kinsol, fill_matrix) || KINSetNumMaxIters(s->kinsol, 1) ||
+      KINSetNoResMon(s->kinsol, SUNTRUE) || KINSetFuncNormTol(s->kinsol, 1e-300) ||
+      KINSetScaledStepTol(s->kinsol, 1e-300) || KINSetMaxNewtonStep(s->kinsol, 1e150))
+    return TUFA_ERROR(TUFA_FAILED, "KINSOL could not be set up");
+  SUNDIALS_SILENCE(KIN, s->kinsol);
+  N_VConst(1, s->ones);
+  return TUFA_OK;
+}
+
+tufa_status line_search_step(line_search *s, const double *weights, double *x, bool *has_moved) {
+  memcpy(N_VGetArrayPointer(s->x), x, s->size * sizeof(double));
+  memcpy(N_VGetArrayPointer(s->weights), weights, s->size * sizeof(double));
+  s->trials = 0;
+  s->status = TUFA_OK;
+  const int flag = KINSol(s->kinsol, s->x, KIN_LINESEARCH, s->ones, s->weights);
+  *has_moved = flag == KIN_SUCCESS || flag == KIN_MAXITER_REACHED;
+  if (*has_moved)
+    memcpy(x, N_VGetArrayPointer(s->x), s->size * sizeof(double));
+  return s->status;
+}
