@@ -1,10 +1,10 @@
 /* The range within which each unknown has to stay.
  *
  * It starts as that of the initial and boundary values. Laws may rightly take an unknown beyond it,
- * and whether they do is put to the equations themselves: a value is an upper bound if no cell
- * would gain, were the unknown at that value everywhere. If it is none, the range widens, and that
- * end is left open for the next step. Zero is always tried too, so that what cannot change sign
- * does not. */
+ * and whether they do is put to the equations themselves: a value is an upper bound if no cell would
+ * gain, were the unknown at that value everywhere. If it is none, the range widens, and that end is
+ * open from then on: the scheme no longer limits what it reconstructs there. Zero is always tried
+ * too, so that what cannot change sign does not. */
 #include <math.h>
 #include <string.h>
 
@@ -129,7 +129,16 @@ void bounds_begin_steady(equations *e) {
   }
 }
 
-/* A range of one value says nothing yet, and is found open by the step that leaves it. */
+void bounds_admit_means(equations *e) {
+  for (unknown *u = e->first; u < e->end; u++) {
+    double extremes[2];
+    find_extremes(e, u, extremes);
+    widen(range_of(e, u)->ends, extremes[LOWER]);
+    widen(range_of(e, u)->ends, extremes[UPPER]);
+    set_limits(u, range_of(e, u));
+  }
+}
+
 double bounds_allow_memory(const equations *e, double usual, double ahead) {
   const double *last = tufa_level(e->means, 1), *before = tufa_level(e->means, 2);
   double memory = usual;
@@ -170,9 +179,10 @@ static tufa_status enforce(equations *e, const unknown *u, int end, double extre
   range *r = range_of(e, u);
   const double sign = sign_of(end), error = 10 * tufa_sparse_newton_error(e->newton, u->index);
   const bool crosses_zero = sign * r->ends[end] < 0 && sign * extreme > 0;
-  r->is_open[end] = sign * (extreme - r->ends[end]) > error && !is_bound(e, u, end, r->ends[end]);
-  if (r->is_open[end])
+  if (sign * (extreme - r->ends[end]) > error && !is_bound(e, u, end, r->ends[end])) {
+    r->is_open[end] = true;
     r->ends[end] = crosses_zero && is_bound(e, u, end, 0) ? 0 : extreme;
+  }
   const double beyond = sign * (extreme - r->ends[end]);
   if (beyond <= 0)
     return TUFA_OK;

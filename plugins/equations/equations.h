@@ -217,6 +217,7 @@ tufa_status system_solve(equations *e, const double *old_means, double *means);
 void bounds_start(equations *e);
 void bounds_begin_step(equations *e);
 void bounds_begin_steady(equations *e);
+void bounds_admit_means(equations *e);
 
 /* The greatest memory up to `usual` with which BDF2 carries no unknown beyond its limits. */
 double bounds_allow_memory(const equations *e, double usual, double ahead);

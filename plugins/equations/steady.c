@@ -42,8 +42,13 @@ tufa_status steady_solve(equations *e) {
     status = approach_in_steps(e);
   TUFA_TRY(
       tufa_error_within(status, "no steady state was found, or no boundary or source fixes one"));
-  TUFA_TRY(solve(e, 0)); /* to its last digits, or the first steps would follow what is left */
+  TUFA_TRY(bounds_enforce(e));
+  /* Once more, to its last digits and with the limits that the steps will have, or they would
+   * follow what is left. */
+  bounds_admit_means(e);
+  TUFA_TRY(solve(e, 0));
+  bounds_admit_means(e);
   for (const unknown *u = e->first; u < e->end; u++)
     tufa_field_set_noise(u->value, tufa_sparse_newton_error(e->newton, u->index));
-  return bounds_enforce(e);
+  return TUFA_OK;
 }

@@ -73,6 +73,17 @@ def chemistry(given: argparse.Namespace) -> None:
     report(f"chemistry over the rest of a step, on {run.summary['cells']} cells", f"{own / rest:.2f}")
 
 
+def equations(given: argparse.Namespace) -> None:
+    def through(plugin: str) -> Callable[[], Run]:
+        return lambda: tufa("benchmarks/conduction.lua", f"plugin={plugin}")
+
+    heat, stated = side_by_side(given.repeats, heat=through("heat"), equations=through("equations")).values()
+    errors = [run.printed.split()[-1] for run in (stated, heat)]
+    report(f"conduction through `equations` over `heat`, on {heat.summary['cells']} cells",
+           f"{stated.seconds / heat.seconds:.2f} ({stated.seconds:.1f} s against {heat.seconds:.1f} s), "
+           f"with errors of {errors[0]} and {errors[1]}")
+
+
 def large_3d(given: argparse.Namespace) -> None:
     def well(divisions: int, ranks: int) -> Callable[[], Run]:
         return lambda: tufa("examples/well_3d.lua", f"divisions={divisions}", "steps=20", "solver=iterative",
@@ -90,7 +101,8 @@ def large_3d(given: argparse.Namespace) -> None:
     report("memory for 8 times the cells", f"{runs['one'].memory / runs['small'].memory:.1f} times")
 
 
-BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry, "large-3d": large_3d}
+BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry, "equations": equations,
+              "large-3d": large_3d}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("benchmarks", nargs="*", help=f"of {', '.join(BENCHMARKS)}; by default all but the last")

@@ -83,4 +83,25 @@ function special.peak(f, low, high)
   return f(low), low
 end
 
+---@param n integer
+---@return number
+local function factorial(n) return n <= 1 and 1.0 or n * factorial(n - 1) end
+
+--- A smooth function of time from its Laplace transform, by Stehfest's 16 terms. It is good to about 1e-4.
+---@param transform fun(p: number): number
+---@param t number
+---@return number
+function special.invert_laplace(transform, t)
+  local half, sum = 8, 0
+  for i = 1, 2 * half do
+    local weight = 0
+    for k = (i + 1) // 2, math.min(i, half) do
+      local below = factorial(half - k) * factorial(k) * factorial(k - 1) * factorial(i - k) * factorial(2 * k - i)
+      weight = weight + k ^ half * factorial(2 * k) / below
+    end
+    sum = sum + (-1) ^ (i + half) * weight * transform(i * math.log(2) / t)
+  end
+  return sum * math.log(2) / t
+end
+
 return special
