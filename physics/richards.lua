@@ -41,37 +41,41 @@ local function check_constants(given, least)
   end
 end
 
---- With Mualem's conductivity. An `air_entry` head of a few centimetres removes the infinite slope that it has at
+--- Van Genuchten's saturation at a scaled suction αh, and Mualem's integral there.
+---@param suction number
+---@param n number
+---@return number saturation, number integral
+local function curves(suction, n)
+  local power, m = suction ^ n, 1 - 1 / n
+  local saturation = (1 + power) ^ -m
+  if power > 1e5 then -- by its series, since the difference below has lost its digits
+    return saturation, m / power * (1 - (m + 1) / (2 * power))
+  end
+  return saturation, suction > 0 and 1 - saturation * power / suction or 1.0
+end
+
+--- With Mualem's conductivity. An `air_entry` of a few centimetres removes the infinite slope that it has at
 --- saturation when n < 2 (Ippisch, Vogel and Bastian).
----@param constants physics.SoilConstants|{ alpha: tufa.Field, n: tufa.Field, connectivity?: tufa.Field, air_entry?: tufa.Field }
+---@param constants physics.SoilConstants|table<"alpha"|"n"|"connectivity"|"air_entry", tufa.Field>
 ---@return physics.Soil
 function richards.van_genuchten(constants)
   local given = tufa.options(constants, { connectivity = 0.5, air_entry = 0 },
     { "residual", "saturated", "conductivity", "alpha", "n" })
   check_constants(given, { alpha = 0, n = 1 })
-  --- The saturation and Mualem's integral at a suction, before they are scaled to 1 at the air entry.
-  ---@param suction tufa.Field
-  ---@return tufa.Field saturation, tufa.Field integral
-  local function curves(suction)
-    local power = tufa.law(function(s) return s.suction > 0 and (s.alpha * s.suction) ^ s.n or 0.0 end,
-      { suction = suction, alpha = given.alpha, n = given.n })
-    local inputs = { power = power, n = given.n }
-    return tufa.law(function(s) return (1 + s.power) ^ (1 / s.n - 1) end, inputs), tufa.law(function(s)
-      local m = 1 - 1 / s.n
-      if s.power > 1e5 then -- by its series, since the difference below has lost its digits
-        return m / s.power * (1 - (m + 1) / (2 * s.power))
-      end
-      return s.power > 0 and 1 - (s.power / (1 + s.power)) ^ m or 1.0
-    end, inputs)
+  local has_entry = given.air_entry ~= 0
+  local function scaled_curves(s)
+    if not has_entry then
+      return curves(s.alpha * max(-s.head, 0.0), s.n)
+    end
+    local saturation, integral = curves(s.alpha * max(-s.head, s.entry), s.n)
+    local full, whole = curves(s.alpha * s.entry, s.n)
+    return saturation / full, integral / whole
   end
-  local saturation, integral = curves(tufa.law(function(s) return max(-s.head, s.entry) end, { entry = given.air_entry }))
-  if given.air_entry ~= 0 then
-    local full, whole = curves(given.air_entry)
-    saturation = tufa.law(function(s) return s.part / s.whole end, { part = saturation, whole = full })
-    integral = tufa.law(function(s) return s.part / s.whole end, { part = integral, whole = whole })
-  end
-  return soil_of(given, saturation, tufa.law(function(s) return s.saturation ^ s.l * s.integral * s.integral end,
-    { saturation = saturation, integral = integral, l = given.connectivity }))
+  local inputs = { alpha = given.alpha, n = given.n, entry = given.air_entry, connectivity = given.connectivity }
+  return soil_of(given, tufa.law(function(s) return (scaled_curves(s)) end, inputs), tufa.law(function(s)
+    local saturation, integral = scaled_curves(s)
+    return saturation ^ s.connectivity * integral * integral
+  end, inputs))
 end
 
 --- With Burdine's conductivity. `air_entry` is the suction at which the soil begins to drain, in metres.

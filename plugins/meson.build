@@ -9,7 +9,7 @@ plugin_sources = {
   'heat': ['heat.c'],
   'reactions': ['plugin.c', 'kinetics.c', 'splitting.c'],
   'equations': ['plugin.c', 'tape.c', 'samples.c', 'patches.c', 'vertices.c', 'faces.c', 'advection.c',
-    'boundary.c', 'cells.c', 'system.c', 'bounds.c', 'repair.c', 'step.c', 'steady.c', 'local.c', 'results.c'],
+    'boundary.c', 'cells.c', 'system.c', 'solve.c', 'bounds.c', 'repair.c', 'step.c', 'steady.c', 'local.c', 'results.c'],
 }
 
 foreach name, names : plugin_sources

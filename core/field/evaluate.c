@@ -136,6 +136,12 @@ tufa_status field_compute_at(tufa_field *field, const tufa_points *points, doubl
     return compute_law(field, points, values);
   if (!points->lambda)
     return evaluate_batch(field, points, values);
+  if (field->space->element == TUFA_UNIFORM && !field->reconstruct) {
+    for (int p = 0; p < points->count; p++)
+      for (int k = 0; k < field->components; k++)
+        values[p * field->components + k] = field->levels[0][k];
+    return TUFA_OK;
+  }
   const int corners = field->set->mesh->dim + 1;
   for (int p = 0; p < points->count; p++)
     stored_at_point(field, points->cells[p], points->lambda + p * corners,

@@ -18,8 +18,8 @@ jacobian jacobian_create(tufa_system *system);
 /* Whether this rank owns the row, and it is not fixed. */
 bool jacobian_has_row(const jacobian *J, int row);
 
-/* Collective. Scales the matrix that has just been assembled at x, where the residual is F.
- * `moves` is how far each component has come. */
+/* Collective. Scales the matrix that has just been assembled where the unknowns have the sizes x,
+ * and the residual is F. `moves` is how far each component has come. */
 void jacobian_scale(jacobian *J, const double *x, const double *F, const double *moves);
 
 /* Collective. Solves J step = b, until the residual has fallen to that share of itself. */

@@ -12,17 +12,20 @@
 #include "base/ranks.h"
 #include "toolkit/jacobian.h"
 
-enum { MOST_ITERATIONS = 50 };
-static const double SERVES = 0.1;         /* a Jacobian is kept while ρ is under this */
+enum { MOST_ITERATIONS = 50, PATIENCE = 10 }; /* iterations in a row that gain under a tenth */
+static const double SERVES = 0.1;             /* a Jacobian is kept while ρ is under this */
 static const double LOOSEST_SOLVE = 1e-3; /* the share of its residual that a linear solve leaves */
+static const double SINGULAR = 1e14; /* a step that is this many times its residual is rounding */
 static const double ROUNDING = 8 * DBL_EPSILON;
 
 /* Of one component, over all ranks. All are doubles, for one reduction. */
 typedef struct progress {
-  double move;     /* from the origin */
-  double step;     /* of the latest iteration, before the line search */
-  double rounding; /* of the residuals, as a change of the unknown */
-  double exceeds_rounding;
+  double move;              /* from the origin */
+  double step;              /* of the latest iteration, before the line search */
+  double rounding;          /* of the residuals, as a change of the unknown */
+  double imbalance, excess; /* the largest residual, and the most that one is beyond rounding */
+  double terms;             /* the largest of the caller's */
+  double residual;          /* the largest, as a change of the unknown */
 } progress;
 
 struct tufa_sparse_newton {
@@ -97,7 +100,12 @@ static double measure(tufa_sparse_newton *n, const double *x) {
     p->move = tufa_greater(p->move, fabs(x[row] - n->origin[row]));
     p->step = tufa_greater(p->step, fabs(n->step[row]));
     p->rounding = tufa_greater(p->rounding, J->weights[row] * rounding * J->units[c]);
-    p->exceeds_rounding += fabs(n->F[row]) > rounding + DBL_MIN;
+    p->imbalance = tufa_greater(p->imbalance, fabs(n->F[row]));
+    p->excess = tufa_greater(p->excess, fabs(n->F[row]) - rounding - DBL_MIN);
+    p->terms = tufa_greater(p->terms, !more_terms           ? INFINITY
+                                      : J->weights[row] > 0 ? more_terms[row]
+                                                            : 0);
+    p->residual = tufa_greater(p->residual, J->weights[row] * fabs(n->F[row]) * J->units[c]);
     squares += J->weights[row] * n->F[row] * J->weights[row] * n->F[row];
   }
   ranks_reduce(TUFA_REDUCE_MAX, J->components * sizeof(progress) / sizeof(double),
@@ -109,14 +117,34 @@ double tufa_sparse_newton_error(const tufa_sparse_newton *n, int component) {
   return n->tolerance * n->components[component].move + 4 * n->components[component].rounding;
 }
 
-/* `left` is the error over the latest step. */
+/* `left` is the error over the latest step. One node that runs away would make every other seem
+ * settled, so the residuals must also be small beside their terms. */
 static bool has_converged(const tufa_sparse_newton *n, double left) {
   bool is_within = true, is_rounding = true;
   for (int c = 0; c < n->J.components; c++) {
-    is_within = is_within && left * n->components[c].step <= tufa_sparse_newton_error(n, c);
-    is_rounding = is_rounding && !n->components[c].exceeds_rounding;
+    const progress *p = &n->components[c];
+    is_within = is_within && left * p->step <= tufa_sparse_newton_error(n, c) &&
+                p->excess <= sqrt(n->tolerance) * p->terms;
+    is_rounding = is_rounding && p->excess == 0;
   }
   return is_within || is_rounding;
+}
+
+/* Far along a direction in which the Jacobian is singular, any residual is within rounding. */
+static bool guess_will_do(const tufa_sparse_newton *n) {
+  for (const progress *p = n->components; p < n->components + n->J.components; p++)
+    if (p->excess > 0 || p->imbalance > sqrt(n->tolerance) * p->terms)
+      return false;
+  return true;
+}
+
+/* The largest over the components, in their units. `offset` is that of a member of `progress`. */
+static double largest_in_units(const tufa_sparse_newton *n, size_t offset) {
+  double largest = 0;
+  for (int c = 0; c < n->J.components; c++)
+    largest =
+        fmax(largest, *(const double *)((const char *)&n->components[c] + offset) / n->J.units[c]);
+  return largest;
 }
 
 static tufa_status give_up(const tufa_sparse_newton *n, const char *how) {
@@ -151,7 +179,10 @@ static tufa_status renew_jacobian(tufa_sparse_newton *n, const double *x) {
     moves[row % n->J.components] =
         tufa_greater(moves[row % n->J.components], fabs(x[row] - n->origin[row]));
   ranks_reduce(TUFA_REDUCE_MAX, n->J.components, moves);
-  jacobian_scale(&n->J, x, n->F, moves);
+  double *sizes = NEW(&scratch, double, n->J.size);
+  for (int row = 0; row < n->J.size; row++)
+    sizes[row] = tufa_greater(fabs(x[row]), fabs(n->origin[row]));
+  jacobian_scale(&n->J, sizes, n->F, moves);
   n->age = FRESH_JACOBIAN;
   return TUFA_OK;
 }
@@ -166,6 +197,7 @@ static double share_for_solve(const tufa_sparse_newton *n, double contraction) {
 /* The state of one solve. */
 typedef struct course {
   double residual, contraction;
+  int slow_count;
   bool is_done;
 } course;
 
@@ -184,14 +216,18 @@ static tufa_status iterate(tufa_sparse_newton *n, course *now, double *x) {
     now->residual = measure(n, x);
   }
   n->solve_share = share_for_solve(n, now->contraction);
+  const double longest_step = SINGULAR * largest_in_units(n, offsetof(progress, residual));
   bool has_moved;
   TUFA_TRY(line_search_step(n->search, n->J.weights, x, &has_moved));
   TUFA_TRY(evaluate(n, x));
   const double before = now->residual;
   now->residual = measure(n, x);
+  if (largest_in_units(n, offsetof(progress, step)) > longest_step)
+    return give_up(n, "has a singular Jacobian, as when nothing fixes the level of an unknown");
   if (!has_moved)
     return judge_failed_search(n, now);
   now->contraction = before > 0 ? now->residual / before : 0;
+  now->slow_count = now->contraction > 0.9 ? now->slow_count + 1 : 0;
   const double rho = fmin(now->contraction, 0.99);
   now->is_done = has_converged(n, rho / (1 - rho));
   n->age = n->problem->always_renews || rho > SERVES ? NO_JACOBIAN : OLD_JACOBIAN;
@@ -218,13 +254,13 @@ tufa_status tufa_sparse_newton_solve(tufa_sparse_newton *n, const tufa_sparse_pr
   PROFILE(NULL, "Newton");
   TUFA_TRY(begin(n, problem, x));
   course now = {measure(n, x), 1};
-  now.is_done = has_converged(n, NAN);
+  now.is_done = guess_will_do(n);
   for (int iteration = 0;; iteration++) {
     if (problem->monitor)
       problem->monitor(problem->context, iteration, now.residual);
     if (now.is_done)
       return ranks_are_well() ? TUFA_OK : RANK_HAS_FAILED;
-    if (iteration == MOST_ITERATIONS)
+    if (iteration == MOST_ITERATIONS || now.slow_count == PATIENCE)
       return give_up(n, "does not converge");
     TUFA_TRY(iterate(n, &now, x));
   }

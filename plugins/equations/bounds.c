@@ -1,10 +1,10 @@
 /* The range within which each unknown has to stay.
  *
  * It starts as that of the initial and boundary values. Laws may rightly take an unknown beyond it,
- * and whether they do is put to the equations themselves: a value is an upper bound if no cell would
- * gain, were the unknown at that value everywhere. If it is none, the range widens, and that end is
- * open from then on: the scheme no longer limits what it reconstructs there. Zero is always tried
- * too, so that what cannot change sign does not. */
+ * and whether they do is put to the equations themselves: a value is an upper bound if no cell
+ * would gain, were the unknown at that value everywhere. If it is none, the range widens, and that
+ * end is open from then on: the scheme no longer limits what it reconstructs there. Zero is always
+ * tried too, so that what cannot change sign does not. */
 #include <math.h>
 #include <string.h>
 
@@ -110,7 +110,8 @@ static bool is_bound(equations *e, const unknown *u, int end, double value) {
   for (int cell = 0, i = u->index; cell < e->mesh->owned_cell_count; cell++, i += e->n) {
     const double per_amount = e->mesh->volumes[cell] * euler.per_dt;
     const double stored = per_amount * fabs(e->trial.amounts[i]);
-    const double slack = SLACK * (sizes[i] - stored) + 1e-14 * stored + per_amount * fabs(owed[i]);
+    const double slack =
+        SLACK * (sizes[i] - stored) + 1e-14 * stored + 2 * per_amount * fabs(owed[i]);
     fails = fails || sign_of(end) * imbalances[i] < -slack;
   }
   return tufa_max(e->mesh, fails) == 0;
@@ -177,7 +178,7 @@ static void warn_if_beyond(const equations *e, const unknown *u, int end, const 
 static tufa_status enforce(equations *e, const unknown *u, int end, double extreme,
                            bool *has_changed) {
   range *r = range_of(e, u);
-  const double sign = sign_of(end), error = 10 * tufa_sparse_newton_error(e->newton, u->index);
+  const double sign = sign_of(end), error = 10 * u->error;
   const bool crosses_zero = sign * r->ends[end] < 0 && sign * extreme > 0;
   if (sign * (extreme - r->ends[end]) > error && !is_bound(e, u, end, r->ends[end])) {
     r->is_open[end] = true;

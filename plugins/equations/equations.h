@@ -40,8 +40,9 @@ typedef struct unknown {
   int *fixed_counts; /* [vertex] of the faces with a value that meet there */
   double *weights;   /* [entry of the patches] */
   uint64_t seen_conductivity;
-  double limits[2];  /* to which the scheme holds the values that it reconstructs */
-  double resolution; /* the least difference over which a slope is taken */
+  double limits[2];    /* to which the scheme holds the values that it reconstructs */
+  double resolution;   /* the least difference over which a slope is taken */
+  double error, noise; /* of the latest solve: by its tolerance, and in all */
   double greatest_speed;
 } unknown;
 
@@ -106,7 +107,12 @@ typedef struct equations {
   patches patches;
   terms now, trial;
   stepping step;
-  bool reads_gradients;
+  bool reads_gradients, has_upwinded;
+
+  /* Held, the limiter takes a fixed factor times the rise from a cell's far vertex: see solve.c. */
+  enum { LIMITER_FREE, LIMITER_HELD, LIMITER_FOLLOWING } limiter;
+  double *limiter_factors; /* [face][side] */
+
   double *conductances; /* see system.c */
   bool has_linear_faces;
 
@@ -209,8 +215,12 @@ tufa_status system_evaluate(equations *e, terms *at);
 void system_balance(const equations *e, const stepping *step, const terms *at, double *imbalances,
                     double *sizes);
 
-/* Solves the step from the guess in `means`, and leaves its terms in e->now. */
+/* Newton's method from the guess in `means`, which a failure leaves alone. e->now gets the terms.
+ */
 tufa_status system_solve(equations *e, const double *old_means, double *means);
+
+/* solve.c: the same, by any means. It sets each unknown's error. */
+tufa_status solve(equations *e, const double *old_means, double *means);
 
 /* bounds.c. All are collective. */
 

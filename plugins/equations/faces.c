@@ -73,7 +73,7 @@ static void find_boundary_values(const equations *e, const unknown *u, const ter
     t->corners[k] = u == at->flat ? t->corners[k] : constant(given);
   }
   find_tilts(e, f, t);
-  face_set_value(e, u, is_fixed ? constant(mean) : extrapolated(e, u, t, 0), f);
+  face_set_value(e, u, is_fixed ? constant(mean) : reconstructed(e, u, f, 0), f);
 }
 
 static void load_nodes(const equations *e, const terms *at, const unknown *u, tape *recorder,

@@ -69,8 +69,8 @@ static inline number within_limits(const unknown *u, number x, number mean) {
 /* Sets the flow to its part from K, and adds that from F. */
 tufa_status faces_advect(equations *e, unknown *u, int count);
 
-/* A cell's value continued to the face, from its far vertex. */
-number extrapolated(const equations *e, const unknown *u, const trace *t, int side);
+/* A side's value continued to the face, from its far vertex. */
+number reconstructed(const equations *e, const unknown *u, const face *f, int side);
 
 /* system.c: adds the slopes of one unknown's flows to the Jacobian. */
 void system_add_faces(equations *e, const unknown *u, int count);

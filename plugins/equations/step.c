@@ -92,7 +92,7 @@ static void find_owed(equations *e, double dt) {
 
 static void report_to_core(equations *e) {
   for (const unknown *u = e->first; u < e->end; u++) {
-    tufa_field_set_noise(u->value, tufa_sparse_newton_error(e->newton, u->index));
+    tufa_field_set_noise(u->value, u->noise);
     if (u->flux)
       tufa_set_crossing_time(e->instance,
                              e->mesh->least_diameter / tufa_max(e->mesh, u->greatest_speed));
@@ -104,7 +104,7 @@ tufa_status step_advance(equations *e, const tufa_step *step) {
   bounds_begin_step(e);
   TUFA_TRY(system_refresh(e));
   TUFA_TRY(weigh_step(e, step));
-  TUFA_TRY(system_solve(e, tufa_level(e->means, 1), guess(e, step)));
+  TUFA_TRY(solve(e, tufa_level(e->means, 1), guess(e, step)));
   report_to_core(e);
   find_means_over_step(e);
   TUFA_TRY(bounds_enforce(e));

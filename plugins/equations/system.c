@@ -185,6 +185,7 @@ static void add_linear_faces(equations *e) {
 /* A K that reads the unknowns is weighed only once, since it changes all the time. */
 tufa_status system_refresh(equations *e) {
   bool has_changed = false;
+  e->limiter = LIMITER_FREE;
   for (unknown *u = e->first; u < e->end; u++) {
     u->greatest_speed = 0;
     if (reads_an_unknown(e, u->conductivity) ||

@@ -49,6 +49,7 @@ typedef struct network {
   int species_count;
   species species[MOST_SPECIES];
   tufa_field *concluded; /* [cell][species] the values with all that is released, after a step */
+  tufa_field *largest;   /* [species] of those so far */
   tufa_ode *ode;
 } network;
 

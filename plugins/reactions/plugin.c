@@ -79,6 +79,7 @@ static tufa_status declare(tufa_instance *self, void *state) {
   for (reaction *r = n->reaction; r < n->reaction + n->reactions.count; r++)
     TUFA_TRY(tufa_blame(&r->entry, add_reaction(n, r)));
   n->concluded = tufa_create_state(self, "concluded", TUFA_P0, n->species_count, 1);
+  n->largest = tufa_create_state(self, "largest", TUFA_UNIFORM, n->species_count, 1);
   return tufa_create_ode(self, n->species_count + n->reactions.count, &n->ode);
 }
 

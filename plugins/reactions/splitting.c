@@ -17,7 +17,6 @@ enum { BATCH = 16, STRIDE = MOST_REACTIONS };
 typedef struct errors {
   double local;    /* the largest that one step adds */
   double standing; /* the integral of that which builds up */
-  double size;
 } errors;
 
 /* States, [cell of the batch][STRIDE] */
@@ -65,7 +64,6 @@ static tufa_status add_errors(const network *n, const tufa_points *cells, double
           missed > 0 ? fmin(0.5 * missed / reacted * value, fmin(carried, reacted)) : 0;
       found[i].local = fmax(found[i].local, fmin(missed, WEIGHT_OF_STANDING_ERROR * carried));
       found[i].standing += n->mesh->volumes[cells->cells[p]] * standing;
-      found[i].size = fmax(found[i].size, value);
     }
   return TUFA_OK;
 }
@@ -75,7 +73,7 @@ static void report(const network *n, const species *s, const errors *found, doub
   for (int cell = 0; cell < n->mesh->owned_cell_count; cell++)
     volume += n->mesh->volumes[cell];
   const double mean = tufa_sum(n->mesh, found->standing) / tufa_sum(n->mesh, volume);
-  const double size = tufa_max(n->mesh, found->size);
+  const double size = tufa_level(n->largest, 0)[s - n->species];
   tufa_field_add_step_error(s->value, found->local);
   if (mean > WORST_MEAN_ERROR * size)
     tufa_warn(
@@ -87,7 +85,7 @@ static void report(const network *n, const species *s, const errors *found, doub
 }
 
 tufa_status splitting_conclude(network *n, const tufa_step *step) {
-  double *concluded = tufa_write(n->concluded);
+  double *concluded = tufa_write(n->concluded), *largest = tufa_write(n->largest);
   bool has_solute = false;
   for (int i = 0; i < n->species_count; i++) {
     const species *s = &n->species[i];
@@ -95,8 +93,11 @@ tufa_status splitting_conclude(network *n, const tufa_step *step) {
     TUFA_TRY(tufa_field_update(s->value));
     TUFA_TRY(tufa_field_update(s->uptake));
     TUFA_TRY(tufa_field_update(s->capacity));
-    for (int cell = 0; cell < n->mesh->cell_count; cell++)
+    for (int cell = 0; cell < n->mesh->cell_count; cell++) {
       concluded[n->species_count * cell + i] = value_in(s, cell, 0);
+      largest[i] = tufa_greater(largest[i], concluded[n->species_count * cell + i]);
+    }
+    largest[i] = tufa_max(n->mesh, largest[i]);
   }
   if (!has_solute || step->dt == 0)
     return TUFA_OK;
