@@ -16,8 +16,9 @@ struct line_search {
   N_Vector x, ones, weights;
   SUNMatrix no_matrix;
   SUNLinearSolver solver;
-  double *first_residual;
-  int trials;
+  double *first_residual, *best_x;
+  double first_norm, least_norm;
+  int trials, last_trial;
   tufa_status status;
 };
 
@@ -32,23 +33,36 @@ static void release(void *resource) {
   SUNContext_Free(&s->sundials);
 }
 
+/* Once a shortened step has gained, KINSOL may go on to look for a longer one, even into a kink. It
+ * gets one more trial. */
+static void note_trial(line_search *s, N_Vector x, N_Vector F) {
+  const double norm = N_VWL2Norm(F, s->weights);
+  if (s->trials == 0) {
+    memcpy(s->first_residual, N_VGetArrayPointer(F), s->size * sizeof(double));
+    s->first_norm = s->least_norm = norm;
+  } else if (norm < s->least_norm) {
+    memcpy(s->best_x, N_VGetArrayPointer(x), s->size * sizeof(double));
+    s->last_trial = s->least_norm == s->first_norm ? s->trials + 1 : s->last_trial;
+    s->least_norm = norm;
+  }
+}
+
 /* KINSOL gives up if a residual fails during its search, so a failure is shown as a rise. */
 static int find_residual(N_Vector x, N_Vector F, void *data) {
   line_search *s = data;
   double *values = N_VGetArrayPointer(F);
-  if (s->trials > MOST_TRIALS)
+  if (s->trials > s->last_trial)
     return -1;
-  const tufa_status status =
-      s->callbacks.residual(s->callbacks.context, N_VGetArrayPointer(x), values);
-  if (s->trials++ == 0)
-    memcpy(s->first_residual, values, s->size * sizeof(double));
-  else if (status == TUFA_RETRY) {
+  s->status = s->callbacks.residual(s->callbacks.context, N_VGetArrayPointer(x), values);
+  if (s->status == TUFA_OK)
+    note_trial(s, x, F);
+  else if (s->status == TUFA_RETRY && s->trials > 0) {
     for (int i = 0; i < s->size; i++)
       values[i] = 2 * s->first_residual[i];
-    return 0;
+    s->status = TUFA_OK;
   }
-  s->status = status;
-  return status == TUFA_OK ? 0 : -1;
+  s->trials++;
+  return s->status == TUFA_OK ? 0 : -1;
 }
 
 /* To KINSOL, the caller's solver is a direct one whose matrix never changes. */
@@ -92,7 +106,9 @@ static bool create_parts(line_search *s) {
 tufa_status line_search_create(pool *owner, int size, newton_callbacks callbacks,
                                line_search **made) {
   line_search *s = *made = NEW(owner, line_search, 1);
-  *s = (line_search){size, callbacks, .first_residual = NEW(owner, double, size)};
+  *s = (line_search){size, callbacks};
+  s->first_residual = NEW(owner, double, size);
+  s->best_x = NEW(owner, double, size);
   pool_defer(owner, release, s);
   if (!create_parts(s) || KINInit(s->kinsol, find_residual, s->x) || KINSetUserData(s->kinsol, s) ||
       KINSetLinearSolver(s->kinsol, s->solver, s->no_matrix) ||
@@ -109,10 +125,12 @@ tufa_status line_search_step(line_search *s, const double *weights, double *x, b
   memcpy(N_VGetArrayPointer(s->x), x, s->size * sizeof(double));
   memcpy(N_VGetArrayPointer(s->weights), weights, s->size * sizeof(double));
   s->trials = 0;
+  s->last_trial = MOST_TRIALS;
+  s->first_norm = s->least_norm = 0;
   s->status = TUFA_OK;
-  const int flag = KINSol(s->kinsol, s->x, KIN_LINESEARCH, s->ones, s->weights);
-  *has_moved = flag == KIN_SUCCESS || flag == KIN_MAXITER_REACHED;
+  KINSol(s->kinsol, s->x, KIN_LINESEARCH, s->ones, s->weights);
+  *has_moved = s->least_norm < s->first_norm;
   if (*has_moved)
-    memcpy(x, N_VGetArrayPointer(s->x), s->size * sizeof(double));
+    memcpy(x, s->best_x, s->size * sizeof(double));
   return s->status;
 }

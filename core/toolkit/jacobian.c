@@ -1,5 +1,6 @@
 #include "toolkit/jacobian.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -29,7 +30,25 @@ static double rounded_scale(double size) {
   return size > 0 && isfinite(size) ? pow(SCALE_BASE, round(log(size) / log(SCALE_BASE))) : 1;
 }
 
-/* A component that is at rest, and has no residual, goes by its value. */
+/* Raises each component's change to what the others' would cause in it. */
+static void spread_changes(const jacobian *J, double *changes) {
+  SCRATCH_POOL(scratch);
+  const sparse *A = &J->system->assembly.matrix;
+  const int n = J->components;
+  const double *own = pool_copy(&scratch, changes, n, sizeof(double));
+  for (int row = 0; row < J->size; row++) {
+    const double diagonal = fabs(A->values[A->diagonals[row]]);
+    if (!jacobian_has_row(J, row) || diagonal == 0)
+      continue;
+    double push = 0;
+    for (int at = A->starts[row], c = 0; at < A->starts[row + 1]; at++, c = c + 1 < n ? c + 1 : 0)
+      push = tufa_greater(push, c == row % n ? 0 : fabs(A->values[at]) * own[c]);
+    changes[row % n] = tufa_greater(changes[row % n], push / diagonal);
+  }
+  ranks_reduce(TUFA_REDUCE_MAX, n, changes);
+}
+
+/* A component that nothing moves goes by its value. */
 static void choose_scales(jacobian *J, const double *x, const double *F, const double *moves) {
   SCRATCH_POOL(scratch);
   const sparse *A = &J->system->assembly.matrix;
@@ -44,9 +63,11 @@ static void choose_scales(jacobian *J, const double *x, const double *F, const d
     diagonals[row % n] = tufa_greater(diagonals[row % n], diagonal);
   }
   ranks_reduce(TUFA_REDUCE_MAX, 3 * n, changes);
+  for (int c = 0; c < n; c++)
+    changes[c] = fmax(changes[c], moves[c]);
+  spread_changes(J, changes);
   for (int c = 0; c < n; c++) {
-    const double change = fmax(fmax(changes[c], moves[c]), 1e-6 * values[c]);
-    J->units[c] = rounded_scale(change);
+    J->units[c] = rounded_scale(fmax(changes[c], 1e-9 * values[c]));
     const bool must_stay_symmetric = J->system->kind == TUFA_POSITIVE_DEFINITE;
     J->row_factors[c] =
         must_stay_symmetric ? J->units[c] : 1 / (J->units[c] * rounded_scale(diagonals[c]));
@@ -55,16 +76,17 @@ static void choose_scales(jacobian *J, const double *x, const double *F, const d
 
 static void scale_row(jacobian *J, int row, const double *x) {
   sparse *A = &J->system->assembly.matrix;
-  const int n = J->components;
-  double largest = 0, terms = 0;
+  const int n = J->components, own = row % n;
+  double largest[2] = {0}, terms = 0; /* in the columns of other components, and of its own */
   for (int at = A->starts[row], c = 0; at < A->starts[row + 1]; at++, c = c + 1 < n ? c + 1 : 0) {
     terms += fabs(A->values[at] * x[A->columns[at]]);
-    largest = tufa_greater(largest, fabs(A->values[at]) * J->units[c]);
+    largest[c == own] = tufa_greater(largest[c == own], fabs(A->values[at]) * J->units[c]);
     if (n > 1)
-      A->values[at] *= J->units[c] * J->row_factors[row % n];
+      A->values[at] *= J->units[c] * J->row_factors[own];
   }
   J->terms[row] = terms;
-  J->weights[row] = jacobian_has_row(J, row) && largest > 0 ? 1 / largest : 0;
+  const double size = largest[1] > 0 ? largest[1] : largest[0];
+  J->weights[row] = jacobian_has_row(J, row) && size > DBL_MIN ? 1 / size : 0;
 }
 
 void jacobian_scale(jacobian *J, const double *x, const double *F, const double *moves) {

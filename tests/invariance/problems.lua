@@ -221,4 +221,72 @@ function problems.geochemistry(grid, size)
   return { duration = water.duration, build = build }
 end
 
+function problems.leaks(grid, size)
+  local k, drop = decades(-18, -11), 1e3
+  local duration = size[1] ^ 2 * 1e-3 * 0.2 * 4e-10 / k * decades(-1, 0.5)
+  local permeability, history = patchy(grid, k, between(0, 1)), random_history(duration)
+  local ease, leak, is_drain = k / 1e-3 / size[1], decades(-1, 2), sometimes()
+  local outlet, stiffening = decades(-1, 4) * ease, between(0, 1.5)
+  local function build(frame)
+    local model = frame:model()
+    local function rise(s) return (s.pressure - frame.datum) / (drop * frame.load) end
+    model:define {
+      initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 4e-10,
+      permeability = tufa.product { frame:by_cell(permeability), function(s) return math.exp(stiffening * rise(s)) end },
+      fluid_source = function(s) return -leak * ease / size[1] * drop * frame.load * rise(s) end,
+    }
+    local flow = model:add("mixed-darcy", { solver = frame.solver, initial = frame.datum, boundary = frame:boundary {
+      left = { pressure = frame:history(history, frame.load * drop, frame.datum) },
+      right = { [is_drain and "drain_pressure" or "pressure"] = frame.datum, transfer_coefficient = outlet },
+    } })
+    return model, flow, { pressure = less("pressure", frame.datum) }
+  end
+  return { duration = duration, datum = 2e7, is_linear = true, build = build }
+end
+
+-- A carried unknown, whose conductivity follows it, trades with one that stays.
+function problems.equations(grid, size)
+  local speed, capacity = decades(-9, -3), decades(-1, 6)
+  local duration = capacity * size[1] / speed * between(0.3, 1)
+  local conductivity, history = patchy(grid, speed * size[1] * decades(-2, 0), between(0, 0.5)), random_history(duration)
+  local trade, is_fixed = capacity / duration * decades(-1, 2), sometimes()
+  local function build(frame)
+    local model = frame:model()
+    local left = is_fixed and { value = frame:history(history, frame.load, frame.datum) }
+      or { inflow = frame:history(history, speed * frame.load) }
+    local stage = model:add("equations", { solver = frame.solver, unknowns = {
+      u = {
+        initial = frame.datum, storage = function(s) return capacity * s.u end,
+        conductivity = tufa.product {
+          frame:by_cell(conductivity), function(s) return 1 + ((s.u - frame.datum) / frame.load) ^ 2 end,
+        },
+        flux = tufa.product { less("u", frame.datum), frame:vector { speed } },
+        source = function(s) return trade * (s.v - s.u) end,
+        boundary = frame:boundary { left = left, right = "free" },
+      },
+      v = { initial = frame.datum, source = function(s) return trade / capacity * (s.u - s.v) end },
+    } })
+    return model, stage, { u = less("u", frame.datum), v = less("v", frame.datum) }
+  end
+  return { duration = duration, datum = 300, is_linear = true, build = build }
+end
+
+function problems.reactions(grid, size)
+  local water = throughflow(grid, size)
+  local rate, half = decades(-0.5, 0.3) * water.phi / water.duration, decades(-0.5, 1)
+  local function build(frame)
+    local model = frame:model()
+    local flow = water.add_to(model, frame)
+    local network = model:add("reactions", { immobile = { biomass = 0 }, reactions = { growth = {
+      rate = function(s) return rate * frame.load * s.food / (s.food + half * frame.load) end,
+      stoichiometry = { food = -1, biomass = 0.4 },
+    } } })
+    local transport = model:add("eg-transport", { solver = frame.solver, solutes = {
+      food = { initial = 0, boundary = frame:boundary { left = { inflow = frame.load } } },
+    } })
+    return model, { network, flow, transport }, { food = "food", biomass = "biomass" }
+  end
+  return { duration = water.duration, is_linear = true, build = build }
+end
+
 return problems
