@@ -1,7 +1,7 @@
 #include "algebra/line_search.h"
 
+#include <float.h>
 #include <kinsol/kinsol.h>
-#include <math.h>
 #include <string.h>
 
 #include "algebra/sundials.h"
@@ -123,7 +123,9 @@ tufa_status line_search_create(pool *owner, int size, newton_callbacks callbacks
 
 tufa_status line_search_step(line_search *s, const double *weights, double *x, bool *has_moved) {
   memcpy(N_VGetArrayPointer(s->x), x, s->size * sizeof(double));
-  memcpy(N_VGetArrayPointer(s->weights), weights, s->size * sizeof(double));
+  double *positive = N_VGetArrayPointer(s->weights); /* KINSOL refuses a weight of 0 */
+  for (int i = 0; i < s->size; i++)
+    positive[i] = weights[i] > 0 ? weights[i] : DBL_MIN;
   s->trials = 0;
   s->last_trial = MOST_TRIALS;
   s->first_norm = s->least_norm = 0;

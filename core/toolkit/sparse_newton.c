@@ -24,6 +24,7 @@ typedef struct progress {
   double step;              /* of the latest iteration, before the line search */
   double rounding;          /* of the residuals, as a change of the unknown */
   double imbalance, excess; /* the largest residual, and the most that one is beyond rounding */
+  double is_stuck;          /* a row has a residual, but no slope by any unknown */
   double terms;             /* the largest of the caller's */
   double residual;          /* the largest, as a change of the unknown */
 } progress;
@@ -36,6 +37,7 @@ struct tufa_sparse_newton {
   const tufa_sparse_problem *problem;
   double tolerance, solve_share;
   double *origin, *step;
+  bool has_step; /* in the latest iteration */
   progress *components;
 
   double *at, *F; /* the last residual */
@@ -70,6 +72,7 @@ static tufa_status find_step(void *context, const double *b, double *step) {
   tufa_sparse_newton *n = context;
   TUFA_TRY(ranks_agree(jacobian_solve(&n->J, b, n->solve_share, step)));
   memcpy(n->step, step, n->J.size * sizeof(double));
+  n->has_step = true;
   return TUFA_OK;
 }
 
@@ -102,6 +105,7 @@ static double measure(tufa_sparse_newton *n, const double *x) {
     p->rounding = tufa_greater(p->rounding, J->weights[row] * rounding * J->units[c]);
     p->imbalance = tufa_greater(p->imbalance, fabs(n->F[row]));
     p->excess = tufa_greater(p->excess, fabs(n->F[row]) - rounding - DBL_MIN);
+    p->is_stuck += J->weights[row] == 0 && fabs(n->F[row]) > rounding + DBL_MIN;
     p->terms = tufa_greater(p->terms, !more_terms           ? INFINITY
                                       : J->weights[row] > 0 ? more_terms[row]
                                                             : 0);
@@ -123,7 +127,7 @@ static bool has_converged(const tufa_sparse_newton *n, double left) {
   bool is_within = true, is_rounding = true;
   for (int c = 0; c < n->J.components; c++) {
     const progress *p = &n->components[c];
-    is_within = is_within && left * p->step <= tufa_sparse_newton_error(n, c) &&
+    is_within = is_within && !p->is_stuck && left * p->step <= tufa_sparse_newton_error(n, c) &&
                 p->excess <= sqrt(n->tolerance) * p->terms;
     is_rounding = is_rounding && p->excess == 0;
   }
@@ -203,7 +207,7 @@ typedef struct course {
 
 /* With a fresh Jacobian, a search fails only at a kink, or in the rounding. */
 static tufa_status judge_failed_search(tufa_sparse_newton *n, course *now) {
-  now->is_done = n->age == FRESH_JACOBIAN && has_converged(n, 0.01);
+  now->is_done = n->age == FRESH_JACOBIAN && has_converged(n, n->has_step ? 0.01 : NAN);
   if (n->age == FRESH_JACOBIAN && !now->is_done)
     return give_up(n, "finds no step that lowers the residual");
   n->age = NO_JACOBIAN;
@@ -218,6 +222,7 @@ static tufa_status iterate(tufa_sparse_newton *n, course *now, double *x) {
   n->solve_share = share_for_solve(n, now->contraction);
   const double longest_step = SINGULAR * largest_in_units(n, offsetof(progress, residual));
   bool has_moved;
+  n->has_step = false;
   TUFA_TRY(line_search_step(n->search, n->J.weights, x, &has_moved));
   TUFA_TRY(evaluate(n, x));
   const double before = now->residual;

@@ -51,23 +51,27 @@ local chosen = tufa.parameter("form", "equations", "the form whose results are w
 local series = { title = "Monod growth", x_label = "time (days)", y_label = "mol/m³" }
 for name, form in pairs(forms) do
   local model = tufa.model { mesh = verify.column(1, 1, 4), name = name ~= chosen and name or nil }
-  local worst, days, found, expected = 0, {}, { S = {}, X = {} }, { S = {}, X = {} }
-  model:run {
-    step = form(model), to = duration, first_step = duration / steps, max_step = duration / steps, output = name == chosen,
-    on_step = function()
-      local step = #days + 1
-      days[step], found.S[step], found.X[step] = model:time() / 86400, model:mean "S", model:mean "X"
-      expected.S[step], expected.X[step] = exact(model:time())
-      worst = math.max(worst, math.abs(found.X[step] / expected.X[step] - 1), math.abs(found.S[step] / expected.S[step] - 1))
-    end,
-  }
-  assert(#days == steps)
-  verify.small(name .. ": S and X, at every step", worst, 1e-3)
-  verify.small(name .. ": X + yield · S", (found.X[steps] + yield * found.S[steps]) / (X0 + yield * S0) - 1, 1e-10)
-  for species in pairs(name == chosen and found or {}) do
-    series[#series + 1] = { x = days, y = found[species], points = true, label = species }
-    series[#series + 1] = { x = days, y = expected[species], label = species .. ", exact" }
+  local worst, curves = 0, {}
+  for i, species in ipairs { "S", "X" } do
+    curves[i] = { x = {}, y = {}, points = true, label = species }
+    curves[i + 2] = { x = curves[i].x, y = {}, label = species .. ", exact" }
   end
+  local dt = duration / steps
+  local function compare()
+    table.insert(curves[1].x, model:time() / 86400)
+    table.insert(curves[2].x, model:time() / 86400)
+    for i, expected in ipairs { exact(model:time()) } do
+      local found = model:mean(curves[i].label)
+      table.insert(curves[i].y, found)
+      table.insert(curves[i + 2].y, expected)
+      worst = math.max(worst, math.abs(found / expected - 1))
+    end
+  end
+  model:run { step = form(model), to = duration, first_step = dt, max_step = dt, on_step = compare }
+  verify.at_most(name .. ": steps", model:summary().steps, steps)
+  verify.small(name .. ": S and X, at every step", worst, 1e-3)
+  verify.small(name .. ": X + yield * S", (model:mean "X" + yield * model:mean "S") / (X0 + yield * S0) - 1, 1e-10)
+  table.move(curves, 1, name == chosen and 4 or 0, 1, series)
 end
 tufa.plot("plot.png", series)
 verify.finish()
