@@ -54,8 +54,12 @@ local function curves(suction, n)
   return saturation, suction > 0 and 1 - saturation * power / suction or 1.0
 end
 
---- With Mualem's conductivity. An `air_entry` of a few centimetres removes the infinite slope that it has at
---- saturation when n < 2 (Ippisch, Vogel and Bastian).
+--- For n < 2, Mualem's conductivity rises to saturation with an infinite slope, which no solver can follow. Within this
+--- scaled suction, about a millimetre of head, it is a straight line instead.
+local NEARLY_SATURATED = 0.003
+
+--- With Mualem's conductivity. For clays it falls implausibly fast, unless there is an `air_entry` of a few
+--- centimetres (Ippisch, Vogel and Bastian).
 ---@param constants physics.SoilConstants|table<"alpha"|"n"|"connectivity"|"air_entry", tufa.Field>
 ---@return physics.Soil
 function richards.van_genuchten(constants)
@@ -63,19 +67,24 @@ function richards.van_genuchten(constants)
     { "residual", "saturated", "conductivity", "alpha", "n" })
   check_constants(given, { alpha = 0, n = 1 })
   local has_entry = given.air_entry ~= 0
-  local function scaled_curves(s)
-    if not has_entry then
-      return curves(s.alpha * max(-s.head, 0.0), s.n)
+  local function saturation_at(s, suction)
+    local part = curves(s.alpha * max(suction, s.entry), s.n)
+    return has_entry and part / curves(s.alpha * s.entry, s.n) or part
+  end
+  local function conductivity_at(s, suction)
+    local saturation, integral = curves(s.alpha * suction, s.n)
+    return saturation ^ s.connectivity * integral * integral
+  end
+  local function relative(s)
+    if has_entry then
+      return conductivity_at(s, max(-s.head, s.entry)) / conductivity_at(s, s.entry)
     end
-    local saturation, integral = curves(s.alpha * max(-s.head, s.entry), s.n)
-    local full, whole = curves(s.alpha * s.entry, s.n)
-    return saturation / full, integral / whole
+    local suction, band = max(-s.head, 0.0), s.n < 2 and NEARLY_SATURATED / s.alpha or 0.0
+    local beyond = conductivity_at(s, max(suction, band))
+    return suction < band and 1 - (1 - beyond) * suction / band or beyond
   end
   local inputs = { alpha = given.alpha, n = given.n, entry = given.air_entry, connectivity = given.connectivity }
-  return soil_of(given, tufa.law(function(s) return (scaled_curves(s)) end, inputs), tufa.law(function(s)
-    local saturation, integral = scaled_curves(s)
-    return saturation ^ s.connectivity * integral * integral
-  end, inputs))
+  return soil_of(given, tufa.law(function(s) return saturation_at(s, -s.head) end, inputs), tufa.law(relative, inputs))
 end
 
 --- With Burdine's conductivity. `air_entry` is the suction at which the soil begins to drain, in metres.
@@ -151,7 +160,7 @@ end
 ---@field soil physics.Soil
 ---@field initial tufa.Field the head
 ---@field boundary? table<string, physics.SoilBoundary|"closed"|"free_drainage"|"seepage">
----@field specific_storage? tufa.Field in 1/m, where the soil is saturated; 0
+---@field specific_storage? tufa.Field in 1/m, where the soil is saturated; 1e-6, about that of the water alone
 ---@field source? tufa.Field water per volume and second; negative for roots
 ---@field steady_start? boolean
 ---@field solver? table
@@ -163,7 +172,7 @@ end
 ---@return tufa.Plugin
 function richards.add(model, options)
   local given = tufa.options(options, {
-    boundary = {}, specific_storage = 0, source = false, steady_start = false, solver = false,
+    boundary = {}, specific_storage = 1e-6, source = false, steady_start = false, solver = false,
   }, { "soil", "initial" })
   local soil = tufa.options(given.soil, {}, { "water_content", "conductivity" })
   local up, down, boundary = {}, {}, {}

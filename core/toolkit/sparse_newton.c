@@ -123,12 +123,13 @@ double tufa_sparse_newton_error(const tufa_sparse_newton *n, int component) {
 
 /* `left` is the error over the latest step. One node that runs away would make every other seem
  * settled, so the residuals must also be small beside their terms. */
-static bool has_converged(const tufa_sparse_newton *n, double left) {
+static bool has_converged(const tufa_sparse_newton *n, double left, double leeway) {
   bool is_within = true, is_rounding = true;
   for (int c = 0; c < n->J.components; c++) {
     const progress *p = &n->components[c];
-    is_within = is_within && !p->is_stuck && left * p->step <= tufa_sparse_newton_error(n, c) &&
-                p->excess <= sqrt(n->tolerance) * p->terms;
+    is_within = is_within && !p->is_stuck &&
+                left * p->step <= leeway * tufa_sparse_newton_error(n, c) &&
+                p->excess <= leeway * n->tolerance * p->terms;
     is_rounding = is_rounding && p->excess == 0;
   }
   return is_within || is_rounding;
@@ -207,7 +208,7 @@ typedef struct course {
 
 /* With a fresh Jacobian, a search fails only at a kink, or in the rounding. */
 static tufa_status judge_failed_search(tufa_sparse_newton *n, course *now) {
-  now->is_done = n->age == FRESH_JACOBIAN && has_converged(n, n->has_step ? 0.01 : NAN);
+  now->is_done = n->age == FRESH_JACOBIAN && has_converged(n, n->has_step ? 1 : NAN, 100);
   if (n->age == FRESH_JACOBIAN && !now->is_done)
     return give_up(n, "finds no step that lowers the residual");
   n->age = NO_JACOBIAN;
@@ -234,7 +235,7 @@ static tufa_status iterate(tufa_sparse_newton *n, course *now, double *x) {
   now->contraction = before > 0 ? now->residual / before : 0;
   now->slow_count = now->contraction > 0.9 ? now->slow_count + 1 : 0;
   const double rho = fmin(now->contraction, 0.99);
-  now->is_done = has_converged(n, rho / (1 - rho));
+  now->is_done = has_converged(n, rho / (1 - rho), 1);
   n->age = n->problem->always_renews || rho > SERVES ? NO_JACOBIAN : OLD_JACOBIAN;
   return TUFA_OK;
 }

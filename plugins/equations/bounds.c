@@ -13,6 +13,7 @@
 /* A flux from another plugin balances only to its solver's tolerance. */
 static const double SLACK = 1e-6;
 static const double NOTICEABLE = 0.02; /* of the range */
+static const double RESOLVED = 0.1;    /* likewise */
 
 typedef struct range {
   double ends[2], is_open[2];
@@ -140,6 +141,14 @@ void bounds_admit_means(equations *e) {
   }
 }
 
+/* BDF2 overshoots behind a front that a step does not resolve, which gives a shock the wrong height
+ * and speed. The share of its memory that a change over a step allows. */
+static double allowance_at_front(const equations *e, const unknown *u, double change) {
+  const range *r = (const range *)tufa_level(e->bounds, 0) + u->index;
+  const double resolved = RESOLVED * (r->ends[UPPER] - r->ends[LOWER]) + u->resolution;
+  return u->flux && change > resolved ? tufa_greater(2 - change / resolved, 0) : 1;
+}
+
 double bounds_allow_memory(const equations *e, double usual, double ahead) {
   const double *last = tufa_level(e->means, 1), *before = tufa_level(e->means, 2);
   double memory = usual;
@@ -149,6 +158,7 @@ double bounds_allow_memory(const equations *e, double usual, double ahead) {
       const double room = fabs(u->limits[trend > 0 ? UPPER : LOWER] - last[i]) + u->resolution;
       if (memory * fabs(trend) > room)
         memory = room / fabs(trend);
+      memory = tufa_lesser(memory, usual * allowance_at_front(e, u, fabs(trend)));
     }
   return tufa_min(e->mesh, memory);
 }

@@ -137,5 +137,6 @@ tufa_status repair(equations *e, const unknown *u, double bound, double sign, do
     means[i] = is_full ? bound : means[i];
   }
   bool are_met;
-  return cells_reach_amounts(e, u, wanted, bound, means, &are_met);
+  TUFA_TRY(cells_reach_amounts(e, u, wanted, bound, means, &are_met));
+  return cells_evaluate(e, &e->now, false);
 }

@@ -41,8 +41,8 @@ typedef struct tufa_sparse_problem {
   double tolerance;
   const double *origin;
 
-  /* May be null. `residual` fills it with the sizes of terms in each row that cancel, but that do
-   * not show in the Jacobian. The row is known only to their rounding. */
+  /* May be null. `residual` fills it with the sum of the sizes of each row's terms. A row is known
+   * only to their rounding, and must also end within the tolerance of its component's largest. */
   const double *terms;
 
   /* A Jacobian is kept, also for later solves, while each iteration gains a digit. */
