@@ -106,8 +106,9 @@ def test_with_petsc(method, ranks, tmp_path):
     assert "jacobians" in solve(tmp_path, f"method={method}", ranks=ranks)
 
 
-QUICK = ["gardner", "monod", "monod form=solute", "mobile_immobile"]
-SLOW = ["hantush", "celia", "buckley_leverett", "cross_diffusion", "monod form=network", "mobile_immobile form=network"]
+QUICK = ["gardner", "monod", "monod form=solute"]
+SLOW = ["hantush", "celia", "buckley_leverett", "cross_diffusion", "monod form=network",
+        "mobile_immobile", "mobile_immobile form=network"]
 
 
 @pytest.mark.heavy

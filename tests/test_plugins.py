@@ -132,4 +132,4 @@ def test_a_law_in_c_reads_vectors_and_tensors_and_has_derivatives(tmp_path):
         assert(model:values("work")[1] == 2 * 9 + 2 * 15 + 4 * 25)
         assert(math.abs(model:mean(tufa.derivative("work", "q_y")) - (2 * 3 + 8 * 5)) < 1e-7)"""
     run_text(tmp_path, script % "{ 3, 5 }")
-    assert "'q' must be a vector" in run_text(tmp_path, script % "3", "--overwrite", status=2).stderr
+    assert "'q' is not a vector" in run_text(tmp_path, script % "3", "--overwrite", status=2).stderr

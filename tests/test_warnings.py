@@ -52,6 +52,13 @@ FAULTS = {
         local function cubic(s) return 5e-6 * (1 - s.concentration) ^ 3 end
         local calcite = model:add("calcite-chemistry", { rate = cubic })
         run({ calcite, tracer(0) }, 1e6, { max_step = 1e4 })""",
+    "the porosity rises by": """model:define { porosity = function(s) return 0.2 + 1e-8 * s.pressure end }
+        run(flow { pressure = 1e5 }, 1)""",
+    "reads no unknown": 'run(model:add("equations", { unknowns = { u = { initial = 0, storage = 0.3, conductivity = 1,'
+                        'boundary = { left = { value = 1 } } } } }), 1)',
+    "the reactions and the transport to take turns": """model:define { porosity = 0.2, flux = 1e-4 }
+        local decay = { stoichiometry = { concentration = -1 }, rate = function(s) return 1e-3 * s.concentration end }
+        run({ model:add("reactions", { reactions = { decay = decay } }), tracer(1) }, 1e5, { max_step = 300 })""",
     "script.lua:16: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
 }
 

@@ -72,6 +72,33 @@
 ---@field limiter? boolean keep cell means and probes within the range of the data
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
 
+---@class tufa.plugins.equations.unknowns.boundary
+---@field value? tufa.Field the unknown's value
+---@field inflow? tufa.Field the whole flux F − K∇u, into the domain
+---@field outflow? tufa.Field the same, out of it
+---@field flux? tufa.Field the same as a vector, whose normal part counts
+---@field at_most? tufa.Field a value that holds where that flux would exceed it
+---@field at_least? tufa.Field the same from below
+---@field free? boolean F passes, and nothing is conducted
+---@field closed? boolean no flux, as on every boundary that is not listed
+
+---@class tufa.plugins.equations.unknowns
+---@field initial? tufa.Field the value at time 0, or the guess for a steady start
+---@field storage? tufa.Field m, the amount per volume; by default the unknown
+---@field conductivity? tufa.Field K
+---@field flux? tufa.Field F
+---@field source? tufa.Field f
+---@field boundary? table<string, tufa.plugins.equations.unknowns.boundary|string> values and fluxes
+---@field unit? string of the unknown, for labels
+---@field amount_unit? string of m times a volume
+---@field balance? string name of its balance; by default the unknown's
+
+---@class tufa.plugins.equations
+---@field unknowns? table<string, tufa.plugins.equations.unknowns|string> each with its ∂m/∂t + ∇·(F − K∇u) = f, by name
+---@field steady_start? boolean start from the steady state of the data at time 0
+---@field order? integer order of the time stepping
+---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+
 ---@class tufa.plugins.geochemistry.components
 ---@field signed? boolean true for H⁺ alone
 ---@field transported? tufa.Field its total, before this plugin's last release
@@ -224,10 +251,28 @@
 ---@field drained_compressibility? string 1/K
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
 
+---@class tufa.plugins.reactions.immobile
+---@field initial? tufa.Field amount per volume of rock at time 0
+
+---@class tufa.plugins.reactions.reactions.stoichiometry
+---@field coefficient? number moles made; negative for those consumed
+
+---@class tufa.plugins.reactions.reactions
+---@field rate? tufa.Field per volume of rock; negative to run back
+---@field stoichiometry? table<string, tufa.plugins.reactions.reactions.stoichiometry|string> coefficients of solutes and immobile species, by name
+
+---@class tufa.plugins.reactions
+---@field immobile? table<string, tufa.plugins.reactions.immobile|string> species that stay in their cells, by name
+---@field reactions? table<string, tufa.plugins.reactions.reactions|string> reactions, by name
+---@field tolerance? number relative tolerance of the integration
+---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+
 ---@class tufa.Model
 ---@field add fun(self: tufa.Model, plugin: "calcite-chemistry", options?: tufa.plugins.calcite_chemistry): tufa.Plugin
 ---@field add fun(self: tufa.Model, plugin: "eg-transport", options?: tufa.plugins.eg_transport): tufa.Plugin
+---@field add fun(self: tufa.Model, plugin: "equations", options?: tufa.plugins.equations): tufa.Plugin
 ---@field add fun(self: tufa.Model, plugin: "geochemistry", options?: tufa.plugins.geochemistry): tufa.Plugin
 ---@field add fun(self: tufa.Model, plugin: "heat", options?: tufa.plugins.heat): tufa.Plugin
 ---@field add fun(self: tufa.Model, plugin: "mixed-darcy", options?: tufa.plugins.mixed_darcy): tufa.Plugin
 ---@field add fun(self: tufa.Model, plugin: "poroelastic", options?: tufa.plugins.poroelastic): tufa.Plugin
+---@field add fun(self: tufa.Model, plugin: "reactions", options?: tufa.plugins.reactions): tufa.Plugin
