@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT / "scripts" / "verification"
+PAGE = ROOT / "docs" / "verification.md"
 OPENING = """# Verification
 
 Each case is a script in `scripts/verification/` that computes its exact solution, or quotes an
@@ -20,6 +22,7 @@ $ python3 scripts/verify.py --pht3d column-pht3d.tsv
 ```
 
 `--pht3d` is optional. It takes PHT3D's result for the calcite column, from the mf6rtm project.
+Names of cases after the command renew only their sections.
 """
 
 
@@ -36,9 +39,18 @@ def section(script: Path, pht3d: str | None) -> str:
             f"![The plot of {script.name}](images/{script.stem}.png)\n")
 
 
+def sections_on_the_page() -> dict[str, str]:
+    parts = PAGE.read_text().split("\n## ")[1:]
+    return {part.partition(".lua")[0]: "\n## " + part for part in parts}
+
+
 parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("cases", nargs="*", help="the cases to run again, such as theis; the default is all")
 parser.add_argument("--pht3d", help="PHT3D's result for calcite_column.lua")
-reference = parser.parse_args().pht3d
+arguments = parser.parse_args()
+names = arguments.cases or [script.stem for script in CASES.glob("*.lua")]
+sections = sections_on_the_page() if arguments.cases else {}
 with ThreadPoolExecutor(os.cpu_count()) as pool:
-    sections = pool.map(section, sorted((ROOT / "scripts" / "verification").glob("*.lua")), itertools.repeat(reference))
-    (ROOT / "docs" / "verification.md").write_text(OPENING + "".join(sections))
+    scripts = [CASES / f"{name}.lua" for name in names]
+    sections.update(zip(names, pool.map(section, scripts, itertools.repeat(arguments.pht3d))))
+PAGE.write_text(OPENING + "".join(sections[name] for name in sorted(sections)))

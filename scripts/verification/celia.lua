@@ -7,9 +7,9 @@ local verify = require "support.verify"
 
 local soil = { residual = 0.102, saturated = 0.368, alpha = 3.35, n = 2, conductivity = 9.22e-5 }
 local dry, wet = -10, -0.75
-local height, hours = table.unpack(verify.full and { 1, 24 } or { 0.25, 3 })
+local height, hours = table.unpack(verify.full and { 1, 24 } or { 0.1, 1 })
 
-local model = tufa.model { mesh = verify.column(1, height, verify.full and 400 or 120) }
+local model = tufa.model { mesh = verify.column(1, height, verify.full and 400 or 160) }
 local flow = richards.add(model, {
   soil = richards.van_genuchten(soil), initial = dry, boundary = { left = { head = dry }, right = { head = wet } },
 })
@@ -21,7 +21,7 @@ local function content(h) return soil.residual + (soil.saturated - soil.residual
 local function conductivity(h)
   return soil.conductivity * math.sqrt(saturation(h)) * (1 - math.sqrt(1 - saturation(h) ^ 2)) ^ 2
 end
-local intervals = verify.full and 1600 or 240
+local intervals = verify.full and 1600 or 640
 local column = { height = height, initial = dry, top = wet, content = content, conductivity = conductivity }
 local heads = infiltration(column, 3600 * hours, intervals)
 local function reference(s)
