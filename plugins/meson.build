@@ -2,7 +2,8 @@
 plugin_sources = {
   'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c', 'springs.c', 'stress.c'],
   'mixed-darcy': ['plugin.c', 'hybrid.c', 'solve.c', 'storage.c', 'point_values.c',
-    'boundary.c', 'linear_law.c', 'closed_bodies.c', 'wells.c', 'well_path.c'],
+    'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c',
+    'wells.c', 'well_path.c', 'well_index.c', 'near_field.c', 'well_rates.c'],
   'eg-transport': ['plugin.c', 'solute.c'],
   'calcite-chemistry': ['plugin.c'],
   'geochemistry': ['plugin.c', 'speciation.c', 'cells.c', 'waters.c', 'kinetics.c'],

@@ -70,7 +70,7 @@ static bool derive_product(void *context, law_batch *batch) {
   const int size = batch->count * shape_components(batch->shape, batch->dim);
   memset(batch->slopes, 0, size * sizeof(double));
   for (int factor = 0; factor < batch->input_count; factor++) {
-    double term[TUFA_BATCH * TUFA_MAX_COMPONENTS];
+    double term[TUFA_BATCH * TUFA_MAX_COMPONENTS] = {0};
     apply_to_slopes(apply_product, context, batch, factor, factor + 1, term);
     for (int i = 0; i < size; i++)
       batch->slopes[i] += term[i];
@@ -127,8 +127,8 @@ tufa_field *component_create(tufa_field *source, const char *axes) {
 
 variable variable_behind(tufa_field *field) {
   if (field->form != LAW_COMPONENT)
-    return (variable){field, 0};
-  tufa_field *whole = field_target(field->inputs.items[0]);
+    return (variable){field_origin(field), 0};
+  tufa_field *whole = field_origin(field->inputs.items[0]);
   const char *axes = strrchr(field->name, '_') + 1;
   return (variable){whole, position_of(axes, whole->shape, field->set->mesh->dim)};
 }

@@ -79,7 +79,7 @@ static bool take_slopes(differencing *d, int p, const side *above, const side *b
 tufa_status field_difference(tufa_field *field, const tufa_points *points, const variable *by,
                              tangent *result) {
   differencing d = {field, points, by, result};
-  TUFA_TRY(tufa_evaluate(by->field, points, d.centres));
+  TUFA_TRY(field_evaluate_from(field->set, by->field, points, d.centres));
   for (int p = 0; p < points->count; p++) {
     d.steps[p] = tufa_greater(FIRST_STEP * fabs(centre_of(&d, p)), FIRST_STEP_FROM_ZERO);
     d.errors[p] = INFINITY;

@@ -73,7 +73,7 @@ tufa_status tufa_field_update(tufa_field *field) {
                                .cells = set->all_cells + first};
     TUFA_TRY(compute_law(field, &batch, field->cells + first * field->components));
   }
-  field->cells_stamp = set->counter;
+  field->cells_stamp = set->root->counter;
   return TUFA_OK;
 }
 

@@ -34,7 +34,8 @@ field_set *field_set_create(pool *owner, const mesh *m) {
   int *all_cells = NEW(owner, int, view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++)
     all_cells[cell] = cell;
-  *set = (field_set){.owner = owner, .mesh = view, .all_cells = all_cells, .children = 1};
+  *set =
+      (field_set){.root = set, .owner = owner, .mesh = view, .all_cells = all_cells, .children = 1};
   for (int i = 0; i < m->regions.count; i++)
     *APPEND(owner, set->regions) = m->regions.items[i];
 
@@ -50,7 +51,7 @@ field_set *field_set_create(pool *owner, const mesh *m) {
   return set;
 }
 
-void field_touch(tufa_field *field) { field->stamp = ++field->set->counter; }
+void field_touch(tufa_field *field) { field->stamp = ++field->set->root->counter; }
 
 uint64_t field_stamp(tufa_field *field) {
   uint64_t latest = field->stamp;
@@ -68,7 +69,7 @@ uint64_t field_stamp(tufa_field *field) {
 bool tufa_field_changed(tufa_field *field, uint64_t *seen) {
   if (!field || field_stamp(field) <= *seen)
     return false;
-  *seen = field->set->counter;
+  *seen = field->set->root->counter;
   return true;
 }
 
@@ -79,7 +80,8 @@ tufa_field *field_target(const tufa_field *field) {
 }
 
 tufa_field *field_origin(const tufa_field *field) {
-  return field_target(field->kind == FIELD_INPUT ? field->inputs.items[0] : field);
+  tufa_field *target = field_target(field->kind == FIELD_INPUT ? field->inputs.items[0] : field);
+  return target->form == LAW_EXTENSION ? target->inputs.items[0] : target;
 }
 
 bool field_is_data(const tufa_field *field) {
@@ -127,8 +129,9 @@ bool tufa_field_same(const tufa_field *a, const tufa_field *b) {
 }
 
 const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_element element) {
-  field = field_origin(field);
-  return field->kind == FIELD_STORED && field->space->element == element ? field : NULL;
+  const tufa_field *origin = field_origin(field);
+  const bool is_stored = origin->kind == FIELD_STORED && origin->space->element == element;
+  return is_stored && (origin->set == field->set || element == TUFA_UNIFORM) ? origin : NULL;
 }
 
 tufa_status initialiser_run(initialiser *pending) {

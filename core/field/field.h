@@ -1,7 +1,7 @@
 /* Fields inside the core: stored values, laws, and the names that link to them. */
 #pragma once
 
-#include <tufa/field.h>
+#include <tufa/option.h>
 
 #include "archive/archive.h"
 #include "base/value.h"
@@ -49,17 +49,18 @@ struct tufa_field {
 
   double *cells; /* cached cell means */
   uint64_t cells_stamp;
-  tufa_field *gradient; /* made on first use */
+  tufa_field *gradient, *extension; /* made on first use */
 
   /* FIELD_STORED */
   const tufa_space *space;
-  int size;    /* numbers in a level */
-  int history; /* past levels */
+  int width, size; /* numbers at a node, and in a level */
+  int history;     /* past levels */
   double *levels[TUFA_MAX_HISTORY + 1];
   struct initialiser *initialiser;
   const char *writer;
   unsigned flags; /* of the option that made it; an input has them too */
   bool is_output, is_fallback;
+  bool yields_name; /* to a script that defines it too */
   double noise;
   double lag_error; /* see tufa_field_add_step_error */
   tufa_reconstruction *reconstruct, *find_gradient;
@@ -77,6 +78,7 @@ struct tufa_field {
     LAW_MEMORY,
     LAW_COMPONENT,
     LAW_GRADIENT,
+    LAW_EXTENSION, /* of a field on some regions to the whole mesh */
   } form;
 
   /* FIELD_LINK */
@@ -102,7 +104,12 @@ typedef struct event {
   } kind;
 } event;
 
+/* A model has one set, its root. Plugins that act on some regions have a further one, on their own
+ * mesh, for their stored fields and inputs alone: see domain.c. */
 typedef struct field_set {
+  struct field_set *root;
+  const int *root_cells; /* [cell] the same cell in the root's mesh */
+  const int *own_cells;  /* [cell of the root's mesh] the inverse, or −1 */
   pool *owner;
   const tufa_mesh *mesh;
   group_list regions;
@@ -134,7 +141,7 @@ void field_touch(tufa_field *field);
 /* The latest change to the field, or to anything that it is known to depend on. */
 uint64_t field_stamp(tufa_field *field);
 
-/* What a chain of names stands for. `origin` also looks through plugins' inputs. */
+/* What a chain of names stands for. `origin` also looks through inputs and extensions. */
 tufa_field *field_target(const tufa_field *field);
 tufa_field *field_origin(const tufa_field *field);
 
@@ -149,6 +156,21 @@ const char *shape_name(tufa_shape shape);
 bool shape_converts(tufa_shape from, tufa_shape to, int dim);
 void shape_convert(tufa_shape from, tufa_shape to, int dim, int count, const double *in,
                    double *out);
+
+/* Domains */
+
+/* A set on a mesh that was carved from the root's. */
+field_set *field_set_within(field_set *root, const tufa_mesh *carved);
+
+/* The field as the root sees it: itself, if it is the root's. */
+tufa_field *field_extend(tufa_field *field);
+
+/* At most TUFA_BATCH points of a set, as points of the root's mesh. `cells` is room for those. */
+tufa_points points_in_root(const field_set *set, const tufa_points *points, int *cells);
+
+/* A field of any set, at such points. */
+tufa_status field_evaluate_from(const field_set *set, tufa_field *field, const tufa_points *points,
+                                double *values);
 
 /* Names */
 
@@ -290,6 +312,6 @@ tufa_field *component_create(tufa_field *source, const char *axes);
 /* For such a component, once it is resolved, its place in the whole. Otherwise the field itself. */
 variable variable_behind(tufa_field *field);
 
-/* `source` as a plugin wants it. `bounds` is the text of a range, or null. */
-tufa_field *input_create(tufa_field *source, const char *name, const char *place, tufa_shape shape,
-                         const char *bounds);
+/* The root's field `source` as a plugin wants it, on the mesh of `set`. */
+tufa_field *input_create(field_set *set, tufa_field *source, const tufa_option *option,
+                         const char *place);

@@ -105,7 +105,8 @@ static tufa_status compute_of_leaf(tufa_field *leaf, const tufa_points *points, 
 /* Laws */
 
 static bool is_leaf(const tufa_field *field) {
-  return field->kind == FIELD_STORED || field->form == LAW_MEMORY || field->form == LAW_GRADIENT;
+  return field->kind == FIELD_STORED || field->form == LAW_MEMORY || field->form == LAW_GRADIENT ||
+         field->form == LAW_EXTENSION;
 }
 
 static void add_once(pool *owner, field_list *list, tufa_field *field) {
@@ -132,7 +133,8 @@ static tufa_status add_leaf(tufa_field *law, tufa_field *leaf, const tufa_points
   add_once(law->owner, &law->inputs, gradient);
   TUFA_TRY(tufa_evaluate(gradient, points, of_leaf));
   for (int k = 0; k < leaf->components; k++) {
-    TUFA_TRY(field_tangent(source, points, &(variable){leaf, k}, &(tangent){unused, slopes}));
+    TUFA_TRY(field_tangent(source, points, &(variable){field_origin(leaf), k},
+                           &(tangent){unused, slopes}));
     for (int p = 0; p < points->count; p++)
       for (int i = 0; i < n * dim; i++)
         values[p * n * dim + i] +=
@@ -191,14 +193,26 @@ static tufa_field *create(tufa_field *source) {
   law->compute = compute;
   law->derive = derive;
   *APPEND(law->owner, law->inputs) = source;
-  if (source->kind == FIELD_STORED && source->shape <= TUFA_VECTOR)
+  if (source->kind == FIELD_STORED && (source->shape <= TUFA_VECTOR || source->extension))
     field_set_shape(law, source->shape == TUFA_SCALAR ? TUFA_VECTOR : TUFA_TENSOR);
   return law;
 }
 
+/* For a plugin on some regions, of a field that is not on its mesh. */
+static tufa_field *gradient_as_input(tufa_field *input) {
+  tufa_field *gradient = tufa_field_gradient(input->inputs.items[0]);
+  const tufa_option option = {.name = gradient->name,
+                              .shape = input->shape == TUFA_SCALAR ? TUFA_VECTOR : TUFA_TENSOR};
+  if (!input->gradient)
+    input->gradient = input_create(input->set, gradient, &option, input->place);
+  return input->gradient;
+}
+
 tufa_field *tufa_field_gradient(tufa_field *field) {
+  if (field->kind == FIELD_INPUT && field->set != field->set->root)
+    return gradient_as_input(field);
   tufa_field *source = field_origin(field)->writer ? field_origin(field) : field;
   if (!source->gradient)
     source->gradient = create(source);
-  return source->gradient;
+  return source->set == field->set ? source->gradient : field_extend(source->gradient);
 }

@@ -77,12 +77,14 @@ static tufa_status check(const tufa_field *input, const tufa_points *points, con
 }
 
 static tufa_status compute(tufa_field *input, const tufa_points *points, double *values) {
-  tufa_field *source = field_origin(input);
+  tufa_field *source = field_target(input->inputs.items[0]);
   const int dim = input->set->mesh->dim;
+  int cells[TUFA_BATCH];
+  const tufa_points in_root = points_in_root(input->set, points, cells);
   double given[TUFA_BATCH * TUFA_MAX_COMPONENTS];
   const double now = *tufa_level(input->set->time, 0);
   const period step = {now - *tufa_level(input->set->dt, 0), now};
-  TUFA_TRY(field_mean_over(source, input->flags & TUFA_STEP_MEAN ? &step : NULL, points, given));
+  TUFA_TRY(field_mean_over(source, input->flags & TUFA_STEP_MEAN ? &step : NULL, &in_root, given));
   /* The fault is in the definition, so errors point there rather than at the plugin. */
   if (source->place)
     input->place = source->place;
@@ -96,10 +98,12 @@ static tufa_status compute(tufa_field *input, const tufa_points *points, double 
 /* A mean over the step is left to differences. */
 static tufa_status derive(tufa_field *input, const tufa_points *points, const variable *by,
                           tangent *result) {
-  tufa_field *source = field_origin(input);
+  tufa_field *source = field_target(input->inputs.items[0]);
   const int dim = input->set->mesh->dim;
+  int cells[TUFA_BATCH];
+  const tufa_points in_root = points_in_root(input->set, points, cells);
   double values[TUFA_BATCH * TUFA_MAX_COMPONENTS], slopes[TUFA_BATCH * TUFA_MAX_COMPONENTS];
-  TUFA_TRY(field_tangent(source, points, by, &(tangent){values, slopes}));
+  TUFA_TRY(field_tangent(source, &in_root, by, &(tangent){values, slopes}));
   const bool is_mean = input->flags & TUFA_STEP_MEAN && tufa_field_reads_time(source);
   if (is_mean || !shape_converts(source->shape, input->shape, dim))
     return TUFA_OK;
@@ -109,16 +113,18 @@ static tufa_status derive(tufa_field *input, const tufa_points *points, const va
   return check(input, points, result->values);
 }
 
-tufa_field *input_create(tufa_field *source, const char *name, const char *place, tufa_shape shape,
-                         const char *text) {
-  pool *owner = source->set->owner;
-  tufa_field *input = field_create(source->set, owner, FIELD_INPUT);
-  input->name = pool_text(owner, name);
+tufa_field *input_create(field_set *set, tufa_field *source, const tufa_option *option,
+                         const char *place) {
+  pool *owner = set->owner;
+  tufa_field *input = field_create(set, owner, FIELD_INPUT);
+  const bounds allowed = {option->range, range_parse(option->range)};
+  input->name = pool_text(owner, option->name);
+  input->flags = option->flags & TUFA_STEP_MEAN;
   input->place = pool_text(owner, place);
   input->compute = compute;
   input->derive = derive;
-  input->context = pool_copy(owner, &(bounds){text, range_parse(text)}, 1, sizeof(bounds));
-  field_set_shape(input, shape);
+  input->context = pool_copy(owner, &allowed, 1, sizeof(bounds));
+  field_set_shape(input, option->shape);
   *APPEND(owner, input->inputs) = source;
   if (!source->name)
     source->name = input->name;

@@ -129,7 +129,9 @@ static bool leads_to(const tufa_field *field, const tufa_field *link) {
 tufa_status field_define(field_set *set, const char *name, tufa_field *field, const char *place) {
   tufa_field *link = link_made(set, name, place);
   const tufa_field *old = link->inputs.count ? link->inputs.items[0] : NULL;
-  if (old && (old->writer || field->writer))
+  if (old && field->yields_name)
+    return TUFA_OK;
+  if (old && !old->yields_name && (old->writer || field->writer))
     return error_at(TUFA_ERROR(TUFA_INVALID, "the field '%s' has two writers: %s and %s", name,
                                old->writer ? old->writer : link->place,
                                field->writer ? field->writer : "this definition"),

@@ -12,7 +12,7 @@ tufa_status probe_place(const tufa_mesh *view, const value *point, probe *p) {
   double x[3];
   TUFA_TRY(value_point(point, view->dim, x));
   p->name = point->key;
-  return mesh_locate(view, x, &p->cell, p->lambda);
+  return tufa_locate(view, x, &p->cell, p->lambda);
 }
 
 /* Gives every rank the shape that any has found. Returns false if it differs here. */
@@ -94,8 +94,11 @@ tufa_status field_integrate(tufa_field *field, const tufa_group *region, double 
       cells[q] = cell;
     TUFA_TRY(tufa_evaluate(field, &(tufa_points){rule->count, cells, rule->points}, values));
     const int components = field_target(field)->components;
-    for (int k = 0; k < rule->count * components; k++)
-      sums[k % components] += view->volumes[cell] * rule->weights[k / components] * values[k];
+    for (int k = 0; k < rule->count * components; k++) {
+      const int q = k / components;
+      const double weight = tufa_cell_weight(view, cell, rule->points + q * (view->dim + 1));
+      sums[k % components] += view->volumes[cell] * rule->weights[q] * weight * values[k];
+    }
   }
   return sum_over_ranks(field, sums);
 }
@@ -114,9 +117,10 @@ tufa_status field_outflow(tufa_field *field, const tufa_group *faces, double *ou
     return TUFA_ERROR(TUFA_INVALID, "only a vector has an outflow");
   double sum = 0;
   for (int i = 0; i < faces->count * rule->count; i++) {
-    const int face = faces->members[i / rule->count];
+    const int face = faces->members[i / rule->count], point = i % rule->count;
     if (view->face_cells[2 * face] < view->owned_cell_count)
-      sum += view->areas[face] * rule->weights[i % rule->count] *
+      sum += view->areas[face] * rule->weights[point] *
+             tufa_face_weight(view, face, rule->points + dim * point) *
              tufa_dot(dim, q + dim * i, view->normals + dim * face);
   }
   *outflow = tufa_sum(view, sum);

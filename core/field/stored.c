@@ -12,6 +12,7 @@ tufa_field *stored_create(field_set *set, pool *owner, tufa_element element, int
   if (element != TUFA_BDM1)
     field->components = components;
   field->space = tufa_space_of(set->mesh, element);
+  field->width = components;
   field->size = field->space->node_count * components;
   field->history = history;
   for (int level = 0; level <= history; level++)
@@ -87,17 +88,15 @@ void tufa_field_set_gradient(tufa_field *field, tufa_reconstruction *find, void 
 }
 
 int stored_total_size(const tufa_field *field) {
-  return field->size / field->space->node_count * field->space->total_node_count;
+  return field->width * field->space->total_node_count;
 }
 
-void stored_share(tufa_field *field) {
-  tufa_share(field->space, field->size / field->space->node_count, field->levels[0]);
-}
+void stored_share(tufa_field *field) { tufa_share(field->space, field->width, field->levels[0]); }
 
 void stored_archive(tufa_field *field, archive *a) {
   for (int level = 0; level <= field->history; level++)
-    archive_nodes(a, (const char[]){(char)('0' + level), '\0'}, field->space,
-                  field->size / field->space->node_count, field->levels[level]);
+    archive_nodes(a, (const char[]){(char)('0' + level), '\0'}, field->space, field->width,
+                  field->levels[level]);
   if (archive_is_loading(a))
     field_touch(field);
 }
@@ -138,12 +137,13 @@ static void combine_nodes(const tufa_field *field, int cell, const double *weigh
 }
 
 static bool is_reconstructed(const tufa_field *field) {
-  if (!field->reconstruct || field->set->at_points == AS_ELEMENTS)
+  if (!field->reconstruct || field->set->root->at_points == AS_ELEMENTS)
     return false;
-  return field->set->at_points == RECONSTRUCTED || field->space->element != TUFA_P0;
+  return field->set->root->at_points == RECONSTRUCTED || field->space->element != TUFA_P0;
 }
 
-void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values) {
+static void element_at_point(const tufa_field *field, int cell, const double *lambda,
+                             double *values) {
   if (field->space->element == TUFA_BDM1) {
     TUFA_BY_DIM(field->set->mesh->dim, flux_at_point, field, cell, lambda, values);
     return;
@@ -151,12 +151,40 @@ void stored_at_point(const tufa_field *field, int cell, const double *lambda, do
   double basis[TUFA_MAX_CELL_NODES];
   tufa_basis(field->space, lambda, basis);
   combine_nodes(field, cell, basis, values);
-  if (is_reconstructed(field))
+}
+
+void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values) {
+  element_at_point(field, cell, lambda, values);
+  if (field->space->element != TUFA_BDM1 && is_reconstructed(field))
     field->reconstruct(field->reconstruction_context, cell, lambda, values);
+}
+
+static void find_means_of_rings(const tufa_field *field, double *means) {
+  const tufa_mesh *view = field->set->mesh;
+  const tufa_rule *rule = tufa_rule_of(view->dim, 3);
+  const int n = field->components;
+  memset(means, 0, sizeof(double) * n * view->cell_count);
+  for (int cell = 0; cell < view->cell_count; cell++) {
+    double centroid[4], values[TUFA_MAX_COMPONENTS];
+    for (int i = 0; i <= view->dim; i++)
+      centroid[i] = tufa_cell_share(view->dim, view, cell, i);
+    const bool is_linear = field->space->element != TUFA_P2;
+    for (int q = 0; q < (is_linear ? 1 : rule->count); q++) {
+      const double *lambda = is_linear ? centroid : rule->points + q * (view->dim + 1);
+      const double weight = is_linear ? 1 : rule->weights[q] * tufa_cell_weight(view, cell, lambda);
+      element_at_point(field, cell, lambda, values);
+      for (int k = 0; k < n; k++)
+        means[n * cell + k] += weight * values[k];
+    }
+  }
 }
 
 void stored_cell_means(const tufa_field *field, double *means) {
   const tufa_mesh *view = field->set->mesh;
+  if (view->girths && field->space->element != TUFA_UNIFORM) {
+    find_means_of_rings(field, means);
+    return;
+  }
   if (field->space->element == TUFA_BDM1) {
     for (int cell = 0; cell < view->cell_count; cell++)
       stored_at_point(field, cell, tufa_rule_of(view->dim, 1)->points, means + cell * view->dim);

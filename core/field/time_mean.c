@@ -125,7 +125,7 @@ static tufa_status average_batch(tufa_field *field, period times, const tufa_poi
   for (int p = 0; p < all.count; p++)
     all.members[p] = p;
   for (period piece = {.to = times.from}; piece.to < times.to;) {
-    piece = (period){piece.to, fmin(events_next(field->set, piece.to), times.to)};
+    piece = (period){piece.to, fmin(events_next(field->set->root, piece.to), times.to)};
     TUFA_TRY(add_piece(&q, &all, piece));
   }
   return TUFA_OK;

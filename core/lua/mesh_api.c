@@ -140,28 +140,34 @@ static tufa_status is_chosen(lua_State *L, const tufa_mesh *view, bool is_face, 
   return TUFA_OK;
 }
 
-static tufa_status choose_group(lua_State *L, mesh *m, const char *name, bool of_faces) {
+typedef enum group_kind { REGION, BOUNDARY, INTERFACE } group_kind;
+
+static tufa_status choose_group(lua_State *L, mesh *m, const char *name, group_kind kind) {
+  static const char *const candidates[] = {"cell", "boundary face, at all its vertices",
+                                           "interior face, at all its vertices"};
   SCRATCH_POOL(scratch);
   int_list members = {0};
   const tufa_mesh *view = &m->view;
-  const int first = of_faces ? view->interior_face_count : 0;
-  for (int i = first; i < (of_faces ? view->face_count : view->cell_count); i++) {
+  const bool of_faces = kind != REGION;
+  const int ends[] = {view->cell_count, view->face_count, view->interior_face_count};
+  for (int i = kind == BOUNDARY ? view->interior_face_count : 0; i < ends[kind]; i++) {
     bool chosen;
     TUFA_TRY(is_chosen(L, view, of_faces, i, &chosen));
     if (chosen)
       *APPEND(&scratch, members) = i;
   }
   if (members.count == 0)
-    return TUFA_ERROR(TUFA_INVALID, "the test for '%s' holds for no %s", name,
-                      of_faces ? "boundary face, at all its vertices" : "cell");
+    return TUFA_ERROR(TUFA_INVALID, "the test for '%s' holds for no %s", name, candidates[kind]);
   mesh_set_group(m, of_faces ? &m->boundaries : &m->regions, name, members.items, members.count);
   return TUFA_OK;
 }
 
-/* Arguments: the mesh, the test, the name, and whether it is a boundary. */
+/* Arguments: the mesh, the test, the name, and the kind of group. */
 static int l_mesh_choose(lua_State *L) {
   mesh *m = check_mesh(L, 1);
-  return finish(L, ON_ROOT(choose_group(L, m, luaL_checkstring(L, 3), lua_toboolean(L, 4))), 0);
+  static const char *const kinds[] = {"region", "boundary", "interface", NULL};
+  const group_kind kind = luaL_checkoption(L, 4, NULL, kinds);
+  return finish(L, ON_ROOT(choose_group(L, m, luaL_checkstring(L, 3), kind)), 0);
 }
 
 static json_t *describe(const mesh *m) {

@@ -37,14 +37,16 @@ static int collect_model(lua_State *L) {
   return 0;
 }
 
-/* Arguments: the mesh, the object that callbacks get, and the name or nil. */
+/* Arguments: the mesh, the object that callbacks get, the name or nil, and whether it is
+ * axisymmetric. */
 static int l_model_create(lua_State *L) {
   script *s = script_of(L);
   const mesh *grid = check_mesh(L, 1);
   const char *name = luaL_optstring(L, 3, NULL);
+  const bool is_axisymmetric = lua_toboolean(L, 4);
   model_handle *handle = lua_newuserdatauv(L, sizeof *handle, 3);
   model *m;
-  const tufa_status status = model_create(grid, s->request->refined, &m);
+  const tufa_status status = model_create(grid, is_axisymmetric, s->request->refined, &m);
   *handle = (model_handle){
       .runner = {.model = m,
                  .disturbance = s->request->disturbance,

@@ -54,6 +54,8 @@ static tufa_status integrate(lua_State *L, pool *scratch, tufa_field *field) {
 
 static tufa_status integrate_boundary(lua_State *L, pool *scratch, tufa_field *field) {
   const tufa_group *faces;
+  if (field_target(field)->form == LAW_EXTENSION)
+    field = field_origin(field); /* with its plugin's own boundaries */
   TUFA_TRY(group_find(&mesh_from_view(field->set->mesh)->boundaries, "boundary",
                       lua_isstring(L, 3) ? lua_tostring(L, 3) : "", &faces));
   double outflow;

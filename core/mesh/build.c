@@ -252,6 +252,14 @@ mesh *mesh_create(void) {
   return m;
 }
 
+static void release(void *m) { mesh_destroy(m); }
+
+mesh *mesh_create_in(pool *owner) {
+  mesh *m = mesh_create();
+  pool_defer(owner, release, m);
+  return m;
+}
+
 tufa_status mesh_build(const draft *source, mesh **built) {
   mesh *m = mesh_create();
   const tufa_status status = build_into(m, source);

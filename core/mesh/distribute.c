@@ -21,7 +21,26 @@ static tufa_status partition(pool *scratch, const tufa_mesh *whole, int *ranks) 
       if (pair[1] >= 0)
         neighbours[count++] = pair[pair[0] == cell];
     }
-  return backend_loaded()->partition(whole->cell_count, starts, neighbours, ranks_count(), ranks);
+  TUFA_TRY(
+      backend_loaded()->partition(whole->cell_count, starts, neighbours, ranks_count(), ranks));
+  int *shares = NEW(scratch, int, ranks_count());
+  for (int cell = 0; cell < whole->cell_count; cell++)
+    shares[ranks[cell]]++;
+  for (int rank = 0; rank < ranks_count(); rank++)
+    if (shares[rank] == 0)
+      return TUFA_ERROR(TUFA_INVALID, "the mesh is too small for %d ranks", ranks_count());
+  return TUFA_OK;
+}
+
+static void follow_partition(pool *scratch, const tufa_mesh *carved, const mesh *outer,
+                             int *ranks) {
+  const tufa_mesh *whole = &outer->whole->view;
+  int *by_origin = NEW(scratch, int, whole->cell_count);
+  for (int rank = 0; rank < ranks_count(); rank++)
+    for (int i = outer->rank_starts[rank]; i < outer->rank_starts[rank + 1]; i++)
+      by_origin[whole->cell_origins[outer->cells_by_rank[i]]] = rank;
+  for (int cell = 0; cell < carved->cell_count; cell++)
+    ranks[cell] = by_origin[carved->cell_origins[cell]];
 }
 
 /* Which cells, vertices and faces of the whole mesh a part has, and their numbers in it (or −1). */
@@ -122,6 +141,7 @@ static int_list pack_part(pool *scratch, const mesh *whole, const mesh *part, in
   head.boundary_face_count = choose_faces(&p, BOUNDARY) - head.interior_face_count;
   head.face_count = choose_faces(&p, CUT);
   put_bytes(&p, &head, sizeof head);
+  put(&p, whole->is_axisymmetric);
   for (int v = 0; v < head.vertex_count; v++)
     put_bytes(&p, view->vertices + view->dim * p.vertices.chosen.items[v],
               view->dim * sizeof(double));
@@ -168,6 +188,7 @@ static void turn_cut_faces(mesh *part, int *cells, int *sides) {
 static tufa_status unpack_part(mesh *part, const int *words) {
   tufa_mesh *view = &part->view;
   *view = *(tufa_mesh *)take(part, &words, 1, sizeof *view);
+  part->is_axisymmetric = *words++;
   const size_t cells = view->cell_count, corners = view->dim + 1;
   view->vertices = take(part, &words, (size_t)view->vertex_count * view->dim, sizeof(double));
   view->body_origins = take(part, &words, view->body_count, sizeof(int));
@@ -187,19 +208,20 @@ static tufa_status unpack_part(mesh *part, const int *words) {
 }
 
 /* Until the root has its own part, `cell_numbers` is that of the whole mesh. */
-static tufa_status assign_cells(pool *scratch, const tufa_mesh *whole, mesh *part) {
+static tufa_status assign_cells(pool *scratch, const tufa_mesh *whole, const mesh *outer,
+                                mesh *part) {
   int *ranks = NEW(scratch, int, whole->cell_count), *next = NEW(scratch, int, ranks_count());
-  TUFA_TRY(partition(scratch, whole, ranks));
+  if (outer)
+    follow_partition(scratch, whole, outer, ranks);
+  else
+    TUFA_TRY(partition(scratch, whole, ranks));
   part->rank_starts = NEW(&part->memory, int, ranks_count() + 1);
   part->cells_by_rank = NEW(&part->memory, int, whole->cell_count);
   part->cell_numbers = NEW(scratch, int, whole->cell_count);
   for (int cell = 0; cell < whole->cell_count; cell++)
     part->rank_starts[ranks[cell] + 1]++;
-  for (int rank = 0; rank < ranks_count(); rank++) {
-    if (part->rank_starts[rank + 1] == 0)
-      return TUFA_ERROR(TUFA_INVALID, "the mesh is too small for %d ranks", ranks_count());
+  for (int rank = 0; rank < ranks_count(); rank++)
     part->rank_starts[rank + 1] += next[rank] = part->rank_starts[rank];
-  }
   for (int cell = 0; cell < whole->cell_count; cell++)
     part->cells_by_rank[part->cell_numbers[cell] = next[ranks[cell]]++] = cell;
   return TUFA_OK;
@@ -212,9 +234,10 @@ static void send_part(const mesh *whole, const mesh *part, int rank) {
   backend_loaded()->send(rank, words.items, words.count * sizeof(int));
 }
 
-static tufa_status fill_part(const mesh *whole, mesh *part) {
+static tufa_status fill_part(const mesh *whole, const mesh *outer, mesh *part) {
   SCRATCH_POOL(scratch);
-  TUFA_TRY(ranks_agree(ranks_is_root() ? assign_cells(&scratch, &whole->view, part) : TUFA_OK));
+  TUFA_TRY(
+      ranks_agree(ranks_is_root() ? assign_cells(&scratch, &whole->view, outer, part) : TUFA_OK));
   if (ranks_is_root()) {
     for (int rank = 1; rank < ranks_count(); rank++)
       send_part(whole, part, rank);
@@ -227,15 +250,17 @@ static tufa_status fill_part(const mesh *whole, mesh *part) {
   return unpack_part(part, words);
 }
 
-static void release_part(void *part) { mesh_destroy(part); }
-
-tufa_status mesh_distribute(pool *owner, const mesh *whole, const mesh **made) {
-  *made = whole;
+tufa_status mesh_distribute_within(pool *owner, const mesh *carved, const mesh *outer,
+                                   const mesh **made) {
+  *made = carved;
   if (ranks_count() == 1)
     return TUFA_OK;
-  mesh *part = mesh_create();
-  pool_defer(owner, release_part, part);
-  part->whole = whole;
+  mesh *part = mesh_create_in(owner);
+  part->whole = carved;
   *made = part;
-  return fill_part(whole, part);
+  return fill_part(carved, outer, part);
+}
+
+tufa_status mesh_distribute(pool *owner, const mesh *whole, const mesh **made) {
+  return mesh_distribute_within(owner, whole, NULL, made);
 }

@@ -55,7 +55,6 @@ static tufa_status measure_cells(mesh *m) {
     const double determinant = edge_cofactors(view, cell, cofactors);
     volumes[cell] = fabs(determinant) / simplices_per_box[dim];
     diameters[cell] = longest_edge(view, cell);
-    view->least_volume = fmin(view->least_volume, volumes[cell]);
     view->least_diameter = fmin(view->least_diameter, diameters[cell]);
     for (int a = 0; a < dim; a++) {
       for (int i = 0; i <= dim; i++)
@@ -105,6 +104,10 @@ static tufa_status check_not_folded(const tufa_mesh *view) {
 tufa_status mesh_measure(mesh *m) {
   TUFA_TRY(measure_cells(m));
   measure_faces(m);
+  if (m->is_axisymmetric)
+    mesh_measure_rings(m);
+  for (int cell = 0; cell < m->view.cell_count; cell++)
+    m->view.least_volume = fmin(m->view.least_volume, m->view.volumes[cell]);
   return check_not_folded(&m->view);
 }
 
@@ -137,7 +140,7 @@ void tufa_barycentric(const tufa_mesh *view, int cell, const double *x, double *
         (i == 0) + tufa_dot(dim, view->gradients + ((size_t)cell * (dim + 1) + i) * dim, offset);
 }
 
-tufa_status mesh_locate(const tufa_mesh *view, const double *x, int *cell, double *lambda) {
+tufa_status tufa_locate(const tufa_mesh *view, const double *x, int *cell, double *lambda) {
   *cell = -1;
   for (int c = 0; c < view->owned_cell_count; c++) {
     double least = 0;

@@ -43,10 +43,17 @@ tufa_status group_find(const group_list *groups, const char *kind, const char *n
   return UNKNOWN_NAME(&known, kind);
 }
 
+/* A carved mesh lacks some of the file's cells. */
 int *mesh_file_order(pool *owner, const tufa_mesh *view) {
-  int *cells = NEW(owner, int, view->cell_count);
+  int end = 0, count = 0;
+  for (int cell = 0; cell < view->cell_count; cell++)
+    end = view->cell_origins[cell] >= end ? view->cell_origins[cell] + 1 : end;
+  int *cells = memset(NEW(owner, int, end), -1, end * sizeof(int));
   for (int cell = 0; cell < view->cell_count; cell++)
     cells[view->cell_origins[cell]] = cell;
+  for (int origin = 0; origin < end; origin++)
+    if (cells[origin] >= 0)
+      cells[count++] = cells[origin];
   return cells;
 }
 

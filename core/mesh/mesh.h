@@ -46,6 +46,7 @@ typedef struct mesh {
   pool memory;
   group_list regions, boundaries;
   cell_data_list data;
+  bool is_axisymmetric;
   const tufa_space *spaces[TUFA_UNIFORM + 1];
   tufa_numbering numberings[TUFA_UNIFORM + 1];
   struct division *cell_division, *face_division; /* among threads */
@@ -64,11 +65,25 @@ static inline const tufa_mesh *whole_of(const tufa_mesh *view) {
   return m->whole ? &m->whole->view : view;
 }
 
-/* An empty one. */
+/* An empty one. The second lives as long as `owner`. */
 mesh *mesh_create(void);
+mesh *mesh_create_in(pool *owner);
+
+/* The same mesh as rings around the y axis. `flat` must outlive it. */
+tufa_status mesh_revolve(pool *owner, const mesh *flat, const mesh **made);
+
+/* Some cells of a whole mesh, which keep their order, their corners' order and their origins. Each
+ * side of a face in `is_cut` is a boundary. So are the faces to the other cells, which are named
+ * after the regions that they touch. */
+tufa_status mesh_carve(pool *owner, const mesh *whole, const bool *is_kept, const bool *is_cut,
+                       const mesh **made);
 
 /* Collective. This rank's part of the root's mesh; with one rank, the mesh itself. */
 tufa_status mesh_distribute(pool *owner, const mesh *whole, const mesh **part);
+
+/* The same for a mesh carved from that of `outer`, whose cells stay with their ranks. */
+tufa_status mesh_distribute_within(pool *owner, const mesh *carved, const mesh *outer,
+                                   const mesh **part);
 
 static inline mesh *mesh_from_view(const tufa_mesh *view) { return (mesh *)view; }
 
@@ -80,7 +95,7 @@ void mesh_destroy(mesh *m);
 /* The inverse of mesh_build, with the cells in the file's order. */
 draft mesh_to_draft(pool *owner, const mesh *m);
 
-/* [position in the file] cell */
+/* The cells, in the order of the file. */
 int *mesh_file_order(pool *owner, const tufa_mesh *view);
 
 /* Sorts and copies the members. It replaces a group of the same name. */
@@ -91,9 +106,6 @@ tufa_status group_find(const group_list *groups, const char *kind, const char *n
                        const tufa_group **found);
 
 void mesh_extent(const tufa_mesh *view, double *lower, double *upper);
-
-/* Collective. The first cell in the file that holds x, or −1 if another rank owns it. */
-tufa_status mesh_locate(const tufa_mesh *view, const double *x, int *cell, double *lambda);
 
 /* "(1, 2.5)" */
 tufa_cell_name name_point(int dim, const double *x);
@@ -106,6 +118,9 @@ double mesh_cell_quality(const tufa_mesh *view, int cell);
 
 /* Fills in the geometry of a mesh that has its topology. */
 tufa_status mesh_measure(mesh *m);
+
+/* Its last part in an axisymmetric mesh. */
+void mesh_measure_rings(mesh *m);
 
 /* Sources of drafts */
 

@@ -41,13 +41,23 @@ static tufa_status read_output(const option_reader *r, const tufa_option *option
 }
 
 static tufa_status find_boundary(const option_reader *r, tufa_entry *entry) {
-  const mesh *m = r->instance->model->mesh;
-  TUFA_TRY(group_find(&m->boundaries, "boundary", entry->name, &entry->faces));
-  const tufa_group *faces = entry->faces;
-  if (faces->count && faces->members[0] < m->view.interior_face_count)
-    return TUFA_ERROR(TUFA_INVALID, "'%s' has faces inside the mesh, which take no condition",
-                      entry->name);
-  return TUFA_OK;
+  const mesh *own = mesh_from_view(tufa_mesh_of(r->instance)), *all = r->instance->model->mesh;
+  const bool is_in_model =
+      group_find(&all->boundaries, "boundary", entry->name, &entry->faces) == TUFA_OK;
+  const tufa_status status = group_find(&own->boundaries, "boundary", entry->name, &entry->faces);
+  if (status != TUFA_OK && is_in_model)
+    return TUFA_ERROR(TUFA_INVALID, "'%s' has no face on the plugin's regions", entry->name);
+  return status;
+}
+
+/* For conditions on what crosses a face, of which there can be only one. */
+static void check_off_axis(tufa_instance *self, const tufa_entry *entry) {
+  for (int i = 0; i < entry->faces->count; i++)
+    if (tufa_mesh_of(self)->areas[entry->faces->members[i]] == 0)
+      tufa_warn(self,
+                "'%s' lies on the axis, which has no area for a condition to act on; leave it out, "
+                "use a well, or start the mesh at a radius",
+                entry->name);
 }
 
 static tufa_status read_group(const option_reader *r, const tufa_option *option, const value *v,
@@ -55,6 +65,8 @@ static tufa_status read_group(const option_reader *r, const tufa_option *option,
   *entry = (tufa_entry){pool_text(r->owner, v->key), pool_text(r->owner, v->place), NULL};
   if (option->type == TUFA_BOUNDARIES)
     TUFA_TRY(find_boundary(r, entry));
+  if (option->type == TUFA_BOUNDARIES && option->flags & TUFA_DISJOINT && v->kind != VALUE_TEXT)
+    check_off_axis(r->instance, entry);
   value flag = {.kind = VALUE_FLAG, .key = v->text, .place = v->place, .flag = true};
   value bare = *v;
   bare.key = option->members->name;

@@ -7,8 +7,8 @@
 #include "base/guard.h"
 #include "base/warnings.h"
 
-static const char *const hook_names[] = {"declare",     "initialise", "prepare",
-                                         "equilibrate", "advance",    "conclude"};
+static const char *const hook_names[] = {"declare",     "connect", "initialise", "prepare",
+                                         "equilibrate", "advance", "conclude"};
 
 tufa_status blame(const tufa_instance *self, tufa_status status) {
   const char *cause = error_now()->cause;
@@ -23,8 +23,8 @@ static tufa_status dispatch(tufa_instance *self, hook which, const tufa_step *st
     return p->advance ? p->advance(self, self->state, step) : TUFA_OK;
   if (which == HOOK_CONCLUDE)
     return p->conclude ? p->conclude(self, self->state, step) : TUFA_OK;
-  tufa_status (*const others[])(tufa_instance *, void *) = {p->declare, p->initialise, p->prepare,
-                                                            p->equilibrate};
+  tufa_status (*const others[])(tufa_instance *, void *) = {p->declare, p->connect, p->initialise,
+                                                            p->prepare, p->equilibrate};
   return others[which] ? others[which](self, self->state) : TUFA_OK;
 }
 
@@ -41,7 +41,7 @@ TUFA_VECTORISED static bool are_all_finite(int count, const double *values) {
  * −1. Ghosts may hold anything until they are shared. */
 static int find_bad_cell(const tufa_field *field, bool or_infinity) {
   const tufa_space *space = field->space;
-  const int components = field->size / space->node_count;
+  const int components = field->width;
   for (int i = 0; i < space->mesh->owned_cell_count * space->nodes_per_cell; i++) {
     const int node = space->cell_nodes[i];
     if (space->owned && !space->owned[node])
@@ -62,7 +62,7 @@ static tufa_status check_output(tufa_instance *self, hook which, const tufa_fiel
   const int cell = find_bad_cell(field, is_unknown);
   if (cell < 0)
     return TUFA_OK;
-  const tufa_cell_name where = tufa_name_cell(tufa_mesh_of(self), cell);
+  const tufa_cell_name where = tufa_name_cell(field->set->mesh, cell);
   if (is_unknown)
     return TUFA_ERROR(TUFA_RETRY, "its hook '%s' left '%s' NaN or infinite in %s",
                       hook_names[which], field->name, where.text);

@@ -26,24 +26,48 @@ static const char *unused_name(model *m, const tufa_plugin *plugin) {
   return pool_format(&m->memory, uses > 1 ? "%s#%d" : "%s", plugin->name, uses);
 }
 
-/* Every plugin has the option `solver`, which is the core's. Returns the others in `rest`. */
-static tufa_status read_solver_choice(pool *scratch, tufa_instance *self, const value *options,
-                                      value *rest) {
+static bool has_option(const tufa_plugin *plugin, const char *name) {
+  for (const tufa_option *option = plugin->options; option && option->name; option++)
+    if (!strcmp(option->name, name))
+      return true;
+  return false;
+}
+
+static value without(pool *scratch, const value *options, const value *member) {
+  value rest = *options;
+  rest.members = NEW(scratch, value, options->member_count);
+  rest.member_count = 0;
+  for (int i = 0; i < options->member_count; i++)
+    if (&options->members[i] != member)
+      rest.members[rest.member_count++] = options->members[i];
+  return rest;
+}
+
+static tufa_status read_solver_choice(tufa_instance *self, const value *given) {
   static const char *const methods[] = {"automatic", "direct", "iterative", NULL};
   static const tufa_option choice[] = {
       {TUFA_MEMBER(solver_choice, method), TUFA_CHOICE, .fallback = "automatic",
        .choices = methods},
       {TUFA_MEMBER(solver_choice, petsc), TUFA_TEXT, .flags = TUFA_OPTIONAL},
       {0}};
-  const value *given = value_member(options, "solver");
-  *rest = *options;
-  rest->members = NEW(scratch, value, options->member_count);
-  rest->member_count = 0;
-  for (int i = 0; i < options->member_count; i++)
-    if (&options->members[i] != given)
-      rest->members[rest->member_count++] = options->members[i];
   return error_within(
       options_read(&(option_reader){&self->model->memory}, choice, given, &self->solver), "solver");
+}
+
+/* Every plugin has the option `solver`, and `regions` unless it has one of that name itself.
+ * Returns the others in `rest`. */
+static tufa_status read_core_options(pool *scratch, tufa_instance *self, const value *options,
+                                     value *rest) {
+  if (self->model->mesh->is_axisymmetric && !self->plugin->supports_axisymmetry)
+    return TUFA_ERROR(TUFA_INVALID, "the plugin does not declare that it supports axisymmetric "
+                                    "models; its author can set supports_axisymmetry");
+  const value *solver = value_member(options, "solver");
+  const value others = without(scratch, options, solver);
+  const value *regions =
+      has_option(self->plugin, "regions") ? NULL : value_member(&others, "regions");
+  *rest = without(scratch, &others, regions);
+  TUFA_TRY(read_solver_choice(self, solver));
+  return instance_choose_domain(self, regions, rest);
 }
 
 tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *options,
@@ -55,6 +79,7 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
                           .name = unused_name(m, plugin),
                           .place = pool_text(owner, options->place),
                           .state = pool_allocate(owner, 1, plugin->state_size),
+                          .fields = m->fields,
                           .initialiser = {initialise, self},
                           .step = {.share = 1, .make_up = 1}};
   self->steps = tufa_create_state(self, "steps", TUFA_UNIFORM, STEP_RECORD_SIZE, TUFA_MAX_HISTORY);
@@ -64,7 +89,7 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
   const option_reader reader = instance_option_reader(self);
   SCRATCH_POOL(scratch);
   value own;
-  TUFA_TRY(blame(self, read_solver_choice(&scratch, self, options, &own)));
+  TUFA_TRY(blame(self, read_core_options(&scratch, self, options, &own)));
   TUFA_TRY(blame(self, options_read(&reader, plugin->options, &own, self->state)));
   model_note_trait(m, 1, "the plugin %s", self->name);
   for (int i = 0; i < own.member_count; i++)
@@ -79,8 +104,7 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
 
 tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, tufa_field *source,
                                const tufa_group *faces) {
-  tufa_field *input = input_create(source, option->name, self->place, option->shape, option->range);
-  input->flags = option->flags & TUFA_STEP_MEAN;
+  tufa_field *input = input_create(self->fields, source, option, self->place);
   *APPEND(&self->model->memory, self->inputs) =
       (bound_input){input, faces, pool_text(&self->model->memory, option->unit),
                     faces || (option->flags & TUFA_ON_DEMAND), option->flags & TUFA_IMPLICIT};
@@ -237,6 +261,7 @@ tufa_status instance_equilibrate(tufa_instance *self, bool must, bool *ran) {
 static tufa_step record_step(tufa_instance *self, const interval *span) {
   tufa_step step = {.time = span->end, .dt = span->end - span->start};
   step.is_controlled = self->model->is_controlled;
+  step.run_end = self->model->run_end;
   step.share = step.dt / (self->model->step_end - span->start);
   const double *last = tufa_level(self->steps, 1);
   if (last[STEP_START] >= self->model->last_jump && step.dt <= SUDDEN_GROWTH * last[STEP_DT])

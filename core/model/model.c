@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "base/ranks.h"
 #include "base/shared_object.h"
+#include "model/hooks.h"
 
 static void destroy_mesh(void *grid) { mesh_destroy(grid); }
 
@@ -21,11 +22,14 @@ static tufa_status refine_mesh(model *m, const mesh **whole) {
   return TUFA_OK;
 }
 
-tufa_status model_create(const mesh *whole, refinement refined, model **made) {
+tufa_status model_create(const mesh *whole, bool is_axisymmetric, refinement refined,
+                         model **made) {
   pool memory = {0};
   model *m = *made = NEW(&memory, model, 1);
   *m = (model){.memory = memory, .refined = refined, .crossing_time = NAN};
   TUFA_TRY(ranks_agree(refine_mesh(m, &whole)));
+  if (is_axisymmetric)
+    TUFA_TRY(ranks_agree(ranks_is_root() ? mesh_revolve(&m->memory, whole, &whole) : TUFA_OK));
   TUFA_TRY(ranks_agree(mesh_distribute(&m->memory, whole, &m->mesh)));
   m->fields = field_set_create(&m->memory, m->mesh);
   const tufa_mesh *view = &m->mesh->view;
@@ -108,7 +112,10 @@ static tufa_status try_unread_fields(const field_set *set) {
   return TUFA_OK;
 }
 
+static tufa_status connect(tufa_instance *self) { return hook_call(self, HOOK_CONNECT, NULL); }
+
 static tufa_status check_all(model *m) {
+  TUFA_TRY(for_each_instance(m, connect));
   TUFA_TRY(field_set_seal(m->fields));
   TUFA_TRY(for_each_instance(m, instance_bind));
   TUFA_TRY(for_each_instance(m, initialise_once));
@@ -186,7 +193,8 @@ void model_archive(model *m, archive *a) {
   ARCHIVE_WHOLE(a, "sweeps", m->counts.sweeps);
   archive_enter(a, "peaks");
   for (report *r = m->reports.items; r < m->reports.items + m->reports.count; r++)
-    archive_number(a, r->field->name, &r->peak);
+    if (!r->is_optional || archive_has(a, r->field->name))
+      archive_number(a, r->field->name, &r->peak);
   for (int i = 0; i < m->instances.count; i++) {
     const tufa_instance *instance = m->instances.items[i];
     for (int f = 0; f < instance->stored.count; f++) {

@@ -37,6 +37,7 @@ struct tufa_instance {
   const tufa_plugin *plugin;
   const char *name, *place;
   void *state;
+  field_set *fields; /* the model's, unless it has a mesh of its own */
   LIST(open_input) open_inputs;
   LIST(bound_input) inputs;
   field_list stored;
@@ -58,7 +59,14 @@ typedef struct report {
   tufa_peak when;
   const char *summary_key;
   double peak;
+  bool is_optional;
 } report;
+
+/* A mesh for the plugins that act on the same regions, with the same cuts. */
+typedef struct domain {
+  const char *key;
+  field_set *fields;
+} domain;
 
 typedef struct model_counts {
   long steps, rejected_steps, sweeps;
@@ -82,12 +90,14 @@ typedef struct model {
   refinement refined;
   LIST(trait) traits;
   field_set *fields;
+  LIST(domain) domains;
   LIST(tufa_instance *) instances;
   LIST(report) reports;
   LIST(named_solver) solvers;
   enum { MODEL_OPEN, MODEL_CHECKED, MODEL_STARTED, MODEL_BROKEN } phase;
   bool in_step;         /* the fields have been rotated for a step that is not yet accepted */
   double time;          /* of the last accepted state */
+  double run_end;       /* of the run under way; for a lone step, its end */
   double step_end;      /* of the step under way */
   double last_dt;       /* of the last accepted step */
   double last_jump;     /* the latest time at which data jumped */
@@ -98,7 +108,7 @@ typedef struct model {
 } model;
 
 /* The mesh must outlive the model. Destroy the model even if this fails. */
-tufa_status model_create(const mesh *whole, refinement refined, model **made);
+tufa_status model_create(const mesh *whole, bool is_axisymmetric, refinement refined, model **made);
 void model_destroy(model *m);
 
 /* The factor on the tolerances of solvers and iterations. */
@@ -150,6 +160,9 @@ tufa_status instance_create(model *m, const tufa_plugin *plugin, const value *op
                             tufa_instance **made);
 tufa_field *instance_add_input(tufa_instance *self, const tufa_option *option, tufa_field *source,
                                const tufa_group *faces);
+
+/* Collective. Sets `fields`, from the option `regions` and the conditions on interior faces. */
+tufa_status instance_choose_domain(tufa_instance *self, const value *regions, const value *options);
 tufa_status instance_bind(tufa_instance *self);
 tufa_status instance_prepare(tufa_instance *self);
 

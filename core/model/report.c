@@ -4,15 +4,25 @@
 
 #include "model/model.h"
 
-tufa_status tufa_create_report(tufa_instance *self, const tufa_report_spec *spec,
-                               tufa_field **field) {
+static tufa_status create(tufa_instance *self, const tufa_report_spec *spec, unsigned flags,
+                          tufa_field **field) {
   model *m = self->model;
   const tufa_option output = {
-      .name = spec->name, .unit = spec->unit, .element = TUFA_UNIFORM, .flags = TUFA_HIDDEN};
+      .name = spec->name, .unit = spec->unit, .element = TUFA_UNIFORM, .flags = flags};
   TUFA_TRY(tufa_create_output(self, &output, field));
   *APPEND(&m->memory, m->reports) =
-      (report){*field, spec->peak, pool_text(&m->memory, spec->summary_key), 0};
+      (report){*field, spec->peak, pool_text(&m->memory, spec->summary_key), 0, flags & TUFA_ADDED};
   return TUFA_OK;
+}
+
+tufa_status tufa_create_report(tufa_instance *self, const tufa_report_spec *spec,
+                               tufa_field **field) {
+  return create(self, spec, TUFA_HIDDEN, field);
+}
+
+tufa_status tufa_create_added_report(tufa_instance *self, const tufa_report_spec *spec,
+                                     tufa_field **field) {
+  return create(self, spec, TUFA_HIDDEN | TUFA_ADDED, field);
 }
 
 void model_note_peaks(model *m, tufa_peak when) {

@@ -4,10 +4,11 @@
 #include "base/guard.h"
 #include "base/log.h"
 #include "base/ranks.h"
+#include "base/tuple_map.h"
 #include "base/warnings.h"
 #include "model/model.h"
 
-const tufa_mesh *tufa_mesh_of(const tufa_instance *self) { return &self->model->mesh->view; }
+const tufa_mesh *tufa_mesh_of(const tufa_instance *self) { return self->fields->mesh; }
 
 void *tufa_allocate(tufa_instance *self, size_t count, size_t size) {
   return pool_allocate(&self->model->memory, count, size);
@@ -59,8 +60,9 @@ tufa_field *tufa_create_state(tufa_instance *self, const char *name, tufa_elemen
                       name, (int)element, components, history, TUFA_MAX_HISTORY);
     return tufa_create_state(self, name, TUFA_P0, TUFA_MAX_COMPONENTS, TUFA_MAX_HISTORY);
   }
+  field_set *set = element == TUFA_UNIFORM ? m->fields : self->fields;
   tufa_field *field =
-      stored_create(m->fields, &m->memory, element, components, history > 1 ? history : 1);
+      stored_create(set, &m->memory, element, components, history > 1 ? history : 1);
   field->name = unused_name(self, name);
   field->writer = self->name;
   field->initialiser = &self->initialiser;
@@ -85,9 +87,12 @@ tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, t
                                  : output->history);
   field_set_shape(*field, is_flux ? TUFA_VECTOR : output->shape);
   (*field)->unit = pool_text(&self->model->memory, output->unit);
-  (*field)->flags = output->flags & ~TUFA_OPTIONAL;
+  const bool is_added = output->flags & TUFA_ADDED;
+  (*field)->flags = (output->flags & ~TUFA_OPTIONAL) | (is_added ? TUFA_OPTIONAL : 0);
   (*field)->is_output = true;
-  return field_define(self->model->fields, output->name, *field, self->place);
+  tufa_field *seen = field_extend(*field);
+  seen->yields_name = is_added;
+  return field_define(self->model->fields, output->name, seen, self->place);
 }
 
 tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input) {
@@ -101,20 +106,34 @@ void tufa_mark_passive(tufa_instance *self, const tufa_field *input) {
       self->inputs.items[i].is_passive = true;
 }
 
+/* With the cells that have a number in the other mesh. */
+static tufa_group *renumbered(pool *owner, const tufa_group *cells, const int *numbers) {
+  int *members = NEW(owner, int, cells->count), count = 0;
+  for (int i = 0; i < cells->count; i++) {
+    members[count] = numbers ? numbers[cells->members[i]] : cells->members[i];
+    count += members[count] >= 0;
+  }
+  if (numbers)
+    sort_many(members, count);
+  const tufa_group made = {pool_text(owner, cells->name), count, members};
+  return pool_copy(owner, &made, 1, sizeof made);
+}
+
 tufa_status tufa_create_region(tufa_instance *self, const tufa_group *cells) {
   model *m = self->model;
   const tufa_group *taken;
   if (tufa_find_region(self, cells->name, &taken) == TUFA_OK)
     return TUFA_ERROR(TUFA_INVALID, "there is already a region named '%s'", cells->name);
-  tufa_group *region = *APPEND(&m->memory, m->fields->regions) = NEW(&m->memory, tufa_group, 1);
-  *region = (tufa_group){pool_text(&m->memory, cells->name), cells->count,
-                         pool_copy(&m->memory, cells->members, cells->count, sizeof(int))};
+  *APPEND(&m->memory, m->fields->regions) = renumbered(&m->memory, cells, self->fields->root_cells);
   return TUFA_OK;
 }
 
 tufa_status tufa_find_region(const tufa_instance *self, const char *name,
                              const tufa_group **cells) {
-  return group_find(&self->model->fields->regions, "region", name, cells);
+  TUFA_TRY(group_find(&self->model->fields->regions, "region", name, cells));
+  if (self->fields->own_cells)
+    *cells = renumbered(&self->model->memory, *cells, self->fields->own_cells);
+  return TUFA_OK;
 }
 
 void tufa_set_crossing_time(tufa_instance *self, double seconds) {

@@ -15,6 +15,7 @@ struct history {
   LIST(probe) probes;
   field_list probe_fields;
   double *probed;
+  bool lacks_added; /* reports, since a release without them began the file */
   model_counts at_last_row;
 };
 
@@ -81,16 +82,24 @@ static void write_probe_names(history *h, const probe *p, const tufa_field *link
   }
 }
 
+static bool has_late_column(const history *h, const report *r) {
+  return r->is_optional && !h->lacks_added;
+}
+
 static tufa_status begin_file(history *h) {
   h->stream = fopen(h->path, "w");
   if (!h->stream)
     return cannot_write(h->path);
   fputs("time,step,dt,sweeps", h->stream);
   for (int i = 0; i < h->model->reports.count; i++)
-    write_name(h->stream, h->model->reports.items[i].field->name);
+    if (!h->model->reports.items[i].is_optional)
+      write_name(h->stream, h->model->reports.items[i].field->name);
   for (int i = 0; i < h->probes.count; i++)
     for (int f = 0; f < h->probe_fields.count; f++)
       write_probe_names(h, &h->probes.items[i], h->probe_fields.items[f]);
+  for (int i = 0; i < h->model->reports.count; i++)
+    if (has_late_column(h, &h->model->reports.items[i]))
+      write_name(h->stream, h->model->reports.items[i].field->name);
   fputc('\n', h->stream);
   return TUFA_OK;
 }
@@ -136,15 +145,23 @@ tufa_status history_write_row(history *h) {
     TUFA_TRY(begin_file(h));
   fprintf(h->stream, "%.15g,%ld,%.12g,%ld", m->time, m->counts.steps, m->last_dt, sweeps);
   for (int i = 0; i < m->reports.count; i++)
-    fprintf(h->stream, ",%.12g", *tufa_level(m->reports.items[i].field, 0));
+    if (!m->reports.items[i].is_optional)
+      fprintf(h->stream, ",%.12g", *tufa_level(m->reports.items[i].field, 0));
   for (int i = 0; i < count; i++)
     fprintf(h->stream, ",%.12g", h->probed[i]);
+  for (int i = 0; i < m->reports.count; i++)
+    if (has_late_column(h, &m->reports.items[i]))
+      fprintf(h->stream, ",%.12g", *tufa_level(m->reports.items[i].field, 0));
   fputc('\n', h->stream);
   return finish_row(h);
 }
 
 tufa_status history_archive(history *h, archive *a) {
   ARCHIVE_WHOLE(a, "history_bytes", h->length);
+  if (archive_has(a, "history_lacks_added"))
+    ARCHIVE_WHOLE(a, "history_lacks_added", h->lacks_added);
+  else
+    h->lacks_added = true;
   h->at_last_row = h->model->counts;
   if (!ranks_is_root())
     return TUFA_OK;

@@ -140,6 +140,7 @@ static tufa_status step_to_end(run *self) {
   TUFA_TRY(begin(self, &stopped));
   if (m->time < self->to) {
     runner_preview(r);
+    r->model->run_end = self->to;
     stepper_begin_run(&r->stepper, self->to);
   }
   TUFA_TRY(warnings_gather());

@@ -102,15 +102,15 @@ static double just_after(double time, period run) {
 /* Even times and the events, with a second sample just after each jump, which `is_jump` marks. */
 static void sample(const sampler *s, period run, int intervals, data_signal *into, bool **is_jump) {
   field_set *set = s->field->set;
-  int next = events_find(set, nextafter(run.from, -INFINITY)), count = 0;
-  const int most = intervals + 1 + 2 * (events_find(set, run.to) - next);
+  int next = events_find(set->root, nextafter(run.from, -INFINITY)), count = 0;
+  const int most = intervals + 1 + 2 * (events_find(set->root, run.to) - next);
   double *times = into->times = NEW(s->owner, double, most);
   *is_jump = NEW(s->owner, bool, most);
   times[count++] = run.from;
   for (int k = 1; k <= intervals; k++) {
     const double even = k == intervals ? run.to : run.from + (run.to - run.from) * k / intervals;
-    for (; next < set->events.count && set->events.items[next].time < even; next++) {
-      const event *e = &set->events.items[next];
+    for (; next < set->root->events.count && set->root->events.items[next].time < even; next++) {
+      const event *e = &set->root->events.items[next];
       if (e->time > times[count - 1])
         times[count++] = e->time;
       if (e->kind != EVENT_KINK && just_after(e->time, run) > times[count - 1]) {

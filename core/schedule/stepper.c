@@ -309,6 +309,7 @@ tufa_status stepper_step_by(stage *root, double dt) {
     return TUFA_ERROR(TUFA_INVALID, "a step must be positive and finite, not %g s", dt);
   const double start = m->time;
   m->is_controlled = false;
+  m->run_end = start + dt;
   stepper once = {.root = root, .limits.cfl = NAN};
   for (int part = 1; part <= parts_of_a_step(m); part++) {
     attempt a = {start + dt * part / parts_of_a_step(m)};

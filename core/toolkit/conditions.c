@@ -69,6 +69,9 @@ static tufa_status prepare_wells(tufa_conditions *c) {
   const int count = c->mesh->cell_count;
   memcpy(c->injected, tufa_cells(c->spec.initial), count * sizeof(double));
   memset(c->injects_given, c->spec.injected != NULL, count * sizeof(bool));
+  for (int cell = 0; cell < count; cell++)
+    c->fresh_shares[cell] = 1;
+  wells_find_mixes(c);
   for (int w = 0; w < c->spec.wells.count; w++) {
     const tufa_entry *entry = &((const tufa_scalar_well *)c->spec.wells.entries)[w].entry;
     TUFA_TRY(tufa_blame(entry, tufa_find_region(c->instance, entry->name, &c->well_cells[w])));
@@ -90,6 +93,8 @@ tufa_status tufa_create_flux_conditions(tufa_instance *self, const tufa_conditio
   c->injects_given = TUFA_NEW(self, bool, mesh->cell_count);
   c->at_boundary = TUFA_NEW(self, double, points);
   c->injected = TUFA_NEW(self, double, mesh->cell_count);
+  c->entering = TUFA_NEW(self, double, mesh->cell_count);
+  c->fresh_shares = TUFA_NEW(self, double, mesh->cell_count);
   c->samples = TUFA_NEW(self, double, points + mesh->cell_count);
   c->seen = TUFA_NEW(self, uint64_t, spec->boundary.count);
   c->well_cells = TUFA_NEW(self, const tufa_group *, spec->wells.count);
@@ -167,7 +172,7 @@ static void find_injected_range(tufa_conditions *c, const double *injection) {
   find_range(0, NULL, c->injected_range);
   for (int cell = 0; injection && cell < c->mesh->cell_count; cell++)
     if (injection[cell] > 0)
-      widen(c->injected_range, c->injected[cell]);
+      widen(c->injected_range, c->entering[cell]);
 }
 
 /* Returns whether the cell has now had enough of it to matter. */
@@ -193,7 +198,8 @@ static void watch_unnamed_inflow(const tufa_conditions *c, const tufa_coefficien
   }
   for (int cell = 0; flow->injection && cell < mesh->cell_count; cell++)
     if (!c->injects_given[cell] &&
-        add_unnamed_inflow(c, cell, dt * flow->injection[cell] / flow->capacity[cell]))
+        add_unnamed_inflow(
+            c, cell, dt * c->fresh_shares[cell] * flow->injection[cell] / flow->capacity[cell]))
       tufa_warn(c->instance,
                 "water is injected into %s with no value for '%s', so it brings that cell's "
                 "initial value of %g; give it one under 'wells', or for all sources",
@@ -204,9 +210,11 @@ tufa_status tufa_conditions_update(tufa_conditions *c, const tufa_coefficients *
                                    tufa_scalar_data *data) {
   TUFA_TRY(update_boundaries(c));
   TUFA_TRY(update_wells(c));
+  c->production = flow->production;
+  wells_cross(c, flow->injection);
   find_injected_range(c, flow->injection);
   watch_unnamed_inflow(c, flow, dt);
   data->boundary = c->at_boundary;
-  data->injected = flow->injection ? c->injected : NULL;
+  data->injected = flow->injection ? c->entering : NULL;
   return TUFA_OK;
 }

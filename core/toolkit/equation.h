@@ -103,11 +103,20 @@ void eg_basis_on_boundary(const tufa_equation *equation, int point, double *psi)
 
 void equation_assemble_matrix(tufa_equation *equation);
 
+/* The area that point q of a face stands for. */
+static inline double eg_point_area(const tufa_equation *e, int face, int q) {
+  const int dim = e->mesh->dim;
+  return e->mesh->areas[face] * tufa_face_weight(e->mesh, face, e->face_rule->points + dim * q) /
+         dim;
+}
+
 static inline double eg_cell_mean(const tufa_mesh *mesh, const double *c, int cell) {
   const int corners = mesh->dim + 1;
   double sum = 0;
-  for (int i = 0; i < corners; i++)
-    sum += c[mesh->cell_vertices[cell * corners + i]];
+  for (int i = 0; i < corners; i++) {
+    const double weight = mesh->girths ? corners * tufa_cell_share(mesh->dim, mesh, cell, i) : 1;
+    sum += weight * c[mesh->cell_vertices[cell * corners + i]];
+  }
   return sum / corners + c[mesh->vertex_count + cell];
 }
 

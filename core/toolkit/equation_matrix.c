@@ -14,8 +14,8 @@
  * limiter.
  *
  * A cell's nodes are its vertices, whose basis functions are the barycentric coordinates λ_i, and
- * then its constant. Side i lies opposite vertex i. Integrals over a cell are exact, by ∫ λ_i λ_j =
- * |T| (1 + δ_ij)/((d+1)(d+2)). Faces have a rule of `dim` points with equal weights. */
+ * then its constant. Side i lies opposite vertex i. Integrals over a cell are exact, and faces
+ * have a rule of `dim` points. */
 #include <math.h>
 #include <string.h>
 #include <tufa/parallel.h>
@@ -70,6 +70,22 @@ TUFA_KERNEL void cell_advection(const int dim, const tufa_equation *e, int cell,
   }
 }
 
+/* The nodes give a flux whose divergence is even over the plane cell. That of a ring is even over
+ * its volume, which is what keeps a uniform c uniform. */
+static void spread_divergence(const tufa_equation *e, int cell, double advection[4][4]) {
+  const tufa_mesh *mesh = e->mesh;
+  const int dim = mesh->dim;
+  double outflow = 0;
+  for (int a = 0; a < dim * (dim + 1); a++) {
+    const int face = mesh->cell_faces[(dim + 1) * cell + a / dim];
+    outflow += tufa_side_sign(mesh, cell, face) * e->blended_flux[dim * face + a % dim];
+  }
+  for (int i = 0; i <= dim; i++)
+    for (int j = 0; j <= dim; j++)
+      advection[i][j] += outflow * (tufa_cell_share(dim, mesh, cell, i) - 1.0 / (dim + 1)) *
+                         tufa_cell_share(dim, mesh, cell, j);
+}
+
 /* The constant has no gradient. As a test function it sees only storage, and as a trial function it
  * is Σ λ_j, so it is advected by the sum of their columns. */
 TUFA_KERNEL void assemble_cell(const int dim, tufa_equation *e, int cell, double theta) {
@@ -80,16 +96,18 @@ TUFA_KERNEL void assemble_cell(const int dim, tufa_equation *e, int cell, double
   const double mass = volume * (storage + e->decay[cell] + e->blended_production[cell]);
   double stiffness[4][4], advection[4][4], A[5 * 5];
   cell_advection(dim, e, cell, advection);
+  if (e->mesh->girths)
+    spread_divergence(e, cell, advection);
   for (int i = 0; i <= dim; i++) {
     double D_gradient[3], advection_of_constant = 0;
     tufa_apply(dim, diffusion_in(dim, e, cell), gradients + i * dim, D_gradient);
     for (int j = 0; j <= dim; j++) {
-      const double overlap = (1.0 + (i == j)) / ((dim + 1) * (dim + 2));
+      const double overlap = tufa_cell_overlap(dim, e->mesh, cell, i, j);
       stiffness[i][j] = volume * tufa_dot(dim, D_gradient, gradients + j * dim);
       A[i * n + j] = mass * overlap + stiffness[i][j] + advection[i][j];
       advection_of_constant += advection[i][j];
     }
-    A[constant * n + i] = mass * (1.0 / (dim + 1));
+    A[constant * n + i] = mass * tufa_cell_share(dim, e->mesh, cell, i);
     A[i * n + constant] = A[constant * n + i] + advection_of_constant;
   }
   A[constant * n + constant] = mass;
@@ -226,13 +244,13 @@ TUFA_KERNEL void assemble_boundary_face(const int dim, tufa_equation *e, int num
   const face_side s = side_of(dim, e, face, 0);
   const double area = e->mesh->areas[face];
   const bool is_fixed = e->spec.fixed && e->spec.fixed[number];
-  const double nitsche_weight = is_fixed ? 1.0 / dim : 0; /* of each point */
   /* Twice the bound for any cell, since this face's terms are shared with no neighbour. */
   const double sigma = 2 * (dim + 1) * s.per_size * s.d;
   double A[5 * 5] = {0}, gradient_flow[5] = {0};
   memcpy(gradient_flow, s.gradient_flow, (dim + 1) * sizeof(double));
   for (int q = 0; q < dim; q++) {
     const double *point = e->face_rule->points + q * dim;
+    const double nitsche_weight = is_fixed ? tufa_face_weight(e->mesh, face, point) / dim : 0;
     const double carried = flow_at(dim, e, face, point);
     const double leaving = tufa_greater(carried, 0), entering = -tufa_lesser(carried, 0);
     double psi[5] = {0}, *load = e->entry_load + (number * dim + q) * n;

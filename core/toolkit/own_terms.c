@@ -54,7 +54,8 @@ static void add_lines(tufa_scalar *s, const tufa_group *faces, const double *gai
   for (int i = 0; i < mesh->dim * faces->count; i++) {
     const int face = faces->members[i / mesh->dim];
     const int point = mesh->dim * (face - mesh->interior_face_count) + i % mesh->dim;
-    const double weight = s->conditions->flux_scale * mesh->areas[face] / mesh->dim;
+    const double weight =
+        s->conditions->flux_scale * eg_point_area(s->equation, face, i % mesh->dim);
     s->own.entry[point] += weight * gains[i];
     s->own.transfer[point] += weight * losses[i];
   }
@@ -218,9 +219,10 @@ static void add_loss_in_cell(const tufa_scalar *s, tufa_system *system, int cell
   double A[5 * 5];
   for (int i = 0; i < n; i++)
     for (int j = 0; j < n; j++) {
-      const double means = (i < corners ? 1.0 / corners : 1) * (j < corners ? 1.0 / corners : 1);
+      const double means = (i < corners ? tufa_cell_share(mesh->dim, mesh, cell, i) : 1) *
+                           (j < corners ? tufa_cell_share(mesh->dim, mesh, cell, j) : 1);
       const double slopes =
-          i < corners && j < corners ? (1.0 + (i == j)) / (corners * n) - means : 0;
+          i < corners && j < corners ? tufa_cell_overlap(mesh->dim, mesh, cell, i, j) - means : 0;
       A[i * n + j] = mesh->volumes[cell] *
                      (s->own.weighted_loss[cell] * means + s->own.slope_loss[cell] * slopes);
     }

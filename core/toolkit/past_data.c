@@ -43,7 +43,8 @@ static tufa_status recall_flux(tufa_scalar *s, const past_step *past, const tufa
   TUFA_TRY(tufa_sample_faces(b->flux, faces, e->face_rule, present));
   for (int i = 0; i < dim * faces->count; i++) {
     const int face = faces->members[i / dim];
-    const double weight = past->weight * s->conditions->flux_scale * e->mesh->areas[face] / dim;
+    const double weight =
+        past->weight * s->conditions->flux_scale * eg_point_area(e, face, i % dim);
     s->past_inflow[dim * (face - e->mesh->interior_face_count) + i % dim] +=
         weight * (past->means[i] - present[i]);
   }
@@ -69,7 +70,7 @@ static tufa_status recall_injection(tufa_scalar *s, const past_step *past) {
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     const double water = past->weight * mesh->volumes[cell] * injection[cell];
     s->past_cell_flows[CELL_FLOW_COUNT * cell + INJECTED] +=
-        water * (past->means[cell] - c->injected[cell]);
+        water * c->fresh_shares[cell] * (past->means[cell] - c->injected[cell]);
   }
   return TUFA_OK;
 }

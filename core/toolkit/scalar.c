@@ -46,6 +46,8 @@ void tufa_scalar_attach(tufa_scalar *s, const tufa_conditions *conditions, tufa_
   s->source_used =
       TUFA_NEW(s->equation->instance, double, source ? s->equation->mesh->cell_count : 0);
   bounds_start(s, tufa_level(s->values, 0));
+  if (conditions)
+    wells_mix(conditions, s->values);
 }
 
 /* moments = ∫ (θ c + extra) ψ, where `extra` is an amount in each cell. */
@@ -66,6 +68,30 @@ TUFA_KERNEL void find_moments(const int dim, const tufa_mesh *mesh, const double
   }
 }
 
+static void find_moments_of_rings(const tufa_mesh *mesh, const double *theta, const double *c,
+                                  const double *extra, double *moments) {
+  const int dim = mesh->dim;
+  memset(moments, 0, mesh->vertex_count * sizeof(double));
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    const int *vertex = mesh->cell_vertices + (dim + 1) * cell, own = mesh->vertex_count + cell;
+    const double capacity = theta[cell] * mesh->volumes[cell];
+    moments[own] = capacity * eg_cell_mean(mesh, c, cell) + extra[cell];
+    for (int i = 0; i <= dim; i++) {
+      moments[vertex[i]] += (capacity * c[own] + extra[cell]) * tufa_cell_share(dim, mesh, cell, i);
+      for (int j = 0; j <= dim; j++)
+        moments[vertex[i]] += capacity * tufa_cell_overlap(dim, mesh, cell, i, j) * c[vertex[j]];
+    }
+  }
+}
+
+static void take_moments(const tufa_mesh *mesh, const double *theta, const double *c,
+                         const double *extra, double *moments) {
+  if (mesh->girths)
+    find_moments_of_rings(mesh, theta, c, extra, moments);
+  else
+    TUFA_BY_DIM(mesh->dim, find_moments, mesh, theta, c, extra, moments);
+}
+
 static void find_old_moments(tufa_scalar *s, const tufa_scalar_data *data) {
   const tufa_equation *e = s->equation;
   const tufa_mesh *view = e->mesh;
@@ -74,8 +100,8 @@ static void find_old_moments(tufa_scalar *s, const tufa_scalar_data *data) {
     const double gain = data->gain ? data->gain[cell] * view->volumes[cell] : 0;
     s->supply[cell] = e->step.make_up * remainder[cell] + gain;
   }
-  TUFA_BY_DIM(view->dim, find_moments, view, tufa_level(e->capacity, 1), tufa_level(s->values, 1),
-              s->supply, s->old_moments);
+  take_moments(view, tufa_level(e->capacity, 1), tufa_level(s->values, 1), s->supply,
+               s->old_moments);
   memcpy(s->supply, s->old_moments + view->vertex_count, view->cell_count * sizeof(double));
 }
 
@@ -97,10 +123,11 @@ static double injected_in(const tufa_equation *e, const tufa_scalar_data *data, 
 
 /* A rate that is even over a cell. */
 static void add_to_rhs(tufa_scalar *s, int cell, double rate) {
-  const int corners = s->equation->mesh->dim + 1;
+  const tufa_mesh *mesh = s->equation->mesh;
+  const int corners = mesh->dim + 1;
   const int *nodes = s->equation->space->cell_nodes + cell * (corners + 1);
   for (int i = 0; i < corners; i++)
-    s->rhs[nodes[i]] += rate / corners;
+    s->rhs[nodes[i]] += rate * tufa_cell_share(mesh->dim, mesh, cell, i);
   s->rhs[nodes[corners]] += rate;
 }
 
@@ -237,7 +264,7 @@ static void settle(tufa_scalar *s) {
     remainder[cell] = s->supply[cell] + e->step.dt * remainder[cell] -
                       theta[cell] * view->volumes[cell] * eg_cell_mean(view, c, cell);
   double *rate = tufa_write(s->rate);
-  TUFA_BY_DIM(view->dim, find_moments, view, theta, c, remainder, rate);
+  take_moments(view, theta, c, remainder, rate);
   for (int i = 0; i < e->space->node_count; i++)
     rate[i] = (rate[i] - s->old_moments[i]) / e->step.dt;
   const double *earlier = tufa_level(s->remainder, 1);
@@ -301,6 +328,8 @@ tufa_status tufa_scalar_advance(tufa_scalar *s, const tufa_scalar_data *given) {
     note_source_used(s, data.source);
   settle(s);
   record_turnover(s, &data);
+  if (s->conditions)
+    wells_mix(s->conditions, s->values);
   return TUFA_OK;
 }
 
@@ -325,6 +354,8 @@ static tufa_status find_lag_error(tufa_scalar *s, double dt) {
 
 tufa_status tufa_scalar_conclude(tufa_scalar *s, const tufa_step *step) {
   TUFA_TRY(tufa_field_update(s->values));
+  if (s->conditions && step->dt == 0)
+    wells_mix(s->conditions, s->values);
   /* In a subcycle, the clock no longer spans the step that the source was a mean over. */
   if (s->source && step->dt > 0 && step->dt == *tufa_level(s->values->set->dt, 0))
     TUFA_TRY(find_lag_error(s, step->dt));

@@ -135,6 +135,17 @@ void tufa_system_add(tufa_system *system, int stencil, int block, const double *
     assembly_add(a, stencil, block, values);
 }
 
+void tufa_system_multiply(const tufa_system *system, const double *x, double *product) {
+  const sparse *A = &system->assembly.matrix;
+  if (!A->starts)
+    guard_note_misuse("the system '%s' was multiplied before it was assembled", system->name);
+  for (int row = 0; A->starts && row < A->size; row++) {
+    product[row] = 0;
+    for (int at = A->starts[row]; at < A->starts[row + 1]; at++)
+      product[row] += A->values[at] * x[A->columns[at]];
+  }
+}
+
 tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
                               tufa_tolerance tolerance) {
   PROFILE(NULL, "linear solves");

@@ -365,4 +365,5 @@ static tufa_status prepare(tufa_instance *self, void *state) {
 
 TUFA_PLUGIN(.name = "calcite-chemistry", .summary = "Dissolution and precipitation of calcite",
             .state_size = sizeof(calcite), .options = options, .declare = declare,
-            .prepare = prepare, .advance = advance, .conclude = conclude);
+            .prepare = prepare, .advance = advance, .conclude = conclude,
+            .supports_axisymmetry = true);

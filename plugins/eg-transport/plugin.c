@@ -104,6 +104,13 @@ static tufa_status declare(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
+static tufa_status connect(tufa_instance *self, void *state) {
+  const transport *t = state;
+  for (const solute *s = first_solute(t); s < end_of_solutes(t); s++)
+    TUFA_TRY(tufa_report_at_wells(self, s->concentration));
+  return TUFA_OK;
+}
+
 static void inherit(tufa_field **own, tufa_field *shared) { *own = *own ? *own : shared; }
 
 static tufa_status initialise(tufa_instance *self, void *state) {
@@ -230,4 +237,5 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "eg-transport", .summary = "Transport of solutes, by enriched Galerkin",
             .state_size = sizeof(transport), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude, .is_implicit = true);
+            .advance = advance, .conclude = conclude, .is_implicit = true, .connect = connect,
+            .supports_axisymmetry = true);

@@ -18,9 +18,10 @@ typedef struct crossing {
 } crossing;
 
 /* The rise from a cell's mean to the face, if it goes on as from the far vertex. */
-static number rise_from_far(const equations *e, const unknown *u, const trace *t, int side) {
-  const number far = within_limits(u, t->far[side], t->means[side]);
-  return scaled(1.0 / e->mesh->dim, minus(t->means[side], far));
+static number rise_from_far(const unknown *u, const face *f, int side) {
+  const trace *t = &f->traces[u->index];
+  const number far = within_limits(u, t->behind[side], t->means[side]);
+  return scaled(f->leverages[side], minus(t->means[side], far));
 }
 
 static number raised(const unknown *u, number mean, number rise) {
@@ -32,8 +33,9 @@ static number raised(const unknown *u, number mean, number rise) {
   return fits ? plus(mean, rise) : add_times(mean, MOST_OF_ROOM, room);
 }
 
-static number van_leer(const equations *e, const unknown *u, const trace *t, int side) {
-  const number behind = rise_from_far(e, u, t, side), ahead = minus(t->centre, t->means[side]);
+static number van_leer(const unknown *u, const face *f, int side) {
+  const trace *t = &f->traces[u->index];
+  const number behind = rise_from_far(u, f, side), ahead = minus(t->centre, t->means[side]);
   if (behind.value * ahead.value < 1e-200)
     return t->means[side];
   const number rise = scaled(2, times(behind, over(ahead, plus(behind, ahead))));
@@ -44,12 +46,12 @@ number reconstructed(const equations *e, const unknown *u, const face *f, int si
   const trace *t = &f->traces[u->index];
   if (f->side_count == 1 && side == 1)
     return t->sides[1];
-  const number limited = f->side_count == 1 ? raised(u, t->means[0], rise_from_far(e, u, t, 0))
-                                            : van_leer(e, u, t, side);
+  const number limited =
+      f->side_count == 1 ? raised(u, t->means[0], rise_from_far(u, f, 0)) : van_leer(u, f, side);
   if (e->limiter == LIMITER_FREE)
     return limited;
   double *factor = &e->limiter_factors[2 * (e->n * f->number + u->index) + side];
-  const number behind = minus(t->means[side], t->far[side]);
+  const number behind = minus(t->means[side], t->behind[side]);
   if (e->limiter == LIMITER_FOLLOWING && behind.value != 0)
     *factor = (limited.value - t->means[side].value) / behind.value;
   return add_times(t->means[side], *factor, behind);
@@ -155,8 +157,9 @@ tufa_status faces_advect(equations *e, unknown *u, int count) {
     weigh_central_flow(&e->faces[i], t, flows + 3 * i, &crossings[i]);
     t->flow = plus(t->conducted, crossings[i].central);
     needs_upwinding = needs_upwinding || crossings[i].upwinding.value > 0;
-    u->greatest_speed =
-        tufa_greater(u->greatest_speed, fabs(crossings[i].speed) / e->faces[i].area);
+    if (e->faces[i].area > 0)
+      u->greatest_speed =
+          tufa_greater(u->greatest_speed, fabs(crossings[i].speed) / e->faces[i].area);
   }
   e->has_upwinded = e->has_upwinded || needs_upwinding;
   return needs_upwinding ? add_upwinding(e, u, count, crossings) : TUFA_OK;

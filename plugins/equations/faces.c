@@ -1,10 +1,35 @@
 /* Values, gradients and conduction at faces. faces.h has the scheme. */
+#include <math.h>
+
 #include "faces.h"
 
 /* In barycentric coordinates, so that a law of the place knows which side it is on. */
 static const double JUST_INSIDE = 1e-7;
 
 /* Loading */
+
+/* From a side's centroid to the face's centre, and to the far vertex. */
+static void find_arms(const tufa_mesh *mesh, const face *f, int side, double *ahead, double *back) {
+  const int dim = mesh->dim, cell = mesh->face_cells[2 * f->number + side];
+  const int far = mesh->face_sides[2 * f->number + side];
+  for (int a = 0; a < dim; a++) {
+    back[a] = tufa_cell_vertex(mesh, cell, far)[a] - mesh->centroids[dim * cell + a];
+    ahead[a] = -mesh->centroids[dim * cell + a];
+    for (int k = 0; k < dim; k++)
+      ahead[a] += f->shares[k] * tufa_cell_vertex(mesh, cell, tufa_side_vertex(far, k))[a];
+  }
+}
+
+/* A ring's centroid lies off the line from the far vertex to the face's centre. */
+static void tilt_in_ring(const tufa_mesh *mesh, const face *f, int side, trace *t) {
+  double ahead[3], back[3];
+  find_arms(mesh, f, side, ahead, back);
+  const number slope =
+      scaled(1 / tufa_dot(mesh->dim, f->normal, ahead), along(mesh->dim, ahead, t->tilts[side]));
+  for (int a = 0; a < mesh->dim; a++)
+    t->tilts[side][a] = add_times(t->tilts[side][a], -f->normal[a], slope);
+  t->behind[side] = minus(t->far[side], along(mesh->dim, back, t->tilts[side]));
+}
 
 static void find_tilts(const equations *e, const face *f, trace *t) {
   const tufa_mesh *mesh = e->mesh;
@@ -23,6 +48,9 @@ static void find_tilts(const equations *e, const face *f, trace *t) {
       for (int a = 0; a < dim; a++)
         t->tilts[side][a] = add_times(t->tilts[side][a], gradients[dim * corner + a], rise);
     }
+    t->behind[side] = t->far[side];
+    if (mesh->girths)
+      tilt_in_ring(mesh, f, side, t);
   }
 }
 
@@ -69,7 +97,7 @@ static void find_boundary_values(const equations *e, const unknown *u, const ter
   double mean = 0;
   for (int k = 0; is_fixed && k < dim; k++) {
     const double given = at->fixed[e->n * (dim * f->number + k) + u->index];
-    mean += given / dim;
+    mean += given * f->shares[k];
     t->corners[k] = u == at->flat ? t->corners[k] : constant(given);
   }
   find_tilts(e, f, t);
@@ -92,15 +120,30 @@ static void load_nodes(const equations *e, const terms *at, const unknown *u, ta
     t->corners[k] = variable(recorder, at->vertices[n * face_vertex(mesh, f->number, k) + j]);
 }
 
+static void measure_side(const tufa_mesh *mesh, int side, face *f) {
+  const int dim = mesh->dim;
+  if (!mesh->girths) {
+    f->distances[side] =
+        dim * mesh->volumes[mesh->face_cells[2 * f->number + side]] / ((dim + 1) * f->area);
+    f->leverages[side] = 1.0 / dim;
+    return;
+  }
+  double ahead[3], back[3];
+  find_arms(mesh, f, side, ahead, back);
+  f->distances[side] = fabs(tufa_dot(dim, f->normal, ahead));
+  f->leverages[side] = f->distances[side] / fabs(tufa_dot(dim, f->normal, back));
+}
+
 void face_load(equations *e, const terms *at, int number, bool differentiates, face *f) {
   const tufa_mesh *mesh = e->mesh;
   f->number = number;
   f->side_count = number < mesh->interior_face_count ? 2 : 1;
   f->area = mesh->areas[number];
   f->normal = mesh->normals + mesh->dim * number;
+  for (int k = 0; k < mesh->dim; k++)
+    f->shares[k] = tufa_face_share(mesh, number, k);
   for (int side = 0; side < f->side_count; side++)
-    f->distances[side] = mesh->dim * mesh->volumes[mesh->face_cells[2 * number + side]] /
-                         ((mesh->dim + 1) * f->area);
+    measure_side(mesh, side, f);
   f->weight = f->side_count == 2 ? f->distances[0] / (f->distances[0] + f->distances[1]) : 0.5;
   for (const unknown *u = e->first; u < e->end; u++) {
     load_nodes(e, at, u, differentiates ? &e->tape : NULL, f);
@@ -131,8 +174,9 @@ void face_add_sample(const equations *e, const face *f, int side, const unknown 
             opposite = e->mesh->face_sides[2 * f->number + side];
   s->cells[p] = e->mesh->face_cells[2 * f->number + side];
   s->normals[p] = f->normal;
-  for (int corner = 0; corner <= dim; corner++)
-    s->lambda[(dim + 1) * p + corner] = corner == opposite ? JUST_INSIDE : (1 - JUST_INSIDE) / dim;
+  s->lambda[(dim + 1) * p + opposite] = JUST_INSIDE;
+  for (int k = 0; k < dim; k++)
+    s->lambda[(dim + 1) * p + tufa_side_vertex(opposite, k)] = (1 - JUST_INSIDE) * f->shares[k];
   for (int j = 0; j < e->n; j++) {
     s->values[j][p] = j == own->index ? value : f->traces[j].seen;
     s->gradients[j][p] = f->traces[j].gradients[side];

@@ -17,6 +17,7 @@ enum { FACE_BATCH = MOST_SAMPLES / 6 };
 /* One unknown at one face. On a boundary, the face itself is the second side. */
 typedef struct trace {
   number means[2], corners[3], far[2]; /* `far` is each cell's vertex off the face */
+  number behind[2];                    /* the same, on the line from the centre through the mean */
   number tilts[2][3], gradients[2][3];
   number sides[2]; /* the means, shifted onto the normal through the face's centre */
   number centre;
@@ -32,7 +33,9 @@ typedef struct trace {
 typedef struct face {
   int number, side_count;
   double area, distances[2];
-  double weight; /* of the second side, in a value between them */
+  double shares[3];    /* of its vertices in its centre */
+  double leverages[2]; /* each centroid's distance from the face, over that from the far vertex */
+  double weight;       /* of the second side, in a value between them */
   const double *normal;
   trace traces[MOST_UNKNOWNS];
 } face;

@@ -92,7 +92,9 @@ static void add_cell(tufa_pool *pool, const tufa_mesh *mesh, int_array *all, int
 static void add_ring(tufa_pool *pool, const tufa_mesh *mesh, int_array *all, int first) {
   TUFA_SCRATCH(scratch);
   const int count = all->count - first, sides = mesh->dim + 1;
-  int *inner = memcpy(TUFA_POOL_NEW(&scratch, int, count), all->items + first, count * sizeof(int));
+  int *inner = TUFA_POOL_NEW(&scratch, int, count);
+  for (int i = 0; i < count; i++)
+    inner[i] = all->items[first + i];
   for (int i = 0; i < count * sides; i++) {
     const int *pair = mesh->face_cells + 2 * mesh->cell_faces[sides * inner[i / sides] + i % sides];
     if (pair[1] >= 0)
@@ -123,6 +125,8 @@ patches patches_create(tufa_instance *self) {
         add_ring(&scratch, mesh, &all, first);
   }
   made.starts[mesh->vertex_count] = all.count;
-  made.cells = memcpy(TUFA_NEW(self, int, all.count), all.items, all.count * sizeof(int));
+  made.cells = TUFA_NEW(self, int, all.count);
+  for (int i = 0; i < all.count; i++)
+    made.cells[i] = all.items[i];
   return made;
 }

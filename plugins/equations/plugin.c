@@ -86,6 +86,7 @@ static tufa_status initialise(tufa_instance *self, void *state) {
   for (const unknown *u = e->first; u < e->end; u++) {
     tufa_mark_passive(self, u->initial);
     TUFA_TRY(tufa_field_update(u->initial));
+    TUFA_TRY(tufa_field_set_outside(u->value, u->initial));
     if (is_local(u))
       memcpy(tufa_write(u->value), tufa_cells(u->initial), count * sizeof(double));
     else
@@ -174,4 +175,5 @@ TUFA_PLUGIN(.name = "equations",
             .summary = "Conservation laws that a script states, by finite volumes",
             .state_size = sizeof(equations), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude, .is_implicit = true);
+            .advance = advance, .conclude = conclude, .is_implicit = true,
+            .supports_axisymmetry = true);

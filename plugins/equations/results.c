@@ -51,7 +51,8 @@ static void publish_value(const equations *e, const unknown *u) {
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     double linear = 0;
     for (int corner = 0; first_cell && corner < corners; corner++)
-      linear += 1.0 / corners * nodes[mesh->cell_vertices[corners * cell + corner]];
+      linear += tufa_cell_share(mesh->dim, mesh, cell, corner) *
+                nodes[mesh->cell_vertices[corners * cell + corner]];
     nodes[first_cell + cell] = means[e->n * cell] - linear;
   }
 }
@@ -62,8 +63,12 @@ static void publish_flux(const equations *e, const unknown *u, const tufa_field 
   const double *through = tufa_level(flows, 0) + u->index;
   double *nodes = tufa_write(flux);
   for (int face = 0; face < e->mesh->face_count; face++)
-    for (int k = 0; k < dim; k++)
-      nodes[dim * face + k] = through[e->n * face] * (1.0 / dim);
+    for (int k = 0; k < dim; k++) {
+      double at_vertex[3] = {0};
+      at_vertex[k] = 1;
+      nodes[dim * face + k] =
+          through[e->n * face] * tufa_face_weight(e->mesh, face, at_vertex) * (1.0 / dim);
+    }
 }
 
 void results_publish(equations *e) {

@@ -165,6 +165,7 @@ static tufa_status initialise(tufa_instance *self, void *state) {
   const int count = tufa_mesh_of(self)->cell_count;
   for (phase *p = k->phases; p < k->phases + k->phase_count; p++) {
     TUFA_TRY(tufa_field_update(p->initial));
+    TUFA_TRY(p->initial ? tufa_field_set_outside(p->amount, p->initial) : TUFA_OK);
     for (int cell = 0; cell < count; cell++) {
       tufa_write(p->amount)[cell] = p->initial ? tufa_cells(p->initial)[cell] : 0;
       tufa_write(p->saturation_ratio)[cell] = 1;
@@ -230,4 +231,5 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "geochemistry",
             .summary = "Speciation, and minerals at equilibrium or with kinetics",
             .state_size = sizeof(chemistry), .options = options, .declare = declare,
-            .initialise = initialise, .prepare = prepare, .advance = advance, .conclude = conclude);
+            .initialise = initialise, .prepare = prepare, .advance = advance, .conclude = conclude,
+            .supports_axisymmetry = true);

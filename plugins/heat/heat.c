@@ -94,6 +94,11 @@ static tufa_status declare(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
+static tufa_status connect(tufa_instance *self, void *state) {
+  const heat *h = state;
+  return tufa_report_at_wells(self, h->temperature);
+}
+
 static tufa_status initialise(tufa_instance *self, void *state) {
   const heat *h = state;
   return tufa_project_onto_eg(self, h->initial, h->temperature);
@@ -199,4 +204,5 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "heat", .summary = "Conduction and advection of heat, by enriched Galerkin",
             .state_size = sizeof(heat), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude, .is_implicit = true);
+            .advance = advance, .conclude = conclude, .is_implicit = true, .connect = connect,
+            .supports_axisymmetry = true);

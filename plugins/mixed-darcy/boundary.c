@@ -58,10 +58,15 @@ void boundary_prepare(tufa_instance *self, flow *f) {
   const int dim = f->mesh->dim;
   f->face_kinds = TUFA_NEW(self, face_kind, f->mesh->boundary_face_count);
   f->given_flux = TUFA_NEW(self, double, dim * f->mesh->boundary_face_count);
+  for (int node = 0; f->mesh->girths && node < dim * f->mesh->face_count; node++)
+    if (f->mesh->areas[node / dim] == 0)
+      tufa_system_fix(f->system, node);
   for (flow_boundary *b = first_of(f); b < end_of(f); b++) {
     allocate(self, b);
     for (int i = 0; !b->closed && i < b->entry.faces->count; i++) {
       const int face = b->entry.faces->members[i];
+      if (f->mesh->areas[face] == 0)
+        continue;
       f->face_kinds[face - f->mesh->interior_face_count] =
           fixes_traces(b) ? FACE_PRESSURE : FACE_FLUX;
       for (int m = 0; fixes_traces(b) && m < dim; m++)
@@ -72,7 +77,8 @@ void boundary_prepare(tufa_instance *self, flow *f) {
 
 /* Between the traces and the points */
 
-/* A node of the trace is the mean of the pressure over the face, weighted by the vertex's λ. */
+/* A node of the trace is the mean of the pressure over the face, weighted by the vertex's λ. In an
+ * axisymmetric model too, the trace is the line through the rule's points. */
 static void set_traces(flow *f, const flow_boundary *b) {
   const int dim = f->mesh->dim;
   const tufa_rule *rule = tufa_rule_of(dim - 1, 2);

@@ -1,7 +1,10 @@
 /* Darcy flow, with the flux q in BDM1 and the pressure p in P0, by backward Euler:
  *
  *   μ k⁻¹ q + ∇p = ρ g,   ∂θ/∂t + ∇·q = w_in − w_out
- *   θ = φ_0 + (p − p_0)/M + α ε + φ_c,   1/M = φ_0 c_f + (α − φ_0)(1 − α)/K
+ *   θ = φ_0 + (p − p_0)/M + α ε + φ_c − φ_0 ε_w − (α − φ_0) ε_f
+ *   1/M = φ_0 c_f + (α − φ_0)(1 − α)/K
+ *
+ * The free dilations of the water and the grains, ε_w and ε_f, count only if the first is given.
  *
  * ε is the dilation from the sweep before, and the fixed-stress term (α²/K)(p − p_sweep before)/Δt
  * stands in for its change. The fluid content that we publish is the one that the fluxes balance,
@@ -33,21 +36,18 @@ typedef struct flow_boundary {
   uint64_t seen_outside, seen_given;
 } flow_boundary;
 
-typedef struct well {
+/* A point of known pressure, in a body whose level nothing else sets. */
+typedef struct pin {
   tufa_entry entry;
-  double at[3], from[3], to[3], radius;
-  tufa_field *injection_rate, *production_rate, *pressure;
-
-  tufa_group cells;
-  double *lengths;   /* [cell of the well] of the segment in it; for a point, its share of 1 */
-  double resistance; /* pressure drop from the well to its cells, times k/μ, per rate and length */
-  double *indices;   /* [cell of the well] its length times k/μ */
-  double total_index;
-  linear_law control; /* [cell of the well] the rate or the pressure */
-  tufa_field *injection_report, *production_report, *pressure_report;
-} well;
+  double at[3];
+  tufa_field *pressure;
+  int cell, body; /* the cell is −1 on ranks that do not own it */
+  double lambda[4];
+} pin;
 
 typedef enum face_kind { FACE_CLOSED, FACE_FLUX, FACE_PRESSURE } face_kind;
+
+enum { MOST_NODES = 4 * 3 }; /* of the traces of one cell */
 
 /* What a cell's fluid content lacks of the sum of its flows, by rounding; and what its definition
  * exceeds that sum by, since no solve is exact. */
@@ -65,9 +65,9 @@ typedef struct flow_scales {
 typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
-  tufa_field *gravity, *fluid_density, *fluid_source, *initial;
+  tufa_field *gravity, *fluid_density, *fluid_source, *initial, *fluid_dilation, *free_dilation;
   bool steady_start, porosity_stores;
-  tufa_list boundary, wells;
+  tufa_list boundary, wells, pins;
   tufa_field *flux, *pressure, *initial_pressure, *fluid_content, *mass_residual;
   tufa_field *fluid_injection, *fluid_production;
 
@@ -75,10 +75,11 @@ typedef struct flow {
   const tufa_mesh *mesh;
   tufa_system *system;
   int stencil;
-  tufa_field *traces;        /* the pressure on the faces */
-  tufa_field *books;         /* [cell][BOOK_COUNT] */
-  tufa_field *initial_rises; /* [cell][vertex] of the pressure at time 0, over its mean */
-  tufa_field *has_solved;    /* 0 while the traces are a mere guess */
+  tufa_field *traces;              /* the pressure on the faces */
+  tufa_field *books;               /* [cell][BOOK_COUNT] */
+  tufa_field *initial_rises;       /* [cell][vertex] of the pressure at time 0, over its mean */
+  tufa_field *first_free_dilation; /* at time 0 */
+  tufa_field *has_solved;          /* 0 while the traces are a mere guess */
   tufa_balance *balance;
   tufa_field *residual_report;
 
@@ -94,15 +95,23 @@ typedef struct flow {
   double per_dt;   /* 0 for steady flow */
   double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
   double *content; /* θ by its definition */
-  double *storativity; /* 1/M, with the fixed-stress term */
-  double *conduction;  /* [cell][dim + 1][dim + 1] see hybrid.c */
-  double *outflows;    /* [cell][side][dim] nodes of BDM1, out of the cell */
+  double *storativity;     /* 1/M, with the fixed-stress term */
+  double *conduction;      /* [cell][dim + 1][dim + 1] see hybrid.c */
+  double *ring_conduction; /* [cell][node][node] H, in an axisymmetric model */
+  double *density_slopes;  /* [cell][dim] null while they are all 0 */
+  struct vertex_fit *fits; /* [vertex] see buoyancy.c */
+  uint64_t seen_density;
+  double *outflows; /* [cell][side][dim] nodes of BDM1, out of the cell */
   double *rhs, *increments;
   struct refinement *refinement; /* room, made when it is first needed */
 
+  /* Bodies that a well joins count as the first of them. */
+  int *leaders;  /* [body] */
   bool *is_open; /* [body] a boundary sets its pressure */
   bool has_closed_body;
   double *tallies; /* sums over each body */
+
+  tufa_field *overshoots; /* see bounds.c */
 } flow;
 
 /* solve.c: one solve, which updates the pressure, the traces and the flux. No cell's balance is
@@ -130,7 +139,34 @@ void hybrid_find_residual(const flow *f, double *residual);
  */
 void hybrid_multiply(const flow *f, const double *x, double *product);
 
+/* What a source in a cell drives out through each node, per unit of it, while the traces stay.
+ * Returns how far it raises the cell's pressure. */
+double hybrid_spread_source(const flow *f, int cell, double *shares);
+
+/* Whether Λ is given there: on a boundary with a pressure, or at the outer edge of a rank's halo.
+ */
+bool hybrid_is_fixed(const flow *f, int face);
+
+/* rings.c: the same cell in an axisymmetric model */
+
+/* Finds H from A, and sets Q to what gravity drives. `pull` is k/μ times ρ g at each vertex. */
+void ring_conduct(const flow *f, int cell, double pull[4][3], double *Q);
+
+/* No flow settles the traces on the axis, so they are continued from the faces that meet it. */
+void rings_continue_traces(flow *f);
+
+/* Moves weights of a cell's nodes from those on the axis to the ones that they follow. */
+void ring_fold_weights(const tufa_mesh *mesh, int cell, double *weights);
+
+/* buoyancy.c: finds `density_slopes` */
+void buoyancy_update(flow *f);
+
+/* bounds.c: collective. Warns of pressures that lie beyond what the data allow. */
+void bounds_declare(flow *f);
+void bounds_check(flow *f, const tufa_step *step);
+
 /* point_values.c: the pressure at a point, for probes */
+double point_values_pressure(const flow *f, int cell, const double *lambda);
 tufa_status point_values_initialise(flow *f);
 void point_values_note_steady_start(flow *f);
 
@@ -159,7 +195,7 @@ tufa_status storage_set_balances(flow *f, const tufa_step *step);
 double storage_pressure_noise(const flow *f, double drainage);
 
 /* After a solve: the fields of injection and production, then the fluid content. */
-void storage_record_sources(flow *f);
+void storage_record_sources(flow *f, const tufa_step *step);
 void storage_advance(flow *f, const tufa_step *step);
 tufa_status storage_conclude(flow *f, const tufa_step *step);
 
@@ -178,21 +214,13 @@ bool boundary_switch_drains(flow *f);
 void boundary_add_leak(const flow *f, const double *delta_traces, double *flux);
 
 /* closed_bodies.c: in a body that is closed and incompressible, only differences of pressure are
- * determined. Its sources must cancel, and it keeps its mean pressure. */
-void bodies_prepare(tufa_instance *self, flow *f);
+ * determined. Its sources must cancel, and it keeps its mean pressure or that of a pin. */
+tufa_status bodies_prepare(tufa_instance *self, flow *f);
 tufa_status bodies_anchor(flow *f);
-void bodies_keep_mean_pressure(flow *f);
+tufa_status bodies_set_levels(flow *f);
 
-/* wells.c */
-tufa_status wells_declare(tufa_instance *self, flow *f);
+/* Whether only wells with a rate let water in or out. */
+bool bodies_are_sealed(const flow *f);
 
-/* Before a solve: adds the wells to the cells' balances. After it: adds their rates to the fields
- * of injection and production. */
-tufa_status wells_add_to_balances(flow *f);
-void wells_record(flow *f);
-
-/* well_path.c: finds the cells, their lengths, and the resistance. */
-tufa_status well_trace(tufa_instance *self, well *w);
-
-/* The permeability over the viscosity across the well, as one number. */
-double well_mobility(const flow *f, const well *w, int cell);
+/* expansion.c: collective. Warns if the water's own expansion is missing, and matters. */
+void expansion_check(flow *f, const tufa_step *step);

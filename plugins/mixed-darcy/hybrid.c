@@ -11,7 +11,7 @@
  * Darcy's law. In a cell q = Σ_j λ_j q_j, so its mass matrix is that of P1 times μ k⁻¹, whose
  * inverse is known in closed form. With d = dim, and the conduction A_ik = |T| ∇λ_i·(k/μ)∇λ_k,
  *
- *   Q_ij = −Σ_kl ((d+1)(d+2) δ_jl − (d+1)) A_ik (Λ_kl − p) − |T| ∇λ_i·(k/μ) ρ g
+ *   Q_ij = −Σ_kl ((d+1)(d+2) δ_jl − (d+1)) A_ik (Λ_kl − p) − |T| ∇λ_i·(k/μ) ρ_j g
  *
  * Call that Q = −H (Λ − p) + gravity. A rise of p alone drives out h = H 1, with h_ij = −(d+1)(d+2)
  * A_ij.
@@ -27,9 +27,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "flow.h"
-
-enum { MOST_NODES = 4 * 3 }; /* of the traces of one cell */
+#include "wells.h"
 
 /* One cell */
 
@@ -51,6 +49,12 @@ TUFA_KERNEL double *outflows_of(const int dim, const flow *f, int cell) {
   return f->outflows + (size_t)cell * (dim + 1) * dim;
 }
 
+/* H by rows, in an axisymmetric model alone. */
+TUFA_KERNEL const double *ring_conduction_in(const int dim, const flow *f, int cell) {
+  const size_t size = dim * (dim + 1);
+  return dim < 3 && f->ring_conduction ? f->ring_conduction + cell * size * size : NULL;
+}
+
 /* The number of the cell's node a among all the traces. */
 TUFA_KERNEL int trace_node(const int dim, const flow *f, int cell, int a) {
   return dim * f->mesh->cell_faces[(dim + 1) * cell + a / dim] + a % dim;
@@ -60,7 +64,12 @@ TUFA_KERNEL int trace_node(const int dim, const flow *f, int cell, int a) {
 TUFA_KERNEL void add_outflow(const int dim, const flow *f, int cell, const double *traces, double p,
                              double *Q) {
   const int n = dim + 1;
-  const double *A = conduction_in(dim, f, cell);
+  const double *A = conduction_in(dim, f, cell), *H = ring_conduction_in(dim, f, cell);
+  if (H) {
+    for (int i = 0; i < dim * n * dim * n; i++)
+      Q[i / (dim * n)] -= H[i] * (traces[i % (dim * n)] - p);
+    return;
+  }
   double drop[4][4] = {0}; /* [vertex][side] Λ − p; a side does not hold its opposite vertex */
   for (int side = 0; side < n; side++)
     for (int m = 0; m < dim; m++)
@@ -79,8 +88,17 @@ TUFA_KERNEL void add_outflow(const int dim, const flow *f, int cell, const doubl
 /* Fills h, and returns 1/(Σh + capacity). The rows of A sum to 0, so a side's h sums to its A_ii.
  */
 TUFA_KERNEL double pressure_coupling(const int dim, const flow *f, int cell, double *h) {
-  const double *A = conduction_in(dim, f, cell);
+  const double *A = conduction_in(dim, f, cell), *H = ring_conduction_in(dim, f, cell);
   double pivot = f->capacity[cell];
+  if (H) {
+    for (int a = 0, size = dim * (dim + 1); a < size; a++) {
+      h[a] = 0;
+      for (int b = 0; b < size; b++)
+        h[a] += H[a * size + b];
+      pivot += h[a];
+    }
+    return 1 / pivot;
+  }
   for (int side = 0; side <= dim; side++) {
     pivot += moment_scale(dim) * conduction_through(dim, f, cell, side);
     for (int m = 0; m < dim; m++)
@@ -97,6 +115,13 @@ TUFA_KERNEL double imbalance_of(const int dim, const flow *f, int cell) {
   return imbalance;
 }
 
+double hybrid_spread_source(const flow *f, int cell, double *shares) {
+  const double per_pivot = TUFA_BY_DIM(f->mesh->dim, pressure_coupling, f, cell, shares);
+  for (int a = 0; a < f->mesh->dim * (f->mesh->dim + 1); a++)
+    shares[a] *= per_pivot;
+  return per_pivot;
+}
+
 /* Assembly */
 
 /* The cell values that every cell's kernel reads. */
@@ -105,22 +130,40 @@ typedef struct cell_data {
   const double *k, *mu, *rho, *g, *p, *traces;
 } cell_data;
 
+/* k/μ times ρ g, at each vertex */
+TUFA_KERNEL void find_pull(const int dim, const flow *f, const cell_data *in, int cell,
+                           double pull[4][3]) {
+  double kg[3];
+  tufa_apply(dim, in->k + cell * dim * dim, in->g + dim * cell, kg);
+  for (int j = 0; j <= dim; j++) {
+    double rho = in->rho[cell];
+    for (int a = 0; f->density_slopes && a < dim; a++)
+      rho += f->density_slopes[dim * cell + a] *
+             (tufa_cell_vertex(f->mesh, cell, j)[a] - f->mesh->centroids[dim * cell + a]);
+    for (int a = 0; a < dim; a++)
+      pull[j][a] = rho / in->mu[cell] * kg[a];
+  }
+}
+
 /* Finds A, and Q for the present Λ and p. */
 TUFA_KERNEL void find_present_outflow(const int dim, flow *f, const cell_data *in, int cell) {
   const int n = dim + 1;
   const double *gradients = f->mesh->gradients + (size_t)cell * n * dim;
   const double scale = f->mesh->volumes[cell] / in->mu[cell];
-  double *A = conduction_in(dim, f, cell), *Q = outflows_of(dim, f, cell);
+  double *A = conduction_in(dim, f, cell), *Q = outflows_of(dim, f, cell), pull[4][3] = {0};
+  if (in->g)
+    find_pull(dim, f, in, cell, pull);
   for (int i = 0; i < n; i++) {
     double k_gradient[3];
     tufa_apply(dim, in->k + cell * dim * dim, gradients + i * dim, k_gradient);
     for (int j = 0; j <= i; j++)
       A[i * n + j] = A[j * n + i] = scale * tufa_dot(dim, k_gradient, gradients + j * dim);
-    const double gravity =
-        in->g ? in->rho[cell] * tufa_dot(dim, k_gradient, in->g + dim * cell) : 0;
     for (int m = 0; m < dim; m++)
-      Q[i * dim + m] = -scale * gravity;
+      Q[i * dim + m] = -f->mesh->volumes[cell] *
+                       tufa_dot(dim, gradients + i * dim, pull[tufa_side_vertex(i, m)]);
   }
+  if (ring_conduction_in(dim, f, cell))
+    ring_conduct(f, cell, pull, Q);
   double traces[MOST_NODES];
   for (int a = 0; a < n * dim; a++)
     traces[a] = in->traces[trace_node(dim, f, cell, a)];
@@ -148,6 +191,9 @@ TUFA_KERNEL double assemble_cell(const int dim, flow *f, int cell) {
     f->rhs[trace_node(dim, f, cell, a)] += balanced_outflow;
     largest = tufa_greater(largest, fabs(balanced_outflow));
   }
+  const double *of_ring = ring_conduction_in(dim, f, cell);
+  for (int i = 0; of_ring && i < size * size; i++)
+    S[i] = of_ring[i] - h[i / size] * h[i % size] * per_pivot;
   tufa_system_add(f->system, f->stencil, cell, S);
   return largest;
 }
@@ -197,7 +243,8 @@ double hybrid_assemble(flow *f) {
   start_with_given_flux(f, f->rhs);
   tufa_system_clear(f->system);
   assemble_leakance(f);
-  return tufa_max(mesh, tufa_for_cells(mesh, assemble_cells, &in));
+  const double largest = tufa_for_cells(mesh, assemble_cells, &in);
+  return tufa_max(mesh, tufa_greater(largest, wells_assemble(f)));
 }
 
 void hybrid_shift_diagonal(flow *f, double share) {
@@ -230,9 +277,7 @@ TUFA_KERNEL double respond(const int dim, const flow *f, int cell, const double 
   return datum + delta_p_above_datum;
 }
 
-/* Whether Λ is given there: on a boundary with a pressure, or at the outer edge of a rank's halo.
- */
-static bool is_fixed(const flow *f, int face) {
+bool hybrid_is_fixed(const flow *f, int face) {
   const int number = face - f->mesh->interior_face_count;
   if (number < 0)
     return false;
@@ -244,7 +289,7 @@ static void add_at_faces(const flow *f, int cell, double sign, const double *Q, 
   const int dim = f->mesh->dim;
   for (int a = 0; a < dim * (dim + 1); a++) {
     const int face = f->mesh->cell_faces[(dim + 1) * cell + a / dim];
-    sums[dim * face + a % dim] += is_fixed(f, face) ? 0 : sign * Q[a];
+    sums[dim * face + a % dim] += hybrid_is_fixed(f, face) ? 0 : sign * Q[a];
   }
 }
 
@@ -262,6 +307,7 @@ void hybrid_multiply(const flow *f, const double *x, double *product) {
     TUFA_BY_DIM(f->mesh->dim, respond, f, cell, x, 0, Q);
     add_at_faces(f, cell, -1, Q, product);
   }
+  wells_multiply(f, x, product);
   boundary_add_leak(f, x, product + f->mesh->dim * f->mesh->interior_face_count);
 }
 
@@ -285,6 +331,7 @@ TUFA_VECTORISED static double advance_cells(void *context, int first, int end) {
 }
 
 void hybrid_advance(flow *f) {
+  wells_advance(f);
   tufa_for_cells(f->mesh, advance_cells, &(solution){f, tufa_write(f->pressure)});
   double *traces = tufa_write(f->traces);
   for (int a = 0; a < f->mesh->dim * f->mesh->face_count; a++)
@@ -297,7 +344,7 @@ void hybrid_advance(flow *f) {
 TUFA_KERNEL double join_boundary(const int dim, const flow *f, int face, const double *own,
                                  double *q) {
   const int number = face - f->mesh->interior_face_count;
-  memcpy(q, is_fixed(f, face) ? own : f->given_flux + dim * number, dim * sizeof(double));
+  memcpy(q, hybrid_is_fixed(f, face) ? own : f->given_flux + dim * number, dim * sizeof(double));
   double mismatch = 0;
   for (int m = 0; m < dim; m++)
     mismatch = tufa_greater(mismatch, fabs(own[m] - q[m]));

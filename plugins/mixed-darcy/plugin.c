@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "flow.h"
+#include "wells.h"
 
 /* The solver's error may move the fluid content of a cell by this much in a step. */
 static const double CONTENT_TOLERANCE = 1e-8;
@@ -24,21 +24,9 @@ static const tufa_option boundary_options[] = {
     {SIDE(closed), TUFA_FLAG, NULL, "no flux, as on every boundary that is not listed"},
     {0}};
 
-#define WELL(member) TUFA_MEMBER(well, member)
-#define CONTROL (TUFA_OPTIONAL | TUFA_ON_DEMAND)
-
-static const tufa_option well_options[] = {
-    {WELL(at), TUFA_POINT, "m", "the place of a point well", .flags = TUFA_OPTIONAL},
-    {WELL(from), TUFA_POINT, "m", "the first end of a segment", .flags = TUFA_OPTIONAL},
-    {WELL(to), TUFA_POINT, "m", "the other end of a segment", .flags = TUFA_OPTIONAL},
-    {WELL(radius), TUFA_NUMBER, "m", "radius, needed for a pressure", NULL, "(0, inf)",
-     TUFA_OPTIONAL},
-    {WELL(injection_rate), TUFA_INPUT, "m³/s", "rate into the rock", NULL, "[0, inf)",
-     CONTROL | TUFA_STEP_MEAN},
-    {WELL(production_rate), TUFA_INPUT, "m³/s", "rate out of the rock", NULL, "[0, inf)",
-     CONTROL | TUFA_STEP_MEAN},
-    {WELL(pressure), TUFA_INPUT, "Pa", "pressure in the well, at its first point",
-     .flags = CONTROL},
+static const tufa_option pin_options[] = {
+    {TUFA_MEMBER(pin, at), TUFA_POINT, "m", "its place"},
+    {TUFA_MEMBER(pin, pressure), TUFA_INPUT, "Pa", "the pressure there", .flags = TUFA_ON_DEMAND},
     {0}};
 
 #define OPTION(member) TUFA_MEMBER(flow, member)
@@ -57,6 +45,10 @@ static const tufa_option options[] = {
     {OPTION(drained_compressibility), TUFA_INPUT, "1/Pa", "1/K; without it the rock is rigid", NULL,
      "[0, inf)", TUFA_OPTIONAL},
     {OPTION(dilation), TUFA_INPUT, "1", "volumetric strain since time 0", .flags = TUFA_OPTIONAL},
+    {OPTION(fluid_dilation), TUFA_INPUT, "1", "the water's volumetric strain at constant pressure",
+     .flags = TUFA_OPTIONAL},
+    {OPTION(free_dilation), TUFA_INPUT, "1", "the same for the grains, with a fluid_dilation",
+     .flags = TUFA_OPTIONAL | TUFA_ON_DEMAND},
     {OPTION(chemical_porosity), TUFA_INPUT, "1", "porosity gained by reactions",
      .flags = TUFA_OPTIONAL},
     {OPTION(porosity), TUFA_INPUT, "1", "porosity; only checked, unless it stores", NULL, "(0, 1]",
@@ -71,6 +63,8 @@ static const tufa_option options[] = {
     {OPTION(boundary), TUFA_BOUNDARIES, NULL, "pressures and fluxes", .flags = TUFA_DISJOINT,
      .members = boundary_options, sizeof(flow_boundary)},
     {OPTION(wells), TUFA_GROUPS, NULL, "wells, by name", .members = well_options, sizeof(well)},
+    {OPTION(pins), TUFA_GROUPS, NULL, "points that set the level of closed bodies, by name",
+     .members = pin_options, sizeof(pin)},
     {OPTION(flux), TUFA_OUTPUT, "m/s", "Darcy flux", .flags = TUFA_UNKNOWN | TUFA_INSTANT,
      TUFA_VECTOR, TUFA_BDM1},
     {OPTION(pressure), TUFA_OUTPUT, "Pa", "pore pressure", .flags = TUFA_UNKNOWN | TUFA_ITERATED},
@@ -92,6 +86,8 @@ static tufa_status declare(tufa_instance *self, void *state) {
   f->initial_rises =
       tufa_create_optional_state(self, "initial_rises", TUFA_P0, f->mesh->dim + 1, 1);
   f->has_solved = tufa_create_optional_state(self, "has_solved", TUFA_UNIFORM, 1, 1);
+  f->first_free_dilation = tufa_create_optional_state(self, "first_free_dilation", TUFA_P0, 1, 1);
+  bounds_declare(f);
   TUFA_TRY(boundary_check(f));
   /* A second flow in one model has its own name for the fluid content, and so for its reports. */
   const char *content = tufa_field_name(f->fluid_content);
@@ -115,6 +111,9 @@ static tufa_status initialise(tufa_instance *self, void *state) {
     traces[a] = p[mesh->face_cells[2 * (a / mesh->dim)]];
   TUFA_TRY(tufa_field_update(f->initial_porosity));
   memcpy(tufa_write(f->fluid_content), tufa_cells(f->initial_porosity), bytes);
+  TUFA_TRY(tufa_field_set_outside(f->pressure, f->initial));
+  TUFA_TRY(tufa_field_set_outside(f->initial_pressure, f->initial));
+  TUFA_TRY(tufa_field_set_outside(f->fluid_content, f->initial_porosity));
   return point_values_initialise(f);
 }
 
@@ -126,6 +125,8 @@ static void allocate(tufa_instance *self, flow *f) {
   f->content = TUFA_NEW(self, double, cells);
   f->storativity = TUFA_NEW(self, double, cells);
   f->conduction = TUFA_NEW(self, double, cells * (dim + 1) * (dim + 1));
+  if (f->mesh->girths)
+    f->ring_conduction = TUFA_NEW(self, double, cells * dim * (dim + 1) * dim * (dim + 1));
   f->outflows = TUFA_NEW(self, double, cells * (dim + 1) * dim);
   f->rhs = TUFA_NEW(self, double, dim * f->mesh->face_count);
   f->increments = TUFA_NEW(self, double, dim * f->mesh->face_count);
@@ -137,16 +138,31 @@ static void allocate(tufa_instance *self, flow *f) {
   f->stencil = tufa_system_couple_cells(f->system);
 }
 
-/* Sources that have nowhere else to go will raise the pressure until a drain opens. */
-static tufa_status set_up_solve(flow *f, const tufa_step *step, double per_dt) {
-  f->per_dt = per_dt;
-  TUFA_TRY(boundary_update(f));
+/* Sources that have nowhere else to go will move the pressure until a drain opens or a well meets
+ * its limit. */
+static tufa_status set_balances(flow *f, const tufa_step *step) {
   TUFA_TRY(storage_set_balances(f, step));
   const tufa_status status = bodies_anchor(f);
-  if (status == TUFA_OK || !boundary_open_drains(f))
+  if (status == TUFA_OK || !(boundary_open_drains(f) + wells_reach_limits(f)))
     return status;
   TUFA_TRY(storage_set_balances(f, step));
   return bodies_anchor(f);
+}
+
+static tufa_status set_up_solve(flow *f, const tufa_step *step, double per_dt) {
+  f->per_dt = per_dt;
+  buoyancy_update(f);
+  TUFA_TRY(boundary_update(f));
+  TUFA_TRY(wells_begin_solve(f));
+  return set_balances(f, step);
+}
+
+/* The solid offers a free dilation that the script gave to it alone. */
+static void find_free_dilation(tufa_instance *self, flow *f) {
+  const tufa_option of_solid = {"solid_free_dilation", .flags = TUFA_ON_DEMAND};
+  tufa_field *offered = f->free_dilation ? NULL : tufa_find_input(self, &of_solid);
+  f->free_dilation = offered ? offered : f->free_dilation;
+  tufa_mark_passive(self, f->fluid_dilation ? NULL : f->free_dilation);
 }
 
 static tufa_status prepare(tufa_instance *self, void *state) {
@@ -162,33 +178,38 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   tufa_mark_passive(self, f->gravity ? NULL : f->fluid_density);
   allocate(self, f);
   boundary_prepare(self, f);
-  bodies_prepare(self, f);
+  find_free_dilation(self, f);
+  TUFA_TRY(wells_prepare(f));
+  TUFA_TRY(bodies_prepare(self, f));
   /* A dry run, so that sources with nowhere to go are named before any solve. */
   TUFA_TRY(storage_update(f));
   memcpy(tufa_write(f->fluid_content), f->content, f->mesh->cell_count * sizeof(double));
   return set_up_solve(f, NULL, f->steady_start ? 0 : 1);
 }
 
-/* Again and again, until just those drains are open that let water out. */
-static tufa_status solve_with_drains(flow *f, const tufa_step *step) {
+/* Again and again, until just those drains are open that let water out, and each well has the
+ * control that binds it. */
+static tufa_status solve_with_switches(flow *f, const tufa_step *step) {
   enum { MOST_SWITCHES = 100 };
   for (int switches = 0; switches < MOST_SWITCHES; switches++) {
     TUFA_TRY(solve_for_flow(f, CONTENT_TOLERANCE * f->mesh->least_volume * f->per_dt));
-    bodies_keep_mean_pressure(f);
-    if (!boundary_switch_drains(f))
+    if (f->mesh->girths)
+      rings_continue_traces(f);
+    TUFA_TRY(bodies_set_levels(f));
+    const bool has_new_drains = boundary_switch_drains(f), has_new_controls = wells_switch(f);
+    if (!has_new_drains && !has_new_controls)
       return TUFA_OK;
-    TUFA_TRY(storage_set_balances(f, step));
-    TUFA_TRY(bodies_anchor(f));
+    TUFA_TRY(set_balances(f, step));
   }
-  return TUFA_ERROR(TUFA_RETRY, "its drains or seepage faces keep opening and shutting");
+  return TUFA_ERROR(TUFA_RETRY, "its drains, seepage faces or wells keep opening and shutting");
 }
 
 /* With no step, for the steady flow. */
 static tufa_status solve(flow *f, const tufa_step *step) {
   TUFA_TRY(set_up_solve(f, step, step ? 1 / step->dt : 0));
-  TUFA_TRY(solve_with_drains(f, step));
+  TUFA_TRY(solve_with_switches(f, step));
   *tufa_write(f->has_solved) = true;
-  storage_record_sources(f);
+  storage_record_sources(f, step);
   return TUFA_OK;
 }
 
@@ -218,10 +239,14 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
 static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
   flow *f = state;
   TUFA_TRY(tufa_field_update(f->porosity));
-  return storage_conclude(f, step);
+  TUFA_TRY(storage_conclude(f, step));
+  expansion_check(f, step);
+  bounds_check(f, step);
+  return TUFA_OK;
 }
 
 TUFA_PLUGIN(.name = "mixed-darcy", .summary = "Darcy flow, with flux in BDM1 and pressure in P0",
             .state_size = sizeof(flow), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude, .is_implicit = true);
+            .advance = advance, .conclude = conclude, .is_implicit = true,
+            .supports_axisymmetry = true);

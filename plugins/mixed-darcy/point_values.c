@@ -18,14 +18,20 @@ static double sum_of(int count, const double *values) {
   return sum;
 }
 
+static void remove_mean(const tufa_mesh *mesh, int cell, double *rises) {
+  double mean = 0;
+  for (int i = 0; i <= mesh->dim; i++)
+    mean += tufa_cell_share(mesh->dim, mesh, cell, i) * rises[i];
+  for (int i = 0; i <= mesh->dim; i++)
+    rises[i] -= mean;
+}
+
 /* How far the pressure at each vertex lies above the cell's mean. Side i lies opposite vertex i. */
 static void find_rises(const flow *f, int cell, double *rises) {
   const int dim = f->mesh->dim;
   for (int i = 0; i <= dim; i++)
     rises[i] = tufa_level(f->pressure, 0)[cell] * dim - sum_of(dim, traces_of(f, cell, i));
-  const double mean = sum_of(dim + 1, rises) / (dim + 1);
-  for (int i = 0; i <= dim; i++)
-    rises[i] -= mean;
+  remove_mean(f->mesh, cell, rises);
 }
 
 /* The cells that share a vertex with one cell, that cell first. */
@@ -86,15 +92,20 @@ static void initial_pressure_at(void *context, int cell, const double *lambda, d
   *p += tufa_dot(n, lambda, tufa_level(f->initial_rises, 0) + n * cell);
 }
 
+double point_values_pressure(const flow *f, int cell, const double *lambda) {
+  double rises[4];
+  find_rises(f, cell, rises);
+  return within_surroundings(
+      f, cell, tufa_level(f->pressure, 0)[cell] + tufa_dot(f->mesh->dim + 1, lambda, rises));
+}
+
 static void pressure_at(void *context, int cell, const double *lambda, double *p) {
   const flow *f = context;
   if (!*tufa_level(f->has_solved, 0)) {
     initial_pressure_at(context, cell, lambda, p);
     return;
   }
-  double rises[4];
-  find_rises(f, cell, rises);
-  *p = within_surroundings(f, cell, *p + tufa_dot(f->mesh->dim + 1, lambda, rises));
+  *p = point_values_pressure(f, cell, lambda);
 }
 
 static void gradient_from_rises(const tufa_mesh *mesh, int cell, const double *rises,
@@ -127,14 +138,20 @@ static void gradient_at(void *context, int cell, const double *lambda, double *g
 /* The points of the rule lie √(dim + 2) times nearer to the centroid than the vertices do. Data
  * that are not smooth in a cell show in a mean that is not the centroid's value, and get no slope.
  */
-static void rises_from_samples(int n, double centre, double *samples) {
+static void rises_from_samples(const tufa_mesh *mesh, int cell, double centre, double *samples) {
+  const int n = mesh->dim + 1;
   const double mean = sum_of(n, samples) / n;
   double spread = 0;
   for (int i = 0; i < n; i++)
     spread = tufa_greater(spread, fabs(samples[i] - mean));
-  const bool is_smooth = fabs(mean - centre) < 0.2 * spread;
+  double at_centroid = mean;
+  for (int i = 0; i < n; i++) {
+    samples[i] = sqrt(n + 1) * (samples[i] - mean);
+    at_centroid += tufa_cell_share(mesh->dim, mesh, cell, i) * samples[i];
+  }
+  const bool is_smooth = fabs(at_centroid - centre) < 0.2 * spread;
   for (int i = 0; i < n; i++)
-    samples[i] = is_smooth ? sqrt(n + 1) * (samples[i] - mean) : 0;
+    samples[i] = is_smooth ? samples[i] - (at_centroid - mean) : 0;
 }
 
 tufa_status point_values_initialise(flow *f) {
@@ -142,7 +159,7 @@ tufa_status point_values_initialise(flow *f) {
   double *rises = tufa_write(f->initial_rises);
   TUFA_TRY(tufa_sample_cells(f->initial, tufa_rule_of(n - 1, 2), rises));
   for (int cell = 0; cell < f->mesh->cell_count; cell++)
-    rises_from_samples(n, tufa_cells(f->initial)[cell], rises + n * cell);
+    rises_from_samples(f->mesh, cell, tufa_cells(f->initial)[cell], rises + n * cell);
   tufa_field_set_reconstruction(f->pressure, pressure_at, f);
   tufa_field_set_reconstruction(f->initial_pressure, initial_pressure_at, f);
   tufa_field_set_gradient(f->pressure, gradient_at, f);

@@ -3,9 +3,22 @@
 #include <math.h>
 #include <string.h>
 
-#include "flow.h"
+#include "wells.h"
 
-/* θ = φ + φ_0 c_f (p − p_0). With a solid, the fixed-stress term still steadies the sweeps. */
+/* What the water gains of the pores as it and the grains expand. Rock that cannot deform has them
+ * expand with its grains. A porosity that stores has the grains' part in its own law. */
+static double expansion_in(const flow *f, int cell) {
+  if (!f->fluid_dilation)
+    return 0;
+  const double phi0 = tufa_cells(f->initial_porosity)[cell];
+  const double alpha = f->dilation ? tufa_cells(f->biot_coefficient)[cell] : 0;
+  const double of_grains =
+      f->free_dilation && !f->porosity_stores ? tufa_cells(f->free_dilation)[cell] : 0;
+  return phi0 * tufa_cells(f->fluid_dilation)[cell] + (alpha - phi0) * of_grains;
+}
+
+/* θ = φ + φ_0 c_f (p − p_0) − φ_0 ε_w. With a solid, the fixed-stress term still steadies the
+ * sweeps. */
 static tufa_status store_in_porosity(flow *f) {
   TUFA_TRY(tufa_field_update(f->porosity));
   const double *phi0 = tufa_cells(f->initial_porosity), *c_f = tufa_cells(f->fluid_compressibility);
@@ -14,7 +27,8 @@ static tufa_status store_in_porosity(flow *f) {
   const double *p = tufa_level(f->pressure, 0), *p0 = tufa_level(f->initial_pressure, 0);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
     const double of_fluid = phi0[cell] * c_f[cell];
-    f->gained[cell] = of_fluid * (p[cell] - p0[cell]) + (phi[cell] - phi0[cell]);
+    f->gained[cell] =
+        of_fluid * (p[cell] - p0[cell]) + (phi[cell] - phi0[cell]) - expansion_in(f, cell);
     f->content[cell] = phi0[cell] + f->gained[cell];
     f->storativity[cell] = of_fluid + (per_K ? alpha[cell] * alpha[cell] * per_K[cell] : 0);
   }
@@ -24,7 +38,8 @@ static tufa_status store_in_porosity(flow *f) {
 tufa_status storage_update(flow *f) {
   tufa_field *const needed[] = {f->initial_porosity, f->fluid_compressibility,
                                 f->biot_coefficient, f->drained_compressibility,
-                                f->dilation,         f->chemical_porosity};
+                                f->dilation,         f->chemical_porosity,
+                                f->fluid_dilation,   f->free_dilation};
   for (size_t i = 0; i < sizeof needed / sizeof(tufa_field *); i++)
     TUFA_TRY(tufa_field_update(needed[i]));
   const double *phi0 = tufa_cells(f->initial_porosity), *c_f = tufa_cells(f->fluid_compressibility);
@@ -43,7 +58,7 @@ tufa_status storage_update(flow *f) {
                         "makes the storage negative",
                         a, phi0[cell], tufa_name_cell(f->mesh, cell).text);
     f->gained[cell] = per_M * (p[cell] - p0[cell]) + (dilation ? a * dilation[cell] : 0) +
-                      (phi_c ? phi_c[cell] : 0);
+                      (phi_c ? phi_c[cell] : 0) - expansion_in(f, cell);
     f->content[cell] = phi0[cell] + f->gained[cell];
     f->storativity[cell] = per_M + (dilation ? a * a * skeleton : 0);
   }
@@ -94,7 +109,8 @@ double storage_pressure_noise(const flow *f, double drainage) {
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
     const bool has_rounded_pores = f->chemical_porosity || f->porosity_stores;
     const double of_reaction = has_rounded_pores ? DBL_EPSILON * phi0[cell] : 0;
-    const double of_content = of_dilation + of_reaction + 16 * DBL_EPSILON * fabs(f->gained[cell]);
+    const double of_content = of_dilation + of_reaction + 1e-12 * fabs(expansion_in(f, cell)) +
+                              16 * DBL_EPSILON * fabs(f->gained[cell]);
     const double drained = f->per_dt > 0 ? drainage / (f->per_dt * f->mesh->volumes[cell]) : 0;
     const double per_pressure = f->storativity[cell] > 0 ? f->storativity[cell] : drained;
     if (per_pressure > 0 && of_content > noise * per_pressure)
@@ -103,7 +119,7 @@ double storage_pressure_noise(const flow *f, double drainage) {
   return tufa_max(f->mesh, noise);
 }
 
-void storage_record_sources(flow *f) {
+void storage_record_sources(flow *f, const tufa_step *step) {
   if (!f->fluid_source && !f->wells.count)
     return;
   const double *p = tufa_level(f->pressure, 0);
@@ -113,7 +129,7 @@ void storage_record_sources(flow *f) {
     injection[cell] = tufa_greater(source, 0);
     production[cell] = tufa_greater(-source, 0);
   }
-  wells_record(f);
+  wells_record(f, step);
 }
 
 /* A compensated sum, since a step may add less than the content's last digit. */

@@ -1,15 +1,7 @@
-/* The cells that a well passes through, and the resistance between it and them.
- *
- * The flow leaves the well's cells as if its source filled them, so their mean pressure is that of
- * a filled slab, disc or ball of the same size. The resistance leads on to the true well. */
-#include <math.h>
-#include <stdlib.h>
-
-#include "flow.h"
+/* The cells that a well passes through, and the weight of the fluid along it. */
+#include "wells.h"
 
 static const double ON_FACE = 1e-9; /* in barycentric coordinates */
-
-static bool is_segment(const well *w) { return isnan(w->at[0]); }
 
 /* The part [enter, leave] of the way from `from` to `to` that lies in a cell. */
 typedef struct crossing {
@@ -52,78 +44,155 @@ static double share_of(const tufa_mesh *mesh, const crossing *all, int count, co
   return share;
 }
 
-static double length_of(int dim, const well *w, double *direction) {
+double well_direction(int dim, const well *w, double *direction) {
   for (int a = 0; a < dim; a++)
-    direction[a] = w->to[a] - w->from[a];
-  return is_segment(w) ? sqrt(tufa_dot(dim, direction, direction)) : 1;
+    direction[a] = is_segment(w) ? w->to[a] - w->from[a] : 0;
+  const double length = is_segment(w) ? sqrt(tufa_dot(dim, direction, direction)) : 1;
+  for (int a = 0; a < dim; a++)
+    direction[a] /= length;
+  return length;
 }
 
-/* `section` is the size of the well's cells across it, in `across` dimensions. */
-static tufa_status find_resistance(well *w, int across, double section) {
-  if (across == 1) {
-    w->resistance = section / 6;
-    return TUFA_OK;
+static void place_on(int dim, const well *w, double along, double *x) {
+  for (int a = 0; a < dim; a++)
+    x[a] = is_segment(w) ? w->from[a] + along * (w->to[a] - w->from[a]) : w->at[a];
+}
+
+/* The traces give a cell's mean gradient, by Gauss's theorem. */
+static void find_dipole(const tufa_mesh *mesh, const well *w, connection *c) {
+  const int dim = mesh->dim;
+  double direction[3], middle[3], ahead = 0;
+  well_direction(dim, w, direction);
+  place_on(dim, w, (c->enter + c->leave) / 2, middle);
+  for (int a = 0; a < dim; a++)
+    ahead += direction[a] * (middle[a] - mesh->centroids[dim * c->cell + a]);
+  for (int a = 0; a < dim; a++)
+    c->shift[a] = ahead * direction[a];
+  const double *gradients = mesh->gradients + (size_t)c->cell * (dim + 1) * dim;
+  for (int a = 0; a < dim * (dim + 1); a++)
+    c->dipole[a] = -tufa_dot(dim, c->shift, gradients + a / dim * dim);
+  if (mesh->girths)
+    ring_fold_weights(mesh, c->cell, c->dipole);
+}
+
+static double next_station(const tufa_mesh *mesh, const well *w, double after) {
+  double next = INFINITY;
+  for (const connection *c = w->connections; c < end_of_connections(w); c++)
+    if (c->leave > after + ON_FACE)
+      next = fmin(next, c->enter > after + ON_FACE ? c->enter : c->leave);
+  return tufa_min(mesh, next);
+}
+
+static void find_stations(tufa_instance *self, well *w) {
+  const tufa_mesh *mesh = tufa_mesh_of(self);
+  w->stations = TUFA_NEW(self, double, 2 * (size_t)tufa_sum(mesh, w->cells.count) + 2);
+  double at = 0;
+  while (isfinite(at)) {
+    w->stations[w->station_count++] = at;
+    at = next_station(mesh, w, at);
   }
-  const double equivalent =
-      across == 2 ? exp(-0.25) * sqrt(section / M_PI) : cbrt(0.75 * section / M_PI) / 1.2;
-  w->resistance = across == 2 ? log(equivalent / w->radius) / (2 * M_PI)
-                              : (1 / w->radius - 1 / equivalent) / (4 * M_PI);
-  if (w->pressure && isnan(w->radius))
-    return TUFA_ERROR(TUFA_INVALID, "the well '%s' has a pressure, so it needs a radius",
-                      w->entry.name);
-  if (w->pressure && !(w->resistance > 0))
-    return TUFA_ERROR(TUFA_INVALID,
-                      "the cells at the well '%s' are too small for its radius, which must be "
-                      "under %.3g m there; coarsen them, or mesh the well as a boundary",
-                      w->entry.name, equivalent);
-  return TUFA_OK;
 }
 
 tufa_status well_trace(tufa_instance *self, well *w) {
+  TUFA_SCRATCH(scratch);
   const tufa_mesh *mesh = tufa_mesh_of(self);
   double direction[3];
-  const double length = length_of(mesh->dim, w, direction);
+  const double length = well_direction(mesh->dim, w, direction);
   if (!(length > 0) || (is_segment(w) && mesh->dim == 1))
     return TUFA_ERROR(TUFA_INVALID, "the well '%s' can only be a point: use 'at'", w->entry.name);
   int count = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++)
     count += is_crossed(cross_cell(mesh, w, cell));
-  crossing *crossings = TUFA_NEW(self, crossing, count + 1);
+  crossing *crossings = TUFA_POOL_NEW(&scratch, crossing, count + 1);
   for (int cell = 0, i = 0; cell < mesh->cell_count; cell++)
     i += is_crossed(crossings[i] = cross_cell(mesh, w, cell));
 
   int *cells = TUFA_NEW(self, int, count);
   w->cells = (tufa_group){w->entry.name, count, cells};
-  w->lengths = TUFA_NEW(self, double, count);
-  double inside = 0, volume = 0;
+  w->connections = TUFA_NEW(self, connection, count);
+  double inside = 0;
   for (int i = 0; i < count; i++) {
-    cells[i] = crossings[i].cell;
-    w->lengths[i] = length * share_of(mesh, crossings, count, &crossings[i]);
-    if (cells[i] < mesh->owned_cell_count) {
-      inside += w->lengths[i];
-      volume += mesh->volumes[cells[i]];
-    }
+    const crossing *c = &crossings[i];
+    cells[i] = c->cell;
+    w->connections[i] =
+        (connection){c->cell, c->enter, c->leave, length * share_of(mesh, crossings, count, c)};
+    find_dipole(mesh, w, &w->connections[i]);
+    inside += c->cell < mesh->owned_cell_count ? w->connections[i].length : 0;
   }
   if (tufa_sum(mesh, inside) < (1 - 1e-6) * length)
     return TUFA_ERROR(TUFA_INVALID, "%sthe well '%s' lies outside the mesh",
                       is_segment(w) ? "part of " : "", w->entry.name);
-  return find_resistance(w, mesh->dim - is_segment(w), tufa_sum(mesh, volume) / length);
+  find_stations(self, w);
+  return TUFA_OK;
 }
 
-static double determinant(int dim, const double *k) {
-  if (dim < 3)
-    return dim == 1 ? k[0] : k[0] * k[3] - k[1] * k[2];
-  return k[0] * (k[4] * k[8] - k[5] * k[7]) - k[1] * (k[3] * k[8] - k[5] * k[6]) +
-         k[2] * (k[3] * k[7] - k[4] * k[6]);
-}
+/* Heads */
 
-/* The geometric mean of the permeabilities across the well. */
-double well_mobility(const flow *f, const well *w, int cell) {
+/* How far water at rest in a cell is, at x, above its pressure at the centroid. */
+static double rise_to(const flow *f, int cell, const double *x) {
   const int dim = f->mesh->dim;
-  const double *k = tufa_cells(f->permeability) + cell * dim * dim;
-  double t[3];
-  const double length = length_of(dim, w, t);
-  const double along = is_segment(w) ? tufa_quadratic(dim, k, t) / (length * length) : 1;
-  return pow(determinant(dim, k) / along, 1.0 / (dim - is_segment(w))) /
-         tufa_cells(f->viscosity)[cell];
+  double offset[3];
+  for (int a = 0; a < dim; a++)
+    offset[a] = x[a] - f->mesh->centroids[dim * cell + a];
+  const double heavier =
+      f->density_slopes ? tufa_dot(dim, f->density_slopes + dim * cell, offset) : 0;
+  return (tufa_cells(f->fluid_density)[cell] + heavier / 2) *
+         tufa_dot(dim, tufa_cells(f->gravity) + dim * cell, offset);
+}
+
+static double rise_along(const flow *f, const well *w, int cell, double along) {
+  double x[3];
+  place_on(f->mesh->dim, w, along, x);
+  return rise_to(f, cell, x);
+}
+
+/* The same for p̂. */
+static double rise_to_tap(const flow *f, const connection *c) {
+  const int dim = f->mesh->dim;
+  const tufa_rule *rule = tufa_rule_of(dim, 3);
+  double mean = 0;
+  for (int q = 0; f->density_slopes && q < rule->count; q++) {
+    const double *lambda = rule->points + (dim + 1) * q;
+    double x[3] = {0};
+    for (int i = 0; i < (dim + 1) * dim; i++)
+      x[i % dim] += lambda[i / dim] * tufa_cell_vertex(f->mesh, c->cell, i / dim)[i % dim];
+    mean += rule->weights[q] * tufa_cell_weight(f->mesh, c->cell, lambda) * rise_to(f, c->cell, x);
+  }
+  return mean + tufa_cells(f->fluid_density)[c->cell] *
+                    tufa_dot(dim, tufa_cells(f->gravity) + dim * c->cell, c->shift);
+}
+
+static int station_at(const well *w, double along) {
+  int low = 0, high = w->station_count - 1;
+  while (low < high) {
+    const int middle = (low + high + 1) / 2;
+    if (w->stations[middle] <= along + ON_FACE)
+      low = middle;
+    else
+      high = middle - 1;
+  }
+  return low;
+}
+
+/* The well holds the same fluid as the cells around it. */
+void well_find_heads(const flow *f, well *w) {
+  if (!f->gravity)
+    return;
+  TUFA_SCRATCH(scratch);
+  double *rises = TUFA_POOL_NEW(&scratch, double, 2 * w->station_count);
+  double *counts = rises + w->station_count;
+  for (const connection *c = w->connections; c < end_of_connections(w); c++)
+    for (int k = station_at(w, c->enter); k < station_at(w, c->leave); k++) {
+      const double rise =
+          rise_along(f, w, c->cell, w->stations[k + 1]) - rise_along(f, w, c->cell, w->stations[k]);
+      rises[k + 1] += owned(f, c, rise);
+      counts[k + 1] += owned(f, c, 1);
+    }
+  tufa_sum_each(f->mesh, 2 * w->station_count, rises);
+  for (int k = 1; k < w->station_count; k++)
+    rises[k] = rises[k - 1] + rises[k] / fmax(counts[k], 1);
+  for (connection *c = w->connections; c < end_of_connections(w); c++) {
+    const int k = station_at(w, c->enter);
+    c->head = rises[k] - rise_along(f, w, c->cell, w->stations[k]) + rise_to_tap(f, c);
+  }
 }

@@ -247,4 +247,5 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "poroelastic", .summary = "Linear poroelastic solid, with displacement in P2",
             .state_size = sizeof(solid), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
-            .advance = advance, .conclude = conclude, .is_implicit = true);
+            .advance = advance, .conclude = conclude, .is_implicit = true,
+            .supports_axisymmetry = true);

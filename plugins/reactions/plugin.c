@@ -87,6 +87,7 @@ static tufa_status initialise(tufa_instance *self, void *state) {
   const network *n = state;
   for (const species *s = n->species; s < n->species + n->immobile.count; s++) {
     TUFA_TRY(tufa_field_update(s->initial));
+    TUFA_TRY(tufa_field_set_outside(s->value, s->initial));
     memcpy(tufa_write(s->value), tufa_cells(s->initial), n->mesh->cell_count * sizeof(double));
   }
   return TUFA_OK;
@@ -130,4 +131,5 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
 TUFA_PLUGIN(.name = "reactions",
             .summary = "A network of reactions among solutes and immobile species",
             .state_size = sizeof(network), .options = options, .declare = declare,
-            .initialise = initialise, .prepare = prepare, .advance = advance, .conclude = conclude);
+            .initialise = initialise, .prepare = prepare, .advance = advance, .conclude = conclude,
+            .supports_axisymmetry = true);

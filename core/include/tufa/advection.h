@@ -70,6 +70,10 @@ typedef struct tufa_conditions_spec {
   tufa_field *injected; /* by sources outside those wells; may be null */
 } tufa_conditions_spec;
 
+/* In `connect`. For each well of the flow, it reports WELL_NAME: the scalar in what that well takes
+ * from the rock, mixed by rate. The scalar's conditions must have its name, and be attached. */
+TUFA_API tufa_status tufa_report_at_wells(tufa_instance *self, const tufa_field *scalar);
+
 /* In `prepare`. */
 TUFA_API tufa_status tufa_create_conditions(tufa_instance *self, const tufa_conditions_spec *spec,
                                             tufa_conditions **conditions);

@@ -101,6 +101,10 @@ TUFA_API const double *tufa_level(const tufa_field *field, int level);
 /* Level 0, to be changed. Call it again whenever you write: it marks the field as changed. */
 TUFA_API double *tufa_write(tufa_field *field);
 
+/* In `initialise`. Where the script confines the plugin to some regions, others see this output as
+ * 0 outside them, or else as what this input is there now. */
+TUFA_API tufa_status tufa_field_set_outside(tufa_field *output, tufa_field *input);
+
 /* Changes of a stored field under this size are rounding, and neither hold up an iteration nor
  * shorten a step. Say so, on every rank alike, where it is more than the rounding of the field's
  * own values, as in a difference of large numbers. The getter takes any field; a law's is 0. */

@@ -19,7 +19,9 @@ typedef struct tufa_group {
  *
  * Assemble over all cells and faces, but sum over owned cells only, and finish with tufa_sum. A
  * boundary face is owned when its cell is. Under MPI the other cells are two layers around the
- * owned ones, and the faces after the boundary faces are the outer edge of those layers. */
+ * owned ones, and the faces after the boundary faces are the outer edge of those layers.
+ *
+ * A plugin that acts on some regions has a mesh of just those, which on one rank may be empty. */
 typedef struct tufa_mesh {
   int dim;
   int vertex_count;
@@ -49,6 +51,10 @@ typedef struct tufa_mesh {
   int total_cell_count;                /* of the whole mesh */
   const int *body_origins;             /* [body] the position in the mesh file of its first cell */
   double least_volume, least_diameter; /* of any cell of the whole mesh */
+
+  /* Null unless the model is axisymmetric: [vertex] 2π times the radius x. A cell is then a ring,
+   * whose volume, areas and centroid are those of the full turn. A face on the axis has no area. */
+  const double *girths;
 } tufa_mesh;
 
 /* Which of a cell's vertices is vertex k of its side `side`. */

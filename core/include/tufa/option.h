@@ -38,6 +38,8 @@ enum tufa_option_flag {
   TUFA_INSTANT = 1 << 11,  /* output: an unknown that follows other fields, and limits no step */
   TUFA_IMPLICIT = 1 << 12, /* input: as a law of the plugin's unknowns, the plugin solves for it */
   TUFA_BARE = 1 << 13,     /* groups: each may be written as the value of its first member alone */
+  TUFA_ADDED = 1 << 14, /* output: newer than the plugin, so a checkpoint may lack it, and a script
+                           that defines a field of its name keeps that */
 };
 
 /* An input that the script does not give is the model's field of the same name, else its

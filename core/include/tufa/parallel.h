@@ -26,6 +26,9 @@ TUFA_API void tufa_sum_each(const tufa_mesh *mesh, int count, double *values);
 /* The integral over the domain of one value a cell. */
 TUFA_API double tufa_integral(const tufa_mesh *mesh, const double *cell_values);
 
+/* The cell that holds the point x, or −1 if another rank owns it. It fails outside the mesh. */
+TUFA_API tufa_status tufa_locate(const tufa_mesh *mesh, const double *x, int *cell, double *lambda);
+
 /* Gives the ghost nodes their owners' values. The core does this for every stored field after each
  * hook, and a solve does it for its solution. */
 TUFA_API void tufa_share(const tufa_space *space, int components, double *values);

@@ -23,6 +23,7 @@ typedef struct tufa_step {
    * much shorter than those were, where all of it at once would be a spike. */
   double make_up;
   bool is_controlled; /* Tufa chose it to meet a tolerance; otherwise the script limits the steps */
+  double run_end;     /* the time that the script's present call is to reach */
 } tufa_step;
 
 /* Hooks run on the main thread, in this order, and any may be null. `state` is a zeroed struct of
@@ -56,6 +57,12 @@ typedef struct tufa_plugin {
   /* Where an input is a law of the plugin's own outputs, the core repeats `advance` and
    * `equilibrate` until the two agree. Otherwise such a law lags, unless the script iterates. */
   bool is_implicit;
+
+  /* Its equations hold on a mesh with `girths` too. Otherwise an axisymmetric model refuses it. */
+  bool supports_axisymmetry;
+
+  /* After `declare`, once all plugins have been added: create the outputs that depend on theirs. */
+  tufa_status (*connect)(tufa_instance *self, void *state);
 } tufa_plugin;
 
 /* Defines the one symbol that a plugin exports. */

@@ -23,6 +23,11 @@ typedef struct tufa_report_spec {
 TUFA_API tufa_status tufa_create_report(tufa_instance *self, const tufa_report_spec *spec,
                                         tufa_field **report);
 
+/* The same for a report that a plugin gained after its first release: see TUFA_ADDED. Its column
+ * comes after the others. */
+TUFA_API tufa_status tufa_create_added_report(tufa_instance *self, const tufa_report_spec *spec,
+                                              tufa_field **report);
+
 /* The books of a conserved quantity. It reports NAME_amount, the running totals NAME_inflow,
  * NAME_outflow and NAME_generated, and NAME_balance_error: what those leave unexplained, over the
  * largest amount so far. The summary has the peak error of each `kind` as KIND_balance_error. */

@@ -4,6 +4,7 @@
 
 #include <tufa/kernel.h>
 #include <tufa/mesh.h>
+#include <tufa/ring.h>
 
 TUFA_BEGIN_C
 
@@ -46,6 +47,10 @@ TUFA_API void tufa_node_position(const tufa_space *space, int node, double *lamb
 /* A BDM1 function is linear in each cell. These are its values at the vertices: q[vertex][dim]. */
 TUFA_KERNEL void tufa_bdm_vertex_values(const int dim, const tufa_mesh *mesh, const double *nodes,
                                         int cell, double q[4][3]) {
+  if (mesh->girths) {
+    tufa_ring_vertex_values(mesh, nodes, cell, q);
+    return;
+  }
   const int *vertices = mesh->cell_vertices + (dim + 1) * cell;
   const double per_volume = 1 / mesh->volumes[cell];
   for (int j = 0; j <= dim; j++)

@@ -43,6 +43,10 @@ TUFA_API void tufa_system_clear(tufa_system *system);
 /* Adds a block, stored by rows, with the components of each node together. */
 TUFA_API void tufa_system_add(tufa_system *system, int stencil, int block, const double *values);
 
+/* product = A x in the rows that this rank owns, the fixed ones too, which gives their reactions.
+ */
+TUFA_API void tufa_system_multiply(const tufa_system *system, const double *x, double *product);
+
 /* A solve may end once every row's residual r passes both tests. INFINITY turns one off. */
 typedef struct tufa_tolerance {
   double residual; /* |r| */

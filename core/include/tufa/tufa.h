@@ -12,6 +12,7 @@
 #include <tufa/pool.h>
 #include <tufa/release.h>
 #include <tufa/report.h>
+#include <tufa/ring.h>
 #include <tufa/system.h>
 
 #endif

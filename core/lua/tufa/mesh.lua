@@ -46,15 +46,16 @@ function Mesh:transform(move)
 end
 
 ---@param mesh tufa.Mesh
----@param kind "regions"|"boundaries"
+---@param kind "region"|"boundary"|"interface"
 ---@param name string
 ---@param test fun(s: tufa.Position): boolean
 ---@return tufa.Mesh
 local function add_group(mesh, kind, name, test)
   check.type(name, "string", "the name")
   check.type(test, "function", "the test")
-  native.mesh_choose(mesh.handle, test, name, kind == "boundaries")
-  mesh[kind] = native.mesh_describe(mesh.handle)[kind]
+  native.mesh_choose(mesh.handle, test, name, kind)
+  local described = native.mesh_describe(mesh.handle)
+  mesh.regions, mesh.boundaries = described.regions, described.boundaries
   return mesh
 end
 
@@ -63,7 +64,7 @@ end
 ---@param test fun(s: tufa.Position): boolean
 ---@return tufa.Mesh self
 function Mesh:add_region(name, test)
-  return add_group(self, "regions", name, test)
+  return add_group(self, "region", name, test)
 end
 
 --- Names the boundary faces whose vertices all pass a test.
@@ -71,7 +72,15 @@ end
 ---@param test fun(s: tufa.Position): boolean
 ---@return tufa.Mesh self
 function Mesh:add_boundary(name, test)
-  return add_group(self, "boundaries", name, test)
+  return add_group(self, "boundary", name, test)
+end
+
+--- Names the interior faces whose vertices all pass a test. They take conditions as a boundary does.
+---@param name string
+---@param test fun(s: tufa.Position): boolean
+---@return tufa.Mesh self
+function Mesh:add_interface(name, test)
+  return add_group(self, "interface", name, test)
 end
 
 --- An array of a VTU file, for tufa.by_cell: a number or a list for each cell. An array at the

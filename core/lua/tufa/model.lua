@@ -177,15 +177,17 @@ end
 
 check.strict(Model, "method of a model")
 
---- A model on a mesh. With a name, its results go to a subfolder of that name.
----@param options { mesh: tufa.Mesh, name?: string }
+--- A model on a mesh. With a name, its results go to a subfolder of that name. In an axisymmetric
+--- one, x is the radius and y the axis.
+---@param options { mesh: tufa.Mesh, name?: string, axisymmetric?: boolean }
 ---@return tufa.Model
 return function(options)
-  options = check.options(options, { name = false }, { "mesh" })
+  options = check.options(options, { name = false, axisymmetric = false }, { "mesh" })
   if type(options.mesh) ~= "table" or not rawget(options.mesh, "handle") then
     native.fail "mesh must come from tufa.mesh"
   end
+  check.type(options.axisymmetric, "boolean", "axisymmetric")
   local model = setmetatable({ mesh = options.mesh, stage = false }, meta)
-  model.handle = native.model_create(options.mesh.handle, model, options.name or nil)
+  model.handle = native.model_create(options.mesh.handle, model, options.name or nil, options.axisymmetric)
   return model
 end
