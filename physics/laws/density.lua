@@ -24,4 +24,18 @@ function density.thermal(constants)
   end, { temperature = given.temperature })
 end
 
+--- Liquid water at its vapour pressure or 1 atm, by Kell's formula (1975). It is good to 0.002% from 0 to
+--- 150 °C, and to 1% up to 300 °C.
+---@param constants? { temperature?: tufa.Field }
+---@return tufa.Field
+function density.water(constants)
+  local given = tufa.options(constants or {}, { temperature = tufa.extrapolated "temperature" })
+  return tufa.law(function(s)
+    local T = s.temperature
+    local above = 999.83952 + T * (16.945176 + T * (-7.9870401e-3
+      + T * (-46.170461e-6 + T * (105.56302e-9 - T * 280.54253e-12))))
+    return above / (1 + 16.879850e-3 * T)
+  end, { temperature = given.temperature })
+end
+
 return density

@@ -1,4 +1,5 @@
 local tufa = require "tufa"
+local density = require "physics.laws.density"
 
 local expansion = {}
 
@@ -11,6 +12,16 @@ function expansion.thermal(constants)
   return tufa.law(function(s)
     return volumetric * (s.temperature - s.reference)
   end, { reference = given.reference })
+end
+
+--- ln(ρ(T₀)/ρ(T)) of laws.density.water, for the flow's field fluid_dilation.
+---@param constants? { reference?: tufa.Field }
+---@return tufa.Field
+function expansion.water(constants)
+  local given = tufa.options(constants or {}, { reference = tufa.initial "temperature" })
+  return tufa.law(function(s)
+    return math.log(s.before / s.now)
+  end, { before = density.water { temperature = given.reference }, now = density.water { temperature = "temperature" } })
 end
 
 return expansion

@@ -19,7 +19,21 @@ static const tufa_option boundary_options[] = {
     {SIDE(traction), TUFA_INPUT, "Pa", "total traction", .flags = TUFA_OPTIONAL, TUFA_VECTOR},
     {SIDE(normal_traction), TUFA_INPUT, "Pa", "total, outward: a load that presses is negative",
      .flags = TUFA_OPTIONAL},
+    {SIDE(rigid), TUFA_FLAG, NULL, "a frictionless plate, whose mean traction is normal_traction"},
     {0}};
+
+#define OF_PIN (TUFA_OPTIONAL | TUFA_ON_DEMAND)
+
+static const tufa_option pin_options[] = {
+    {SIDE(at), TUFA_POINT, "m", "its place"},
+    {SIDE(fixed), TUFA_FLAG, NULL, "no displacement"},
+    {SIDE(displacement), TUFA_INPUT, "m", "all components", .flags = OF_PIN, TUFA_VECTOR},
+    {ALONG("displacement_x", 0), TUFA_INPUT, "m", "one component", .flags = OF_PIN},
+    {ALONG("displacement_y", 1), TUFA_INPUT, "m", "one component", .flags = OF_PIN},
+    {ALONG("displacement_z", 2), TUFA_INPUT, "m", "one component", .flags = OF_PIN},
+    {0}};
+
+static const char *const stiffenings[] = {"unstated", "total", "incremental", NULL};
 
 #define OPTION(member) TUFA_MEMBER(solid, member)
 
@@ -48,6 +62,11 @@ static const tufa_option options[] = {
      .flags = TUFA_OPTIONAL},
     {OPTION(boundary), TUFA_BOUNDARIES, NULL, "supports and loads", .members = boundary_options,
      sizeof(solid_boundary)},
+    {OPTION(pins), TUFA_GROUPS, NULL, "points that are held, by name", .members = pin_options,
+     sizeof(solid_boundary)},
+    {OPTION(stiffening), TUFA_CHOICE, NULL,
+     "the strain that a growing modulus acts on: incremental for cementation", "unstated",
+     .choices = stiffenings},
     {OPTION(displacement), TUFA_OUTPUT, "m", "displacement, with that of the initial equilibrium",
      .flags = TUFA_UNKNOWN | TUFA_PREDICTED | TUFA_INSTANT, TUFA_VECTOR, TUFA_P2},
     {OPTION(dilation), TUFA_OUTPUT, "1", "volumetric strain since the initial equilibrium",
@@ -71,9 +90,21 @@ static tufa_status check_boundary(const solid_boundary *b, int dim) {
   if ((loads && (b->fixed || b->displacement)) ||
       (b->normal_traction && (b->roller || b->normal_displacement)))
     fault = "has a traction along a direction in which it is held";
+  if (b->rigid && (holds || b->traction || !b->normal_traction))
+    fault = "is a rigid plate, so it needs a normal_traction and nothing else";
+  if (!b->entry.faces && !holds)
+    fault = "needs 'fixed' or a displacement";
+  const char *kind = b->entry.faces ? "boundary" : "pin";
   return fault ? tufa_blame(&b->entry,
-                            TUFA_ERROR(TUFA_INVALID, "the boundary '%s' %s", b->entry.name, fault))
+                            TUFA_ERROR(TUFA_INVALID, "the %s '%s' %s", kind, b->entry.name, fault))
                : TUFA_OK;
+}
+
+/* The flow needs the free dilation too, and finds one that the model defines by its name. */
+static tufa_status offer_free_dilation(tufa_instance *self, solid *s) {
+  const tufa_option output = {"solid_free_dilation", .unit = "1",
+                              .flags = TUFA_HIDDEN | TUFA_ADDED};
+  return s->free_dilation ? tufa_create_output(self, &output, &s->offered_dilation) : TUFA_OK;
 }
 
 static tufa_status declare(tufa_instance *self, void *state) {
@@ -81,19 +112,26 @@ static tufa_status declare(tufa_instance *self, void *state) {
   s->instance = self;
   s->mesh = tufa_mesh_of(self);
   s->space = tufa_space_of(s->mesh, TUFA_P2);
-  for (int b = 0; b < s->boundary.count; b++)
-    TUFA_TRY(check_boundary((solid_boundary *)s->boundary.entries + b, s->mesh->dim));
+  s->rule = tufa_rule_of(s->mesh->dim, s->mesh->girths ? 4 : 2);
+  for (const solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++)
+    TUFA_TRY(check_boundary(b, s->mesh->dim));
+  for (const solid_boundary *pin = first_of(&s->pins); pin < end_of(&s->pins); pin++)
+    TUFA_TRY(check_boundary(pin, s->mesh->dim));
+  if (s->mesh->dim == 3)
+    s->initial_bulges = tufa_create_optional_state(self, "initial_bulges", TUFA_P0, 1, 1);
+  cementation_declare(self, s);
+  plates_declare(self, s);
   s->initial_volumetric_strain =
       tufa_create_state(self, "initial_volumetric_strain", TUFA_P0, 1, 1);
   s->initial_pressure = tufa_create_state(self, "initial_pressure", TUFA_P0, 1, 1);
   s->lame = TUFA_NEW(self, double, s->mesh->cell_count);
   s->shear = TUFA_NEW(self, double, s->mesh->cell_count);
-  return TUFA_OK;
+  return offer_free_dilation(self, s);
 }
 
 static void convert_moduli(solid *s) {
   const double *nu = tufa_cells(s->poisson_ratio);
-  const double *given = tufa_cells(s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus);
+  const double *given = tufa_cells(modulus_of(s));
   double *compressibility = tufa_write(s->drained_compressibility);
   for (int cell = 0; cell < s->mesh->cell_count; cell++) {
     const double K = s->bulk_modulus ? given[cell] : given[cell] / (3 * (1 - 2 * nu[cell]));
@@ -108,7 +146,7 @@ static tufa_status initialise(tufa_instance *self, void *state) {
   if (!s->bulk_modulus == !s->youngs_modulus)
     return TUFA_ERROR(TUFA_INVALID, "define one of 'bulk_modulus' and 'youngs_modulus', not %s",
                       s->bulk_modulus ? "both" : "neither");
-  TUFA_TRY(tufa_field_update(s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus));
+  TUFA_TRY(tufa_field_update(modulus_of(s)));
   TUFA_TRY(tufa_field_update(s->poisson_ratio));
   convert_moduli(s);
   return TUFA_OK;
@@ -131,7 +169,6 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   tufa_mark_passive(self, s->gravity ? NULL : s->porosity);
   tufa_mark_passive(self, s->gravity ? NULL : s->fluid_density);
   const int dim = s->mesh->dim, size = dim * s->space->node_count;
-  const size_t per_cell = (size_t)dim * s->space->nodes_per_cell;
   s->system = tufa_create_system(self, tufa_field_name(s->displacement), s->space, dim,
                                  TUFA_POSITIVE_DEFINITE);
   s->stencil = tufa_system_couple_cells(s->system);
@@ -141,19 +178,18 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   s->rhs = TUFA_NEW(self, double, size);
   s->unknowns = TUFA_NEW(self, double, size);
   s->seen_loads = TUFA_NEW(self, uint64_t, 2 * s->boundary.count + 2);
-  s->mean_gradients = TUFA_NEW(self, double, per_cell * s->mesh->cell_count);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++)
-    tufa_basis_gradients(s->space, cell, tufa_rule_of(dim, 1)->points,
-                         s->mean_gradients + cell * per_cell);
-  supports_create(self, s);
+  s->forces = TUFA_NEW(self, double, size);
+  find_mean_slopes(s);
+  TUFA_TRY(supports_create(self, s));
+  TUFA_TRY(plates_prepare(s));
+  overlaps_find(s);
   tufa_field_set_reconstruction(s->strain, strain_at, s);
   tufa_field_set_reconstruction(s->stress, stress_at, s);
   return check_no_rigid_motion(s);
 }
 
 static bool moduli_changed(solid *s) {
-  const bool stiffness =
-      tufa_field_changed(s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus, &s->seen_stiffness);
+  const bool stiffness = tufa_field_changed(modulus_of(s), &s->seen_stiffness);
   return tufa_field_changed(s->poisson_ratio, &s->seen_poisson_ratio) || stiffness;
 }
 
@@ -169,13 +205,16 @@ static bool loads_changed(solid *s) {
   return changes > 0;
 }
 
-static tufa_status update_system(solid *s) {
+static tufa_status update_system(solid *s, const tufa_step *step, bool *has_new_matrix) {
   const bool has_new_moduli = moduli_changed(s);
   if (has_new_moduli)
     convert_moduli(s);
+  if (has_new_moduli || s->free_dilation || s->set_strains)
+    cementation_update(s, step);
   if (loads_changed(s))
     TUFA_TRY(assemble_applied_loads(s));
-  if (has_new_moduli || has_springs(s))
+  *has_new_matrix = has_new_moduli || has_springs(s);
+  if (*has_new_matrix)
     assemble_stiffness(s);
   if (s->gravity) {
     TUFA_TRY(tufa_field_update(s->porosity));
@@ -200,18 +239,28 @@ static tufa_tolerance tolerance_for(const solid *s) {
   return (tufa_tolerance){INFINITY, fmin(1e-10 * size, 1e-7 * change)};
 }
 
-static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
-  solid *s = state;
-  const int size = s->mesh->dim * s->space->node_count;
-  TUFA_TRY(update_system(s));
-  memcpy(s->unknowns, tufa_level(s->displacement, 0), size * sizeof(double));
-  supports_rotate(s, true, s->unknowns);
+static tufa_status solve(solid *s, bool has_new_matrix) {
+  const size_t bytes = unknown_count(s) * sizeof(double);
+  supports_rotate(s, true, memcpy(s->unknowns, tufa_level(s->displacement, 0), bytes));
+  TUFA_TRY(plates_begin_solve(s, tufa_max(s->mesh, has_new_matrix) > 0));
   TUFA_TRY(supports_impose(s, s->unknowns));
   TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance_for(s)));
-  supports_rotate(s, false,
-                  memcpy(tufa_write(s->displacement), s->unknowns, size * sizeof(double)));
-  recover_stress(s);
+  plates_balance(s);
+  supports_rotate(s, false, memcpy(tufa_write(s->displacement), s->unknowns, bytes));
   return TUFA_OK;
+}
+
+/* `step` is null at time 0. */
+static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
+  solid *s = state;
+  bool has_new_matrix = false;
+  TUFA_TRY(update_system(s, step, &has_new_matrix));
+  TUFA_TRY(solve(s, has_new_matrix));
+  recover_stress(s);
+  if (s->offered_dilation)
+    memcpy(tufa_write(s->offered_dilation), tufa_cells(s->free_dilation),
+           s->mesh->cell_count * sizeof(double));
+  return s->initial_bulges && s->pressure ? bubbles_add_dilation(s, !step) : TUFA_OK;
 }
 
 static tufa_status equilibrate(tufa_instance *self, void *state) {
@@ -229,19 +278,10 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
-/* A linear model may be in any units, so only what cannot be at all is a fault. */
 static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
-  const solid *s = state;
-  for (int cell = 0; cell < s->mesh->owned_cell_count; cell++) {
-    const double *strain = tufa_level(s->strain, 0) + 9 * cell;
-    const double volumetric = strain[0] + strain[4] + strain[8];
-    if (volumetric <= -1)
-      tufa_warn(self,
-                "%s is pressed to less than nothing at t = %.6g s: its volumetric strain is %.3g; "
-                "check that the moduli and the loads are in Pa",
-                tufa_name_cell(s->mesh, cell).text, step->time, volumetric);
-  }
-  return TUFA_OK;
+  solid *s = state;
+  check_results(s, step);
+  return overlaps_check(s);
 }
 
 TUFA_PLUGIN(.name = "poroelastic", .summary = "Linear poroelastic solid, with displacement in P2",

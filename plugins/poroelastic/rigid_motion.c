@@ -9,7 +9,11 @@
 
 enum { MOTIONS = 6 }; /* translations along x, y, z, then rotations about z, y, x */
 
-static bool exists_in(int dim, int motion) {
+/* A ring can only slide along its axis. */
+static bool exists_in(const tufa_mesh *mesh, int motion) {
+  const int dim = mesh->dim;
+  if (mesh->girths)
+    return motion == 1 && dim == 2;
   return motion < 3 ? motion < dim : motion == 3 ? dim >= 2 : dim == 3;
 }
 
@@ -38,32 +42,54 @@ static body measure_body(const tufa_mesh *mesh, int number) {
   return b;
 }
 
-static void add_support(const tufa_mesh *mesh, const body *b, const support *at,
-                        double gram[MOTIONS][MOTIONS]) {
+static void find_row(const tufa_mesh *mesh, const body *b, const support *at, int k, double *row) {
   double r[3] = {0};
   for (int a = 0; a < mesh->dim; a++)
     for (int i = 0; i <= mesh->dim; i++)
       r[a] += at->lambda[i] * (tufa_cell_vertex(mesh, at->cell, i)[a] - b->centre[a]) / b->size;
-  for (int k = 0; k < at->count; k++) {
-    const double *n = at->axes[k];
-    const double row[MOTIONS] = {n[0],
-                                 n[1],
-                                 n[2],
-                                 r[0] * n[1] - r[1] * n[0],
-                                 r[2] * n[0] - r[0] * n[2],
-                                 r[1] * n[2] - r[2] * n[1]};
-    for (int i = 0; i < MOTIONS; i++)
-      for (int j = 0; j < MOTIONS; j++)
-        gram[i][j] += row[i] * row[j];
-  }
+  const double *n = at->constraints[k].direction;
+  const double all[MOTIONS] = {n[0],
+                               n[1],
+                               n[2],
+                               r[0] * n[1] - r[1] * n[0],
+                               r[2] * n[0] - r[0] * n[2],
+                               r[1] * n[2] - r[2] * n[1]};
+  for (int motion = 0; motion < MOTIONS; motion++)
+    row[motion] = exists_in(mesh, motion) ? all[motion] : 0;
+}
+
+/* The constraints of one plate or, with none, all the others. A plate follows their mean, so only
+ * their differences from that count. Returns their number. */
+static double add_constraints(const solid *s, const body *b, const solid_boundary *plate,
+                              double gram[MOTIONS][MOTIONS]) {
+  double products[MOTIONS][MOTIONS] = {0}, sums[MOTIONS + 1] = {0}, row[MOTIONS];
+  for (const support *at = s->supports; at < s->supports + s->support_count; at++)
+    for (int k = 0; k < at->count; k++) {
+      const solid_boundary *from = at->constraints[k].from;
+      const bool is_in_body =
+          s->space->owned[at->node] && s->mesh->cell_bodies[at->cell] == b->number;
+      if (!is_in_body || (from && from->rigid ? from : NULL) != plate)
+        continue;
+      find_row(s->mesh, b, at, k, row);
+      for (int i = 0; i < MOTIONS * MOTIONS; i++)
+        products[i / MOTIONS][i % MOTIONS] += row[i / MOTIONS] * row[i % MOTIONS];
+      for (int i = 0; i <= MOTIONS; i++)
+        sums[i] += i < MOTIONS ? row[i] : 1;
+    }
+  tufa_sum_each(s->mesh, MOTIONS * MOTIONS, products[0]);
+  tufa_sum_each(s->mesh, MOTIONS + 1, sums);
+  for (int i = 0; sums[MOTIONS] > 0 && i < MOTIONS; i++)
+    for (int j = 0; j < MOTIONS; j++)
+      gram[i][j] += products[i][j] - (plate ? sums[i] * sums[j] / sums[MOTIONS] : 0);
+  return sums[MOTIONS];
 }
 
 /* Eliminates in order. Returns the first motion whose pivot vanishes, with the combination of it
  * and the earlier ones that is free, or −1. */
-static int find_free_motion(int dim, double gram[MOTIONS][MOTIONS], double *combination) {
-  const double negligible = 1e-11 * (gram[0][0] + gram[1][1] + gram[2][2]);
+static int find_free_motion(const tufa_mesh *mesh, double negligible, double gram[MOTIONS][MOTIONS],
+                            double *combination) {
   for (int k = 0; k < MOTIONS; k++) {
-    if (!exists_in(dim, k)) {
+    if (!exists_in(mesh, k)) {
       gram[k][k] = 1;
     } else if (gram[k][k] <= negligible) {
       combination[k] = 1;
@@ -92,9 +118,10 @@ static tufa_status name_motion(const tufa_mesh *mesh, const body *b, int motion,
       snprintf(direction, sizeof direction, "%c", "xyz"[a]);
   if (mesh->body_count > 1 && b->some_cell >= 0)
     snprintf(which, sizeof which, "the piece with %s", tufa_name_cell(mesh, b->some_cell).text);
-  return TUFA_ERROR(TUFA_INVALID,
-                    "%s is free to %s %s as a rigid body; hold it with a roller or a displacement",
-                    which, slides ? "translate along" : "rotate about an axis along", direction);
+  return TUFA_ERROR(
+      TUFA_INVALID,
+      "%s is free to %s %s as a rigid body; hold it with a roller, a displacement or a pin", which,
+      slides ? "translate along" : "rotate about an axis along", direction);
 }
 
 tufa_status check_no_rigid_motion(const solid *s) {
@@ -102,11 +129,11 @@ tufa_status check_no_rigid_motion(const solid *s) {
   for (int number = 0; number < mesh->body_count; number++) {
     const body b = measure_body(mesh, number);
     double gram[MOTIONS][MOTIONS] = {0}, combination[MOTIONS] = {0};
-    for (const support *at = s->supports; at < s->supports + s->support_count; at++)
-      if (s->space->owned[at->node] && mesh->cell_bodies[at->cell] == number)
-        add_support(mesh, &b, at, gram);
-    tufa_sum_each(mesh, MOTIONS * MOTIONS, gram[0]);
-    const int motion = find_free_motion(mesh->dim, gram, combination);
+    double count = add_constraints(s, &b, NULL, gram);
+    for (const solid_boundary *plate = first_of(&s->boundary); plate < end_of(&s->boundary);
+         plate++)
+      count += plate->rigid ? add_constraints(s, &b, plate, gram) : 0;
+    const int motion = find_free_motion(mesh, 1e-11 * count, gram, combination);
     if (motion >= 0)
       return name_motion(mesh, &b, motion, combination);
   }

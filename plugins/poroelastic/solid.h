@@ -3,19 +3,30 @@
  *   ∇·σ + f = 0,   σ = λ (∇·u) I + 2G ε(u) − α p I,   f = (ρφ + ρ_s (1 − φ)) g + body force
  *
  * With an in-situ stress σ_0, which holds at u = 0 and p = p_0, σ gains σ_0 + α p_0 I. With a
- * free dilation ε_f, such as thermal expansion, it loses K ε_f I. */
+ * free dilation ε_f, such as thermal expansion, it loses K ε_f I. In an axisymmetric model
+ * the third axis goes round, and ε_zz = u_x/x. */
 #pragma once
 
 #include <tufa/tufa.h>
 
 enum { MAX_NODES = 10, LOAD_DEGREE = 4 };
+enum { MOST_POINTS = 32 }; /* of a rule on a face, or of that of the stiffness */
 
+enum { UNSTATED, TOTAL, INCREMENTAL }; /* what a modulus that grows acts on */
+
+/* A pin is one of these with a place, and no faces. */
 typedef struct solid_boundary {
   tufa_entry entry;
-  bool fixed, roller, free;
+  double at[3];
+  bool fixed, roller, free, rigid;
   tufa_field *displacement, *displacement_along[3], *normal_displacement;
   tufa_field *traction, *normal_traction;
   tufa_points points; /* of its springs, once it has any */
+
+  /* If it is a rigid plate. Both are along the supports' axes. */
+  double *unit_move;    /* the fixed unknowns when it alone moves out by 1 */
+  tufa_field *response; /* all the unknowns then, under no load */
+  double position;
 } solid_boundary;
 
 /* u·direction = value, at one node. */
@@ -24,6 +35,7 @@ typedef struct constraint {
   bool is_normal;    /* the direction is a mean of the normals of faces */
   tufa_field *value; /* null for 0 */
   int component;     /* of `value`, if it is a vector */
+  const solid_boundary *from;
 } constraint;
 
 enum { MAX_CONSTRAINTS = 8 };
@@ -42,7 +54,8 @@ typedef struct solid {
   tufa_field *bulk_modulus, *youngs_modulus, *poisson_ratio, *biot_coefficient, *pressure;
   tufa_field *gravity, *solid_density, *fluid_density, *porosity, *body_force, *initial_stress;
   tufa_field *free_dilation;
-  tufa_list boundary;
+  int stiffening;
+  tufa_list boundary, pins;
   tufa_field *displacement, *dilation, *strain, *stress, *drained_compressibility;
 
   tufa_instance *instance;
@@ -50,7 +63,12 @@ typedef struct solid {
   const tufa_space *space;
   tufa_system *system;
   int stencil;
+  const tufa_rule *rule; /* of the stiffness */
   tufa_field *initial_volumetric_strain, *initial_pressure;
+  tufa_field *offered_dilation;   /* a copy of `free_dilation`, if the script gave it here alone */
+  tufa_field *past, *set_strains; /* see cementation.c */
+  tufa_field *initial_bulges;     /* see bubbles.c */
+  struct overlaps *overlaps;
 
   support *supports;
   int support_count;
@@ -58,14 +76,30 @@ typedef struct solid {
 
   double *lame, *shear;         /* [cell] λ and G */
   double *mean_gradients;       /* [cell][node][dim] */
+  double *mean_hoops;           /* [cell][node] null unless the model is axisymmetric */
   double *applied;              /* the load of tractions, body forces and σ_0 */
   double *initial_stress_rises; /* [cell][vertex][9] of σ_0 over its mean; null if there is none */
-  double *rhs, *unknowns;
+  double *rhs, *unknowns, *forces;
   uint64_t seen_stiffness, seen_poisson_ratio, *seen_loads;
 } solid;
 
+static inline solid_boundary *first_of(const tufa_list *list) { return list->entries; }
+static inline solid_boundary *end_of(const tufa_list *list) { return first_of(list) + list->count; }
+
+static inline int unknown_count(const solid *s) { return s->mesh->dim * s->space->node_count; }
+
+static inline tufa_field *modulus_of(const solid *s) {
+  return s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus;
+}
+
+/* The basis at one point of a cell, as the strain needs it. */
+typedef struct basis_slopes {
+  double gradients[MAX_NODES * 3];
+  double hoops[MAX_NODES]; /* N/x, or 0 unless the model is axisymmetric */
+} basis_slopes;
+
 /* supports.c */
-void supports_create(tufa_instance *self, solid *s);
+tufa_status supports_create(tufa_instance *self, solid *s);
 
 /* Turns vectors at the nodes from x, y, z to the supports' axes, or back. */
 void supports_rotate(const solid *s, bool to_axes, double *vectors);
@@ -73,11 +107,55 @@ void supports_rotate(const solid *s, bool to_axes, double *vectors);
 /* Sets the fixed unknowns. */
 tufa_status supports_impose(const solid *s, double *unknowns);
 
+/* The same with one plate moved out by 1, and all else at 0. */
+void supports_move_plate(const solid *s, const solid_boundary *plate, double *unknowns);
+
+/* plates.c: collective */
+void plates_declare(tufa_instance *self, solid *s);
+tufa_status plates_prepare(solid *s);
+
+/* Before a solve, from `unknowns`: finds their positions, and their responses if those are old. */
+tufa_status plates_begin_solve(solid *s, bool has_new_matrix);
+
+/* After it: moves the plates, and `unknowns` with them, until each carries its load. */
+void plates_balance(solid *s);
+
+/* overlaps.c */
+void overlaps_find(solid *s);
+tufa_status overlaps_check(const solid *s);
+
+/* checks.c: collective. Warns of results that cannot be what was meant. */
+void check_results(solid *s, const tufa_step *step);
+
+/* cementation.c */
+void cementation_declare(tufa_instance *self, solid *s);
+
+/* With the present moduli. `step` is null at time 0. */
+void cementation_update(solid *s, const tufa_step *step);
+void cementation_add_loads(solid *s);
+
+/* Adds `sign` times the stress of the set strain, at a point or, with no lambda, as the mean. */
+void cementation_add_stress(const solid *s, int cell, const double *lambda, double sign,
+                            double *stress);
+void cementation_check(const solid *s, const tufa_step *step);
+
+/* bubbles.c: adds to the dilation, once the stress is known. */
+tufa_status bubbles_add_dilation(solid *s, bool is_start);
+
 /* rigid_motion.c */
 tufa_status check_no_rigid_motion(const solid *s);
 
 /* weak_form.c */
+void find_slopes(const solid *s, int cell, const double *lambda, basis_slopes *slopes);
+void find_mean_slopes(solid *s);
 void assemble_stiffness(solid *s);
+
+/* Adds the work of a stress at one point of a cell. */
+void add_stress(const solid *s, int cell, const double *lambda, double weight, const double *stress,
+                double *load);
+
+/* Of the rock with its water, and 0 without gravity. */
+double density_in(const solid *s, int cell);
 tufa_status assemble_applied_loads(solid *s);
 
 /* Adds a cell's block, given along x, y and z. It overwrites A. */
@@ -115,3 +193,15 @@ void recover_stress(solid *s);
 
 /* From those means to the values at a point. */
 tufa_reconstruction strain_at, stress_at;
+
+/* The strain of any displacement, and the stress at any point. */
+void strain_of(const solid *s, const double *u, int cell, const double *lambda, double *strain);
+void find_stress(const solid *s, int cell, const double *lambda, double *stress);
+
+/* n·σ n */
+static inline double normal_stress(int dim, const double *stress, const double *n) {
+  double sum = 0;
+  for (int a = 0; a < dim; a++)
+    sum += n[a] * tufa_dot(dim, stress + 3 * a, n);
+  return sum;
+}

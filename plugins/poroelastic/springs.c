@@ -3,8 +3,6 @@
  * core's repeats a step of Newton's method, however stiff the spring. */
 #include "solid.h"
 
-enum { MOST_POINTS = 32 }; /* of the rule on a face */
-
 /* A law of one boundary, at the points of one face. */
 typedef struct spring {
   tufa_field *law;
@@ -61,7 +59,8 @@ static tufa_status add_face(solid *s, spring *at, const tufa_rule *rule) {
   TUFA_TRY(tufa_evaluate(s->displacement, &at->points, u));
   for (int q = 0; q < rule->count; q++) {
     const double *lambda = at->points.lambda + q * (dim + 1), *S = at->stiffness[q];
-    const double weight = rule->weights[q] * s->mesh->areas[at->face];
+    const double weight = rule->weights[q] * s->mesh->areas[at->face] *
+                          tufa_face_weight(s->mesh, at->face, rule->points + q * dim);
     double N[MAX_NODES], force[3];
     tufa_basis(s->space, lambda, N);
     for (int i = 0; i < size; i++)

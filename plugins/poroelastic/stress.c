@@ -1,19 +1,22 @@
 /* Strain and stress, from the displacement. */
 #include <math.h>
+#include <string.h>
 
 #include "solid.h"
 
 static const double STRAIN_NOISE = 1e-12; /* of the largest: a solve's rounding */
 
-/* `g` has the gradients of the cell's basis. */
+/* `g` has the gradients of the cell's basis. `hoops` may be null. */
 TUFA_KERNEL void find_strain(const int dim, const solid *s, const double *u, int cell,
-                             const double *g, double *strain) {
+                             const double *g, const double *hoops, double *strain) {
   const int nodes = (dim + 1) * (dim + 2) / 2;
   double gradient[3][3] = {0};
   for (int i = 0; i < nodes; i++)
     for (int a = 0; a < dim; a++)
       for (int b = 0; b < dim; b++)
         gradient[a][b] += u[dim * s->space->cell_nodes[cell * nodes + i] + a] * g[i * dim + b];
+  for (int i = 0; hoops && i < nodes; i++)
+    gradient[2][2] += u[dim * s->space->cell_nodes[cell * nodes + i]] * hoops[i];
   for (int a = 0; a < 3; a++)
     for (int b = 0; b < 3; b++)
       strain[3 * a + b] = (gradient[a][b] + gradient[b][a]) / 2;
@@ -35,13 +38,16 @@ TUFA_KERNEL double recover(const int dim, const recovery *out, int first, int en
   double largest = 0;
   for (int cell = first; cell < end; cell++) {
     double *restrict strain = out->strain + 9 * cell, *restrict stress = out->stress + 9 * cell;
-    find_strain(dim, s, u, cell, s->mean_gradients + (size_t)cell * nodes * dim, strain);
+    const double *hoops = s->mean_hoops ? s->mean_hoops + (size_t)cell * nodes : NULL;
+    find_strain(dim, s, u, cell, s->mean_gradients + (size_t)cell * nodes * dim, hoops, strain);
     const double volumetric = strain[0] + strain[4] + strain[8];
     out->dilation[cell] = volumetric - initial[cell];
     for (int k = 0; k < 9; k++)
       stress[k] = 2 * s->shear[cell] * strain[k] + (sigma0 ? sigma0[9 * cell + k] : 0);
     for (int a = 0; a < 3; a++)
       stress[4 * a] += s->lame[cell] * volumetric - swelling_stress(&causes, cell);
+    if (s->set_strains)
+      cementation_add_stress(s, cell, NULL, -1, stress);
     for (int a = 0; a < dim; a++)
       largest = tufa_greater(largest, fabs(strain[4 * a]));
   }
@@ -60,18 +66,22 @@ void recover_stress(solid *s) {
   tufa_field_set_noise(s->dilation, STRAIN_NOISE * largest);
 }
 
+void strain_of(const solid *s, const double *u, int cell, const double *lambda, double *strain) {
+  basis_slopes at;
+  find_slopes(s, cell, lambda, &at);
+  TUFA_BY_DIM(s->mesh->dim, find_strain, s, u, cell, at.gradients, at.hoops, strain);
+}
+
 void strain_at(void *context, int cell, const double *lambda, double *strain) {
   const solid *s = context;
-  double g[MAX_NODES * 3];
-  tufa_basis_gradients(s->space, cell, lambda, g);
-  TUFA_BY_DIM(s->mesh->dim, find_strain, s, tufa_level(s->displacement, 0), cell, g, strain);
+  strain_of(s, tufa_level(s->displacement, 0), cell, lambda, strain);
 }
 
 /* The swelling stays the cell's mean, since that is what the strain is in equilibrium with. */
-void stress_at(void *context, int cell, const double *lambda, double *stress) {
-  const solid *s = context;
+void find_stress(const solid *s, int cell, const double *lambda, double *stress) {
   double beyond[9];
-  strain_at(context, cell, lambda, beyond);
+  memcpy(stress, tufa_level(s->stress, 0) + 9 * cell, sizeof beyond);
+  strain_of(s, tufa_level(s->displacement, 0), cell, lambda, beyond);
   for (int k = 0; k < 9; k++) {
     beyond[k] -= tufa_level(s->strain, 0)[9 * cell + k];
     stress[k] += 2 * s->shear[cell] * beyond[k];
@@ -81,4 +91,12 @@ void stress_at(void *context, int cell, const double *lambda, double *stress) {
   for (int k = 0; s->initial_stress_rises && k < 9; k++)
     for (int i = 0, n = s->mesh->dim + 1; i < n; i++)
       stress[k] += lambda[i] * s->initial_stress_rises[9 * (n * cell + i) + k];
+  if (s->set_strains) {
+    cementation_add_stress(s, cell, NULL, 1, stress);
+    cementation_add_stress(s, cell, lambda, -1, stress);
+  }
+}
+
+void stress_at(void *context, int cell, const double *lambda, double *stress) {
+  find_stress(context, cell, lambda, stress);
 }

@@ -21,11 +21,12 @@ model:define {
   surface_area = laws.surface_area.two_thirds { initial = 100 },
   solubility = laws.calcite.solubility(),
   viscosity = laws.viscosity.water(),
-  fluid_density = laws.density.thermal { reference = 978, at = 70, expansivity = 4.5e-4 },
+  fluid_density = laws.density.water(),
+  fluid_dilation = laws.expansion.water(),
   free_dilation = laws.expansion.thermal { linear = 8e-6 },
 }
 
-local at_rest = laws.pressure.hydrostatic { density = 978, at = { 0, 200 }, pressure = 20 * unit.MPa }
+local at_rest = laws.pressure.hydrostatic { density = 977.77, at = { 0, 200 }, pressure = 20 * unit.MPa }
 local solid = model:add("poroelastic", {
   boundary = { left = "roller", right = "roller", bottom = "roller", top = { normal_traction = -45 * unit.MPa } },
 })
@@ -46,6 +47,6 @@ model:run {
   step = { schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport }, heat },
   to = years * unit.year, first_step = unit.hour, max_step = 10 * unit.day,
   output = {
-    every = 2 * unit.year, pictures = { "temperature", "chemical_porosity" }, probes = { producer = { 645, 100 } },
+    every = 2 * unit.year, pictures = { "temperature", "chemical_porosity" },
   },
 }

@@ -1,0 +1,125 @@
+/* Moduli that grow. Cement sets in rock that is already strained, and carries none of that strain.
+ * So σ = C (ε − ε_set), and when C grows, the set strain takes up as much as leaves σ unchanged.
+ * When C falls, the rock that goes had carried its share, and ε_set stays.
+ *
+ * The set strain lies at the points of the stiffness's rule, where it keeps the equilibrium exact.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "solid.h"
+
+/* Of each cell. LIFTED is the strain that stiffening has taken back, where none sets. */
+enum { BULK, SHEAR, FREE_DILATION, LIFTED, PAST_COUNT };
+
+void cementation_declare(tufa_instance *self, solid *s) {
+  s->past = tufa_create_optional_state(self, "past_moduli", TUFA_P0, PAST_COUNT, 1);
+  if (s->stiffening == INCREMENTAL)
+    s->set_strains = tufa_create_state(self, "set_strains", TUFA_P0, 9 * s->rule->count, 1);
+}
+
+/* The part of an elastic strain that the growth of the moduli would undo. */
+static void find_undone(const double *before, const double *now, const double *strain,
+                        double *undone) {
+  const double of_bulk = tufa_greater(1 - before[BULK] / now[BULK], 0);
+  const double of_shear = tufa_greater(1 - before[SHEAR] / now[SHEAR], 0);
+  const double mean = (strain[0] + strain[4] + strain[8]) / 3;
+  for (int k = 0; k < 9; k++)
+    undone[k] = of_shear * strain[k];
+  for (int a = 0; a < 3; a++)
+    undone[4 * a] += of_bulk * (mean - before[FREE_DILATION] / 3) - of_shear * mean;
+}
+
+static void set_in_cell(const solid *s, int cell, const double *before, const double *now,
+                        double *set) {
+  const size_t first = (size_t)9 * s->rule->count * cell;
+  for (int q = 0; q < s->rule->count; q++) {
+    const double *old = tufa_level(s->set_strains, 1) + first + 9 * q;
+    double strain[9], undone[9];
+    strain_of(s, tufa_level(s->displacement, 1), cell, s->rule->points + q * (s->mesh->dim + 1),
+              strain);
+    for (int k = 0; k < 9; k++)
+      strain[k] -= old[k];
+    find_undone(before, now, strain, undone);
+    for (int k = 0; k < 9; k++)
+      set[first + 9 * q + k] = old[k] + undone[k];
+  }
+}
+
+void cementation_update(solid *s, const tufa_step *step) {
+  double *now = tufa_write(s->past), *set = s->set_strains ? tufa_write(s->set_strains) : NULL;
+  const double *before = tufa_level(s->past, 1);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++, now += PAST_COUNT, before += PAST_COUNT) {
+    now[BULK] = s->lame[cell] + 2 * s->shear[cell] / 3;
+    now[SHEAR] = s->shear[cell];
+    now[FREE_DILATION] = s->free_dilation ? tufa_cells(s->free_dilation)[cell] : 0;
+    if (step && set) {
+      set_in_cell(s, cell, before, now, set);
+    } else if (step) {
+      double undone[9];
+      find_undone(before, now, tufa_level(s->strain, 1) + 9 * cell, undone);
+      now[LIFTED] = before[LIFTED] + sqrt(tufa_dot(9, undone, undone));
+    }
+  }
+}
+
+static void add_stress_of(const solid *s, int cell, double weight, const double *strain,
+                          double *stress) {
+  for (int k = 0; k < 9; k++)
+    stress[k] += weight * 2 * s->shear[cell] * strain[k];
+  for (int a = 0; a < 3; a++)
+    stress[4 * a] += weight * s->lame[cell] * (strain[0] + strain[4] + strain[8]);
+}
+
+static const double *set_strain_at(const solid *s, int cell, int q) {
+  return tufa_level(s->set_strains, 0) + 9 * ((size_t)s->rule->count * cell + q);
+}
+
+void cementation_add_loads(solid *s) {
+  for (int cell = 0; cell < s->mesh->cell_count; cell++)
+    for (int q = 0; q < s->rule->count; q++) {
+      const double *lambda = s->rule->points + q * (s->mesh->dim + 1);
+      const double volume = s->mesh->volumes[cell] * tufa_cell_weight(s->mesh, cell, lambda);
+      double stress[9] = {0};
+      add_stress_of(s, cell, 1, set_strain_at(s, cell, q), stress);
+      add_stress(s, cell, lambda, s->rule->weights[q] * volume, stress, s->rhs);
+    }
+}
+
+/* At a point, from the plane that fits the rule's points best. */
+void cementation_add_stress(const solid *s, int cell, const double *lambda, double sign,
+                            double *stress) {
+  const int n = s->mesh->dim + 1;
+  for (int q = 0; q < s->rule->count; q++) {
+    const double *point = s->rule->points + q * n;
+    const double weight = lambda ? n * (n + 1) * tufa_dot(n, lambda, point) - n
+                                 : tufa_cell_weight(s->mesh, cell, point);
+    add_stress_of(s, cell, sign * s->rule->weights[q] * weight, set_strain_at(s, cell, q), stress);
+  }
+}
+
+/* A modulus that is a law of the stress or the strain is meant as a secant. */
+void cementation_check(const solid *s, const tufa_step *step) {
+  const bool is_secant =
+      tufa_field_reads(modulus_of(s), s->stress) || tufa_field_reads(modulus_of(s), s->strain);
+  const double *past = tufa_level(s->past, 0);
+  double lifted = 0;
+  int worst = -1;
+  for (int cell = 0; s->stiffening == UNSTATED && cell < s->mesh->owned_cell_count; cell++)
+    if (past[PAST_COUNT * cell + LIFTED] > lifted)
+      lifted = past[PAST_COUNT * (worst = cell) + LIFTED];
+  if (tufa_max(s->mesh, lifted) == 0 || tufa_max(s->mesh, is_secant) > 0)
+    return;
+  double noticeable = 0;
+  for (int cell = 0; cell < s->mesh->owned_cell_count; cell++) {
+    const double *strain = tufa_level(s->strain, 0) + 9 * cell;
+    noticeable = tufa_greater(noticeable, 0.01 * sqrt(tufa_dot(9, strain, strain)));
+    noticeable = tufa_greater(noticeable, 0.05 * fabs(tufa_level(s->dilation, 0)[cell]));
+  }
+  if (lifted > tufa_max(s->mesh, noticeable))
+    tufa_warn(s->instance,
+              "the moduli have grown under load, which takes back a strain of %.2g in %s by t = "
+              "%.6g s; for cementation give it stiffening = \"incremental\", or \"total\" if this "
+              "is meant",
+              lifted, tufa_name_cell(s->mesh, worst).text, step->time);
+}
