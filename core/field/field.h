@@ -63,8 +63,8 @@ struct tufa_field {
   bool yields_name; /* to a script that defines it too */
   double noise;
   double lag_error; /* see tufa_field_add_step_error */
-  tufa_reconstruction *reconstruct, *find_gradient;
-  void *reconstruction_context, *gradient_context;
+  tufa_reconstruction *reconstruct, *vary, *find_gradient;
+  void *reconstruction_context, *variation_context, *gradient_context;
 
   /* FIELD_LAW and FIELD_INPUT */
   field_compute *compute;
@@ -127,6 +127,7 @@ typedef struct field_set {
     AS_ELEMENTS, /* how stored fields are read at a point */
     RECONSTRUCTED,
     RECONSTRUCTED_EXCEPT_P0,
+    VARIED,
   } at_points;
   double *stand_in; /* see stored.c */
 } field_set;

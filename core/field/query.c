@@ -79,7 +79,7 @@ tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   return TUFA_OK;
 }
 
-tufa_status field_integrate(tufa_field *field, const tufa_group *region, double *sums) {
+static tufa_status sum_over_cells(tufa_field *field, const tufa_group *region, double *sums) {
   const tufa_mesh *view = field->set->mesh;
   const tufa_rule *rule = tufa_rule_of(view->dim, DEGREE);
   SCRATCH_POOL(scratch);
@@ -100,6 +100,18 @@ tufa_status field_integrate(tufa_field *field, const tufa_group *region, double 
       sums[k % components] += view->volumes[cell] * rule->weights[q] * weight * values[k];
     }
   }
+  return TUFA_OK;
+}
+
+/* As in a probe, fields in P0 stay cell means beside a memory. */
+tufa_status field_integrate(tufa_field *field, const tufa_group *region, double *sums) {
+  const bool remembered = field_reaches(field, is_memory);
+  field->set->at_points = remembered ? AS_ELEMENTS : VARIED;
+  const tufa_status status = sum_over_cells(field, region, sums);
+  field->set->at_points = AS_ELEMENTS;
+  TUFA_TRY(status);
+  if (!remembered && field_reaches(field, is_memory))
+    TUFA_TRY(sum_over_cells(field, region, sums));
   return sum_over_ranks(field, sums);
 }
 

@@ -82,12 +82,18 @@ void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *recon
   field->reconstruction_context = context;
 }
 
+void tufa_field_set_variation(tufa_field *field, tufa_reconstruction *vary, void *context) {
+  field->vary = vary;
+  field->variation_context = context;
+}
+
 void tufa_field_set_gradient(tufa_field *field, tufa_reconstruction *find, void *context) {
   field->find_gradient = find;
   field->gradient_context = context;
 }
 
 int stored_total_size(const tufa_field *field) {
+  field = field_origin(field);
   return field->width * field->space->total_node_count;
 }
 
@@ -155,7 +161,10 @@ static void element_at_point(const tufa_field *field, int cell, const double *la
 
 void stored_at_point(const tufa_field *field, int cell, const double *lambda, double *values) {
   element_at_point(field, cell, lambda, values);
-  if (field->space->element != TUFA_BDM1 && is_reconstructed(field))
+  if (field->set->root->at_points == VARIED) {
+    if (field->vary)
+      field->vary(field->variation_context, cell, lambda, values);
+  } else if (field->space->element != TUFA_BDM1 && is_reconstructed(field))
     field->reconstruct(field->reconstruction_context, cell, lambda, values);
 }
 

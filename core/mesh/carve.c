@@ -182,6 +182,7 @@ tufa_status mesh_carve(pool *owner, const mesh *whole, const bool *is_kept, cons
   choose_cells(&c);
   if (c.made->view.cell_count == 0)
     return TUFA_ERROR(TUFA_INVALID, "its regions have no cells");
+  c.made->view.is_confined = c.made->view.cell_count < whole->view.cell_count;
   number_faces(&c);
   number_vertices(&c);
   number_bodies(&c);

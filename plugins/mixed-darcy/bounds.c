@@ -128,8 +128,10 @@ void bounds_check(flow *f, const tufa_step *step) {
   find_range(f, weight, step, range);
   const int worst = find_worst(f, weight, range, &beyond);
   const double span = range[GREATEST] - range[LEAST], furthest = tufa_max(f->mesh, beyond);
-  const double size = fmax(fabs(range[LEAST]), fabs(range[GREATEST]));
-  const double rounding = 100 * tufa_field_noise(f->pressure) + 1e-9 * size;
+  double size = fmax(fabs(range[LEAST]), fabs(range[GREATEST]));
+  for (int cell = 0; f->gravity && cell < f->mesh->owned_cell_count; cell++)
+    size = tufa_greater(size, fabs(tufa_level(f->pressure, 0)[cell]));
+  const double rounding = 100 * tufa_field_noise(f->pressure) + 1e-9 * tufa_max(f->mesh, size);
   const bool is_beyond = span > rounding && furthest > NOTICEABLE * span + rounding;
   double *marks = tufa_write(f->overshoots);
   marks[TIME_BEYOND] = tufa_level(f->overshoots, 1)[TIME_BEYOND] + (is_beyond ? step->dt : 0);

@@ -104,24 +104,51 @@ static void blend_slopes(const flow *f, int cell, double *slope) {
     slope[a] = total > 0 ? sum[a] / total : 0;
 }
 
-static bool is_uniform(const flow *f, const double *rho) {
-  for (int cell = 1; cell < f->mesh->cell_count; cell++)
-    if (rho[cell] != rho[0])
-      return false;
-  return true;
+static bool is_uniform(const tufa_mesh *mesh, const double *rho) {
+  bool differs = false;
+  for (int cell = 1; cell < mesh->cell_count && !differs; cell++)
+    differs = rho[cell] != rho[0];
+  return tufa_max(mesh, differs) == 0;
 }
 
 void buoyancy_update(flow *f) {
-  if (!f->gravity || !tufa_field_changed(f->fluid_density, &f->seen_density))
+  const tufa_mesh *mesh = f->mesh;
+  if (!f->gravity || tufa_max(mesh, tufa_field_changed(f->fluid_density, &f->seen_density)) == 0)
     return;
   const double *rho = tufa_cells(f->fluid_density);
-  if (!f->fits && is_uniform(f, rho))
+  if (!f->fits && is_uniform(mesh, rho))
     return;
   if (!f->fits) {
     f->fits = create_fits(f);
-    f->density_slopes = TUFA_NEW(f->instance, double, (size_t)f->mesh->dim * f->mesh->cell_count);
+    f->density_slopes = TUFA_NEW(f->instance, double, (size_t)mesh->dim * mesh->cell_count);
   }
   fit_planes(f, rho);
-  for (int cell = 0; cell < f->mesh->cell_count; cell++)
-    blend_slopes(f, cell, f->density_slopes + f->mesh->dim * cell);
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    blend_slopes(f, cell, f->density_slopes + mesh->dim * cell);
+  tufa_share(tufa_space_of(mesh, TUFA_P0), mesh->dim, f->density_slopes);
+}
+
+double buoyancy_rise(const flow *f, int cell, const double *x) {
+  const int dim = f->mesh->dim;
+  double offset[3];
+  for (int a = 0; a < dim; a++)
+    offset[a] = x[a] - f->mesh->centroids[dim * cell + a];
+  const double heavier =
+      f->density_slopes ? tufa_dot(dim, f->density_slopes + dim * cell, offset) : 0;
+  return (tufa_cells(f->fluid_density)[cell] + heavier / 2) *
+         tufa_dot(dim, tufa_cells(f->gravity) + dim * cell, offset);
+}
+
+double buoyancy_mean_rise(const flow *f, int cell) {
+  const int dim = f->mesh->dim;
+  const tufa_rule *rule = tufa_rule_of(dim, 3);
+  double mean = 0;
+  for (int q = 0; f->density_slopes && q < rule->count; q++) {
+    const double *lambda = rule->points + (dim + 1) * q;
+    double x[3] = {0};
+    for (int i = 0; i < (dim + 1) * dim; i++)
+      x[i % dim] += lambda[i / dim] * tufa_cell_vertex(f->mesh, cell, i / dim)[i % dim];
+    mean += rule->weights[q] * tufa_cell_weight(f->mesh, cell, lambda) * buoyancy_rise(f, cell, x);
+  }
+  return mean;
 }

@@ -149,8 +149,8 @@ bool hybrid_is_fixed(const flow *f, int face);
 
 /* rings.c: the same cell in an axisymmetric model */
 
-/* Finds H from A, and sets Q to what gravity drives. `pull` is k/μ times ρ g at each vertex. */
-void ring_conduct(const flow *f, int cell, double pull[4][3], double *Q);
+/* Finds H, and sets Q to what gravity drives. */
+void ring_conduct(const flow *f, int cell, double *Q);
 
 /* No flow settles the traces on the axis, so they are continued from the faces that meet it. */
 void rings_continue_traces(flow *f);
@@ -158,8 +158,14 @@ void rings_continue_traces(flow *f);
 /* Moves weights of a cell's nodes from those on the axis to the ones that they follow. */
 void ring_fold_weights(const tufa_mesh *mesh, int cell, double *weights);
 
-/* buoyancy.c: finds `density_slopes` */
+/* buoyancy.c */
+
+/* Collective. Finds `density_slopes`. */
 void buoyancy_update(flow *f);
+
+/* How far water at rest in a cell is above its pressure at the centroid: at x, and on average. */
+double buoyancy_rise(const flow *f, int cell, const double *x);
+double buoyancy_mean_rise(const flow *f, int cell);
 
 /* bounds.c: collective. Warns of pressures that lie beyond what the data allow. */
 void bounds_declare(flow *f);

@@ -163,7 +163,7 @@ TUFA_KERNEL void find_present_outflow(const int dim, flow *f, const cell_data *i
                        tufa_dot(dim, gradients + i * dim, pull[tufa_side_vertex(i, m)]);
   }
   if (ring_conduction_in(dim, f, cell))
-    ring_conduct(f, cell, pull, Q);
+    ring_conduct(f, cell, Q);
   double traces[MOST_NODES];
   for (int a = 0; a < n * dim; a++)
     traces[a] = in->traces[trace_node(dim, f, cell, a)];

@@ -138,12 +138,15 @@ static void allocate(tufa_instance *self, flow *f) {
   f->stencil = tufa_system_couple_cells(f->system);
 }
 
-/* Sources that have nowhere else to go will move the pressure until a drain opens or a well meets
- * its limit. */
-static tufa_status set_balances(flow *f, const tufa_step *step) {
+/* Sources that have nowhere else to go will move the pressure until a well meets its limit, or a
+ * drain opens that has not just been shut. */
+static tufa_status set_balances(flow *f, const tufa_step *step, bool may_open_drains) {
   TUFA_TRY(storage_set_balances(f, step));
   const tufa_status status = bodies_anchor(f);
-  if (status == TUFA_OK || !(boundary_open_drains(f) + wells_reach_limits(f)))
+  if (status == TUFA_OK)
+    return status;
+  const bool has_new_drains = may_open_drains && boundary_open_drains(f);
+  if (!wells_reach_limits(f) && !has_new_drains)
     return status;
   TUFA_TRY(storage_set_balances(f, step));
   return bodies_anchor(f);
@@ -154,7 +157,7 @@ static tufa_status set_up_solve(flow *f, const tufa_step *step, double per_dt) {
   buoyancy_update(f);
   TUFA_TRY(boundary_update(f));
   TUFA_TRY(wells_begin_solve(f));
-  return set_balances(f, step);
+  return set_balances(f, step, true);
 }
 
 /* The solid offers a free dilation that the script gave to it alone. */
@@ -199,7 +202,7 @@ static tufa_status solve_with_switches(flow *f, const tufa_step *step) {
     const bool has_new_drains = boundary_switch_drains(f), has_new_controls = wells_switch(f);
     if (!has_new_drains && !has_new_controls)
       return TUFA_OK;
-    TUFA_TRY(set_balances(f, step));
+    TUFA_TRY(set_balances(f, step, false));
   }
   return TUFA_ERROR(TUFA_RETRY, "its drains, seepage faces or wells keep opening and shutting");
 }

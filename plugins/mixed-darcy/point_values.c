@@ -108,6 +108,17 @@ static void pressure_at(void *context, int cell, const double *lambda, double *p
   *p = point_values_pressure(f, cell, lambda);
 }
 
+static void vary_pressure(void *context, int cell, const double *lambda, double *p) {
+  const flow *f = context;
+  if (!*tufa_level(f->has_solved, 0)) {
+    initial_pressure_at(context, cell, lambda, p);
+    return;
+  }
+  double rises[4];
+  find_rises(f, cell, rises);
+  *p += tufa_dot(f->mesh->dim + 1, lambda, rises);
+}
+
 static void gradient_from_rises(const tufa_mesh *mesh, int cell, const double *rises,
                                 double *gradient) {
   const int dim = mesh->dim;
@@ -164,6 +175,11 @@ tufa_status point_values_initialise(flow *f) {
   tufa_field_set_reconstruction(f->initial_pressure, initial_pressure_at, f);
   tufa_field_set_gradient(f->pressure, gradient_at, f);
   tufa_field_set_gradient(f->initial_pressure, initial_gradient_at, f);
+  /* With a solid in 3D, the pair is not the paper's, and its pressure has a slope in each cell. */
+  if (f->dilation && f->mesh->dim == 3) {
+    tufa_field_set_variation(f->pressure, vary_pressure, f);
+    tufa_field_set_variation(f->initial_pressure, initial_pressure_at, f);
+  }
   return TUFA_OK;
 }
 

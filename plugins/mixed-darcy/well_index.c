@@ -370,6 +370,7 @@ tufa_status well_find_resistances(const flow *f, well *w) {
     sums[OVERLAP] += owned(f, c, c->length * (c->resistance - resistance));
   }
   tufa_sum_each(f->mesh, SUM_COUNT, sums);
+  well_share(f->mesh, w);
   w->overlap = sums[OVERLAP] / sums[LENGTH];
   return check_radius(w, sums[RESISTANCE]);
 }

@@ -93,6 +93,22 @@ static void find_stations(tufa_instance *self, well *w) {
   }
 }
 
+void well_share(const tufa_mesh *mesh, const well *w) {
+  if (tufa_max(mesh, mesh->cell_count - mesh->owned_cell_count) == 0)
+    return;
+  TUFA_SCRATCH(scratch);
+  double *pairs = TUFA_POOL_NEW(&scratch, double, (size_t)2 * mesh->cell_count);
+  for (const connection *c = w->connections; c < end_of_connections(w); c++) {
+    pairs[2 * c->cell] = c->length;
+    pairs[2 * c->cell + 1] = c->resistance;
+  }
+  tufa_share(tufa_space_of(mesh, TUFA_P0), 2, pairs);
+  for (connection *c = w->connections; c < end_of_connections(w); c++) {
+    c->length = pairs[2 * c->cell];
+    c->resistance = pairs[2 * c->cell + 1];
+  }
+}
+
 tufa_status well_trace(tufa_instance *self, well *w) {
   TUFA_SCRATCH(scratch);
   const tufa_mesh *mesh = tufa_mesh_of(self);
@@ -119,47 +135,31 @@ tufa_status well_trace(tufa_instance *self, well *w) {
     find_dipole(mesh, w, &w->connections[i]);
     inside += c->cell < mesh->owned_cell_count ? w->connections[i].length : 0;
   }
-  if (tufa_sum(mesh, inside) < (1 - 1e-6) * length)
+  inside = tufa_sum(mesh, inside);
+  if (mesh->is_confined && inside == 0)
+    return TUFA_ERROR(TUFA_INVALID, "the well '%s' lies outside the flow's regions", w->entry.name);
+  if (!mesh->is_confined && inside < (1 - 1e-6) * length)
     return TUFA_ERROR(TUFA_INVALID, "%sthe well '%s' lies outside the mesh",
                       is_segment(w) ? "part of " : "", w->entry.name);
+  well_share(mesh, w);
   find_stations(self, w);
   return TUFA_OK;
 }
 
 /* Heads */
 
-/* How far water at rest in a cell is, at x, above its pressure at the centroid. */
-static double rise_to(const flow *f, int cell, const double *x) {
-  const int dim = f->mesh->dim;
-  double offset[3];
-  for (int a = 0; a < dim; a++)
-    offset[a] = x[a] - f->mesh->centroids[dim * cell + a];
-  const double heavier =
-      f->density_slopes ? tufa_dot(dim, f->density_slopes + dim * cell, offset) : 0;
-  return (tufa_cells(f->fluid_density)[cell] + heavier / 2) *
-         tufa_dot(dim, tufa_cells(f->gravity) + dim * cell, offset);
-}
-
 static double rise_along(const flow *f, const well *w, int cell, double along) {
   double x[3];
   place_on(f->mesh->dim, w, along, x);
-  return rise_to(f, cell, x);
+  return buoyancy_rise(f, cell, x);
 }
 
 /* The same for p̂. */
 static double rise_to_tap(const flow *f, const connection *c) {
   const int dim = f->mesh->dim;
-  const tufa_rule *rule = tufa_rule_of(dim, 3);
-  double mean = 0;
-  for (int q = 0; f->density_slopes && q < rule->count; q++) {
-    const double *lambda = rule->points + (dim + 1) * q;
-    double x[3] = {0};
-    for (int i = 0; i < (dim + 1) * dim; i++)
-      x[i % dim] += lambda[i / dim] * tufa_cell_vertex(f->mesh, c->cell, i / dim)[i % dim];
-    mean += rule->weights[q] * tufa_cell_weight(f->mesh, c->cell, lambda) * rise_to(f, c->cell, x);
-  }
-  return mean + tufa_cells(f->fluid_density)[c->cell] *
-                    tufa_dot(dim, tufa_cells(f->gravity) + dim * c->cell, c->shift);
+  return buoyancy_mean_rise(f, c->cell) +
+         tufa_cells(f->fluid_density)[c->cell] *
+             tufa_dot(dim, tufa_cells(f->gravity) + dim * c->cell, c->shift);
 }
 
 static int station_at(const well *w, double along) {
@@ -172,6 +172,17 @@ static int station_at(const well *w, double along) {
       high = middle - 1;
   }
   return low;
+}
+
+/* Between two of the flow's regions, the gradient is the mean of those on either side. */
+static double rise_over_gap(const well *w, const double *rises, const double *counts, int k) {
+  double gradient = 0, sides = 0;
+  for (int near = k - 1; near <= k + 1; near += 2)
+    if (near > 0 && near < w->station_count && counts[near] > 0) {
+      gradient += rises[near] / counts[near] / (w->stations[near] - w->stations[near - 1]);
+      sides++;
+    }
+  return gradient / fmax(sides, 1) * (w->stations[k] - w->stations[k - 1]);
 }
 
 /* The well holds the same fluid as the cells around it. */
@@ -189,10 +200,12 @@ void well_find_heads(const flow *f, well *w) {
       counts[k + 1] += owned(f, c, 1);
     }
   tufa_sum_each(f->mesh, 2 * w->station_count, rises);
+  double *heads = TUFA_POOL_NEW(&scratch, double, w->station_count);
   for (int k = 1; k < w->station_count; k++)
-    rises[k] = rises[k - 1] + rises[k] / fmax(counts[k], 1);
+    heads[k] =
+        heads[k - 1] + (counts[k] > 0 ? rises[k] / counts[k] : rise_over_gap(w, rises, counts, k));
   for (connection *c = w->connections; c < end_of_connections(w); c++) {
     const int k = station_at(w, c->enter);
-    c->head = rises[k] - rise_along(f, w, c->cell, w->stations[k]) + rise_to_tap(f, c);
+    c->head = heads[k] - rise_along(f, w, c->cell, w->stations[k]) + rise_to_tap(f, c);
   }
 }

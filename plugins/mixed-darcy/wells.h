@@ -118,6 +118,9 @@ void wells_advance(flow *f);
 /* Finds the connections and the stations. */
 tufa_status well_trace(tufa_instance *self, well *w);
 
+/* Gives the connections in the halo their owners' lengths and resistances. */
+void well_share(const tufa_mesh *mesh, const well *w);
+
 /* Returns its length, or 1 for a point. */
 double well_direction(int dim, const well *w, double *direction);
 void well_find_heads(const flow *f, well *w);

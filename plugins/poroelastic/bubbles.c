@@ -10,8 +10,8 @@
 /* The bubble's mean over its face and over a cell, and that of the square of a product of two λ. */
 static const double ON_FACE = 1.0 / 60, IN_CELL = 1.0 / 120, SQUARED = 1.0 / 210;
 
-/* The four bubbles of a cell together are at most this much stiffer than each alone. With it, the
- * fixed-stress term still bounds the solid's response. */
+/* The four bubbles of a cell together are at most 4 times as stiff as each alone. Half of that
+ * keeps the solid's response under twice the fixed-stress term, so that its sweeps converge. */
 static const double CROWDING = 2;
 
 typedef struct bubbles {

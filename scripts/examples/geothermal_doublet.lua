@@ -1,9 +1,9 @@
 -- Heat is drawn from a limestone at 70 °C, and the water goes back in at 30 °C. Calcite is more
 -- soluble in the cold, so it dissolves at the injector, and comes out again where the water warms.
--- The temperature drives the solubility, the rate, the viscosity, the density and the stress.
+-- The temperature drives the solubility, the rate, the viscosity, the density, the pore pressure and the
+-- stress. The column producer_temperature of the history has what comes up.
 local tufa = require "tufa"
 local laws = require "physics.laws"
-local schemes = require "physics.schemes"
 local unit = require "physics.units"
 
 local years = tufa.parameter("years", 10, "length of the run")
@@ -44,9 +44,7 @@ local transport = model:add("eg-transport", {
 local chemistry = model:add("calcite-chemistry", { rate = laws.calcite.transition_state { solubility = "solubility" } })
 
 model:run {
-  step = { schemes.hmc { chemistry = chemistry, flow = flow, solid = solid, transport = transport }, heat },
+  step = { chemistry, tufa.iterate { flow, solid, heat }, transport },
   to = years * unit.year, first_step = unit.hour, max_step = 10 * unit.day,
-  output = {
-    every = 2 * unit.year, pictures = { "temperature", "chemical_porosity" },
-  },
+  output = { every = 2 * unit.year, pictures = { "temperature", "chemical_porosity" } },
 }

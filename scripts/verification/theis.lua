@@ -13,22 +13,16 @@ local function drawdown(s)
   return rate * mu / (4 * math.pi * k * thickness) * special.well_function(math.min(u, 10))
 end
 
----@param x number from 0 to 1
----@return number from 0 to 1500 m
-local function graded(x)
-  return 1500 * (math.exp(6 * x) - math.exp(-6 * x)) / (math.exp(6) - math.exp(-6))
-end
-
 local cases = {
   [2] = {
     mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 40, 40 } }:transform(function(s)
-      return { graded(s.x), graded(s.y) }
+      return { verify.graded(s.x, 1500, 6), verify.graded(s.y, 1500, 6) }
     end),
     well = { at = { 0, 0 }, production_rate = rate / thickness / 4 },
   },
   [3] = {
     mesh = tufa.mesh.box { size = { 1, 1, thickness }, cells = { 32, 32, 1 } }:transform(function(s)
-      return { graded(s.x), graded(s.y), s.z }
+      return { verify.graded(s.x, 1500, 6), verify.graded(s.y, 1500, 6), s.z }
     end),
     well = { from = { 0, 0, thickness }, to = { 0, 0, 0 }, production_rate = rate / 4 },
   },

@@ -121,6 +121,10 @@ typedef void tufa_reconstruction(void *context, int cell, const double *lambda, 
 TUFA_API void tufa_field_set_reconstruction(tufa_field *field, tufa_reconstruction *reconstruct,
                                             void *context);
 
+/* The same for a scheme in which a field in P0 varies within its cells. It must keep their means,
+ * and integrals use it. */
+TUFA_API void tufa_field_set_variation(tufa_field *field, tufa_reconstruction *vary, void *context);
+
 /* The same for the gradient of a field in P0, which otherwise is fitted to the cells around. */
 TUFA_API void tufa_field_set_gradient(tufa_field *field, tufa_reconstruction *find, void *context);
 

@@ -55,6 +55,7 @@ typedef struct tufa_mesh {
   /* Null unless the model is axisymmetric: [vertex] 2π times the radius x. A cell is then a ring,
    * whose volume, areas and centroid are those of the full turn. A face on the axis has no area. */
   const double *girths;
+  bool is_confined; /* to some of the model's cells */
 } tufa_mesh;
 
 /* Which of a cell's vertices is vertex k of its side `side`. */

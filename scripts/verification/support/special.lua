@@ -42,6 +42,31 @@ function special.well_function(u)
   return sum
 end
 
+--- Simpson's rule.
+---@param f fun(x: number): number
+---@param from number
+---@param to number
+---@param intervals integer an even number
+---@return number
+function special.integrate(f, from, to, intervals)
+  local width, sum = (to - from) / intervals, f(from) + f(to)
+  for i = 1, intervals - 1 do
+    sum = sum + (i % 2 == 1 and 4 or 2) * f(from + i * width)
+  end
+  return sum * width / 3
+end
+
+--- The modified Bessel function K₀, by the trapezoidal rule on its integral, which is exact to rounding.
+---@param x number
+---@return number
+function special.bessel_k0(x)
+  local sum = math.exp(-x) / 2
+  for i = 1, 200 do
+    sum = sum + math.exp(-x * (math.exp(i / 8) + math.exp(-i / 8)) / 2)
+  end
+  return sum / 8
+end
+
 --- The first positive roots of a smooth function, which must lie more than 0.1 apart.
 ---@param f fun(x: number): number
 ---@param count integer

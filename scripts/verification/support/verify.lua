@@ -89,6 +89,15 @@ function verify.column(dimension, length, cells, width)
   }
 end
 
+--- From 0 to `length` as x goes from 0 to 1: even near 0, and growing by e^`steepness` toward the end.
+---@param x number
+---@param length number
+---@param steepness number
+---@return number
+function verify.graded(x, length, steepness)
+  return length * (math.exp(steepness * x) - math.exp(-steepness * x)) / (math.exp(steepness) - math.exp(-steepness))
+end
+
 --- The unstructured unit square or cube.
 ---@param dimension 2|3
 ---@param refinements integer
