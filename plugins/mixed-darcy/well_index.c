@@ -180,7 +180,8 @@ static void add_source(view *v, const connection *c) {
 static void find_sources(view *v) {
   add_source(v, v->own);
   for (const connection *c = v->well->connections; c < end_of_connections(v->well); c++)
-    if (c != v->own && touches(v->flow->mesh, v->own->cell, c->cell, -1))
+    if (c != v->own && ((c->is_aligned && v->own->is_aligned) ||
+                        touches(v->flow->mesh, v->own->cell, c->cell, -1)))
       add_source(v, c);
   double total = 0;
   for (int i = 0; i < v->rock.source_count; i++)
@@ -236,11 +237,11 @@ static bool leads_into(const view *v, int cell, const double *u) {
   for (int a = 0; a < mesh->dim; a++) {
     x[a] = v->origin[a];
     for (int i = 0; i < v->across; i++)
-      x[a] += 1e-7 * mesh->diameters[v->own->cell] * u[i] * v->spans[i][a];
+      x[a] += 1e-5 * mesh->diameters[v->own->cell] * u[i] * v->spans[i][a];
   }
   tufa_barycentric(mesh, cell, x, lambda);
   for (int i = 0; i <= mesh->dim; i++)
-    if (lambda[i] < 0)
+    if (lambda[i] < -1e-9)
       return false;
   return true;
 }
@@ -265,16 +266,21 @@ static bool find_walls(view *v, const tufa_group *closed) {
   return lies_on_wall;
 }
 
+static bool is_open(const view *v, const double *u) {
+  const double level = v->own->middle;
+  for (const connection *c = v->well->connections; c < end_of_connections(v->well); c++)
+    if (c->enter < level + SAME_STATION && level < c->leave + SAME_STATION &&
+        leads_into(v, c->cell, u))
+      return true;
+  return false;
+}
+
 static double open_share(const view *v) {
   int open = 0;
   for (int i = 0; i < DIRECTIONS; i++) {
     double u[3];
     even_direction(v->across, i, u);
-    const connection *c = v->well->connections, *end = end_of_connections(v->well);
-    while (c < end &&
-           !(c->enter < v->own->leave && c->leave > v->own->enter && leads_into(v, c->cell, u)))
-      c++;
-    open += c < end;
+    open += is_open(v, u);
   }
   return open ? (double)open / DIRECTIONS : 1;
 }
@@ -331,9 +337,7 @@ static void look_from(const flow *f, const well *w, const connection *c, view *v
   const int dim = f->mesh->dim;
   *v = (view){f, w, c, dim - is_segment(w)};
   well_direction(dim, w, v->along);
-  for (int a = 0; a < dim; a++)
-    v->origin[a] =
-        is_segment(w) ? w->from[a] + (c->enter + c->leave) / 2 * (w->to[a] - w->from[a]) : w->at[a];
+  well_place(dim, w, c->middle, v->origin);
   v->rock.kind = spreading_of(f, w);
   v->rock.corner_count = dim + 1;
   v->rock.is_ring = v->rock.kind == FROM_SLEEVE || v->rock.kind == FROM_POLE;

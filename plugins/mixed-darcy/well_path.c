@@ -1,48 +1,26 @@
-/* The cells that a well passes through, and the weight of the fluid along it. */
+/* The cells of a well, and each one's share of it.
+ *
+ * A cell gets the part of the well that lies in it. But the simplices of a prism are wedges, and a
+ * source in one of them is uneven along the well, which in a long prism adds a great resistance. So
+ * cells that lie along the well share each level of it by their cross-sections, even those that it
+ * only touches, and a prism is then filled evenly. */
 #include "wells.h"
 
 static const double ON_FACE = 1e-9; /* in barycentric coordinates */
 
-/* The part [enter, leave] of the way from `from` to `to` that lies in a cell. */
+/* A cell's extent along the well, over its longest chord that way. */
+static const double WHOLLY_ALONG = 1.1, NOT_ALONG = 1.3;
+
+/* Places on the well run from 0 to 1. */
 typedef struct crossing {
   int cell;
-  double enter, leave;
+  double enter, leave; /* of the part in the cell */
+  double levels[4];    /* of its vertices */
+  double alignment;    /* 1 if it lies along the well, down to 0 */
+  double chord;
 } crossing;
 
-static crossing cross_cell(const tufa_mesh *mesh, const well *w, int cell) {
-  double first[4], last[4];
-  tufa_barycentric(mesh, cell, is_segment(w) ? w->from : w->at, first);
-  tufa_barycentric(mesh, cell, is_segment(w) ? w->to : w->at, last);
-  crossing c = {cell, 0, 1};
-  for (int i = 0; i <= mesh->dim; i++) {
-    const bool starts_out = first[i] < -ON_FACE, ends_out = last[i] < -ON_FACE;
-    if (starts_out)
-      c.enter = fmax(c.enter, ends_out ? 1 : first[i] / (first[i] - last[i]));
-    else if (ends_out)
-      c.leave = fmin(c.leave, first[i] / (first[i] - last[i]));
-  }
-  return c;
-}
-
-static bool is_crossed(crossing c) { return c.leave - c.enter > ON_FACE; }
-
-/* Where a well runs along a face or an edge, the cells around it share it by their volumes. */
-static double share_of(const tufa_mesh *mesh, const crossing *all, int count, const crossing *own) {
-  double share = 0, from = own->enter;
-  while (from < own->leave - ON_FACE) {
-    double to = own->leave, volume = 0;
-    for (const crossing *c = all; c < all + count; c++) {
-      const bool is_ahead = c->enter > from + ON_FACE;
-      if (is_ahead || c->leave > from + ON_FACE)
-        to = fmin(to, is_ahead ? c->enter : c->leave);
-      if (!is_ahead && c->leave > from + ON_FACE)
-        volume += mesh->volumes[c->cell];
-    }
-    share += (to - from) * mesh->volumes[own->cell] / volume;
-    from = to;
-  }
-  return share;
-}
+typedef TUFA_ARRAY(crossing) crossings;
 
 double well_direction(int dim, const well *w, double *direction) {
   for (int a = 0; a < dim; a++)
@@ -53,19 +31,192 @@ double well_direction(int dim, const well *w, double *direction) {
   return length;
 }
 
-static void place_on(int dim, const well *w, double along, double *x) {
+void well_place(int dim, const well *w, double along, double *x) {
   for (int a = 0; a < dim; a++)
     x[a] = is_segment(w) ? w->from[a] + along * (w->to[a] - w->from[a]) : w->at[a];
+}
+
+static double level_of(int dim, const well *w, const double *x) {
+  double direction[3], level = 0;
+  const double length = well_direction(dim, w, direction);
+  for (int a = 0; is_segment(w) && a < dim; a++)
+    level += direction[a] * (x[a] - w->from[a]) / length;
+  return level;
+}
+
+/* Crossings */
+
+static crossing cross_cell(const tufa_mesh *mesh, const well *w, int cell) {
+  double first[4], last[4], steepness = 0;
+  tufa_barycentric(mesh, cell, is_segment(w) ? w->from : w->at, first);
+  tufa_barycentric(mesh, cell, is_segment(w) ? w->to : w->at, last);
+  crossing c = {cell, 0, 1};
+  for (int i = 0; i <= mesh->dim; i++) {
+    const bool starts_out = first[i] < -ON_FACE, ends_out = last[i] < -ON_FACE;
+    if (starts_out)
+      c.enter = fmax(c.enter, ends_out ? INFINITY : first[i] / (first[i] - last[i]));
+    else if (ends_out)
+      c.leave = fmin(c.leave, first[i] / (first[i] - last[i]));
+    steepness += fabs(last[i] - first[i]);
+  }
+  c.chord = steepness > 0 ? 2 / steepness : 1;
+  return c;
+}
+
+static bool is_crossed(const crossing *c) { return c->leave - c->enter > SAME_STATION; }
+static bool is_touched(const crossing *c) { return c->leave - c->enter > -SAME_STATION; }
+
+static double lowest(int dim, const crossing *c) {
+  double level = INFINITY;
+  for (int i = 0; i <= dim; i++)
+    level = fmin(level, c->levels[i]);
+  return level;
+}
+
+static double highest(int dim, const crossing *c) {
+  double level = -INFINITY;
+  for (int i = 0; i <= dim; i++)
+    level = fmax(level, c->levels[i]);
+  return level;
+}
+
+static void find_alignment(const tufa_mesh *mesh, const well *w, crossing *c) {
+  for (int i = 0; i <= mesh->dim; i++)
+    c->levels[i] = level_of(mesh->dim, w, tufa_cell_vertex(mesh, c->cell, i));
+  const double low = lowest(mesh->dim, c), high = highest(mesh->dim, c);
+  const double along = (NOT_ALONG - (high - low) / c->chord) / (NOT_ALONG - WHOLLY_ALONG);
+  const bool is_level_with_it = fmin(high, 1) - fmax(low, 0) > 1e-6 * (high - low);
+  c->alignment = is_segment(w) && is_level_with_it ? fmin(fmax(along, 0), 1) : 0;
+}
+
+static bool is_near_another(const flow *f, const well *w, int cell) {
+  for (const well *other = first_well(f); other < end_of_wells(f); other++) {
+    const crossing c = cross_cell(f->mesh, other, cell);
+    if (other != w && is_touched(&c))
+      return true;
+  }
+  return false;
+}
+
+static crossings find_crossings(tufa_pool *pool, const flow *f, const well *w) {
+  crossings found = {0};
+  for (int cell = 0; cell < f->mesh->cell_count; cell++) {
+    crossing c = cross_cell(f->mesh, w, cell);
+    if (!is_touched(&c))
+      continue;
+    find_alignment(f->mesh, w, &c);
+    if (is_crossed(&c) || (c.alignment > 0 && !is_near_another(f, w, cell)))
+      *TUFA_APPEND(pool, found) = c;
+  }
+  return found;
+}
+
+/* Shares */
+
+/* The B-spline with these ascending knots and an integral of 1, by de Boor's recurrence. */
+static double spline(int count, const double *knots, double x) {
+  const double width = knots[count - 1] - knots[0];
+  if (x < knots[0] || x >= knots[count - 1])
+    return 0;
+  if (count == 2)
+    return 1 / width;
+  const double blend = (x - knots[0]) * spline(count - 1, knots, x) +
+                       (knots[count - 1] - x) * spline(count - 1, knots + 1, x);
+  return (count - 1) * blend / ((count - 2) * width);
+}
+
+/* Of a cell's volume, per unit of level. That of λ_j is a B-spline with the level of vertex j as a
+ * double knot (Curry and Schoenberg). */
+static double section_at(const tufa_mesh *mesh, const crossing *c, double level) {
+  const int corners = mesh->dim + 1;
+  double sum = 0;
+  for (int j = 0; j < corners; j++) {
+    double knots[5] = {c->levels[j]};
+    for (int i = 0; i < corners; i++) {
+      int at = i + 1;
+      for (; at > 0 && knots[at - 1] > c->levels[i]; at--)
+        knots[at] = knots[at - 1];
+      knots[at] = c->levels[i];
+    }
+    const double weight =
+        mesh->girths ? tufa_girth(mesh, c->cell, j) / tufa_girth_sum(mesh, c->cell) : 1.0 / corners;
+    sum += weight * spline(corners + 1, knots, level);
+  }
+  return sum;
+}
+
+/* A cell's claim on one level of the well. */
+static double claim_at(const tufa_mesh *mesh, const crossing *c, double level) {
+  const double inside = c->enter < level && level < c->leave ? 1 / c->chord : 0;
+  const bool is_level =
+      c->alignment > 0 && lowest(mesh->dim, c) < level && level < highest(mesh->dim, c);
+  const double beside = is_level ? section_at(mesh, c, level) : 0;
+  return mesh->volumes[c->cell] * (c->alignment * beside + (1 - c->alignment) * inside);
+}
+
+/* The next place at which any claim is not smooth. */
+static double next_kink(int dim, const crossings *all, double after) {
+  double next = 1;
+  for (const crossing *c = all->items; c < all->items + all->count; c++)
+    for (int i = 0; i < (c->alignment > 0 ? dim + 3 : 2); i++) {
+      const double kink = i == 0 ? c->enter : i == 1 ? c->leave : c->levels[i - 2];
+      next = kink > after + SAME_STATION ? fmin(next, kink) : next;
+    }
+  return next;
+}
+
+/* Gives out a piece of the well about one level. */
+static void share_level(const tufa_mesh *mesh, const crossings *all, double level, double piece,
+                        connection *connections) {
+  double total = 0;
+  for (int i = 0; i < all->count; i++)
+    total += connections[i].drive = claim_at(mesh, &all->items[i], level);
+  for (int i = 0; total > 0 && i < all->count; i++) {
+    connections[i].length += piece * connections[i].drive / total;
+    connections[i].middle += level * piece * connections[i].drive / total;
+  }
+}
+
+static void share_out(const tufa_mesh *mesh, const crossings *all, double length,
+                      connection *connections) {
+  const tufa_rule *rule = tufa_rule_of(1, 3);
+  double to = 0;
+  while (to < 1) {
+    const double from = to;
+    to = next_kink(mesh->dim, all, from);
+    for (int q = 0; q < rule->count; q++)
+      share_level(mesh, all, from + (to - from) * rule->points[2 * q],
+                  length * (to - from) * rule->weights[q], connections);
+  }
+  for (connection *c = connections; c < connections + all->count; c++)
+    c->middle = c->length > 0 ? c->middle / c->length : c->enter;
+}
+
+void well_share(const tufa_mesh *mesh, const well *w) {
+  enum { LENGTH, MIDDLE, RESISTANCE, COUNT };
+  if (tufa_max(mesh, mesh->cell_count - mesh->owned_cell_count) == 0)
+    return;
+  TUFA_SCRATCH(scratch);
+  double *all = TUFA_POOL_NEW(&scratch, double, (size_t)COUNT * mesh->cell_count);
+  for (const connection *c = w->connections; c < end_of_connections(w); c++) {
+    all[COUNT * c->cell + LENGTH] = c->length;
+    all[COUNT * c->cell + MIDDLE] = c->middle;
+    all[COUNT * c->cell + RESISTANCE] = c->resistance;
+  }
+  tufa_share(tufa_space_of(mesh, TUFA_P0), COUNT, all);
+  for (connection *c = w->connections; c < end_of_connections(w); c++) {
+    c->length = all[COUNT * c->cell + LENGTH];
+    c->middle = all[COUNT * c->cell + MIDDLE];
+    c->resistance = all[COUNT * c->cell + RESISTANCE];
+  }
 }
 
 /* The traces give a cell's mean gradient, by Gauss's theorem. */
 static void find_dipole(const tufa_mesh *mesh, const well *w, connection *c) {
   const int dim = mesh->dim;
-  double direction[3], middle[3], ahead = 0;
-  well_direction(dim, w, direction);
-  place_on(dim, w, (c->enter + c->leave) / 2, middle);
-  for (int a = 0; a < dim; a++)
-    ahead += direction[a] * (middle[a] - mesh->centroids[dim * c->cell + a]);
+  double direction[3];
+  const double length = well_direction(dim, w, direction);
+  const double ahead = length * (c->middle - level_of(dim, w, mesh->centroids + dim * c->cell));
   for (int a = 0; a < dim; a++)
     c->shift[a] = ahead * direction[a];
   const double *gradients = mesh->gradients + (size_t)c->cell * (dim + 1) * dim;
@@ -75,137 +226,62 @@ static void find_dipole(const tufa_mesh *mesh, const well *w, connection *c) {
     ring_fold_weights(mesh, c->cell, c->dipole);
 }
 
-static double next_station(const tufa_mesh *mesh, const well *w, double after) {
-  double next = INFINITY;
+/* The whole path */
+
+/* Sets `is_inside` to whether the well is in a cell from `after` on. */
+static double next_station(const tufa_mesh *mesh, const well *w, double after, bool *is_inside) {
+  double next = INFINITY, inside = 0;
   for (const connection *c = w->connections; c < end_of_connections(w); c++)
-    if (c->leave > after + ON_FACE)
-      next = fmin(next, c->enter > after + ON_FACE ? c->enter : c->leave);
+    if (c->leave > after + SAME_STATION) {
+      const bool is_ahead = c->enter > after + SAME_STATION;
+      next = fmin(next, is_ahead ? c->enter : c->leave);
+      inside += !is_ahead;
+    }
+  *is_inside = tufa_max(mesh, inside) > 0;
   return tufa_min(mesh, next);
 }
 
-static void find_stations(tufa_instance *self, well *w) {
-  const tufa_mesh *mesh = tufa_mesh_of(self);
-  w->stations = TUFA_NEW(self, double, 2 * (size_t)tufa_sum(mesh, w->cells.count) + 2);
-  double at = 0;
+/* Returns the share of the well that lies in the mesh. */
+static double find_stations(const flow *f, well *w) {
+  w->stations = TUFA_NEW(f->instance, double, 2 * (size_t)tufa_sum(f->mesh, w->cells.count) + 2);
+  double at = 0, covered = 0;
   while (isfinite(at)) {
-    w->stations[w->station_count++] = at;
-    at = next_station(mesh, w, at);
+    bool is_inside = false;
+    const double next = next_station(f->mesh, w, w->stations[w->station_count++] = at, &is_inside);
+    covered += is_inside ? next - at : 0;
+    at = next;
   }
+  return covered;
 }
 
-void well_share(const tufa_mesh *mesh, const well *w) {
-  if (tufa_max(mesh, mesh->cell_count - mesh->owned_cell_count) == 0)
-    return;
+static void connect_cells(const flow *f, well *w, double length) {
   TUFA_SCRATCH(scratch);
-  double *pairs = TUFA_POOL_NEW(&scratch, double, (size_t)2 * mesh->cell_count);
-  for (const connection *c = w->connections; c < end_of_connections(w); c++) {
-    pairs[2 * c->cell] = c->length;
-    pairs[2 * c->cell + 1] = c->resistance;
-  }
-  tufa_share(tufa_space_of(mesh, TUFA_P0), 2, pairs);
-  for (connection *c = w->connections; c < end_of_connections(w); c++) {
-    c->length = pairs[2 * c->cell];
-    c->resistance = pairs[2 * c->cell + 1];
-  }
-}
-
-tufa_status well_trace(tufa_instance *self, well *w) {
-  TUFA_SCRATCH(scratch);
-  const tufa_mesh *mesh = tufa_mesh_of(self);
-  double direction[3];
-  const double length = well_direction(mesh->dim, w, direction);
-  if (!(length > 0) || (is_segment(w) && mesh->dim == 1))
-    return TUFA_ERROR(TUFA_INVALID, "the well '%s' can only be a point: use 'at'", w->entry.name);
-  int count = 0;
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    count += is_crossed(cross_cell(mesh, w, cell));
-  crossing *crossings = TUFA_POOL_NEW(&scratch, crossing, count + 1);
-  for (int cell = 0, i = 0; cell < mesh->cell_count; cell++)
-    i += is_crossed(crossings[i] = cross_cell(mesh, w, cell));
-
-  int *cells = TUFA_NEW(self, int, count);
-  w->cells = (tufa_group){w->entry.name, count, cells};
-  w->connections = TUFA_NEW(self, connection, count);
-  double inside = 0;
-  for (int i = 0; i < count; i++) {
-    const crossing *c = &crossings[i];
+  const crossings all = find_crossings(&scratch, f, w);
+  int *cells = TUFA_NEW(f->instance, int, all.count);
+  w->cells = (tufa_group){w->entry.name, all.count, cells};
+  w->connections = TUFA_NEW(f->instance, connection, all.count);
+  for (int i = 0; i < all.count; i++) {
+    const crossing *c = &all.items[i];
     cells[i] = c->cell;
-    w->connections[i] =
-        (connection){c->cell, c->enter, c->leave, length * share_of(mesh, crossings, count, c)};
-    find_dipole(mesh, w, &w->connections[i]);
-    inside += c->cell < mesh->owned_cell_count ? w->connections[i].length : 0;
+    w->connections[i] = (connection){c->cell, c->enter, c->leave, c->alignment > 0};
   }
-  inside = tufa_sum(mesh, inside);
-  if (mesh->is_confined && inside == 0)
+  share_out(f->mesh, &all, length, w->connections);
+  well_share(f->mesh, w);
+  for (connection *c = w->connections; c < end_of_connections(w); c++)
+    find_dipole(f->mesh, w, c);
+}
+
+tufa_status well_trace(const flow *f, well *w) {
+  double direction[3];
+  const double length = well_direction(f->mesh->dim, w, direction);
+  if (!(length > 0) || (is_segment(w) && f->mesh->dim == 1))
+    return TUFA_ERROR(TUFA_INVALID, "the well '%s' can only be a point: use 'at'", w->entry.name);
+  connect_cells(f, w, length);
+  const double covered = find_stations(f, w);
+  if (f->mesh->is_confined && covered == 0)
     return TUFA_ERROR(TUFA_INVALID, "the well '%s' lies outside the flow's regions", w->entry.name);
-  if (!mesh->is_confined && inside < (1 - 1e-6) * length)
+  if (!f->mesh->is_confined && covered < 1 - 1e-6)
     return TUFA_ERROR(TUFA_INVALID, "%sthe well '%s' lies outside the mesh",
                       is_segment(w) ? "part of " : "", w->entry.name);
-  well_share(mesh, w);
-  find_stations(self, w);
   return TUFA_OK;
-}
-
-/* Heads */
-
-static double rise_along(const flow *f, const well *w, int cell, double along) {
-  double x[3];
-  place_on(f->mesh->dim, w, along, x);
-  return buoyancy_rise(f, cell, x);
-}
-
-/* The same for p̂. */
-static double rise_to_tap(const flow *f, const connection *c) {
-  const int dim = f->mesh->dim;
-  return buoyancy_mean_rise(f, c->cell) +
-         tufa_cells(f->fluid_density)[c->cell] *
-             tufa_dot(dim, tufa_cells(f->gravity) + dim * c->cell, c->shift);
-}
-
-static int station_at(const well *w, double along) {
-  int low = 0, high = w->station_count - 1;
-  while (low < high) {
-    const int middle = (low + high + 1) / 2;
-    if (w->stations[middle] <= along + ON_FACE)
-      low = middle;
-    else
-      high = middle - 1;
-  }
-  return low;
-}
-
-/* Between two of the flow's regions, the gradient is the mean of those on either side. */
-static double rise_over_gap(const well *w, const double *rises, const double *counts, int k) {
-  double gradient = 0, sides = 0;
-  for (int near = k - 1; near <= k + 1; near += 2)
-    if (near > 0 && near < w->station_count && counts[near] > 0) {
-      gradient += rises[near] / counts[near] / (w->stations[near] - w->stations[near - 1]);
-      sides++;
-    }
-  return gradient / fmax(sides, 1) * (w->stations[k] - w->stations[k - 1]);
-}
-
-/* The well holds the same fluid as the cells around it. */
-void well_find_heads(const flow *f, well *w) {
-  if (!f->gravity)
-    return;
-  TUFA_SCRATCH(scratch);
-  double *rises = TUFA_POOL_NEW(&scratch, double, 2 * w->station_count);
-  double *counts = rises + w->station_count;
-  for (const connection *c = w->connections; c < end_of_connections(w); c++)
-    for (int k = station_at(w, c->enter); k < station_at(w, c->leave); k++) {
-      const double rise =
-          rise_along(f, w, c->cell, w->stations[k + 1]) - rise_along(f, w, c->cell, w->stations[k]);
-      rises[k + 1] += owned(f, c, rise);
-      counts[k + 1] += owned(f, c, 1);
-    }
-  tufa_sum_each(f->mesh, 2 * w->station_count, rises);
-  double *heads = TUFA_POOL_NEW(&scratch, double, w->station_count);
-  for (int k = 1; k < w->station_count; k++)
-    heads[k] =
-        heads[k - 1] + (counts[k] > 0 ? rises[k] / counts[k] : rise_over_gap(w, rises, counts, k));
-  for (connection *c = w->connections; c < end_of_connections(w); c++) {
-    const int k = station_at(w, c->enter);
-    c->head = heads[k] - rise_along(f, w, c->cell, w->stations[k]) + rise_to_tap(f, c);
-  }
 }

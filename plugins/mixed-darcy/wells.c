@@ -88,9 +88,7 @@ static tufa_status add_reports(tufa_instance *self, const flow *f, well *w) {
 }
 
 static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
-  if (fault_of(w))
-    return TUFA_ERROR(TUFA_INVALID, "the well '%s' %s", w->entry.name, fault_of(w));
-  TUFA_TRY(well_trace(self, w));
+  TUFA_TRY(well_trace(f, w));
   for (const well *other = first_well(f); other < w; other++)
     TUFA_TRY(check_apart(f->mesh, other, w));
   w->has_pressure = well_has_pressure(f, w);
@@ -103,6 +101,10 @@ static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
 }
 
 tufa_status wells_declare(tufa_instance *self, flow *f) {
+  for (const well *w = first_well(f); w < end_of_wells(f); w++)
+    if (fault_of(w))
+      return tufa_blame(&w->entry,
+                        TUFA_ERROR(TUFA_INVALID, "the well '%s' %s", w->entry.name, fault_of(w)));
   for (well *w = first_well(f); w < end_of_wells(f); w++)
     TUFA_TRY(tufa_blame(&w->entry, declare_well(self, f, w)));
   return TUFA_OK;

@@ -14,13 +14,17 @@
 /* As the column WELL_control numbers them */
 typedef enum control { SHUT, BY_RATE, BY_PRESSURE, AT_MIN_PRESSURE, AT_MAX_PRESSURE } control;
 
+static const double SAME_STATION = 1e-9; /* of a well's length */
+
 enum { UNSTATED, PRODUCTION, INJECTION, BOTH };
 
 /* A well in one cell. */
 typedef struct connection {
   int cell;
   double enter, leave;       /* along the well, from 0 to 1 */
-  double length;             /* of the well in it; for a point, its share of 1 */
+  bool is_aligned;           /* the cell lies along the well: see well_path.c */
+  double middle;             /* of its share of the well */
+  double length;             /* of that share; a point has 1 in all */
   double resistance;         /* R, times the length and k/μ */
   double shift[3];           /* from the centroid to where p̂ is */
   double dipole[MOST_NODES]; /* p̂ = p + dipole · Λ */
@@ -116,13 +120,16 @@ void wells_advance(flow *f);
 /* well_path.c */
 
 /* Finds the connections and the stations. */
-tufa_status well_trace(tufa_instance *self, well *w);
+tufa_status well_trace(const flow *f, well *w);
 
-/* Gives the connections in the halo their owners' lengths and resistances. */
+/* Gives the connections in the halo their owners' shares and resistances. */
 void well_share(const tufa_mesh *mesh, const well *w);
 
-/* Returns its length, or 1 for a point. */
+/* Neither is collective. The first returns its length, or 1 for a point. */
 double well_direction(int dim, const well *w, double *direction);
+void well_place(int dim, const well *w, double along, double *x);
+
+/* well_head.c */
 void well_find_heads(const flow *f, well *w);
 
 /* well_index.c */

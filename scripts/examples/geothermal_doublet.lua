@@ -31,15 +31,19 @@ local solid = model:add("poroelastic", {
   boundary = { left = "roller", right = "roller", bottom = "roller", top = { normal_traction = -45 * unit.MPa } },
 })
 local flow = model:add("mixed-darcy", {
-  initial = at_rest,
+  initial = at_rest, boundary = { left = { pressure = at_rest }, right = { pressure = at_rest } },
   wells = {
     injector = { from = { 155, 150 }, to = { 155, 50 }, injection_rate = rate },
     producer = { from = { 645, 150 }, to = { 645, 50 }, production_rate = rate },
   },
 })
-local heat = model:add("heat", { initial = 70, wells = { injector = { temperature = cold } } })
+local warm, saturated = { inflow = 70 }, { inflow = tufa.initial "solubility" }
+local heat = model:add("heat", {
+  initial = 70, boundary = { left = warm, right = warm }, wells = { injector = { temperature = cold } },
+})
 local transport = model:add("eg-transport", {
-  initial = "solubility", wells = { injector = { concentration = tufa.initial "solubility" } },
+  initial = "solubility", boundary = { left = saturated, right = saturated },
+  wells = { injector = { concentration = tufa.initial "solubility" } },
 })
 local chemistry = model:add("calcite-chemistry", { rate = laws.calcite.transition_state { solubility = "solubility" } })
 
