@@ -188,3 +188,44 @@ def test_the_same_bits_under_error_control(step, tmp_path):
     run_text(tmp_path, script, "--interrupt-after", step, status=1)
     run_text(tmp_path, script, "--resume")
     assert_same_bits(tmp_path / "out", tmp_path / "whole" / "out")
+
+
+RESERVOIR = ["run", FOLDER / "reservoir.lua", "--quiet", "--out"]
+
+
+@pytest.fixture(scope="module")
+def reservoir(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reservoir")
+    tufa(*RESERVOIR, folder)
+    assert set(read_columns(folder / "history.csv")["well_control"]) == {0, 1, 3}
+    return folder
+
+
+@pytest.mark.parametrize("step", [2, 13])
+def test_wells_regions_and_plates_resume_to_the_same_bits(step, reservoir, tmp_path):
+    tufa(*RESERVOIR, tmp_path, "--interrupt-after", step, status=1)
+    tufa(*RESERVOIR, tmp_path, "--resume")
+    assert_same_bits(tmp_path, reservoir)
+
+
+@needs_mpi
+@pytest.mark.heavy
+def test_they_resume_on_other_ranks_of_which_one_has_no_reservoir(reservoir, tmp_path):
+    tufa(*RESERVOIR, tmp_path, "--interrupt-after", 8, status=1)
+    mpi(3, *RESERVOIR, tmp_path, "--resume", "--interrupt-after", 18, status=1)
+    tufa(*RESERVOIR, tmp_path, "--resume")
+    found, expected = (read_columns(folder / "history.csv") for folder in (tmp_path, reservoir))
+    for name in ("well_pressure", "well_temperature", "well_control", "sand.pressure", "sand.displacement_y"):
+        assert found[name] == pytest.approx(expected[name], rel=1e-4), name
+
+
+def test_a_folder_of_format_1_with_wells_goes_on_with_its_own_columns(tmp_path):
+    old, new = tmp_path / "old", tmp_path / "new"
+    shutil.copytree(FOLDER / "format-1-wells", old)
+    tufa("run", FOLDER / "doublet.lua", "--out", old, "--resume", "--strict")
+    tufa("run", FOLDER / "doublet.lua", "--out", new)
+    assert_whole_on_disk(old)
+    resumed, fresh = read_columns(old / "history.csv"), read_columns(new / "history.csv")
+    assert list(fresh) == [*resumed, "cold_control", "warm_control", "cold_temperature", "warm_temperature"]
+    assert resumed["middle.pressure"][-1] == pytest.approx(fresh["middle.pressure"][-1], rel=0.02)
+    assert resumed["heat_amount"][-1] == pytest.approx(fresh["heat_amount"][-1], rel=1e-4)

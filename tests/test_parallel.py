@@ -91,6 +91,11 @@ def test_cases_hold_on_three_ranks(file, name, tmp_path):
     assert "passed" in mpi(3, "run", ROOT / "tests" / "lua" / f"{file}.lua", f"case={name}", "--out", tmp_path).stdout
 
 
+@pytest.mark.parametrize("file", ["wells", "regions", "rings", "loading"])
+def test_whole_files_of_cases_hold_on_two_ranks(file, tmp_path):
+    assert "passed" in mpi(2, "run", ROOT / "tests" / "lua" / f"{file}.lua", "--strict", "--out", tmp_path).stdout
+
+
 FAILING = """
 local tufa = require "tufa"
 local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 8, 1 }, cells = { 40, 4 } } }

@@ -25,6 +25,19 @@ def test_a_plugin_built_against_the_released_headers_runs(tmp_path):
     assert str(tmp_path / "mine.so") in tufa("plugins", env=on_path(tmp_path)).stdout
 
 
+def test_a_released_plugin_acts_on_regions_but_is_refused_about_an_axis(tmp_path):
+    compile_to(tmp_path / "mine.so", (RELEASED / "plugin.c").read_text(), headers=RELEASED / "include")
+    script = """
+        local tufa = require "tufa"
+        local mesh = tufa.mesh.interval { size = 2, cells = 100 }:add_region("near", function(s) return s.x < 1 end)
+        local model = tufa.model { mesh = mesh, axisymmetric = tufa.parameter("turned", false, "") }
+        local spread = model:add("mine", { regions = "near", diffusivity = 1, initial = function(s) return s.x end })
+        model:step(spread, 1e9)
+        print(model:probe("amount", 0.9), model:probe("amount", 1.1))"""
+    assert [float(x) for x in run_text(tmp_path, script, env=on_path(tmp_path)).stdout.split()] == pytest.approx([0.5, 0], 1e-4)
+    assert "supports_axisymmetry" in run_text(tmp_path, script, "turned=true", env=on_path(tmp_path), status=2).stderr
+
+
 @needs_mpi
 @pytest.mark.heavy
 @pytest.mark.parametrize("kind", ["TUFA_POSITIVE_DEFINITE", "TUFA_GENERAL"])

@@ -16,6 +16,20 @@ end
 local function tracer(inflow)
   return model:add("eg-transport", { initial = 1, boundary = { left = inflow and { inflow = inflow } } })
 end
+local function other(mesh, fields, axisymmetric)
+  model = tufa.model { mesh = mesh, axisymmetric = axisymmetric }:define(fields)
+end
+local function square(fields, axisymmetric)
+  local mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 4, 4 } }
+  mesh:add_boundary("patch", function(s) return s.y == 1 and s.x < 0.6 end)
+  other(mesh:add_interface("fault", function(s) return s.x == 0.5 end), fields, axisymmetric)
+end
+local function solid(boundary, options)
+  options = options or {}
+  options.boundary = boundary
+  return model:add("poroelastic", options)
+end
+local ROCK, WATER = { youngs_modulus = 1e9, poisson_ratio = 0.25 }, { initial_porosity = 0.2, viscosity = 1 }
 local function run(step, to, options)
   options = options or {}
   options.step, options.to, options.output = step, to, options.output or false
@@ -59,7 +73,43 @@ FAULTS = {
     "the reactions and the transport to take turns": """model:define { porosity = 0.2, flux = 1e-4 }
         local decay = { stoichiometry = { concentration = -1 }, rate = function(s) return 1e-3 * s.concentration end }
         run({ model:add("reactions", { reactions = { decay = decay } }), tracer(1) }, 1e5, { max_step = 300 })""",
-    "script.lua:16: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
+    "the well 'pump' has turned round": """local target = tufa.time_table { { 1, -1 }, { 1, 1 } }
+        run(model:add("mixed-darcy", { initial = 0, wells = { pump = { at = 0.5, pressure = target } } }), 2)""",
+    "beyond what the data allow at t = 0 s": """square(WATER)
+        model:define { permeability = { { 1, -0.999 }, { -0.999, 1 } } }
+        local drained = { pressure = 0 }
+        model:add("mixed-darcy", { initial = 0, steady_start = true,
+          boundary = { patch = { pressure = 1 }, bottom = drained, right = drained } }) model:solve(false)""",
+    "thinner than a cell": "run(flow { pressure = 1 }, 1e-4)",
+    "define fluid_dilation": """model:define { free_dilation = tufa.after(0, 1e-4), biot_coefficient = 1 }:define(ROCK)
+        local rock = solid { left = "fixed" }
+        run(tufa.iterate { model:add("mixed-darcy", { initial = 0 }), rock }, 1)""",
+    "'left' lies on the axis": """square(WATER, true) model:define { permeability = 1 }
+        run(flow { inflow = 1 }, 1)""",
+    "which is a boundary to the flow": """square(WATER) model:define { permeability = 1 }
+        local drain = model:add("mixed-darcy", { initial = 0,
+          boundary = { left = { inflow = 1 }, fault = { pressure = 0 } } })
+        run({ drain, tracer(1) }, 1e-3)""",
+    "parts the mesh there": """square { porosity = 0.2, flux = { 0, 0 } }
+        run(model:add("eg-transport", { initial = 0,
+          solutes = { a = { boundary = { fault = { concentration = 0 } } }, b = {} } }), 1)""",
+    "holds at one displacement": """square(ROCK)
+        run(solid { top = "fixed", patch = { displacement_y = tufa.after(0, 1e-3) } }, 1)""",
+    "so that load is lost": 'square(ROCK) run(solid { top = "fixed", patch = { normal_traction = 1 } }, 1)',
+    "frees what the second": 'square(ROCK) run(solid { top = "fixed", patch = "free" }, 1)',
+    "far from equilibrium": 'square(ROCK) model:define { initial_stress = -1e6 } run(solid { bottom = "fixed" }, 1)',
+    "the elements lock": """other(tufa.mesh.box { size = { 1, 1, 1 }, cells = { 3, 3, 3 } },
+          { youngs_modulus = 1, poisson_ratio = 0.49999 })
+        local held = { displacement = function(s) return { math.exp(s.x) * math.cos(s.y) / 1e3,
+          -math.exp(s.x) * math.sin(s.y) / 1e3, 0 } end }
+        run(solid { left = held, top = held, bottom = held, front = held, back = held }, 1)""",
+    "the pin 'prop' carries": """square(ROCK)
+        run(solid({ left = "roller", top = { normal_traction = -1 } },
+          { pins = { prop = { at = { 0.5, 0 }, displacement_y = 0 } } }), 1)""",
+    "the moduli have grown under load": """square(ROCK)
+        model:define { youngs_modulus = tufa.time_table { { 0, 1e9 }, { 1, 2e9 } } }
+        run(solid { bottom = "fixed", top = { normal_traction = -1 } }, 1)""",
+    "script.lua:30: my own words": 'for _ = 1, 3 do tufa.warn "my own words" end',
 }
 
 SOUND = {
@@ -74,6 +124,21 @@ SOUND = {
     "a smooth law of time": "run(flow { pressure = function(s) return math.sin(6 * s.t) end }, 2)",
     "a law of time that switches": "run(flow { pressure = function(s) return s.t > 1 and 1 or 0 end }, 2)",
     "long steps that the script stands by": "run(flow { pressure = 1 }, 0.1, { first_step = 0.1, accuracy = false })",
+    "a well that is meant to turn round": """local target = tufa.time_table { { 1, -1 }, { 1, 1 } }
+        local well = { at = 0.5, pressure = target, direction = "both" }
+        run(model:add("mixed-darcy", { initial = 0, wells = { pump = well } }), 2)""",
+    "grains that expand in an open aquifer": """model:define(ROCK):define { biot_coefficient = 1,
+          free_dilation = tufa.time_table { { 0, 0 }, { 1e6, 1e-4 } } }
+        local rock = solid { left = "fixed" }
+        run(tufa.iterate { flow({ pressure = 1e5 }, true), rock }, 1e6)""",
+    "supports that agree, and loads that add": """square(ROCK)
+        run(solid { bottom = "fixed", top = { normal_traction = -1 }, patch = { normal_traction = -2 } }, 1)
+        square(ROCK) run(solid { top = "roller", patch = "fixed", bottom = { normal_traction = -1 } }, 1)""",
+    "rock that softens under load": """square(ROCK)
+        model:define { youngs_modulus = tufa.time_table { { 0, 2e9 }, { 1, 1e9 } } }
+        run(solid { bottom = "fixed", top = { normal_traction = -1 } }, 1)""",
+    "nearly incompressible rock under an even stress": """square { youngs_modulus = 1e9, poisson_ratio = 0.49999 }
+        run(solid { bottom = "roller", left = "roller", top = { normal_traction = -1 } }, 1)""",
     "a warning in a step that is undone": """
         local function refuse() if model:mean "dt" > 0.5 then tufa.warn "undone" return false end end
         run({ flow { pressure = 0 }, refuse }, 1, { first_step = 1 })""",

@@ -1,5 +1,7 @@
 #include <tufa/release.h>
 
+#include "field/field.h"
+
 static tufa_option companion(tufa_instance *self, const tufa_field *of, const char *role) {
   return (tufa_option){.name = tufa_format(self, "%s_%s", tufa_field_name(of), role)};
 }
@@ -31,4 +33,8 @@ tufa_field *tufa_find_uptake(tufa_instance *self, const tufa_field *release) {
 
 tufa_field *tufa_find_capacity(tufa_instance *self, const tufa_field *scalar) {
   return find(self, companion(self, scalar, "capacity"));
+}
+
+bool tufa_has_releaser(const tufa_field *release) {
+  return tufa_field_stored_in(field_origin(release), TUFA_P0) != NULL;
 }

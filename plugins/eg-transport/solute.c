@@ -23,7 +23,7 @@ tufa_status solute_claim_release(transport *t, solute *s) {
     s->solute_release = tufa_find_input(t->instance, &of_network);
   if (!s->solute_release)
     return TUFA_OK;
-  if (!tufa_field_stored_in(s->solute_release, TUFA_P0)) {
+  if (!tufa_has_releaser(s->solute_release)) {
     s->uptake = tufa_create_state(t->instance, tufa_format(t->instance, "%s_uptake", s->entry.name),
                                   TUFA_P0, 1, 1);
     return TUFA_OK;

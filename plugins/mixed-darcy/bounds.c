@@ -6,8 +6,8 @@
 
 #include "flow.h"
 
-static const double NOTICEABLE = 0.03; /* of the range that the data allow */
-static const double LASTING = 0.1;     /* of the run */
+static const double NOTICEABLE = 0.02; /* of the range that the data allow */
+static const double LASTING = 0.05;    /* of the run */
 
 /* Of α²/K. A drained solid stores at least a third of that, and an undrained one nothing. */
 static const double SOLID_STORAGE = 0.2;
@@ -47,31 +47,30 @@ static void widen(double *range, double head) {
   range[GREATEST] = tufa_greater(range[GREATEST], head);
 }
 
-static void admit_boundaries(const flow *f, const double *weight, double *range) {
-  const tufa_mesh *mesh = f->mesh;
-  const int dim = mesh->dim;
-  for (int number = 0; number < mesh->boundary_face_count; number++) {
-    const int face = mesh->interior_face_count + number, cell = mesh->face_cells[2 * face];
-    if (f->face_kinds[number] == FACE_CLOSED || cell >= mesh->owned_cell_count)
-      continue;
-    const double *nodes = tufa_level(f->traces, 0) + dim * face;
-    for (int m = 0; m < dim; m++) {
-      const double *x =
-          tufa_cell_vertex(mesh, cell, tufa_side_vertex(mesh->face_sides[2 * face], m));
-      double at_vertex = nodes[m];
-      for (int k = 0; k < dim; k++)
-        at_vertex += nodes[m] - nodes[k];
-      widen(range, at_vertex - tufa_dot(dim, weight, x));
-    }
+static void admit_side(const flow *f, const double *weight, int cell, int side, double *range) {
+  const int dim = f->mesh->dim;
+  const double *nodes =
+      tufa_level(f->traces, 0) + dim * f->mesh->cell_faces[(dim + 1) * cell + side];
+  for (int m = 0; m < dim; m++) {
+    double at_vertex = nodes[m];
+    for (int k = 0; k < dim; k++)
+      at_vertex += nodes[m] - nodes[k];
+    widen(range, at_vertex - tufa_dot(dim, weight,
+                                      tufa_cell_vertex(f->mesh, cell, tufa_side_vertex(side, m))));
   }
 }
 
-/* What raises a cell's pressure besides the flow through its faces, as a fluid content. */
-static double source_in(const flow *f, int cell, const tufa_step *step) {
-  const double rate =
-      tufa_level(f->fluid_injection, 0)[cell] - tufa_level(f->fluid_production, 0)[cell];
-  if (rate != 0 || step->dt == 0)
-    return rate;
+static void admit_boundaries(const flow *f, const double *weight, double *range) {
+  const tufa_mesh *mesh = f->mesh;
+  for (int number = 0; number < mesh->boundary_face_count; number++) {
+    const int face = mesh->interior_face_count + number, cell = mesh->face_cells[2 * face];
+    if (f->face_kinds[number] != FACE_CLOSED && cell < mesh->owned_cell_count)
+      admit_side(f, weight, cell, mesh->face_sides[2 * face], range);
+  }
+}
+
+/* What the rock adds to a cell's pressure in a step, as a fluid content. */
+static double squeeze_in(const flow *f, int cell) {
   const double alpha = f->dilation ? tufa_cells(f->biot_coefficient)[cell] : 0;
   const double solid =
       f->drained_compressibility ? alpha * alpha * tufa_cells(f->drained_compressibility)[cell] : 0;
@@ -84,13 +83,17 @@ static double source_in(const flow *f, int cell, const tufa_step *step) {
 
 static void admit_sources(const flow *f, const double *weight, const tufa_step *step,
                           double *range) {
+  const double *injection = tufa_level(f->fluid_injection, 0),
+               *production = tufa_level(f->fluid_production, 0);
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
-    const double source = source_in(f, cell, step), head = head_in(f, weight, 0, cell);
-    const bool has_well =
-        tufa_level(f->fluid_injection, 0)[cell] + tufa_level(f->fluid_production, 0)[cell] > 0;
-    if (source > 0 || has_well)
+    const bool has_source = injection[cell] + production[cell] > 0;
+    const double squeeze = step->dt > 0 ? squeeze_in(f, cell) : 0,
+                 head = head_in(f, weight, 0, cell);
+    for (int side = 0; has_source && side <= f->mesh->dim; side++)
+      admit_side(f, weight, cell, side, range);
+    if (squeeze > 0 || has_source)
       range[GREATEST] = tufa_greater(range[GREATEST], head);
-    if (source < 0 || has_well)
+    if (squeeze < 0 || has_source)
       range[LEAST] = tufa_lesser(range[LEAST], head);
   }
 }

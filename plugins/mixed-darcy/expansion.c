@@ -4,7 +4,8 @@
 
 #include "flow.h"
 
-static const double NOTICEABLE = 0.05; /* of the largest change of pressure */
+static const double NOTICEABLE =
+    0.05; /* of the largest change of pressure, or what drives the flow */
 
 /* A slab of width L with the source s rises by s L²/8 over its mobility. */
 static const double SLAB = 1.0 / 8;
@@ -58,7 +59,7 @@ void expansion_check(flow *f, const tufa_step *step) {
     tufa_write(f->first_free_dilation)[cell] = tufa_cells(f->free_dilation)[cell];
   if (step->dt == 0)
     return;
-  double change = 0;
+  double change = f->driving_pressure;
   for (int cell = 0; cell < mesh->owned_cell_count; cell++)
     change = tufa_greater(
         change, fabs(tufa_level(f->pressure, 0)[cell] - tufa_level(f->initial_pressure, 0)[cell]));

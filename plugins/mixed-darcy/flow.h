@@ -92,7 +92,8 @@ typedef struct flow {
 
   /* Each cell's balance is: outflow + capacity δp = supply. */
   double *capacity, *supply;
-  double per_dt;   /* 0 for steady flow */
+  double driving_pressure; /* the range that drives the flow, as of the latest solve */
+  double per_dt;           /* 0 for steady flow */
   double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
   double *content; /* θ by its definition */
   double *storativity;     /* 1/M, with the fixed-stress term */

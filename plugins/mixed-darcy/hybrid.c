@@ -194,6 +194,9 @@ TUFA_KERNEL double assemble_cell(const int dim, flow *f, int cell) {
   const double *of_ring = ring_conduction_in(dim, f, cell);
   for (int i = 0; of_ring && i < size * size; i++)
     S[i] = of_ring[i] - h[i / size] * h[i % size] * per_pivot;
+  for (int a = 0; of_ring && a < size; a++)
+    if (S[a * size + a] == 0) /* a node on the axis is fixed, but solvers want its diagonal */
+      S[a * size + a] = conduction_through(dim, f, cell, a / dim);
   tufa_system_add(f->system, f->stencil, cell, S);
   return largest;
 }

@@ -211,6 +211,7 @@ static tufa_status refine(flow *f, double rounded, flow_scales *scales) {
 static void note_noise(flow *f, const flow_scales *s) {
   const double cells_across = pow(f->mesh->total_cell_count, 1.0 / f->mesh->dim);
   const double driving = fmin(s->pressure_range, s->greatest_drop * cells_across);
+  f->driving_pressure = driving;
   const double drainage = s->least_conductance / (cells_across * cells_across);
   const double noise = FLUX_TOLERANCE * driving + storage_pressure_noise(f, drainage);
   tufa_field_set_noise(f->pressure, noise);

@@ -161,7 +161,7 @@ static tufa_status read_controls(const flow *f, well *w) {
   TUFA_TRY(read_law(f, w, w->max_pressure, 0, INFINITY, &w->limits[UPPER]));
   w->net_rate = (1 - shut) * (injection - production);
   w->asked = by_pressure > 0.5 ? BY_PRESSURE : BY_RATE;
-  if (w->asked == BY_PRESSURE ? shut > 0.5 : shut == 1)
+  if (w->asked == BY_PRESSURE ? shut > 0.5 : shut > 1 - 1e-9)
     w->asked = SHUT;
   return TUFA_OK;
 }

@@ -9,8 +9,9 @@
 
 #include "solid.h"
 
-/* Of each cell. LIFTED is the strain that stiffening has taken back, where none sets. */
-enum { BULK, SHEAR, FREE_DILATION, LIFTED, PAST_COUNT };
+/* Of each cell. The first two are those that the step used. LIFTED is the strain that stiffening
+ * has taken back, where none sets. */
+enum { BULK, SHEAR, GIVEN_BULK, GIVEN_SHEAR, FREE_DILATION, LIFTED, PAST_COUNT };
 
 void cementation_declare(tufa_instance *self, solid *s) {
   s->past = tufa_create_optional_state(self, "past_moduli", TUFA_P0, PAST_COUNT, 1);
@@ -46,14 +47,40 @@ static void set_in_cell(const solid *s, int cell, const double *before, const do
   }
 }
 
+bool cementation_is_under_way(const solid *s) {
+  for (int level = 0; s->set_strains && level < 2; level++)
+    for (int cell = 0; cell < s->mesh->cell_count; cell++) {
+      const double *moduli = tufa_level(s->past, level) + PAST_COUNT * cell;
+      if (moduli[BULK] != moduli[GIVEN_BULK] || moduli[SHEAR] != moduli[GIVEN_SHEAR])
+        return true;
+    }
+  return false;
+}
+
+static double mean_if_grown(double before, double now) {
+  return now > before ? 2 / (1 / before + 1 / now) : now;
+}
+
+/* A load that comes while the cement grows meets the step's mean compliance. */
+static void use_means(solid *s, int cell, const double *before, double *now) {
+  now[BULK] = mean_if_grown(before[GIVEN_BULK], now[GIVEN_BULK]);
+  now[SHEAR] = mean_if_grown(before[GIVEN_SHEAR], now[GIVEN_SHEAR]);
+  if (now[BULK] == now[GIVEN_BULK] && now[SHEAR] == now[GIVEN_SHEAR])
+    return;
+  s->shear[cell] = now[SHEAR];
+  s->lame[cell] = now[BULK] - 2 * now[SHEAR] / 3;
+  tufa_write(s->drained_compressibility)[cell] = 1 / now[BULK];
+}
+
 void cementation_update(solid *s, const tufa_step *step) {
   double *now = tufa_write(s->past), *set = s->set_strains ? tufa_write(s->set_strains) : NULL;
   const double *before = tufa_level(s->past, 1);
   for (int cell = 0; cell < s->mesh->cell_count; cell++, now += PAST_COUNT, before += PAST_COUNT) {
-    now[BULK] = s->lame[cell] + 2 * s->shear[cell] / 3;
-    now[SHEAR] = s->shear[cell];
+    now[BULK] = now[GIVEN_BULK] = s->lame[cell] + 2 * s->shear[cell] / 3;
+    now[SHEAR] = now[GIVEN_SHEAR] = s->shear[cell];
     now[FREE_DILATION] = s->free_dilation ? tufa_cells(s->free_dilation)[cell] : 0;
     if (step && set) {
+      use_means(s, cell, before, now);
       set_in_cell(s, cell, before, now, set);
     } else if (step) {
       double undone[9];

@@ -206,7 +206,7 @@ static bool loads_changed(solid *s) {
 }
 
 static tufa_status update_system(solid *s, const tufa_step *step, bool *has_new_matrix) {
-  const bool has_new_moduli = moduli_changed(s);
+  const bool has_new_moduli = moduli_changed(s) || cementation_is_under_way(s);
   if (has_new_moduli)
     convert_moduli(s);
   if (has_new_moduli || s->free_dilation || s->set_strains)

@@ -130,7 +130,10 @@ void check_results(solid *s, const tufa_step *step);
 /* cementation.c */
 void cementation_declare(tufa_instance *self, solid *s);
 
-/* With the present moduli. `step` is null at time 0. */
+/* Whether this step or the last has used other moduli than the given ones. */
+bool cementation_is_under_way(const solid *s);
+
+/* With the given moduli, which it may change for the step. `step` is null at time 0. */
 void cementation_update(solid *s, const tufa_step *step);
 void cementation_add_loads(solid *s);
 

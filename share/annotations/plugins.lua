@@ -190,6 +190,15 @@
 ---@field injection_rate? tufa.Field rate into the rock
 ---@field production_rate? tufa.Field rate out of the rock
 ---@field pressure? tufa.Field pressure in the well, at its first point
+---@field min_pressure? tufa.Field pressure at which production_rate is cut back
+---@field max_pressure? tufa.Field pressure at which injection_rate is cut back
+---@field pressure_control? tufa.Field 1 while the pressure holds, 0 while the rates do
+---@field shut? tufa.Field 1 while it is shut at the surface, else 0
+---@field direction? "unstated"|"production"|"injection"|"both" with a pressure: it shuts rather than flow the other way
+
+---@class tufa.plugins.mixed_darcy.pins
+---@field at? number|number[] its place
+---@field pressure? tufa.Field the pressure there
 
 ---@class tufa.plugins.mixed_darcy
 ---@field initial? tufa.Field initial pressure
@@ -201,6 +210,8 @@
 ---@field biot_coefficient? tufa.Field Biot's coefficient, needed with a solid
 ---@field drained_compressibility? tufa.Field 1/K; without it the rock is rigid
 ---@field dilation? tufa.Field volumetric strain since time 0
+---@field fluid_dilation? tufa.Field the water's volumetric strain at constant pressure
+---@field free_dilation? tufa.Field the same for the grains, with a fluid_dilation
 ---@field chemical_porosity? tufa.Field porosity gained by reactions
 ---@field porosity? tufa.Field porosity; only checked, unless it stores
 ---@field porosity_stores? boolean take the pore space from the field porosity
@@ -209,6 +220,7 @@
 ---@field fluid_source? tufa.Field fluid added per volume of rock; negative to remove it
 ---@field boundary? table<string, tufa.plugins.mixed_darcy.boundary|string> pressures and fluxes
 ---@field wells? table<string, tufa.plugins.mixed_darcy.wells|string> wells, by name
+---@field pins? table<string, tufa.plugins.mixed_darcy.pins|string> points that set the level of closed bodies, by name
 ---@field flux? string Darcy flux
 ---@field pressure? string pore pressure
 ---@field initial_pressure? string pressure at time 0
@@ -229,6 +241,15 @@
 ---@field normal_displacement? tufa.Field outward
 ---@field traction? tufa.Field total traction
 ---@field normal_traction? tufa.Field total, outward: a load that presses is negative
+---@field rigid? boolean a frictionless plate, whose mean traction is normal_traction
+
+---@class tufa.plugins.poroelastic.pins
+---@field at? number|number[] its place
+---@field fixed? boolean no displacement
+---@field displacement? tufa.Field all components
+---@field displacement_x? tufa.Field one component
+---@field displacement_y? tufa.Field one component
+---@field displacement_z? tufa.Field one component
 
 ---@class tufa.plugins.poroelastic
 ---@field bulk_modulus? tufa.Field drained bulk modulus K
@@ -244,6 +265,8 @@
 ---@field initial_stress? tufa.Field total in-situ stress, at no displacement
 ---@field free_dilation? tufa.Field volumetric strain that needs no stress, as from heat
 ---@field boundary? table<string, tufa.plugins.poroelastic.boundary|string> supports and loads
+---@field pins? table<string, tufa.plugins.poroelastic.pins|string> points that are held, by name
+---@field stiffening? "unstated"|"total"|"incremental" the strain that a growing modulus acts on: incremental for cementation
 ---@field displacement? string displacement, with that of the initial equilibrium
 ---@field dilation? string volumetric strain since the initial equilibrium
 ---@field strain? string strain

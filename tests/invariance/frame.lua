@@ -179,7 +179,8 @@ local function as_gmsh(self)
   return table.concat(lines, "\n") .. "\n$EndElements\n"
 end
 
-function Frame:model()
+-- `more` may name regions and interfaces, before the model is made.
+function Frame:model(more, axisymmetric)
   tufa.write_text("mesh.msh", as_gmsh(self))
   local mesh = tufa.mesh.read(tufa.result_path "mesh.msh")
   for axis = 1, self.dimension do
@@ -187,7 +188,7 @@ function Frame:model()
       mesh:add_boundary(self:name(side), function(s) return math.abs(self:fraction(s, axis) - position + 1) < 1e-6 end)
     end
   end
-  return tufa.model { mesh = mesh }
+  return tufa.model { mesh = more and more(mesh) or mesh, axisymmetric = axisymmetric }
 end
 
 return Frame

@@ -4,6 +4,7 @@
 --   duration   of the run
 --   datum      that may be added to its pressures or temperatures, if any
 --   is_linear  whether its results are proportional to the frame's load
+--   is_axisymmetric  and so cannot be moved or turned
 --   build      a function of a frame that gives the model, its step, and the fields to compare
 local tufa = require "tufa"
 local geochemistry = require "physics.geochemistry"
@@ -287,6 +288,79 @@ function problems.reactions(grid, size)
     return model, { network, flow, transport }, { food = "food", biomass = "biomass" }
   end
   return { duration = water.duration, is_linear = true, build = build }
+end
+
+-- A screen with a rate and a limit, in the part of the rock that is a reservoir, under layered water.
+function problems.wells(grid, size)
+  local k, drop, permeability = decades(-16, -11), 1e3, patchy(grid, 1, between(0, 0.7))
+  local duration = size[1] ^ 2 * 1e-3 * 0.2 * 4e-10 / k * decades(0, 1)
+  local rate = k / 1e-3 * drop / size[1] * (size[2] or 1) * (size[3] or 1) * decades(-0.3, 0.5)
+  local history, first, last = random_history(duration), random_point(), random_point()
+  local function build(frame)
+    local model = frame:model(function(mesh)
+      return mesh:add_region("reservoir", function(s) return frame:fraction(s, 1) < 0.85 end)
+    end)
+    model:define {
+      initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 4e-10,
+      permeability = tufa.product { frame:by_cell(permeability), k },
+    }
+    local well = {
+      radius = size[1] * 1e-3, production_rate = frame:history(history, frame.load * rate),
+      min_pressure = frame.datum - frame.load * drop,
+    }
+    well[frame.dimension == 1 and "at" or "from"] = frame:point(first)
+    well.to = frame.dimension > 1 and frame:point(last) or nil
+    local flow = model:add("mixed-darcy", {
+      solver = frame.solver, regions = "reservoir", initial = frame.datum, wells = { pump = well },
+      boundary = frame:boundary { left = { pressure = frame.datum } },
+    })
+    return model, flow, { pressure = less("pressure", frame.datum), bore = less("pump_pressure", frame.datum) }
+  end
+  return { duration = duration, datum = 2e7, is_linear = true, build = build }
+end
+
+-- A plate presses rock that cements meanwhile.
+function problems.plate(grid)
+  local rock, history, growth = elastic_rock(grid), random_history(1), between(0.2, 2)
+  local function build(frame)
+    local model = frame:model()
+    model:define {
+      youngs_modulus = tufa.product { frame:by_cell(rock.modulus), frame:history({ { 1, 1 } }, growth, 1) },
+      poisson_ratio = rock.nu,
+    }
+    local plate = { normal_traction = frame:history(history, -1e3 * frame.load), rigid = true }
+    local solid = model:add("poroelastic", {
+      solver = frame.solver, stiffening = "incremental", boundary = frame:boundary { left = plate, right = "fixed" },
+    })
+    return model, solid, { dilation = "dilation", displacement = "displacement" }
+  end
+  return { duration = 1, is_linear = true, build = build }
+end
+
+-- A sealed cylinder is heated from outside, and its water expands. In 3D it is a block.
+function problems.expansion(grid, size)
+  local rock, is_axisymmetric = elastic_rock(grid), grid.dimension < 3
+  local duration = size[1] ^ 2 * 2.5e6 / 2 * decades(-0.7, 0)
+  local permeability, history = patchy(grid, decades(-19, -18), between(0, 0.5)), random_history(duration)
+  local function build(frame)
+    local model = frame:model(nil, is_axisymmetric)
+    model:define {
+      youngs_modulus = frame:by_cell(rock.modulus), poisson_ratio = rock.nu, biot_coefficient = 0.8,
+      initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 4e-10, permeability = frame:by_cell(permeability),
+      thermal_conductivity = 2, solid_heat_capacity = 2e6,
+      free_dilation = laws.expansion.thermal { linear = 1e-5 }, fluid_dilation = laws.expansion.thermal { linear = 1e-4 },
+    }
+    local solid = model:add("poroelastic", {
+      solver = frame.solver, boundary = frame:boundary { left = "roller", bottom = "roller", front = "roller" },
+    })
+    local flow = model:add("mixed-darcy", { solver = frame.solver, initial = 0 })
+    local heat = model:add("heat", {
+      solver = frame.solver, initial = frame.datum,
+      boundary = frame:boundary { right = { temperature = frame:history(history, 1e-3 * frame.load, frame.datum) } },
+    })
+    return model, { heat, schemes.fixed_stress { flow = flow, solid = solid } }, { pressure = "pressure" }
+  end
+  return { duration = duration, is_linear = true, is_axisymmetric = is_axisymmetric, build = build }
 end
 
 return problems

@@ -3,9 +3,9 @@
  *
  * All three of these are P0, and per volume:
  *
- *   release    an output of the maker: all that it has given since time 0; negative for what it
- * took uptake     an output of the carrier: how much of that it has added to c so far capacity   an
- * output of the carrier: the amount that one unit of c is
+ *   release    an output of the maker: all that it has given since time 0, less what it took
+ *   uptake     an output of the carrier: how much of that it has added to c so far
+ *   capacity   an output of the carrier: the amount that one unit of c is
  *
  * So the maker sees the value c + (release − uptake)/capacity. The fields are named RELEASE_uptake
  * and SCALAR_capacity, after the names that the script gave the release and the scalar. */
@@ -25,6 +25,9 @@ TUFA_API tufa_status tufa_create_capacity(tufa_instance *self, const tufa_field 
 /* For the maker, in `prepare`. Each is one more input, or null if there is no carrier. */
 TUFA_API tufa_field *tufa_find_uptake(tufa_instance *self, const tufa_field *release);
 TUFA_API tufa_field *tufa_find_capacity(tufa_instance *self, const tufa_field *scalar);
+
+/* Whether an input is a plugin's own field in P0, on whatever regions, and not a law. */
+TUFA_API bool tufa_has_releaser(const tufa_field *release);
 
 TUFA_END_C
 

@@ -2,7 +2,7 @@
  *
  *   ∫ (1/Δt + λ) u v + D ∇u·∇v = ∫ u_old v / Δt
  *
- * The same code runs in 1D, 2D and 3D, and under MPI. */
+ * The same code runs in 1D, 2D and 3D, about an axis, and under MPI. */
 #include <math.h>
 #include <string.h>
 #include <tufa/tufa.h>
@@ -55,7 +55,7 @@ static void assemble_cell(const state *s, const tufa_mesh *mesh, int cell, doubl
   double A[16];
   for (int i = 0; i < n; i++)
     for (int j = 0; j < n; j++) {
-      const double mass = volume * (1 + (i == j)) / (n * (n + 1));
+      const double mass = volume * tufa_cell_overlap(dim, mesh, cell, i, j);
       A[i * n + j] = (1 / dt + s->decay) * mass +
                      D * volume * tufa_dot(dim, gradient + i * dim, gradient + j * dim);
       s->rhs[vertex[i]] += mass * u_old[vertex[j]] / dt;
@@ -76,4 +76,5 @@ static tufa_status advance(tufa_instance *self, void *data, const tufa_step *ste
 }
 
 TUFA_PLUGIN(.name = "@NAME@", .summary = "Diffusion with decay", .state_size = sizeof(state),
-            .options = options, .initialise = initialise, .prepare = prepare, .advance = advance);
+            .options = options, .initialise = initialise, .prepare = prepare, .advance = advance,
+            .supports_axisymmetry = true);
