@@ -4,7 +4,7 @@ plugin_sources = {
     'plates.c', 'cementation.c', 'bubbles.c', 'overlaps.c', 'checks.c'],
   'mixed-darcy': ['plugin.c', 'hybrid.c', 'solve.c', 'storage.c', 'point_values.c',
     'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c',
-    'wells.c', 'well_path.c', 'well_head.c', 'well_index.c', 'near_field.c', 'well_rates.c'],
+    'wells.c', 'well_path.c', 'well_head.c', 'well_index.c', 'near_field.c', 'walls.c', 'well_rates.c'],
   'eg-transport': ['plugin.c', 'solute.c'],
   'calcite-chemistry': ['plugin.c'],
   'geochemistry': ['plugin.c', 'speciation.c', 'cells.c', 'waters.c', 'kinetics.c'],

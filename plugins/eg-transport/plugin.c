@@ -7,6 +7,7 @@
 #define OPTIONAL_RATE (TUFA_OPTIONAL | TUFA_STEP_MEAN)
 
 static const double USUAL_STABILISATION = 0.25;
+static const double HARDLY_MOVED = 0.01; /* of a cell, at the present speed since time 0 */
 
 #define SIDE(name, member) name, offsetof(tufa_flux_boundary, member), TUFA_INPUT
 
@@ -185,6 +186,21 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
   return TUFA_OK;
 }
 
+/* Added diffusion would let the least ripple of flux mix a layered water, and so feed that ripple.
+ * Water that has hardly moved has no front to steady, so there it fades. */
+static void fade_in_still_water(transport *t, double time) {
+  const int size = t->mesh->dim * t->mesh->dim;
+  const double *theta = tufa_cells(t->fluid_content ? t->fluid_content : t->porosity);
+  for (int cell = 0; cell < t->mesh->cell_count; cell++) {
+    double *D = t->dispersion + size * cell;
+    const double h = t->mesh->diameters[cell],
+                 still = USUAL_STABILISATION * h * h * theta[cell] * HARDLY_MOVED;
+    const double share = D[0] * time < still ? D[0] * time / still : 1;
+    for (int i = 0; share < 1 && i < size; i++)
+      D[i] *= share;
+  }
+}
+
 static const double *total_diffusion(transport *t, const solute *s) {
   if (!s->effective_diffusion)
     return t->dispersion;
@@ -211,6 +227,8 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
                                           tufa_cells(t->longitudinal_dispersivity),
                                           tufa_cells(t->transverse_dispersivity)};
   const double fastest = tufa_dispersion(t->mesh, t->flux_nodes, &dispersivity, t->dispersion);
+  if (t->tops_up_diffusion)
+    fade_in_still_water(t, step->time);
   tufa_set_crossing_time(self, t->mesh->least_diameter / fastest);
   for (solute *s = first_solute(t); s < end_of_solutes(t); s++) {
     const tufa_coefficients coefficients = {.capacity = solute_capacity(t, s),

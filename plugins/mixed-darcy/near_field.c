@@ -4,7 +4,8 @@
 #include <string.h>
 #include <tufa/kernel.h>
 
-enum { PAIRS = 4096, FAR_PAIRS = 256, NEAR_IMAGES = 8, MOST_IMAGES = 48 };
+enum { PAIRS = 4096, FAR_PAIRS = 128, NEAR_IMAGES = 8, MOST_IMAGES = 512 };
+static const double FURTHEST_IMAGE = 8; /* in widths of the source */
 
 double even_sequence(int i, int k) {
   static const double primes[] = {2, 3, 5, 7, 11, 13, 17, 19};
@@ -58,9 +59,10 @@ static int find_images(const near_field *rock, const double *mark, double size, 
       for (int column = 0; column < 3; column++)
         reflect(w, 0, made->turn + 3 * column);
       move(made, mark, marks[count]);
-      bool is_new = tufa_dot(3, w->normal, marks[i]) < w->distance;
-      for (int other = 0; other < count; other++)
-        is_new = is_new && distance_between(marks[other], marks[count]) > 1e-5 * size;
+      bool is_new = tufa_dot(3, w->normal, marks[i]) < w->distance &&
+                    distance_between(marks[count], mark) < FURTHEST_IMAGE * size;
+      for (int other = 0; other < count && is_new; other++)
+        is_new = distance_between(marks[other], marks[count]) > 1e-5 * size;
       count += is_new;
     }
   return count;
@@ -117,13 +119,20 @@ static double mean_potential(const near_field *rock, const image *of_source, int
   return sum / weights;
 }
 
+double near_field_width(const near_field *rock) {
+  double width = 0;
+  for (const simplex *s = rock->sources; s < rock->sources + rock->source_count; s++)
+    for (int k = 0; k < rock->corner_count; k++)
+      width = fmax(width, sqrt(tufa_dot(3, s->corners[k], s->corners[k])));
+  return width;
+}
+
 /* The images that lie on the well itself count for as much as its open share implies, which also
  * serves at a corner where mirrors do not close. */
 void near_field_potentials(const near_field *rock, double *on_well, double *in_cell) {
-  double mark[3] = {0}, size = 0;
-  const double origin[3] = {0};
+  double mark[3] = {0};
+  const double origin[3] = {0}, size = near_field_width(rock);
   for (int k = 0; k < rock->corner_count; k++) {
-    size = fmax(size, distance_between(rock->sources->corners[k], origin));
     for (int a = 0; a < 3; a++)
       mark[a] += rock->sources->corners[k][a] / rock->corner_count;
   }

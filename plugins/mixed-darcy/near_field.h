@@ -43,6 +43,9 @@ typedef struct near_field {
 /* The potential of a unit source at a distance. */
 double near_field_potential(spreading kind, double distance);
 
+/* The furthest that any source reaches from the well. */
+double near_field_width(const near_field *rock);
+
 /* On the well and in the cell, per unit of rate. */
 void near_field_potentials(const near_field *rock, double *on_well, double *in_cell);
 

@@ -182,7 +182,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   allocate(self, f);
   boundary_prepare(self, f);
   find_free_dilation(self, f);
-  TUFA_TRY(wells_prepare(f));
+  TUFA_TRY(wells_find_resistances(f));
   TUFA_TRY(bodies_prepare(self, f));
   /* A dry run, so that sources with nowhere to go are named before any solve. */
   TUFA_TRY(storage_update(f));

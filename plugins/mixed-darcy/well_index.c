@@ -2,11 +2,13 @@
 #include <string.h>
 
 #include "near_field.h"
+#include "walls.h"
 #include "wells.h"
 
-static const double ALIGNED = 0.05;    /* a wall runs along a well within this angle */
-static const double SAME_WALL = 0.95;  /* the cosine of normals that belong to one curved wall */
-static const double USUAL_DROP = 0.37; /* ln 10 / 2π */
+static const double ALIGNED = 0.05;     /* a wall runs along a well within this angle */
+static const double SAME_WALL = 0.95;   /* the cosine of normals that belong to one curved wall */
+static const double WITHIN_REACH = 1.6; /* of a wall, in widths of the source */
+static const double USUAL_DROP = 0.37;  /* ln 10 / 2π */
 enum { DIRECTIONS = 1440 };
 
 /* One connection's view of the mesh. */
@@ -142,10 +144,9 @@ static bool has_vertex(const tufa_mesh *mesh, int cell, int vertex) {
   return false;
 }
 
-/* Whether a cell shares a vertex with another, not counting that one's corner `but`. */
-static bool touches(const tufa_mesh *mesh, int cell, int other, int but) {
+static bool touches(const tufa_mesh *mesh, int cell, int other) {
   for (int i = 0; i <= mesh->dim; i++)
-    if (i != but && has_vertex(mesh, cell, mesh->cell_vertices[(mesh->dim + 1) * other + i]))
+    if (has_vertex(mesh, cell, mesh->cell_vertices[(mesh->dim + 1) * other + i]))
       return true;
   return false;
 }
@@ -180,8 +181,8 @@ static void add_source(view *v, const connection *c) {
 static void find_sources(view *v) {
   add_source(v, v->own);
   for (const connection *c = v->well->connections; c < end_of_connections(v->well); c++)
-    if (c != v->own && ((c->is_aligned && v->own->is_aligned) ||
-                        touches(v->flow->mesh, v->own->cell, c->cell, -1)))
+    if (c != v->own &&
+        ((c->is_aligned && v->own->is_aligned) || touches(v->flow->mesh, v->own->cell, c->cell)))
       add_source(v, c);
   double total = 0;
   for (int i = 0; i < v->rock.source_count; i++)
@@ -192,11 +193,9 @@ static void find_sources(view *v) {
 
 /* Walls */
 
-static wall wall_of(const view *v, int face) {
+static wall wall_of(const view *v, const wall_face *face) {
   const tufa_mesh *mesh = v->flow->mesh;
-  const int corner = tufa_side_vertex(mesh->face_sides[2 * face], 0);
-  const double *on_face = tufa_cell_vertex(mesh, mesh->face_cells[2 * face], corner);
-  const double *normal = mesh->normals + mesh->dim * face;
+  const double *on_face = face->centre, *normal = face->normal;
   wall made = {0};
   for (int i = 0; i < v->across; i++)
     made.normal[i] = tufa_dot(mesh->dim, v->spans[i], normal);
@@ -246,21 +245,29 @@ static bool leads_into(const view *v, int cell, const double *u) {
   return true;
 }
 
-/* Collects the closed faces beside a cell. Returns whether the well lies on any. */
-static bool find_walls(view *v, const tufa_group *closed) {
-  const tufa_mesh *mesh = v->flow->mesh;
+/* The foot of the perpendicular from the well must lie on the face, or near it. */
+static bool is_beside(const view *v, const wall_face *face) {
+  const int dim = v->flow->mesh->dim;
+  double offset[3];
+  for (int a = 0; a < dim; a++)
+    offset[a] = face->centre[a] - v->origin[a];
+  const double ahead = tufa_dot(dim, offset, face->normal);
+  const double aside = sqrt(fmax(tufa_dot(dim, offset, offset) - ahead * ahead, 0));
+  const double slant =
+      v->rock.kind == FROM_POLE ? face->normal[0] : tufa_dot(dim, face->normal, v->along);
+  return fabs(slant) < ALIGNED && aside <= 1.01 * face->reach + 1e-6 * fabs(ahead);
+}
+
+/* Returns whether the well lies on any. */
+static bool find_walls(view *v, const wall_faces *faces) {
+  const double width = near_field_width(&v->rock);
   bool lies_on_wall = false;
-  for (const int *face = closed->members; face < closed->members + closed->count; face++) {
-    const double *normal = mesh->normals + mesh->dim * *face;
-    const bool is_usable = v->rock.kind == FROM_POLE
-                               ? fabs(normal[0]) < ALIGNED
-                               : fabs(tufa_dot(mesh->dim, normal, v->along)) < ALIGNED;
-    if (!is_usable ||
-        !touches(mesh, v->own->cell, mesh->face_cells[2 * *face], mesh->face_sides[2 * *face]))
+  for (const wall_face *face = faces->items; face < faces->items + faces->count; face++) {
+    if (!is_beside(v, face))
       continue;
-    const wall found = wall_of(v, *face);
-    lies_on_wall = lies_on_wall || fabs(found.distance) < 1e-8 * mesh->diameters[v->own->cell];
-    if (is_mirror(v, &found))
+    const wall found = wall_of(v, face);
+    lies_on_wall = lies_on_wall || fabs(found.distance) < 1e-8 * width;
+    if (found.distance < WITHIN_REACH * width && is_mirror(v, &found))
       add_wall(&v->rock, found);
   }
   return lies_on_wall;
@@ -285,24 +292,6 @@ static double open_share(const view *v) {
   return open ? (double)open / DIRECTIONS : 1;
 }
 
-static tufa_group closed_faces_beside(tufa_pool *pool, const flow *f, const well *w) {
-  const tufa_mesh *mesh = f->mesh;
-  const int corners = mesh->dim + 1;
-  bool *is_near = TUFA_POOL_NEW(pool, bool, mesh->vertex_count);
-  for (int i = 0; i < corners * w->cells.count; i++)
-    is_near[mesh->cell_vertices[corners * w->cells.members[i / corners] + i % corners]] = true;
-  int *faces = TUFA_POOL_NEW(pool, int, mesh->boundary_face_count), count = 0;
-  for (int number = 0; number < mesh->boundary_face_count; number++) {
-    const int face = faces[count] = mesh->interior_face_count + number;
-    bool is_beside = false;
-    for (int k = 0; k < corners; k++)
-      is_beside =
-          is_beside || is_near[mesh->cell_vertices[corners * mesh->face_cells[2 * face] + k]];
-    count += is_beside && f->face_kinds[number] != FACE_PRESSURE;
-  }
-  return (tufa_group){NULL, count, faces};
-}
-
 /* The resistances */
 
 /* In 1D the mean distance is known exactly. At the end of the mesh all the water goes one way. */
@@ -314,9 +303,9 @@ static double resistance_in_line(const flow *f, const well *w, bool lies_on_wall
 }
 
 /* With no radius, the well is taken to be a tenth as wide as its cells. */
-static double resistance_of(view *v, const tufa_group *closed) {
+static double resistance_of(view *v, const wall_faces *walls) {
   near_field *rock = &v->rock;
-  const bool lies_on_wall = rock->kind != FROM_SLEEVE && find_walls(v, closed);
+  const bool lies_on_wall = rock->kind != FROM_SLEEVE && find_walls(v, walls);
   if (rock->kind == FROM_SHEET && v->flow->mesh->dim == 1)
     return resistance_in_line(v->flow, v->well, lies_on_wall);
   rock->open_share = !lies_on_wall ? 1 : rock->kind == FROM_POLE ? 0.5 : open_share(v);
@@ -359,15 +348,14 @@ static tufa_status check_radius(const well *w, double mean_resistance) {
   return TUFA_OK;
 }
 
-tufa_status well_find_resistances(const flow *f, well *w) {
+static tufa_status find_resistances(const flow *f, well *w, const wall_faces *walls) {
   TUFA_SCRATCH(scratch);
-  const tufa_group closed = closed_faces_beside(&scratch, f, w);
   view *v = TUFA_POOL_NEW(&scratch, view, 1);
   enum { LENGTH, RESISTANCE, OVERLAP, SUM_COUNT };
   double sums[SUM_COUNT] = {0};
   for (connection *c = w->connections; c < end_of_connections(w); c++) {
     look_from(f, w, c, v);
-    const double resistance = resistance_of(v, &closed);
+    const double resistance = resistance_of(v, walls);
     c->resistance = fmax(resistance, 0);
     sums[LENGTH] += owned(f, c, c->length);
     sums[RESISTANCE] += owned(f, c, c->length * resistance);
@@ -377,6 +365,14 @@ tufa_status well_find_resistances(const flow *f, well *w) {
   well_share(f->mesh, w);
   w->overlap = sums[OVERLAP] / sums[LENGTH];
   return check_radius(w, sums[RESISTANCE]);
+}
+
+tufa_status wells_find_resistances(const flow *f) {
+  TUFA_SCRATCH(scratch);
+  const wall_faces walls = f->wells.count ? walls_gather(&scratch, f) : (wall_faces){0};
+  for (well *w = first_well(f); w < end_of_wells(f); w++)
+    TUFA_TRY(tufa_blame(&w->entry, find_resistances(f, w, &walls)));
+  return TUFA_OK;
 }
 
 bool well_has_pressure(const flow *f, const well *w) {

@@ -110,12 +110,6 @@ tufa_status wells_declare(tufa_instance *self, flow *f) {
   return TUFA_OK;
 }
 
-tufa_status wells_prepare(flow *f) {
-  for (well *w = first_well(f); w < end_of_wells(f); w++)
-    TUFA_TRY(tufa_blame(&w->entry, well_find_resistances(f, w)));
-  return TUFA_OK;
-}
-
 /* Before a solve */
 
 static void find_indices(const flow *f, well *w) {

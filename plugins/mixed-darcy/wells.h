@@ -91,7 +91,6 @@ static inline double owned(const flow *f, const connection *c, double x) {
 /* wells.c */
 extern const tufa_option well_options[];
 tufa_status wells_declare(tufa_instance *self, flow *f);
-tufa_status wells_prepare(flow *f);
 
 /* Before a solve: reads the laws, and takes the control that held last. */
 tufa_status wells_begin_solve(flow *f);
@@ -133,7 +132,7 @@ void well_place(int dim, const well *w, double along, double *x);
 void well_find_heads(const flow *f, well *w);
 
 /* well_index.c */
-tufa_status well_find_resistances(const flow *f, well *w);
+tufa_status wells_find_resistances(const flow *f);
 
 /* Not collective. Whether its pressure is known, which most wells need a radius for. */
 bool well_has_pressure(const flow *f, const well *w);

@@ -1,4 +1,5 @@
 local tufa = require "tufa"
+local laws = require "physics.laws"
 local harness = require "harness"
 local case, near, fails = harness.case, harness.near, harness.fails
 
@@ -74,6 +75,15 @@ case("the index holds along flat and long cells, in 3D and on an axis", function
     local section = rock(tufa.mesh.rectangle { size = { 6, height }, cells = { 6, 2 } }, nil, true)
     local well = { from = { 0, 0 }, to = { 0, height }, injection_rate = height }
     near(steady_pressure(section, well, -math.log(6) / (2 * math.pi), { "right" }), ON_LINE, 0.01)
+  end
+end)
+
+case("a level well feels the top and the bottom of a thin layer of flat cells", function()
+  for _, layers in ipairs { 1, 9 } do
+    local model = rock(tufa.mesh.box { size = { 100, 20, 1 }, cells = { 10, 2, layers } })
+    local well = { from = { 45, 0, 0.4 }, to = { 45, 20, 0.4 }, injection_rate = 20 }
+    local converging = -math.log(2 * math.pi * RADIUS * math.sin(0.4 * math.pi)) / (2 * math.pi)
+    near(steady_pressure(model, well, 0, { "left", "right" }), 45 * 55 / 100 + converging, 0.01)
   end
 end)
 
@@ -233,6 +243,16 @@ case("a well at rest in water that is heavier with depth takes nothing", functio
     assert(model:mean "well_injection_rate" + model:mean "well_production_rate" < 1e-9)
     assert(select(2, model:range "flux") < 1e-9)
   end
+end)
+
+case("layered water stays at rest for long on an unstructured mesh", function()
+  local model = rock(harness.unstructured(2):refine():transform(function(s) return { 2 * s.x, s.y } end), {
+    gravity = { 0, -1 }, fluid_density = laws.density.linear { fresh = 40, slope = 1 },
+  })
+  local flow = model:add("mixed-darcy", { initial = 0 })
+  local salt = model:add("eg-transport", { initial = function(s) return 1 - s.y end })
+  model:run { step = { flow, salt }, to = 100, output = false }
+  assert(select(2, model:range(function(s) return math.abs(s.concentration - 1 + s.y) end)) < 1e-5)
 end)
 
 case("a sharp, level interface stays at rest", function()
