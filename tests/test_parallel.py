@@ -36,7 +36,7 @@ def assert_close(name, values, expected):
     assert np.abs(np.array(values) - expected).max() <= 1e-6 * np.abs(expected).max(), name
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 4])
+@pytest.mark.parametrize("ranks", [1, 2, pytest.param(4, marks=pytest.mark.slow)])
 def test_ranks_agree_with_the_serial_direct_result(case, ranks, tmp_path):
     arguments, serial, printed = case
     done = mpi(ranks, "run", *arguments, "solver=iterative", "--out", tmp_path)
@@ -57,6 +57,7 @@ def test_ranks_agree_with_the_serial_direct_result(case, ranks, tmp_path):
             assert_close(name, history[name], np.array(expected[name]))
 
 
+@pytest.mark.slow
 def test_more_ranks_take_no_more_iterations(tmp_path):
     """Each rank forms its rows of a subspace's matrix alone. Wrong rows would still converge, but slowly."""
     def solvers(ranks):

@@ -32,9 +32,10 @@ def test_a_released_plugin_acts_on_regions_but_is_refused_about_an_axis(tmp_path
         local mesh = tufa.mesh.interval { size = 2, cells = 100 }:add_region("near", function(s) return s.x < 1 end)
         local model = tufa.model { mesh = mesh, axisymmetric = tufa.parameter("turned", false, "") }
         local spread = model:add("mine", { regions = "near", diffusivity = 1, initial = function(s) return s.x end })
-        model:step(spread, 1e9)
+        model:step(spread, 1e4)
         print(model:probe("amount", 0.9), model:probe("amount", 1.1))"""
-    assert [float(x) for x in run_text(tmp_path, script, env=on_path(tmp_path)).stdout.split()] == pytest.approx([0.5, 0], 1e-4)
+    inside, outside = map(float, run_text(tmp_path, script, env=on_path(tmp_path)).stdout.split())
+    assert inside == pytest.approx(0.5, rel=1e-4) and outside == 0
     assert "supports_axisymmetry" in run_text(tmp_path, script, "turned=true", env=on_path(tmp_path), status=2).stderr
 
 

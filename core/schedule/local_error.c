@@ -31,8 +31,9 @@ track_list tracks_of_unknowns(model *m) {
 
 static void allocate(track *t, int components) {
   const field_set *set = t->field->set;
-  if (t->size == components * set->mesh->cell_count)
+  if (t->components == components)
     return;
+  t->components = components;
   t->size = components * set->mesh->cell_count;
   t->origin = NEW(set->owner, double, t->size);
   t->last = NEW(set->owner, double, t->size);
@@ -86,7 +87,7 @@ tufa_status track_measure(track *t, double end, double reach) {
   TUFA_TRY(tufa_field_update(t->field));
   const tufa_mesh *mesh = t->field->set->mesh;
   const int n = field_target(t->field)->components;
-  if (t->size != n * mesh->cell_count)
+  if (t->components != n)
     return TUFA_ERROR(TUFA_INVALID, "'%s' has changed its shape", tufa_field_name(t->field));
   const double *now = tufa_cells(t->field), dt = end - t->past.last_time;
   const double last_dt = t->past.last_time - t->past.before_time, ahead = dt / last_dt;
@@ -116,7 +117,7 @@ tufa_status track_measure(track *t, double end, double reach) {
  * within a factor of 3 of backward Euler's error, at any length of the step. */
 void track_measure_from_trials(track *t, const double *quarter, const double *half) {
   const tufa_mesh *mesh = t->field->set->mesh;
-  const int n = t->size / mesh->cell_count;
+  const int n = t->components;
   const double *whole = tufa_cells(t->field);
   sizes miss = {0};
   for (int i = 0; i < n * mesh->owned_cell_count; i++)
@@ -194,7 +195,7 @@ void track_archive(track *t, archive *a) {
   if (!archive_has(a, "state"))
     return;
   const tufa_space *cells = tufa_space_of(t->field->set->mesh, TUFA_P0);
-  int components = t->size / cells->node_count;
+  int components = t->components;
   ARCHIVE_WHOLE(a, "components", components);
   archive_numbers(a, "state", sizeof t->past / sizeof(double), (double *)&t->past);
   if (components == 0)

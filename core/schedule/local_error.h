@@ -26,8 +26,8 @@ typedef struct track_state {
 
 typedef struct track {
   tufa_field *field;
-  double scale; /* that the script gave, or NAN */
-  int size;     /* of each array */
+  double scale;         /* that the script gave, or NAN */
+  int components, size; /* of a cell, and of each array */
   double *origin, *last,
       *before; /* cell means at the restart, and at the last two accepted times */
   track_state past;

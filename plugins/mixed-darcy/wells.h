@@ -92,6 +92,11 @@ static inline double owned(const flow *f, const connection *c, double x) {
 extern const tufa_option well_options[];
 tufa_status wells_declare(tufa_instance *self, flow *f);
 
+/* Adds their rates to the fields of injection and production. */
+void wells_record(flow *f, const tufa_step *step);
+
+/* well_controls.c */
+
 /* Before a solve: reads the laws, and takes the control that held last. */
 tufa_status wells_begin_solve(flow *f);
 
@@ -104,8 +109,9 @@ bool wells_switch(flow *f);
 /* For wells whose rates have nowhere to go. Returns whether any has gone to its limit. */
 bool wells_reach_limits(flow *f);
 
-/* Adds their rates to the fields of injection and production. */
-void wells_record(flow *f, const tufa_step *step);
+/* After a solve. The first is not collective. */
+double well_rate_into(const flow *f, const connection *c);
+double well_pressure(const flow *f, const well *w);
 
 /* well_rates.c: their part in the hybridised system, after the cells' own */
 
