@@ -67,19 +67,40 @@ typedef struct packer {
   int_list words;
 } packer;
 
-static void choose_cells(packer *p, const int *cells, int count) {
+static packer packer_for(pool *scratch, const mesh *whole, const mesh *part, int rank) {
+  const tufa_mesh *view = &whole->view;
+  packer p = {scratch, whole, select_none(scratch, view->cell_count),
+              select_none(scratch, view->vertex_count), select_none(scratch, view->face_count)};
+  for (int i = part->rank_starts[rank]; i < part->rank_starts[rank + 1]; i++)
+    choose(scratch, &p.cells, part->cells_by_rank[i]);
+  return p;
+}
+
+/* Chooses the vertices too. */
+static void add_layers(packer *p, int count) {
   const tufa_mesh *view = &p->whole->view;
   const int corners = view->dim + 1;
-  for (int i = 0; i < count; i++)
-    choose(p->scratch, &p->cells, cells[i]);
-  for (int layer = 0; layer <= HALO_LAYERS; layer++) {
+  for (int layer = 0; layer <= count; layer++) {
     for (int i = 0; i < p->cells.chosen.count * corners; i++)
       choose(p->scratch, &p->vertices,
              view->cell_vertices[p->cells.chosen.items[i / corners] * corners + i % corners]);
-    for (int i = 0; layer < HALO_LAYERS && i < view->cell_count * corners; i++)
+    for (int i = 0; layer < count && i < view->cell_count * corners; i++)
       if (p->vertices.numbers[view->cell_vertices[i]] >= 0)
         choose(p->scratch, &p->cells, i / corners);
   }
+}
+
+/* A carved part has all that the outer part has, since plugins on that read its fields there. */
+static void add_halo_of(packer *p, const mesh *outer, int rank) {
+  packer around = packer_for(p->scratch, outer->whole, outer, rank);
+  add_layers(&around, HALO_LAYERS);
+  const tufa_mesh *all = &outer->whole->view, *carved = &p->whole->view;
+  bool *is_there = NEW(p->scratch, bool, all->cell_count);
+  for (int i = 0; i < around.cells.chosen.count; i++)
+    is_there[all->cell_origins[around.cells.chosen.items[i]]] = true;
+  for (int cell = 0; cell < carved->cell_count; cell++)
+    if (is_there[carved->cell_origins[cell]])
+      choose(p->scratch, &p->cells, cell);
 }
 
 typedef enum face_class { INTERIOR, BOUNDARY, CUT } face_class;
@@ -128,13 +149,15 @@ static void put_groups(packer *p, const group_list *groups, const selection *of)
   }
 }
 
-static int_list pack_part(pool *scratch, const mesh *whole, const mesh *part, int rank) {
+static int_list pack_part(pool *scratch, const mesh *whole, const mesh *outer, const mesh *part,
+                          int rank) {
   const tufa_mesh *view = &whole->view;
-  packer p = {scratch, whole, select_none(scratch, view->cell_count),
-              select_none(scratch, view->vertex_count), select_none(scratch, view->face_count)};
+  packer p = packer_for(scratch, whole, part, rank);
   tufa_mesh head = *view;
-  head.owned_cell_count = part->rank_starts[rank + 1] - part->rank_starts[rank];
-  choose_cells(&p, part->cells_by_rank + part->rank_starts[rank], head.owned_cell_count);
+  head.owned_cell_count = p.cells.chosen.count;
+  if (outer)
+    add_halo_of(&p, outer, rank);
+  add_layers(&p, outer ? 0 : HALO_LAYERS);
   head.cell_count = p.cells.chosen.count;
   head.vertex_count = p.vertices.chosen.count;
   head.interior_face_count = choose_faces(&p, INTERIOR);
@@ -227,9 +250,9 @@ static tufa_status assign_cells(pool *scratch, const tufa_mesh *whole, const mes
   return TUFA_OK;
 }
 
-static void send_part(const mesh *whole, const mesh *part, int rank) {
+static void send_part(const mesh *whole, const mesh *outer, const mesh *part, int rank) {
   SCRATCH_POOL(scratch);
-  const int_list words = pack_part(&scratch, whole, part, rank);
+  const int_list words = pack_part(&scratch, whole, outer, part, rank);
   backend_loaded()->send(rank, &words.count, sizeof words.count);
   backend_loaded()->send(rank, words.items, words.count * sizeof(int));
 }
@@ -240,8 +263,8 @@ static tufa_status fill_part(const mesh *whole, const mesh *outer, mesh *part) {
       ranks_agree(ranks_is_root() ? assign_cells(&scratch, &whole->view, outer, part) : TUFA_OK));
   if (ranks_is_root()) {
     for (int rank = 1; rank < ranks_count(); rank++)
-      send_part(whole, part, rank);
-    return unpack_part(part, pack_part(&scratch, whole, part, 0).items);
+      send_part(whole, outer, part, rank);
+    return unpack_part(part, pack_part(&scratch, whole, outer, part, 0).items);
   }
   int count;
   backend_loaded()->receive(0, &count, sizeof count);

@@ -135,6 +135,21 @@ case("reactions in one region act on a solute in all", function()
   near(model:probe("concentration", 3.9), math.exp(-0.5), 0.01)
 end)
 
+case("pores that open in one region take their water from a flow in more", function()
+  local mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 8, 8 } }
+  mesh:add_region("open", function(s) return s.y < 0.75 end)
+  for i = 0, 7 do
+    mesh:add_region("spot", function(s) return s.y < 0.25 and math.abs(8 * s.x - i - 0.5) < 0.5 end)
+    local model = with_water(tufa.model { mesh = mesh })
+    local opening = model:add("equations", {
+      regions = "spot", unknowns = { chemical_porosity = { initial = 0, source = 0.1 } },
+    })
+    local flow = model:add("mixed-darcy", { regions = "open", initial = 0, boundary = { open = { pressure = 0 } } })
+    model:step({ opening, flow }, 1)
+    near(model:outflow("flux", "open"), -0.1 / 32, 1e-6)
+  end
+end)
+
 case("a pin sets the level of closed water", function()
   local model = with_water(strip(2))
   model:add("mixed-darcy", {
