@@ -130,6 +130,8 @@ static tufa_status evaluate_interior(equations *e, terms *at, bool differentiate
  * cells and vertices. Its factors are kept: conductances[face][unknown][dim + 2]. */
 
 static bool has_linear_faces(const equations *e) {
+  if (!e->system) /* each cell is on its own */
+    return false;
   for (const unknown *u = e->first; u < e->end; u++)
     if (u->flux || reads_an_unknown(e, u->conductivity))
       return false;

@@ -41,8 +41,7 @@ local function bend(dimension, nu, is_plain)
 end
 
 for dimension = 2, 3 do
-  -- In 3D, ν = 0.25 needs the finer mesh: docs/verification.md has the figures.
-  for _, nu in ipairs((dimension == 2 or verify.full) and { 0.25, 0.49 } or { 0.49 }) do
+  for _, nu in ipairs { 0.25, 0.49 } do
     local label = ("%dD, ν = %g: "):format(dimension, nu)
     for _, is_plain in ipairs { true, false } do
       local model, sweeps = bend(dimension, nu, is_plain)

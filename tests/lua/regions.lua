@@ -150,6 +150,43 @@ case("pores that open in one region take their water from a flow in more", funct
   end
 end)
 
+-- On several ranks, some have none of these cells.
+case("every plugin gives in a corner of a mesh what it gives on that corner alone", function()
+  local function solve(cells, regions)
+    local mesh = tufa.mesh.rectangle { size = { cells / 3, 1 }, cells = { cells, 3 } }
+    mesh:add_region("corner", function(s) return s.x < 1 end)
+    local model = with_water(tufa.model { mesh = mesh }):define {
+      youngs_modulus = 100, poisson_ratio = 0.2, biot_coefficient = 1, thermal_conductivity = 1e6,
+      solid_heat_capacity = 1e6, gravity = { 0, -1 }, solid_density = 1, porosity = 0.25,
+      fluid_density = function(s) return 1 + s.x end,
+    }
+    local function add(plugin, options)
+      options.regions = regions
+      return model:add(plugin, options)
+    end
+    local step = {
+      add("reactions", { immobile = { film = 1 }, reactions = {
+        growth = { stoichiometry = { concentration = -1, film = 1 }, rate = function(s) return s.concentration end },
+      } }),
+      tufa.iterate {
+        add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 0 } } }),
+        add("poroelastic", { boundary = { left = "fixed" } }),
+      },
+      add("eg-transport", { initial = 1, boundary = { left = { inflow = 0 } } }),
+      add("heat", { initial = 1, boundary = { left = { temperature = 0 } } }),
+      add("equations", { unknowns = { u = {
+        initial = 0, conductivity = 1, flux = tufa.product { "u", "flux" }, boundary = { left = { value = 1 } },
+      } } }),
+    }
+    model:run { step = step, to = 0.03, first_step = 0.01, max_step = 0.01, accuracy = false, output = false }
+    return model
+  end
+  local alone, within = solve(3), solve(12, "corner")
+  for _, name in ipairs { "film", "pressure", "displacement_y", "concentration", "temperature", "u" } do
+    near(within:mean(name, "corner"), alone:mean(name), 1e-5)
+  end
+end)
+
 case("a pin sets the level of closed water", function()
   local model = with_water(strip(2))
   model:add("mixed-darcy", {
