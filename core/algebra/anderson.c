@@ -31,6 +31,7 @@ static int apply_map(N_Vector x, N_Vector g, void *data) {
   const double *mixed = N_VGetArrayPointer(x);
   if (!isfinite(N_VDotProd(x, x)))
     return -1;
+  N_VGetArrayPointer(g)[0] = 0; /* in case that is the spare entry */
   a->status = a->map(a->context, mixed, N_VGetArrayPointer(g), &a->done);
   return a->status == TUFA_OK && !a->done ? 0 : -1;
 }

@@ -53,6 +53,8 @@ static int find_residual(N_Vector x, N_Vector F, void *data) {
   double *values = N_VGetArrayPointer(F);
   if (s->trials > s->last_trial)
     return -1;
+  if (s->size == 0)
+    N_VConst(0, F);
   s->status = s->callbacks.residual(s->callbacks.context, N_VGetArrayPointer(x), values);
   if (s->status == TUFA_OK)
     note_trial(s, x, F);
@@ -69,6 +71,8 @@ static int find_residual(N_Vector x, N_Vector F, void *data) {
 
 static int solve(SUNLinearSolver solver, SUNMatrix A, N_Vector step, N_Vector b, sunrealtype tol) {
   line_search *s = solver->content;
+  if (s->size == 0)
+    N_VConst(0, step);
   s->status =
       s->callbacks.solve(s->callbacks.context, N_VGetArrayPointer(b), N_VGetArrayPointer(step));
   return s->status == TUFA_OK ? 0 : -1;
@@ -118,6 +122,7 @@ tufa_status line_search_create(pool *owner, int size, newton_callbacks callbacks
     return TUFA_ERROR(TUFA_FAILED, "KINSOL could not be set up");
   SUNDIALS_SILENCE(KIN, s->kinsol);
   N_VConst(1, s->ones);
+  N_VConst(1, s->weights);
   return TUFA_OK;
 }
 

@@ -24,8 +24,9 @@ static sunrealtype weighted_norm_over_ranks(N_Vector a, N_Vector weights) {
 }
 
 N_Vector sundials_vector_over_ranks(int size, SUNContext context) {
-  N_Vector made = N_VNew_Serial(size, context);
+  N_Vector made = N_VNew_Serial(size > 0 ? size : 1, context);
   if (made) {
+    N_VConst(0, made);
     made->ops->nvdotprod = dot_over_ranks;
     made->ops->nvmaxnorm = max_norm_over_ranks;
     made->ops->nvwl2norm = weighted_norm_over_ranks;

@@ -17,7 +17,8 @@ static inline SUNContext sundials_context(void) {
 }
 
 /* A vector whose norms are over all ranks. Ghosts count on more than one rank, which only weighs
- * them more, and all ranks decide alike. Null on failure. */
+ * them more, and all ranks decide alike. Null on failure. A rank with no entries has one spare,
+ * which the caller must keep at 0. */
 N_Vector sundials_vector_over_ranks(int size, SUNContext context);
 
 /* Version 6 silences each solver by itself: SUNDIALS_SILENCE(CVode, memory). */

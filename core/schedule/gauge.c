@@ -33,6 +33,7 @@ tufa_status gauge_read(gauge *g, double least_value) {
   TUFA_TRY(tufa_field_update(g->field));
   const int components = field_target(g->field)->components;
   const double *now = tufa_cells(g->field);
+  const int *root_cells = g->field->set->root_cells;
   enum { MOVEMENT, CHANGE, SIZE, OVER_VALUE, COUNT };
   double largest[COUNT] = {0};
   for (int i = 0; i < g->field->set->mesh->owned_cell_count * components; i++) {
@@ -40,7 +41,7 @@ tufa_status gauge_read(gauge *g, double least_value) {
     const double value = tufa_greater(fabs(now[i]), least_value);
     if (moved > largest[MOVEMENT]) {
       largest[MOVEMENT] = moved;
-      g->worst_cell = i / components;
+      g->worst_cell = root_cells ? root_cells[i / components] : i / components;
     }
     if (moved > largest[OVER_VALUE] * value)
       largest[OVER_VALUE] = moved / value;

@@ -238,10 +238,10 @@ static void pause_mixing(iterate *self) {
 /* A mixed state may be one that a law cannot take. */
 static tufa_status mix(iterate *self) {
   const int size = carried_begin_mixing(&self->carried);
-  if (size == 0)
+  if (!ranks_any(size > 0))
     return TUFA_OK;
   const int depth = isnan(self->anderson) ? USUAL_DEPTH : (int)self->anderson;
-  if (size != self->accelerator_size)
+  if (!self->accelerator || size != self->accelerator_size)
     TUFA_TRY(anderson_create(&self->base.model->memory, size, depth, &self->accelerator));
   self->accelerator_size = size;
   carried_pack(&self->carried, anderson_start(self->accelerator));

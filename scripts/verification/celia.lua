@@ -9,7 +9,7 @@ local soil = { residual = 0.102, saturated = 0.368, alpha = 3.35, n = 2, conduct
 local dry, wet = -10, -0.75
 local height, hours = table.unpack(verify.full and { 1, 24 } or { 0.1, 1 })
 
-local model = tufa.model { mesh = verify.column(1, height, verify.full and 400 or 160) }
+local model = tufa.model { mesh = verify.column(1, height, verify.full and 600 or 160) }
 local flow = richards.add(model, {
   soil = richards.van_genuchten(soil), initial = dry, boundary = { left = { head = dry }, right = { head = wet } },
 })
