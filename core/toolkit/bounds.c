@@ -16,8 +16,8 @@ void bounds_start(tufa_scalar *s, const double *initial) {
   eg_range(s->equation->mesh, initial, bounds);
   if (!s->conditions)
     return;
-  widen(bounds, s->conditions->initial_range[0]);
-  widen(bounds, s->conditions->initial_range[1]);
+  for (int end = 0; end < 2 && s->equation->mesh->cell_count > 0; end++)
+    widen(bounds, s->conditions->initial_range[end]);
   share_bounds(s->equation->mesh, bounds);
 }
 

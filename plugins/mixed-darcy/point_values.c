@@ -108,6 +108,19 @@ static void pressure_at(void *context, int cell, const double *lambda, double *p
   *p = point_values_pressure(f, cell, lambda);
 }
 
+/* Beside a thin front, the traces' slope is far above any between the cells. */
+static double gentling(const flow *f, int cell, const double *rises) {
+  const int n = f->mesh->dim + 1;
+  const double *p = tufa_level(f->pressure, 0);
+  double steepest = 0, allowed = 0;
+  for (int side = 0; side < n; side++) {
+    const int *pair = f->mesh->face_cells + 2 * f->mesh->cell_faces[n * cell + side];
+    steepest = tufa_greater(steepest, fabs(rises[side]));
+    allowed = tufa_greater(allowed, pair[1] < 0 ? 0 : n * fabs(p[pair[0]] - p[pair[1]]));
+  }
+  return steepest > allowed ? allowed / steepest : 1;
+}
+
 static void vary_pressure(void *context, int cell, const double *lambda, double *p) {
   const flow *f = context;
   if (!*tufa_level(f->has_solved, 0)) {
@@ -116,7 +129,7 @@ static void vary_pressure(void *context, int cell, const double *lambda, double 
   }
   double rises[4];
   find_rises(f, cell, rises);
-  *p += tufa_dot(f->mesh->dim + 1, lambda, rises);
+  *p += gentling(f, cell, rises) * tufa_dot(f->mesh->dim + 1, lambda, rises);
 }
 
 static void gradient_from_rises(const tufa_mesh *mesh, int cell, const double *rises,
