@@ -174,7 +174,7 @@ static void find_means_of_rings(const tufa_field *field, double *means) {
   const int n = field->components;
   memset(means, 0, sizeof(double) * n * view->cell_count);
   for (int cell = 0; cell < view->cell_count; cell++) {
-    double centroid[4], values[TUFA_MAX_COMPONENTS];
+    double centroid[4] = {0}, values[TUFA_MAX_COMPONENTS] = {0};
     for (int i = 0; i <= view->dim; i++)
       centroid[i] = tufa_cell_share(view->dim, view, cell, i);
     const bool is_linear = field->space->element != TUFA_P2;

@@ -87,7 +87,7 @@ static void transfer_flux(const tufa_field *from, const tufa_field *flux, double
     find_outflow(from->set, flux, face, 0, nodes + dim * face);
     if (face >= view->interior_face_count || view->face_cells[2 * face] >= view->owned_cell_count)
       continue;
-    double other[3], lost = 0, size = 0;
+    double other[3] = {0}, lost = 0, size = 0;
     find_outflow(from->set, flux, face, 1, other);
     for (int k = 0; k < dim; k++) {
       lost += nodes[dim * face + k] + other[k];

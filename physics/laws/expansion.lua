@@ -21,7 +21,9 @@ function expansion.water(constants)
   local given = tufa.options(constants or {}, { reference = tufa.initial "temperature" })
   return tufa.law(function(s)
     return math.log(s.before / s.now)
-  end, { before = density.water { temperature = given.reference }, now = density.water { temperature = "temperature" } })
+  end, {
+    before = density.water { temperature = given.reference }, now = density.water { temperature = "temperature" },
+  })
 end
 
 return expansion

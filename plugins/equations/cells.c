@@ -152,7 +152,7 @@ tufa_status cells_reach_amounts(equations *e, const unknown *u, const double *wa
     }
     bool has_moved = true;
     for (int iteration = 0; has_moved && iteration < MOST_ITERATIONS; iteration++) {
-      double amounts[TUFA_BATCH], slopes[TUFA_BATCH];
+      double amounts[TUFA_BATCH] = {0}, slopes[TUFA_BATCH] = {0};
       TUFA_TRY(storage_with_slope(u, &at, amounts, slopes));
       has_moved =
           approach(count, wanted + first, amounts, slopes, (const double(*)[2])ranges, values);

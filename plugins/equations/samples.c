@@ -33,6 +33,7 @@ typedef struct batch {
   tufa_field *law;
   tufa_shape shape;
   int first, width; /* the first sample, and the results of each */
+  int unknown_count;
   tufa_points points;
   tufa_trial trials[2 * MOST_UNKNOWNS];
   double values[MOST_UNKNOWNS][TUFA_BATCH], gradients[MOST_UNKNOWNS][3 * TUFA_BATCH];
@@ -44,7 +45,8 @@ static void set_trials(batch *b, int count) {
   const int dim = e->mesh->dim;
   b->points = (tufa_points){count, s->cells + b->first,
                             s->is_on_faces ? s->lambda + (dim + 1) * b->first : NULL, 0, b->trials};
-  for (int j = 0; j < e->n; j++) {
+  b->unknown_count = e->n;
+  for (int j = 0; j < b->unknown_count; j++) {
     for (int p = 0; p < count; p++)
       b->values[j][p] = s->values[j][b->first + p].value;
     b->trials[b->points.trial_count++] = (tufa_trial){e->first[j].value, b->values[j]};
@@ -60,7 +62,7 @@ static void set_trials(batch *b, int count) {
  * any had. */
 static bool bring_within_limits(batch *b) {
   bool has_strayed = false;
-  for (int j = 0; j < b->e->n; j++)
+  for (int j = 0; j < b->unknown_count; j++)
     for (int p = 0; p < b->points.count; p++) {
       const double *limits = b->e->first[j].limits, x = b->values[j][p];
       b->values[j][p] = tufa_lesser(tufa_greater(x, limits[LOWER]), limits[UPPER]);

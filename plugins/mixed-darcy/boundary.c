@@ -46,8 +46,13 @@ tufa_status boundary_check(const flow *f) {
   return TUFA_OK;
 }
 
+/* A pressure's is exact for water at rest whose density is linear. */
+static const tufa_rule *rule_of(const tufa_mesh *mesh, const flow_boundary *b) {
+  return tufa_rule_of(mesh->dim - 1, fixes_traces(b) ? 4 : 2);
+}
+
 static void allocate(tufa_instance *self, flow_boundary *b) {
-  b->points = tufa_face_points(self, b->entry.faces, tufa_rule_of(tufa_mesh_of(self)->dim - 1, 2));
+  b->points = tufa_face_points(self, b->entry.faces, rule_of(tufa_mesh_of(self), b));
   b->given = linear_law_create(self, b->points.count);
   b->outside = TUFA_NEW(self, double, b->points.count);
   b->transfer = TUFA_NEW(self, double, b->points.count);
@@ -77,20 +82,34 @@ void boundary_prepare(tufa_instance *self, flow *f) {
 
 /* Between the traces and the points */
 
-/* A node of the trace is the mean of the pressure over the face, weighted by the vertex's λ. In an
- * axisymmetric model too, the trace is the line through the rule's points. */
+/* The trace is the line that fits the pressure best, and a node its mean over the face, weighted by
+ * the vertex's λ. It is found from the first point's pressure, so that a constant is exact. */
+static void fit_trace(const tufa_mesh *mesh, int face, const tufa_rule *rule, const double *p,
+                      double *nodes) {
+  const int dim = mesh->dim;
+  double overlaps[9] = {0}, line[3] = {0}, sum = 0;
+  for (int q = 0; q < rule->count; q++) {
+    const double *lambda = rule->points + dim * q;
+    const double weight = rule->weights[q] * tufa_face_weight(mesh, face, lambda);
+    for (int i = 0; i < dim * dim; i++)
+      overlaps[i] += weight * lambda[i / dim] * lambda[i % dim];
+    for (int m = 0; m < dim; m++)
+      line[m] += weight * lambda[m] * (p[q] - p[0]);
+  }
+  tufa_solve_definite(dim, overlaps, line);
+  for (int m = 0; m < dim; m++)
+    sum += line[m];
+  for (int m = 0; m < dim; m++)
+    nodes[m] = p[0] + (line[m] + sum) / (dim + 1);
+}
+
 static void set_traces(flow *f, const flow_boundary *b) {
-  const int dim = f->mesh->dim;
-  const tufa_rule *rule = tufa_rule_of(dim - 1, 2);
+  const tufa_rule *rule = rule_of(f->mesh, b);
   double *traces = tufa_write(f->traces);
-  for (int i = 0; i < b->entry.faces->count; i++)
-    for (int m = 0; m < dim; m++) {
-      const double *p = b->outside + dim * i;
-      double trace = p[0]; /* so that a constant is exact */
-      for (int q = 1; q < dim; q++)
-        trace += rule->points[q * dim + m] * (p[q] - p[0]);
-      traces[dim * b->entry.faces->members[i] + m] = trace;
-    }
+  for (int i = 0; i < b->entry.faces->count; i++) {
+    const int face = b->entry.faces->members[i];
+    fit_trace(f->mesh, face, rule, b->outside + rule->count * i, traces + f->mesh->dim * face);
+  }
 }
 
 /* The way back: the value at point q of a face with those nodes. */

@@ -48,7 +48,8 @@ static vertex_fit *create_fits(const flow *f) {
   const tufa_mesh *mesh = f->mesh;
   const int dim = mesh->dim, uses = (dim + 1) * mesh->cell_count;
   vertex_fit *fits = TUFA_NEW(f->instance, vertex_fit, mesh->vertex_count);
-  double *extents = TUFA_POOL_NEW(&scratch, double, (size_t)9 * mesh->vertex_count), offset[3];
+  double *extents = TUFA_POOL_NEW(&scratch, double, (size_t)9 * mesh->vertex_count);
+  double offset[3] = {0};
   for (int use = 0; use < uses; use++) {
     vertex_fit *fit = &fits[mesh->cell_vertices[use]];
     offset_of(mesh, use, fit->centre, offset);
@@ -146,8 +147,9 @@ double buoyancy_mean_rise(const flow *f, int cell) {
   for (int q = 0; f->density_slopes && q < rule->count; q++) {
     const double *lambda = rule->points + (dim + 1) * q;
     double x[3] = {0};
-    for (int i = 0; i < (dim + 1) * dim; i++)
-      x[i % dim] += lambda[i / dim] * tufa_cell_vertex(f->mesh, cell, i / dim)[i % dim];
+    for (int i = 0; i <= dim; i++)
+      for (int a = 0; a < dim; a++)
+        x[a] += lambda[i] * tufa_cell_vertex(f->mesh, cell, i)[a];
     mean += rule->weights[q] * tufa_cell_weight(f->mesh, cell, lambda) * buoyancy_rise(f, cell, x);
   }
   return mean;

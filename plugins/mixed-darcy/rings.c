@@ -102,9 +102,9 @@ static void find_rest(const ring *r, double *moments) {
     for (int q = 0; q < rule->count; q++) {
       const double *point = rule->points + dim * q;
       double x[3] = {0};
-      for (int i = 0; i < dim * dim; i++)
-        x[i % dim] += point[i / dim] *
-                      tufa_cell_vertex(mesh, r->cell, tufa_side_vertex(side, i / dim))[i % dim];
+      for (int k = 0; k < dim; k++)
+        for (int a = 0; a < dim; a++)
+          x[a] += point[k] * tufa_cell_vertex(mesh, r->cell, tufa_side_vertex(side, k))[a];
       const double rise = buoyancy_rise(r->flow, r->cell, x) - mean;
       for (int m = 0; m < dim; m++)
         moments[dim * side + m] += dim * rule->weights[q] * point[m] * 2 * M_PI * x[0] * rise;

@@ -63,12 +63,12 @@ static void place_node(const solid *s, int cell, int i, double *x) {
   tufa_node_position(s->space, i, lambda);
   x[0] = x[1] = x[2] = 0;
   for (int corner = 0; corner <= s->mesh->dim; corner++)
-    for (int a = 0; a < s->mesh->dim; a++)
+    for (int a = 0; a < s->mesh->dim && a < 3; a++)
       x[a] += lambda[corner] * tufa_cell_vertex(s->mesh, cell, corner)[a];
 }
 
 static double distance_to_node(const solid *s, int cell, int i, const double *x) {
-  double offset[3];
+  double offset[3] = {0};
   place_node(s, cell, i, offset);
   for (int a = 0; a < s->mesh->dim; a++)
     offset[a] -= x[a];

@@ -14,7 +14,9 @@ local appetite = 60 -- moles of nutrient for each m³ of film
 local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 0.5 }, cells = { 2 * divisions, divisions } } }
 model:define {
   initial_porosity = pores, viscosity = 1e-3, longitudinal_dispersivity = 0.01, transverse_dispersivity = 0.002,
-  initial_permeability = laws.permeability.log_normal { mean = 2e-11, variance = 1.5, lengths = { 0.15, 0.05 }, seed = 4 },
+  initial_permeability = laws.permeability.log_normal {
+    mean = 2e-11, variance = 1.5, lengths = { 0.15, 0.05 }, seed = 4,
+  },
   chemical_porosity = function(s) return -s.film end,
   porosity = laws.porosity.rigid(),
   permeability = laws.permeability.kozeny_carman(),

@@ -48,7 +48,9 @@ local function elasticity(model)
       }
     end),
   }
-  local on_top = made_of(function(x, gS, gC) return { 0.1 * G * x * gC, 0.1 * (lame * (1 - 2 * x * x) - 2 * G) * gS } end)
+  local on_top = made_of(function(x, gS, gC)
+    return { 0.1 * G * x * gC, 0.1 * (lame * (1 - 2 * x * x) - 2 * G) * gS }
+  end)
   model:add("poroelastic", {
     boundary = { right = { displacement = exact }, bottom = { displacement = exact }, top = { traction = on_top } },
   })

@@ -37,7 +37,8 @@ for dimension, mesh in ipairs { verify.column(1, 1, 100), verify.unstructured(2,
   end }
 
   local label = ("%dD, %d cells: "):format(dimension, mesh.cells)
-  verify.near(label .. "place of the shock", model:integrate(function(s) return s.S > front / 2 and 1 or 0 end), place, 0.02)
+  verify.near(label .. "place of the shock", model:integrate(function(s) return s.S > front / 2 and 1 or 0 end), place,
+    0.02)
   verify.at_most(label .. "overshoot at any step", beyond, 1e-15)
   verify.small(label .. "water balance", model:summary().S_balance_error, 1e-8)
   local points, curve = verify.profiles(model, "S", exact, dimension .. "D")

@@ -44,6 +44,7 @@ verify.small("water balance", model:summary().fluid_balance_error, 1e-8)
 local points, curve = verify.profiles(model, "water_content", reference, "Tufa")
 curve.label = "finite differences"
 tufa.plot("plot.png", {
-  points, curve, title = ("Celia's column after %d hours"):format(hours), x_label = "height (m)", y_label = "water content",
+  points, curve, title = ("Celia's column after %d hours"):format(hours), x_label = "height (m)",
+  y_label = "water content",
 })
 verify.finish()

@@ -58,7 +58,9 @@ local function solve(mesh, name)
   return errors
 end
 
-local series = { title = "Cross-diffusion", x_label = "cells across", y_label = "error in L²", x_log = true, y_log = true }
+local series = {
+  title = "Cross-diffusion", x_label = "cells across", y_label = "error in L²", x_log = true, y_log = true,
+}
 for dimension = 2, 3 do
   local sizes, errors = {}, { u = {}, v = {} }
   for level = 0, (dimension == 2 and 2 or 1) + (verify.full and 1 or 0) do

@@ -9,8 +9,8 @@ local load = 1e5
 ---@type tufa.Law
 local function exact(s)
   local function corner(a, b) return math.atan(a * b / (-s.z * math.sqrt(a * a + b * b + s.z * s.z))) end
-  local angle = corner(1 - s.x, 1 - s.y) + corner(1 + s.x, 1 - s.y) + corner(1 - s.x, 1 + s.y) + corner(1 + s.x, 1 + s.y)
-  return load * angle / (2 * math.pi)
+  local function side(a) return corner(a, 1 - s.y) + corner(a, 1 + s.y) end
+  return load * (side(1 - s.x) + side(1 + s.x)) / (2 * math.pi)
 end
 
 ---@param i number

@@ -9,7 +9,9 @@ local series = { title = "Steady infiltration in Gardner's soil", x_label = "hei
 for dimension = 1, 3 do
   local axis = ({ "x", "y", "z" })[dimension]
   local mesh = dimension == 1 and verify.column(1, height, 50) or verify.unstructured(dimension, 4 - dimension)
-    :transform(function(s) return { table.unpack({ height * s.x, height * s.y, height * (s.z or 0) }, 1, dimension) } end)
+    :transform(function(s)
+      return { table.unpack({ height * s.x, height * s.y, height * (s.z or 0) }, 1, dimension) }
+    end)
   mesh:add_boundary("table", function(s) return s[axis] < 1e-9 end)
   mesh:add_boundary("surface", function(s) return s[axis] > height - 1e-9 end)
   local model = tufa.model { mesh = mesh, name = dimension > 1 and dimension .. "D" or nil }
@@ -25,7 +27,8 @@ for dimension = 1, 3 do
   local scale = -exact { [axis] = height }
   local label = ("%dD, %d cells: "):format(dimension, mesh.cells)
   verify.small(label .. "head", verify.worst_error(model, "head", exact) / scale, 0.01)
-  verify.small(label .. "water reaching the table", model:outflow("flux", "table") / (rain * height ^ (dimension - 1)) - 1, 1e-8)
+  verify.small(label .. "water reaching the table",
+    model:outflow("flux", "table") / (rain * height ^ (dimension - 1)) - 1, 1e-8)
   if dimension == 1 then
     series[1], series[2] = verify.profiles(model, "head", exact, "1D")
   end

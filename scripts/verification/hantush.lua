@@ -33,7 +33,8 @@ end
 
 local radii, times, series = { 10, 30 }, { 1e3, 3e3, 1e4, 1e5, 1e7 }, {}
 for i, r in ipairs(radii) do
-  series[2 * i - 1], series[2 * i] = { x = times, y = {}, points = true, label = r .. " m" }, { x = {}, y = {}, label = r .. " m, exact" }
+  series[2 * i - 1] = { x = times, y = {}, points = true, label = r .. " m" }
+  series[2 * i] = { x = {}, y = {}, label = r .. " m, exact" }
   for k = 0, 100 do
     table.insert(series[2 * i].x, 10 ^ (2 + k / 20))
     table.insert(series[2 * i].y, exact(r, 10 ^ (2 + k / 20)))
@@ -49,6 +50,7 @@ model:run { step = flow, to = times[#times], output = { at = times }, on_output 
 end }
 verify.small("drawdown at 10 and 30 m, at five times", worst, 0.01)
 verify.small("water balance", model:summary().fluid_balance_error, 1e-10)
-series.title, series.x_label, series.y_label, series.x_log = "Hantush's leaky aquifer", "time (s)", "drawdown (Pa)", true
+series.title = "Hantush's leaky aquifer"
+series.x_label, series.y_label, series.x_log = "time (s)", "drawdown (Pa)", true
 tufa.plot("plot.png", series)
 verify.finish()

@@ -61,7 +61,8 @@ local cases = {
 local plot = { title = "Two sands, shut after a day", x_label = "t (days)", y_label = "from the lower sand (m³/s)" }
 for _, case in ipairs(cases) do
   local up = case.mesh.dimension == 2 and "y" or "z"
-  case.mesh:add_region("lower", function(s) return s[up] < 10 end):add_region("upper", function(s) return s[up] > 20 end)
+  case.mesh:add_region("lower", function(s) return s[up] < 10 end)
+  case.mesh:add_region("upper", function(s) return s[up] > 20 end)
   local model = tufa.model { mesh = case.mesh, axisymmetric = up == "y" }
   model:define {
     permeability = tufa.by_region { sands.upper.k, lower = sands.lower.k }, viscosity = mu, initial_porosity = 0.2,

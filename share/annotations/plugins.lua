@@ -16,6 +16,7 @@
 ---@field chemical_porosity? string porosity gained since time 0
 ---@field solute_release? string solute given to the water since time 0
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.eg_transport.boundary
 ---@field inflow? tufa.Field concentration of the water that enters
@@ -71,6 +72,7 @@
 ---@field penalty? number β; by default 1.1, raised where a cell's shape needs it
 ---@field limiter? boolean keep cell means and probes within the range of the data
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.equations.unknowns.boundary
 ---@field value? tufa.Field the unknown's value
@@ -98,6 +100,7 @@
 ---@field steady_start? boolean start from the steady state of the data at time 0
 ---@field order? integer order of the time stepping
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.geochemistry.components
 ---@field signed? boolean true for H⁺ alone
@@ -141,6 +144,7 @@
 ---@field ionic_strength? string ionic strength
 ---@field chemical_porosity? string volume that the minerals have lost since time 0
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.heat.boundary
 ---@field inflow? tufa.Field temperature of the water that enters
@@ -172,6 +176,7 @@
 ---@field wells? table<string, tufa.plugins.heat.wells|string> temperatures at the flow's wells
 ---@field temperature? string temperature
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.mixed_darcy.boundary
 ---@field pressure? tufa.Field pressure; with a transfer_coefficient, that outside
@@ -229,6 +234,7 @@
 ---@field fluid_production? string what they remove
 ---@field mass_residual? string each cell's imbalance at the final state
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.poroelastic.boundary
 ---@field fixed? boolean no displacement
@@ -273,6 +279,7 @@
 ---@field stress? string total stress
 ---@field drained_compressibility? string 1/K
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.plugins.reactions.immobile
 ---@field initial? tufa.Field amount per volume of rock at time 0
@@ -289,6 +296,7 @@
 ---@field reactions? table<string, tufa.plugins.reactions.reactions|string> reactions, by name
 ---@field tolerance? number relative tolerance of the integration
 ---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }
+---@field regions? string|string[] to act on alone
 
 ---@class tufa.Model
 ---@field add fun(self: tufa.Model, plugin: "calcite-chemistry", options?: tufa.plugins.calcite_chemistry): tufa.Plugin

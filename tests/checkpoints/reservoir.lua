@@ -17,7 +17,8 @@ local solid = model:add("poroelastic", {
 local flow = model:add("mixed-darcy", {
   regions = "sands", initial = function(s) return s.y < 10 and 3e6 or 1e6 end,
   wells = { well = {
-    from = { 0, 30 }, to = { 0, 0 }, radius = 0.1, production_rate = 2e-3, min_pressure = 9e5, shut = tufa.after(6e3, 1),
+    from = { 0, 30 }, to = { 0, 0 }, radius = 0.1, production_rate = 2e-3, min_pressure = 9e5,
+    shut = tufa.after(6e3, 1),
   } },
 })
 local heat = model:add("heat", { initial = function(s) return 60 - 0.03 * s.y end })

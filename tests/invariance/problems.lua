@@ -233,7 +233,9 @@ function problems.leaks(grid, size)
     local function rise(s) return (s.pressure - frame.datum) / (drop * frame.load) end
     model:define {
       initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 4e-10,
-      permeability = tufa.product { frame:by_cell(permeability), function(s) return math.exp(stiffening * rise(s)) end },
+      permeability = tufa.product {
+        frame:by_cell(permeability), function(s) return math.exp(stiffening * rise(s)) end,
+      },
       fluid_source = function(s) return -leak * ease / size[1] * drop * frame.load * rise(s) end,
     }
     local flow = model:add("mixed-darcy", { solver = frame.solver, initial = frame.datum, boundary = frame:boundary {
@@ -249,7 +251,8 @@ end
 function problems.equations(grid, size)
   local speed, capacity = decades(-9, -3), decades(-1, 6)
   local duration = capacity * size[1] / speed * between(0.3, 1)
-  local conductivity, history = patchy(grid, speed * size[1] * decades(-2, 0), between(0, 0.5)), random_history(duration)
+  local conductivity = patchy(grid, speed * size[1] * decades(-2, 0), between(0, 0.5))
+  local history = random_history(duration)
   local trade, is_fixed = capacity / duration * decades(-1, 2), sometimes()
   local function build(frame)
     local model = frame:model()
@@ -346,9 +349,11 @@ function problems.expansion(grid, size)
     local model = frame:model(nil, is_axisymmetric)
     model:define {
       youngs_modulus = frame:by_cell(rock.modulus), poisson_ratio = rock.nu, biot_coefficient = 0.8,
-      initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 4e-10, permeability = frame:by_cell(permeability),
+      initial_porosity = 0.2, viscosity = 1e-3, fluid_compressibility = 4e-10,
+      permeability = frame:by_cell(permeability),
       thermal_conductivity = 2, solid_heat_capacity = 2e6,
-      free_dilation = laws.expansion.thermal { linear = 1e-5 }, fluid_dilation = laws.expansion.thermal { linear = 1e-4 },
+      free_dilation = laws.expansion.thermal { linear = 1e-5 },
+      fluid_dilation = laws.expansion.thermal { linear = 1e-4 },
     }
     local solid = model:add("poroelastic", {
       solver = frame.solver, boundary = frame:boundary { left = "roller", bottom = "roller", front = "roller" },

@@ -64,8 +64,12 @@ case("heat and solute through a given flux and a transfer coefficient", function
       left = { heat_flux = 6 }, right = { temperature = 10, transfer_coefficient = 3 },
     } })
     local transport = model:add("eg-transport", { solutes = {
-      a = { initial = 0, boundary = { left = { solute_flux = 6 }, right = { concentration = 10, transfer_coefficient = 3 } } },
-      b = { initial = 0, boundary = { left = { solute_flux = 6 }, right = { concentration = 10, transfer_coefficient = 6 } } },
+      a = { initial = 0, boundary = {
+        left = { solute_flux = 6 }, right = { concentration = 10, transfer_coefficient = 3 },
+      } },
+      b = { initial = 0, boundary = {
+        left = { solute_flux = 6 }, right = { concentration = 10, transfer_coefficient = 6 },
+      } },
     } })
     model:step({ heat, transport }, 1e16)
     near(model:mean "temperature", 13.5, 1e-7)
@@ -97,7 +101,8 @@ case("conditions that do not go together are refused", function()
   end)
   test.fails("needs exactly one of", function() steady_outflow(line, { pressure = 1, inflow = 1 }, "closed") end)
   for words, wall in pairs {
-    ["needs the value outside"] = { transfer_coefficient = 1 }, ["can take no flux"] = { temperature = 1, heat_flux = 1 },
+    ["needs the value outside"] = { transfer_coefficient = 1 },
+    ["can take no flux"] = { temperature = 1, heat_flux = 1 },
   } do
     local model = test.line():define { porosity = 0.2, thermal_conductivity = 2, solid_heat_capacity = 2e6 }
     model:add("heat", { initial = 0, boundary = { left = wall } })

@@ -44,7 +44,8 @@ case("derivatives of seeded random laws match differences, compiled or not", fun
       for cell, slope in ipairs(model:values(tufa.derivative(form, "a"))) do
         local expected = difference(law, a[cell], b[cell])
         compared = compared + (expected and 1 or 0)
-        worst[kind] = math.max(worst[kind] or 0, expected and math.abs(slope - expected) / (1 + math.abs(expected)) or 0)
+        worst[kind] = math.max(worst[kind] or 0,
+          expected and math.abs(slope - expected) / (1 + math.abs(expected)) or 0)
         assert(worst[kind] < 1e-6, ("%s, %s, at %g: %s is not %s"):format(text, kind, a[cell], slope, expected))
       end
     end
@@ -89,7 +90,9 @@ case("a component is a name wherever a field's is", function()
   model:define { late = function(s) return s.stress_yz + s.v_x end }
   near(model:mean "early", 7)
   near(model:probe("late", { 0.3, 0.1 }), 5.3)
-  model:run { step = {}, to = 1, output = { probes = { here = { 0.3, 0.1 } }, probe_fields = { "v_x" }, fields = { "v_y" } } }
+  model:run {
+    step = {}, to = 1, output = { probes = { here = { 0.3, 0.1 } }, probe_fields = { "v_x" }, fields = { "v_y" } },
+  }
   near(model:define { v = { 0, 8 } }:mean "early", 8)
   near(model:define { v_y = 9 }:mean "early", 9)
   test.fails("'v' is a vector in 2D, which has no component z", function() model:mean "v_z" end)

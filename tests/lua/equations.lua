@@ -43,7 +43,8 @@ end)
 case("oblique flow through layers of any contrast is exact", function()
   for _, contrast in ipairs { 3, 1e8 } do
     for _, mesh in ipairs {
-      tufa.mesh.rectangle { size = { 1, 1 }, cells = { 5, 4 } }, tufa.mesh.box { size = { 1, 1, 1 }, cells = { 3, 4, 2 } },
+      tufa.mesh.rectangle { size = { 1, 1 }, cells = { 5, 4 } },
+      tufa.mesh.box { size = { 1, 1, 1 }, cells = { 3, 4, 2 } },
     } do
       local function exact(s) return s.x + (s.y < 0.5 and s.y - 0.5 or (s.y - 0.5) / contrast) end
       local model = solve(mesh, {
@@ -184,7 +185,9 @@ case("two phases, whose unknowns differ by many decades, in layered rock", funct
   local mesh = tufa.mesh.rectangle { size = { 100, 10 }, cells = { 20, 2 } }
   local model = tufa.model { mesh = mesh }:define { k = function(s) return s.x < 50 and 1e-9 or 1e-11 end }
   local stage = model:add("equations", { unknowns = {
-    p = { initial = 2e7, storage = 0, conductivity = "k", boundary = { left = { inflow = 1e-6 }, right = { value = 2e7 } } },
+    p = {
+      initial = 2e7, storage = 0, conductivity = "k", boundary = { left = { inflow = 1e-6 }, right = { value = 2e7 } },
+    },
     S = {
       initial = 0, storage = function(s) return 0.2 * s.S end,
       flux = function(s) return -s.k * s.S * s.p_gradient end,
@@ -223,7 +226,9 @@ end)
 
 case("an unknown that stays in its cell keeps its amount as its storage changes, and may be algebraic", function()
   local model = test.line(2):define { room = function(s) return 1 + s.t end }
-  model:step(model:add("equations", { unknowns = { u = { initial = 2, storage = function(s) return s.room * s.u ^ 3 end } } }), 7)
+  model:step(model:add("equations", {
+    unknowns = { u = { initial = 2, storage = function(s) return s.room * s.u ^ 3 end } },
+  }), 7)
   near(model:mean "u", 1, 1e-10)
   model = test.line(2)
   local stage = model:add("equations", { unknowns = {
@@ -241,7 +246,9 @@ case("bad equations are refused, with the cause", function()
   refuses("the option 'initial' is missing", { conductivity = 1 })
   refuses("can have no condition, since nothing flows", { initial = 0, boundary = { left = { value = 1 } } })
   refuses("needs exactly one of", { initial = 0, conductivity = 1, boundary = { left = { value = 1, inflow = 1 } } })
-  refuses("has a limit, which needs", { initial = 0, conductivity = 1, boundary = { left = { value = 1, at_most = 1 } } })
+  refuses("has a limit, which needs", {
+    initial = 0, conductivity = 1, boundary = { left = { value = 1, at_most = 1 } },
+  })
   refuses("conductivity must be positive semi-definite", { initial = 0, conductivity = -1 })
   refuses("no steady state was found", { initial = 0, conductivity = 1, source = 1 })
   test.fails("'unknowns' must have from 1", function() test.line():add("equations", {}) end)

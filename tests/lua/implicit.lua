@@ -67,13 +67,16 @@ case("a permeability that follows the pressure, in a step and in a subcycle, unl
   local function flux(pressure, wrap)
     local model = aquifer(tufa.mesh.interval { size = 1, cells = 400 })
     model:define { permeability = tufa.law(function(s) return math.exp(s.p) end, { p = pressure }) }
-    local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 2 }, right = { pressure = 0 } } })
+    local flow = model:add("mixed-darcy", {
+      initial = 0, boundary = { left = { pressure = 2 }, right = { pressure = 0 } },
+    })
     model:step(wrap(flow), 1e9)
     return model:outflow("flux", "right"), model:summary().sweeps, solves(model)
   end
   local function alone(flow) return flow end
   near(flux("pressure", alone), math.exp(2) - 1, 2e-4)
-  near(flux("pressure", function(flow) return tufa.iterate { tufa.subcycle { flow, count = 1 } } end), math.exp(2) - 1, 2e-4)
+  near(flux("pressure", function(flow) return tufa.iterate { tufa.subcycle { flow, count = 1 } } end), math.exp(2) - 1,
+    2e-4)
   local lagged, sweeps = flux(tufa.previous "pressure", alone)
   near(lagged, 2, 1e-6)
   assert(sweeps == 0)
@@ -86,7 +89,8 @@ case("a law that has no effect on a solve is no reason to repeat it", function()
   local model = aquifer():define { porosity = function(s) return 0.2 + 1e-9 * s.pressure end }
   local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { pressure = 1 } } })
   local transport = model:add("eg-transport", { solutes = {
-    a = { initial = 1, boundary = { left = { inflow = 1 } } }, b = { initial = "a", boundary = { left = { inflow = 1 } } },
+    a = { initial = 1, boundary = { left = { inflow = 1 } } },
+    b = { initial = "a", boundary = { left = { inflow = 1 } } },
   } })
   model:step({ flow, transport }, 1)
   assert(model:summary().sweeps == 0)
@@ -116,7 +120,9 @@ end
 
 case("heat: a conductivity that follows the temperature, and a wall that radiates", function()
   local model = rock(200):define { thermal_conductivity = function(s) return 1 + s.temperature end }
-  model:step(model:add("heat", { initial = 0, boundary = { left = { temperature = 2 }, right = { temperature = 0 } } }), 1e16)
+  model:step(model:add("heat", {
+    initial = 0, boundary = { left = { temperature = 2 }, right = { temperature = 0 } },
+  }), 1e16)
   near(model:probe("temperature", 0.5), math.sqrt(5) - 1, 1e-4)
   model = rock()
   model:step(model:add("heat", { initial = 50, boundary = {
@@ -158,7 +164,9 @@ case("Monod's rates stop at zero and keep their proportions, at any step", funct
 end)
 
 case("sorption that follows the concentration conserves the solute", function()
-  local model = test.line(4):define { porosity = 0.5, flux = { 0 }, sorption = function(s) return 2 / (1 + s.concentration) end }
+  local model = test.line(4):define {
+    porosity = 0.5, flux = { 0 }, sorption = function(s) return 2 / (1 + s.concentration) end,
+  }
   model:step(model:add("eg-transport", { initial = 0, solute_source = 3 }), 1)
   near(model:mean "concentration", 3, 1e-4)
 end)
@@ -182,6 +190,8 @@ case("a steady start converges through a law that joins two plugins", function()
     permeability = function(s) return math.exp(s.strain_xx) end,
   }
   model:add("poroelastic", { boundary = { left = "fixed" } })
-  model:add("mixed-darcy", { initial = 0, steady_start = true, boundary = { left = { pressure = 2 }, right = { pressure = 0 } } })
+  model:add("mixed-darcy", {
+    initial = 0, steady_start = true, boundary = { left = { pressure = 2 }, right = { pressure = 0 } },
+  })
   near(model:outflow("flux", "right"), math.exp(2) - 1, 2e-4)
 end)

@@ -101,7 +101,8 @@ case("sealed rock that is heated gains pressure, and no porosity but by that", f
         fluid_dilation = tufa.after(0, 3e-3), free_dilation = not is_option and of_grains or nil,
       }
       local solid = model:add("poroelastic", {
-        free_dilation = is_option and of_grains or nil, boundary = { left = "roller", front = "roller", bottom = "roller" },
+        free_dilation = is_option and of_grains or nil,
+        boundary = { left = "roller", front = "roller", bottom = "roller" },
       })
       model:step(schemes.fixed_stress { flow = model:add("mixed-darcy", { initial = 0 }), solid = solid }, 1)
       local p = phi * 2.7e-3 / (phi * c_f + ((alpha - phi) * (1 - alpha) + alpha ^ 2) / K)

@@ -1,5 +1,4 @@
 -- The plugin `reactions`. Expected values are exact.
-local tufa = require "tufa"
 local test = require "harness"
 local case, near = test.case, test.near
 
@@ -56,7 +55,9 @@ end)
 case("error control sees the steady error of taking turns with the transport", function()
   local model = test.line(100):define { porosity = 0.5, flux = { 0.5 }, effective_diffusion = 0.005 }
   local network = model:add("reactions", { immobile = { P = 0 }, reactions = { decay = first_order(1, "c", "P") } })
-  local transport = model:add("eg-transport", { solutes = { c = { initial = 0, boundary = { left = { inflow = 1 } } } } })
+  local transport = model:add("eg-transport", {
+    solutes = { c = { initial = 0, boundary = { left = { inflow = 1 } } } },
+  })
   model:run { step = { network, transport }, to = 10, output = false }
   local rate = (math.sqrt(1 + 4 * 0.01 * 2) - 1) / (2 * 0.01)
   near(model:probe("c", 0.5), math.exp(-0.5 * rate) / (1 + 0.01 * rate), 0.01)
@@ -66,7 +67,9 @@ case("a species that nothing holds is refused", function()
   local model = test.line():define { A = 1 }
   model:add("reactions", { immobile = { B = 0 }, reactions = { one = first_order(1, "A", "B") } })
   test.fails("'A' is neither under 'immobile' nor a solute", function() model:mean "B" end)
-  test.fails("needs a stoichiometry", function() test.line():add("reactions", { reactions = { one = { rate = 1 } } }) end)
+  test.fails("needs a stoichiometry", function()
+    test.line():add("reactions", { reactions = { one = { rate = 1 } } })
+  end)
   model = test.line():define { porosity = 0.5, flux = { 0 } }
   model:add("reactions", { immobile = { B = 0 }, reactions = { one = first_order(1, "A", "B") } })
   model:add("eg-transport", { solutes = { A = { initial = 1, solute_release = 0 } } })

@@ -6,7 +6,9 @@ local case, near, fails = harness.case, harness.near, harness.fails
 -- A strip of length 4 in any dimension, whose first unit is "sand", and the rest "clay".
 local function strip(dimension)
   local make = ({ tufa.mesh.interval, tufa.mesh.rectangle, tufa.mesh.box })[dimension]
-  local mesh = make { size = { table.unpack({ 4, 1, 1 }, 1, dimension) }, cells = { table.unpack({ 16, 2, 2 }, 1, dimension) } }
+  local mesh = make {
+    size = { table.unpack({ 4, 1, 1 }, 1, dimension) }, cells = { table.unpack({ 16, 2, 2 }, 1, dimension) },
+  }
   mesh:add_region("sand", function(s) return s.x < 1 end):add_region("clay", function(s) return s.x > 1 end)
   mesh:add_interface("fault", function(s) return s.x == 2 end)
   return tufa.model { mesh = mesh }
@@ -20,7 +22,8 @@ case("a flow in one region takes a condition on its new boundary", function()
   for dimension = 1, 3 do
     local model = with_water(strip(dimension)):define { permeability = tufa.by_region { sand = 2, clay = 0 } }
     model:add("mixed-darcy", {
-      regions = "sand", initial = 7, steady_start = true, boundary = { left = { pressure = 3 }, clay = { pressure = 1 } },
+      regions = "sand", initial = 7, steady_start = true,
+      boundary = { left = { pressure = 3 }, clay = { pressure = 1 } },
     })
     near(model:outflow("flux", "clay"), 4, 1e-7)
     near(model:outflow("flux", "sand"), 4, 1e-7)
@@ -87,7 +90,8 @@ case("a pressure on interior faces opens a crack as Sneddon says", function()
   mesh:add_interface("crack", function(s) return s.y == 0 and s.x < 1.001 * tip end)
   local model = tufa.model { mesh = mesh }:define { youngs_modulus = 100, poisson_ratio = 0 }
   model:add("poroelastic", {
-    boundary = { left = "roller", crack = { normal_traction = -1 } }, pins = { far = { at = { 30, 0 }, displacement_y = 0 } },
+    boundary = { left = "roller", crack = { normal_traction = -1 } },
+    pins = { far = { at = { 30, 0 }, displacement_y = 0 } },
   })
   local opening = model:probe("displacement_y", { 0, 1e-6 }) - model:probe("displacement_y", { 0, -1e-6 })
   near(opening, 4 * tip / 100, 0.05)
@@ -197,7 +201,8 @@ case("a pin sets the level of closed water", function()
   fails("can only set the level", function()
     local open = with_water(strip(1))
     open:add("mixed-darcy", {
-      initial = 0, steady_start = true, boundary = { left = { pressure = 0 } }, pins = { gauge = { at = 1, pressure = 1 } },
+      initial = 0, steady_start = true, boundary = { left = { pressure = 0 } },
+      pins = { gauge = { at = 1, pressure = 1 } },
     })
     open:solve(false)
   end)

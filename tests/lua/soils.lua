@@ -10,7 +10,9 @@ local SOILS = {
   clay = richards.van_genuchten {
     residual = 0.068, saturated = 0.38, alpha = 0.8, n = 1.09, conductivity = 5.6e-7, air_entry = 0.02,
   },
-  corey = richards.brooks_corey { residual = 0.04, saturated = 0.45, air_entry = 0.15, lambda = 0.32, conductivity = 7e-6 },
+  corey = richards.brooks_corey {
+    residual = 0.04, saturated = 0.45, air_entry = 0.15, lambda = 0.32, conductivity = 7e-6,
+  },
   gardner = richards.gardner { residual = 0.05, saturated = 0.4, alpha = 2, conductivity = 1e-5 },
 }
 
@@ -83,7 +85,8 @@ case("rain falls straight down, also on a slope", function()
   local mesh = test.unstructured(2):transform(function(s) return { s.x, s.y * (1 + s.x) } end)
   local model = tufa.model { mesh = mesh }
   richards.add(model, {
-    soil = SOILS.gardner, initial = -1, steady_start = true, boundary = { top = { rain = 1e-6 }, bottom = "free_drainage" },
+    soil = SOILS.gardner, initial = -1, steady_start = true,
+    boundary = { top = { rain = 1e-6 }, bottom = "free_drainage" },
   })
   near(model:outflow("flux", "bottom"), 1e-6, 1e-8)
 end)
@@ -92,10 +95,13 @@ case("transport rides on it, with roots that take water", function()
   local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 3, 10 } } }
   local flow = richards.add(model, {
     soil = SOILS.loam, initial = -1, source = function(s) return s.x > 0.7 and -1e-7 or 0 end,
-    boundary = { top = { rain = tufa.time_table { { 0, 1e-6 }, { 5e4, 1e-6 }, { 5e4, 0 } } }, bottom = "free_drainage" },
+    boundary = {
+      top = { rain = tufa.time_table { { 0, 1e-6 }, { 5e4, 1e-6 }, { 5e4, 0 } } }, bottom = "free_drainage",
+    },
   })
   local transport = model:add("eg-transport", { solutes = {
-    even = { initial = 2, boundary = { top = { inflow = 2 } } }, new = { initial = 0, boundary = { top = { inflow = 1 } } },
+    even = { initial = 2, boundary = { top = { inflow = 2 } } },
+    new = { initial = 0, boundary = { top = { inflow = 1 } } },
   } })
   model:run { step = { flow, transport }, to = 1e5, output = false }
   local least, greatest = model:range "even"
@@ -114,6 +120,8 @@ case("bad soils and conditions are refused", function()
     ["needs exactly one of"] = { rain = 1, head = 0 }, ["needs both evaporation and 'driest'"] = { evaporation = 1 },
     ["must be a table"] = "free",
   } do
-    test.fails(words, function() richards.add(column(), { soil = SOILS.sand, initial = -1, boundary = { right = top } }) end)
+    test.fails(words, function()
+      richards.add(column(), { soil = SOILS.sand, initial = -1, boundary = { right = top } })
+    end)
   end
 end)

@@ -38,7 +38,8 @@ case("the index holds on walls and corners, in square and in stretched cells", f
       { { 4.7, 4.21 }, 1, { "left", "right", "top", "bottom" } },
     } do
       local at, rate, sides = table.unpack(place)
-      near(steady_pressure(rock(mesh), { at = at, injection_rate = rate }, line_source(at[1], at[2]), sides), ON_LINE, 0.02)
+      near(steady_pressure(rock(mesh), { at = at, injection_rate = rate }, line_source(at[1], at[2]), sides), ON_LINE,
+        0.02)
     end
   end
 end)
@@ -135,7 +136,8 @@ case("a limit gives the rate that the rock allows", function()
     local model = rock(tufa.mesh.interval { size = 2, cells = 9 })
     ends.left = { pressure = 1 }
     model:add("mixed-darcy", {
-      initial = 0, steady_start = true, boundary = ends, wells = { well = { at = 1, production_rate = 9, min_pressure = 0 } },
+      initial = 0, steady_start = true, boundary = ends,
+      wells = { well = { at = 1, production_rate = 9, min_pressure = 0 } },
     })
     near(model:mean "well_production_rate", ends.right and 2 or 1, 1e-8)
     assert(model:range "well_control" == 3 and model:range "well_pressure" == 0)
@@ -143,7 +145,9 @@ case("a limit gives the rate that the rock allows", function()
 end)
 
 case("a well that only produces shuts, and opens again", function()
-  local run = tank { direction = "production", pressure = tufa.time_table { { 1, -0.1 }, { 1, 0.1 }, { 2, 0.1 }, { 2, -0.15 } } }
+  local run = tank {
+    direction = "production", pressure = tufa.time_table { { 1, -0.1 }, { 1, 0.1 }, { 2, 0.1 }, { 2, -0.15 } },
+  }
   near(run(1), -0.1, 1e-4)
   local pressure, control = run(2)
   near(pressure, -0.1, 1e-4)
@@ -154,7 +158,8 @@ end)
 case("a well changes its direction and its control in time, and shuts", function()
   local run = tank {
     injection_rate = tufa.time_table { { 1, 0.1 }, { 1, 0 } }, production_rate = tufa.after(1, 0.05),
-    shut = tufa.time_table { { 2, 0 }, { 2, 1 }, { 3, 1 }, { 3, 0 } }, pressure = -0.1, pressure_control = tufa.after(4, 1),
+    shut = tufa.time_table { { 2, 0 }, { 2, 1 }, { 3, 1 }, { 3, 0 } }, pressure = -0.1,
+    pressure_control = tufa.after(4, 1),
   }
   for time, expected in ipairs { { 0.1, 1 }, { 0.05, 1 }, { 0.05, 0 }, { 0, 1 }, { -0.1, 2 } } do
     local pressure, control = run(time)
@@ -236,8 +241,9 @@ case("a well at rest in water that is heavier with depth takes nothing", functio
     if dimension == 2 then
       from, to = { 0.3, 0.9 }, { 0.7, 0.1 }
     end
+    local at_rest = { pressure = function(s) return (1 - s[up]) + (1 - s[up]) ^ 2 end }
     model:add("mixed-darcy", {
-      initial = 0, steady_start = true, boundary = { top = { pressure = 0 } },
+      initial = 0, steady_start = true, boundary = { top = at_rest, right = at_rest },
       wells = { well = { from = from, to = to, radius = RADIUS, pressure = depth + depth ^ 2 } },
     })
     assert(model:mean "well_injection_rate" + model:mean "well_production_rate" < 1e-9)

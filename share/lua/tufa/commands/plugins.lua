@@ -34,6 +34,7 @@ local function describe(plugin)
     end
   end
   print '  solver                       { method = "automatic" | "direct" | "iterative", petsc = "options" }'
+  print '  regions                      the name of a region, or a list of them, to act on alone'
 end
 
 local LUA_TYPES = {
@@ -65,6 +66,7 @@ local function print_annotations(plugins)
     local class = "tufa.plugins." .. plugin.name:gsub("%-", "_")
     annotate(class, plugin.options)
     print '---@field solver? { method?: "automatic"|"direct"|"iterative", petsc?: string }'
+    print '---@field regions? string|string[] to act on alone'
     local overload = '---@field add fun(self: tufa.Model, plugin: "%s", options?: %s): tufa.Plugin'
     overloads[#overloads + 1] = overload:format(plugin.name, class)
   end
