@@ -258,7 +258,7 @@ static bool is_beside(const view *v, const wall_face *face) {
   return fabs(slant) < ALIGNED && aside <= 1.01 * face->reach + 1e-6 * fabs(ahead);
 }
 
-/* Returns whether the well lies on any. */
+/* Returns whether the well lies on any. A sheet's flow does not converge, so it feels no others. */
 static bool find_walls(view *v, const wall_faces *faces) {
   const double width = near_field_width(&v->rock);
   bool lies_on_wall = false;
@@ -266,8 +266,10 @@ static bool find_walls(view *v, const wall_faces *faces) {
     if (!is_beside(v, face))
       continue;
     const wall found = wall_of(v, face);
-    lies_on_wall = lies_on_wall || fabs(found.distance) < 1e-8 * width;
-    if (found.distance < WITHIN_REACH * width && is_mirror(v, &found))
+    const bool is_at_well = fabs(found.distance) < 1e-8 * width;
+    const bool is_felt = v->rock.kind != FROM_SHEET && found.distance < WITHIN_REACH * width;
+    lies_on_wall = lies_on_wall || is_at_well;
+    if ((is_at_well || is_felt) && is_mirror(v, &found))
       add_wall(&v->rock, found);
   }
   return lies_on_wall;
