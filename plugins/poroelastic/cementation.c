@@ -13,10 +13,15 @@
  * has taken back, where none sets. */
 enum { BULK, SHEAR, GIVEN_BULK, GIVEN_SHEAR, FREE_DILATION, LIFTED, PAST_COUNT };
 
-void cementation_declare(tufa_instance *self, solid *s) {
+/* The mean set strain is there to limit the steps. */
+tufa_status cementation_declare(tufa_instance *self, solid *s) {
   s->past = tufa_create_optional_state(self, "past_moduli", TUFA_P0, PAST_COUNT, 1);
-  if (s->stiffening == INCREMENTAL)
-    s->set_strains = tufa_create_state(self, "set_strains", TUFA_P0, 9 * s->rule->count, 1);
+  if (s->stiffening != INCREMENTAL)
+    return TUFA_OK;
+  s->set_strains = tufa_create_state(self, "set_strains", TUFA_P0, 9 * s->rule->count, 1);
+  const tufa_option mean = {tufa_format(self, "set_%s", tufa_field_name(s->strain)), .unit = "1",
+                            .flags = TUFA_HIDDEN | TUFA_EVOLVING, .shape = TUFA_TENSOR_3D};
+  return tufa_create_output(self, &mean, &s->mean_set_strain);
 }
 
 /* The part of an elastic strain that the growth of the moduli would undo. */
@@ -34,16 +39,20 @@ static void find_undone(const double *before, const double *now, const double *s
 static void set_in_cell(const solid *s, int cell, const double *before, const double *now,
                         double *set) {
   const size_t first = (size_t)9 * s->rule->count * cell;
+  double *mean = memset(tufa_write(s->mean_set_strain) + 9 * cell, 0, 9 * sizeof(double));
   for (int q = 0; q < s->rule->count; q++) {
+    const double *lambda = s->rule->points + q * (s->mesh->dim + 1);
     const double *old = tufa_level(s->set_strains, 1) + first + 9 * q;
     double strain[9], undone[9];
-    strain_of(s, tufa_level(s->displacement, 1), cell, s->rule->points + q * (s->mesh->dim + 1),
-              strain);
+    strain_of(s, tufa_level(s->displacement, 1), cell, lambda, strain);
     for (int k = 0; k < 9; k++)
       strain[k] -= old[k];
     find_undone(before, now, strain, undone);
-    for (int k = 0; k < 9; k++)
+    const double weight = s->rule->weights[q] * tufa_cell_weight(s->mesh, cell, lambda);
+    for (int k = 0; k < 9; k++) {
       set[first + 9 * q + k] = old[k] + undone[k];
+      mean[k] += weight * set[first + 9 * q + k];
+    }
   }
 }
 

@@ -119,7 +119,7 @@ static tufa_status declare(tufa_instance *self, void *state) {
     TUFA_TRY(check_boundary(pin, s->mesh->dim));
   if (s->mesh->dim == 3)
     s->initial_bulges = tufa_create_optional_state(self, "initial_bulges", TUFA_P0, 1, 1);
-  cementation_declare(self, s);
+  TUFA_TRY(cementation_declare(self, s));
   plates_declare(self, s);
   s->initial_volumetric_strain =
       tufa_create_state(self, "initial_volumetric_strain", TUFA_P0, 1, 1);

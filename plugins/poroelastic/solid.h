@@ -65,9 +65,9 @@ typedef struct solid {
   int stencil;
   const tufa_rule *rule; /* of the stiffness */
   tufa_field *initial_volumetric_strain, *initial_pressure;
-  tufa_field *offered_dilation;   /* a copy of `free_dilation`, if the script gave it here alone */
-  tufa_field *past, *set_strains; /* see cementation.c */
-  tufa_field *initial_bulges;     /* see bubbles.c */
+  tufa_field *offered_dilation; /* a copy of `free_dilation`, if the script gave it here alone */
+  tufa_field *past, *set_strains, *mean_set_strain; /* see cementation.c */
+  tufa_field *initial_bulges;                       /* see bubbles.c */
   struct overlaps *overlaps;
 
   support *supports;
@@ -128,7 +128,7 @@ tufa_status overlaps_check(const solid *s);
 void check_results(solid *s, const tufa_step *step);
 
 /* cementation.c */
-void cementation_declare(tufa_instance *self, solid *s);
+tufa_status cementation_declare(tufa_instance *self, solid *s);
 
 /* Whether this step or the last has used other moduli than the given ones. */
 bool cementation_is_under_way(const solid *s);

@@ -64,6 +64,8 @@ void recover_stress(solid *s) {
   const double largest = tufa_max(s->mesh, tufa_for_cells(s->mesh, recover_cells, &out));
   tufa_field_set_noise(s->strain, STRAIN_NOISE * largest);
   tufa_field_set_noise(s->dilation, STRAIN_NOISE * largest);
+  if (s->mean_set_strain)
+    tufa_field_set_noise(s->mean_set_strain, STRAIN_NOISE * largest);
 }
 
 void strain_of(const solid *s, const double *u, int cell, const double *lambda, double *strain) {
