@@ -1,4 +1,5 @@
 /* The resistance between a well and each of its cells. near_field.h has the idea. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "near_field.h"
@@ -163,6 +164,11 @@ static void find_extent(const view *v, int cell, double *extent) {
 }
 
 /* A cell counts with the part of its rate that lies level with the connection's own cell. */
+static int nearest_first(const void *a, const void *b) {
+  const double difference = tufa_dot(3, a, a) - tufa_dot(3, b, b);
+  return (difference > 0) - (difference < 0);
+}
+
 static void add_source(view *v, const connection *c) {
   const tufa_mesh *mesh = v->flow->mesh;
   double own[2], its[2];
@@ -176,6 +182,8 @@ static void add_source(view *v, const connection *c) {
   added->weight = weight;
   for (int i = 0; i <= mesh->dim; i++)
     stretch(v, tufa_cell_vertex(mesh, c->cell, i), added->corners[i]);
+  /* The cell is sampled by its corners, whose order must not be the mesh's numbering. */
+  qsort(added->corners, mesh->dim + 1, sizeof added->corners[0], nearest_first);
 }
 
 static void find_sources(view *v) {
