@@ -51,6 +51,16 @@ def test_a_script_still_sees_its_own_cells_and_steps(tmp_path):
     assert rows["cells"]["change_mesh"] == "6" and rows["steps"]["change_steps"] == "1"
 
 
+def test_the_mean_of_a_ring_does_not_change_when_it_is_split(tmp_path):
+    (tmp_path / "s.lua").write_text("""
+        local tufa = require "tufa"
+        local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 1 }, axisymmetric = true }
+        model:define { radius = function(s) return s.x end }:solve(false)
+        tufa.record("radius", model:values("radius")[1])""")
+    row = converge(tmp_path / "out", tmp_path / "s.lua")[1]["radius"]
+    assert abs(float(row["value"]) - 2 / 3) < 1e-9 and abs(float(row["change_mesh"])) < 1e-9
+
+
 def test_a_refined_run_that_fails_leaves_the_error_open(tmp_path):
     (tmp_path / "s.lua").write_text("""
         local tufa = require "tufa"

@@ -63,6 +63,18 @@ tufa_status field_gather(pool *owner, tufa_field *field, const double **means) {
   return ranks_are_well() ? TUFA_OK : RANK_HAS_FAILED;
 }
 
+/* The children of a cell are equal, but for rings. Returns null if they are. */
+static double *parent_volumes(pool *owner, const tufa_mesh *view, int children) {
+  if (children == 1 || !view->girths)
+    return NULL;
+  const int count = view->total_cell_count / children;
+  double *volumes = NEW(owner, double, count);
+  for (int cell = 0; cell < view->owned_cell_count; cell++)
+    volumes[view->cell_origins[cell] / children] += view->volumes[cell];
+  tufa_sum_each(view, count, volumes);
+  return volumes;
+}
+
 tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   TUFA_TRY(tufa_field_update(field));
   const tufa_mesh *view = field->set->mesh;
@@ -72,9 +84,13 @@ tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   TUFA_TRY(sum_over_ranks(field, *means));
   for (size_t i = 0; i < n * count; i++)
     (*means)[i] = -0.0; /* the zero that changes no sum, not even the sign of another */
-  for (int cell = 0; cell < view->owned_cell_count; cell++)
-    for (size_t k = 0, parent = view->cell_origins[cell] / children; k < n; k++)
-      (*means)[n * parent + k] += tufa_cells(field)[n * cell + k] / children;
+  const double *volumes = parent_volumes(owner, view, children);
+  for (int cell = 0; cell < view->owned_cell_count; cell++) {
+    const size_t parent = view->cell_origins[cell] / children;
+    const double parts = volumes ? volumes[parent] / view->volumes[cell] : children;
+    for (size_t k = 0; k < n; k++)
+      (*means)[n * parent + k] += tufa_cells(field)[n * cell + k] / parts;
+  }
   tufa_sum_each(view, (int)n * count, *means);
   return TUFA_OK;
 }
