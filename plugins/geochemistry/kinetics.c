@@ -19,7 +19,7 @@ typedef struct kinetic_batch {
   int trial_count;
   tufa_trial trials[TUFA_MAX_TRIALS];
   struct {
-    enum { PH, ACTIVITY, CONCENTRATION, RATIO, INDEX, AMOUNT } kind;
+    enum { PH, STRENGTH, TOTAL, ACTIVITY, CONCENTRATION, RATIO, INDEX, SETTLED, AMOUNT } kind;
     int which;
   } meanings[TUFA_MAX_TRIALS];
   double values[TUFA_MAX_TRIALS][TUFA_BATCH];
@@ -56,6 +56,12 @@ static tufa_status find_trials(kinetic_batch *b) {
   const chemistry *k = b->k;
   b->trial_count = 0;
   TUFA_TRY(consider(b, k->pH, PH, 0));
+  TUFA_TRY(consider(b, k->ionic_strength, STRENGTH, 0));
+  for (int j = 0; j < k->n; j++) {
+    TUFA_TRY(consider(b, k->components[j].total, TOTAL, j));
+    if (k->components[j].uptake)
+      TUFA_TRY(consider(b, k->components[j].transported, TOTAL, j));
+  }
   for (int i = 0; i < k->species_count; i++) {
     TUFA_TRY(consider(b, k->species[i].activity, ACTIVITY, i));
     TUFA_TRY(consider(b, k->species[i].concentration, CONCENTRATION, i));
@@ -63,6 +69,8 @@ static tufa_status find_trials(kinetic_batch *b) {
   for (int p = 0; p < k->phase_count; p++) {
     TUFA_TRY(consider(b, k->phases[p].saturation_ratio, RATIO, p));
     TUFA_TRY(consider(b, k->phases[p].saturation_index, INDEX, p));
+    if (is_at_equilibrium(&k->phases[p]))
+      TUFA_TRY(consider(b, k->phases[p].amount, SETTLED, p));
   }
   for (int m = 0; m < k->kinetic_count; m++)
     TUFA_TRY(consider(b, k->phases[k->kinetic[m]].amount, AMOUNT, m));
@@ -79,6 +87,12 @@ static double trial_value(const kinetic_batch *b, int t, int i, const double *di
   switch (b->meanings[t].kind) {
   case PH:
     return -s->x[b->k->proton] / M_LN10;
+  case STRENGTH:
+    return exp(s->x[b->k->n]);
+  case TOTAL:
+    return LITRES * dissolved_total(b->k, s, which);
+  case SETTLED:
+    return (s->available[which] - s->x[b->k->n + 1 + which]) * LITRES * water_in(b->k, b->cells[i]);
   case ACTIVITY:
     return exp(s->ln_activity[which]);
   case CONCENTRATION:
