@@ -7,6 +7,7 @@ local geochemistry = { read_database = require "physics.geochemistry.phreeqc" }
 
 local NOT_ELEMENTS = { pH = true, CO2 = true, unit = true, temperature = true }
 local UNSUPPORTED = { exchange = "ion exchange", surface = "surface complexation", surfaces = "surface complexation" }
+local IDEAL_GAS = 1e6 -- Pa, at which the fugacity of CO₂ is 5% under its pressure
 local TO_MOLES = tufa.strict({ ["mol/L"] = 1e3, ["mmol/L"] = 1, ["mol/m3"] = 1, ["mg/L"] = 1 }, "unit")
 
 ---@param system physics.System
@@ -36,6 +37,10 @@ local function water_options(system, name, water)
     tufa.fail(("the water '%s' needs a pH, which may be \"charge\", and only one of C and CO2"):format(name))
   end
   rules.H = type(water.pH) == "number" and { log_activity = -water.pH } or rule_for(system, "pH", water.pH, "mol/L")
+  if (water.CO2 or 0) > IDEAL_GAS then
+    tufa.warn(("the water '%s' has CO2 at %g MPa, which is taken as an ideal gas, so too much dissolves: 60%% too much "
+      .. "at 10 MPa and 50 °C. Give its total C instead"):format(name, water.CO2 / 1e6))
+  end
   if water.CO2 then
     rules.C = { phase = "CO2(g)", saturation_index = math.log(water.CO2 / 101325, 10) }
   end
@@ -62,28 +67,6 @@ local function mineral_options(system, name, mineral)
   return options
 end
 
---- Minerals at equilibrium must be independent, or the water could not be saturated with them all.
----@param phases table<string, table>
-local function check_phase_rule(phases)
-  local basis = {}
-  for name, phase in pairs(phases) do
-    if phase.initial and not phase.rate then
-      local row = table.move(phase.stoichiometry, 1, #phase.stoichiometry, 1, {})
-      for _, earlier in ipairs(basis) do
-        local share = row[earlier.pivot] / earlier[earlier.pivot]
-        for j = 1, #row do
-          row[j] = row[j] - share * earlier[j]
-        end
-      end
-      for j = 1, #row do
-        row.pivot = math.abs(row[j]) > 1e-9 and j or row.pivot
-      end
-      basis[#basis + 1] = row.pivot and row
-        or tufa.fail(("%s can be made of the other minerals at equilibrium; give one of them a rate"):format(name))
-    end
-  end
-end
-
 ---@param setup physics.Geochemistry
 ---@return physics.System
 local function system_for(setup)
@@ -93,8 +76,24 @@ local function system_for(setup)
       elements[key == "CO2" and "C" or key] = (key == "CO2" or not NOT_ELEMENTS[key]) or nil
     end
   end
-  local database = type(setup.database) == "table" and setup.database or geochemistry.read_database(setup.database)
-  return make_system(database, elements, setup.log_k)
+  return make_system(setup.database, elements, setup.log_k)
+end
+
+--- By default, the model that the database is written for.
+---@param setup physics.Geochemistry
+---@param options table the plugin's
+local function set_activity(setup, options)
+  local b_dot = setup.database.b_dot
+  options.activity = setup.activity or b_dot and "b-dot" or "debye-huckel"
+  if b_dot then
+    options.b_dot_temperatures, options.b_dot_a, options.b_dot_b = b_dot.temperatures, b_dot.dh_a, b_dot.dh_b
+    options.b_dot, options.b_dot_co2 = b_dot.bdot, b_dot.co2_coefs
+  end
+  for name, species in pairs(not b_dot and not setup.activity and options.species or {}) do
+    if species.b_dot_size then
+      return tufa.warn(("%s has llnl_gamma, which is ignored without LLNL_AQUEOUS_MODEL_PARAMETERS"):format(name))
+    end
+  end
 end
 
 ---@param system physics.System
@@ -102,13 +101,12 @@ end
 ---@return table
 local function chemistry_options(system, setup)
   local options = {
-    activity = setup.activity, tolerance = setup.tolerance or nil, species = system.species, components = {},
-    phases = {}, waters = {},
+    tolerance = setup.tolerance or nil, species = system.species, components = {}, phases = {}, waters = {},
   }
+  set_activity(setup, options)
   for name, mineral in pairs(setup.minerals) do
     options.phases[name] = mineral_options(system, name, mineral)
   end
-  check_phase_rule(options.phases)
   local watched = table.move(setup.watch, 1, #setup.watch, 1, {})
   for name, water in pairs(setup.waters) do
     options.waters[name] = water_options(system, name, water)
@@ -170,7 +168,7 @@ end
 ---@field watch? string[] more phases whose saturation index is wanted
 ---@field database? string|physics.Database a path; by default Tufa's carbonate database
 ---@field log_k? table<string, number> constants at 25 °C, in place of the database's
----@field activity? "davies"|"debye-huckel"|"ideal"
+---@field activity? "davies"|"debye-huckel"|"b-dot"|"ideal"
 ---@field tolerance? number
 ---@field transport? table|false options of eg-transport; false for closed cells
 
@@ -184,12 +182,13 @@ function geochemistry.add(model, setup)
     end
   end
   if tostring(setup.activity):lower() == "pitzer" then
-    tufa.fail "Pitzer's activity model is not supported; there are davies and debye-huckel"
+    tufa.fail "Pitzer's activity model is not supported; there are davies, debye-huckel and b-dot"
   end
   setup = tufa.options(setup, {
-    database = tufa.share "databases/carbonate.dat", log_k = {}, activity = "debye-huckel", tolerance = false,
+    database = tufa.share "databases/carbonate.dat", log_k = {}, activity = false, tolerance = false,
     minerals = {}, watch = {}, inflow = {}, wells = {}, transport = {},
   }, { "waters", "initial" })
+  setup.database = type(setup.database) == "table" and setup.database or geochemistry.read_database(setup.database)
   local system = system_for(setup)
   local options, transport = chemistry_options(system, setup), { solutes = {} }
   for _, component in ipairs(system.components) do

@@ -1,5 +1,6 @@
 --- Reads the master species, solution species and phases of a database in PHREEQC's format.
 local tufa = require "tufa"
+local read_option = require "physics.geochemistry.phreeqc_options"
 
 ---@class physics.Reaction
 ---@field reaction string such as "CO3-2 + H+ = HCO3-"
@@ -7,60 +8,33 @@ local tufa = require "tufa"
 ---@field delta_h? number J/mol
 ---@field analytic? number[] which overrules the two before
 ---@field gamma? number[] Debye-Hückel's a and b
+---@field llnl_gamma? number the ion's size in the B-dot model, Å
+---@field co2_llnl_gamma? boolean in the B-dot model, it is salted out as CO₂ is
+---@field add_constant? number added to log K
 ---@field molar_volume? number m³/mol
+---@field no_check? boolean its charge need not balance
+---@field place? string its file and line
+---@field unread? string a line that may matter, and is not understood
 ---@field unsupported? string an option that changes log K, and is not read
 
 ---@class physics.Database
 ---@field masters table<string, { species: string, formula: string?, weight: number? }> by element
 ---@field species physics.Reaction[]
 ---@field phases table<string, physics.Reaction>
+---@field b_dot? table<string, number[]> temperatures, dh_a, dh_b, bdot and co2_coefs
 ---@field others? table<string, string> the keyword of each name in blocks that are not read
 
-local SHORT_KEYWORDS = { RATES = true, END = true, SIT = true, PITZER = true }
---- Of properties that are not computed here. They may be written without a dash.
-local UNUSED_OPTIONS = {}
-for name in ("t_c p_c omega no_check dw erm_ddl viscosity mole_balance llnl_gamma co2_llnl_gamma"):gmatch "%S+" do
-  UNUSED_OPTIONS[name] = true
-end
-local JOULES = { k = 1e3, kj = 1e3, kc = 4184, j = 1, jo = 1, c = 4.184, ca = 4.184 }
-
----@param text string
----@return number[]
-local function numbers_in(text)
-  local numbers = {}
-  for word in text:gmatch "%S+" do
-    if not tonumber(word) then
-      break
-    end
-    numbers[#numbers + 1] = tonumber(word)
-  end
-  return numbers
-end
-
---- Returns nil if the line is not an option, and false if it lacks its number.
----@param entry physics.Reaction
----@param line string
----@return boolean?
-local function read_option(entry, line)
-  local dash, name, rest = line:lower():match "^(%-?)([%a_]+)%s*(.*)$"
-  local numbers = numbers_in(rest or "")
-  if name == "log_k" or name == "logk" or name == "l" then
-    entry.log_k = numbers[1]
-  elseif name == "delta_h" or name == "deltah" or name == "d" then
-    entry.delta_h = numbers[1] and numbers[1] * (JOULES[rest:match "%s(%a%a?)" or "k"] or 1e3)
-  elseif name and (name:find "^analyt" or name == "a_e" or name == "ae" or name == "a") then
-    entry.analytic = numbers
-  elseif name == "gamma" or name == "g" then
-    entry.gamma = numbers
-  elseif name == "vm" then
-    entry.molar_volume = numbers[1] and numbers[1] * (rest:find "dm3" and 1e-3 or rest:find "%sm3" and 1 or 1e-6)
-  elseif name and name:find "^add_" then
-    entry.unsupported = name
-    return true
-  else
-    return dash == "-" or UNUSED_OPTIONS[name]
-  end
-  return #numbers > 0
+--- A line that begins with one of these, in any case, begins a block.
+local KEYWORDS = {}
+for keyword in ([[SOLUTION_MASTER_SPECIES SOLUTION_SPECIES PHASES EXCHANGE_MASTER_SPECIES EXCHANGE_SPECIES
+  SURFACE_MASTER_SPECIES SURFACE_SPECIES LLNL_AQUEOUS_MODEL_PARAMETERS LLNL_AQUEOUS_MODEL PITZER SIT RATES END
+  NAMED_EXPRESSIONS NAMED_LOG_K NAMED_ANALYTICAL_EXPRESSION NAMED_ANALYTICAL_EXPRESSIONS ISOTOPES ISOTOPE_RATIOS
+  ISOTOPE_ALPHAS CALCULATE_VALUES MEAN_GAMMAS GAS_BINARY_PARAMETERS RATE_PARAMETERS_PK RATE_PARAMETERS_SVD
+  RATE_PARAMETERS_HERMANSKA TITLE COMMENT DATABASE KNOBS PRINT SELECTED_OUTPUT USER_PRINT USER_PUNCH USER_GRAPH
+  SOLUTION SOLUTION_SPREAD EQUILIBRIUM_PHASES PURE_PHASES EXCHANGE SURFACE GAS_PHASE SOLID_SOLUTIONS KINETICS
+  REACTION REACTION_TEMPERATURE REACTION_PRESSURE INCREMENTAL_REACTIONS INVERSE_MODELING RUN_CELLS MIX USE SAVE COPY
+  DUMP DELETE TRANSPORT ADVECTION]]):gmatch "%S+" do
+  KEYWORDS[keyword] = true
 end
 
 ---@type table<string, fun(database: physics.Database, line: string, state: table): boolean?>
@@ -75,45 +49,103 @@ function blocks.SOLUTION_MASTER_SPECIES(database, line)
 end
 
 function blocks.SOLUTION_SPECIES(database, line, state)
-  if not line:find "=" then
-    return state.entry and read_option(state.entry, line)
+  local read = state.entry and read_option("species", state.entry, line)
+  if read ~= nil or not line:find "=" then
+    return read
   end
-  state.entry = { reaction = line }
+  state.entry = { reaction = line, place = state.place }
   table.insert(database.species, state.entry)
   return true
 end
 
+--- A line that is no option and no reaction names a phase.
 function blocks.PHASES(database, line, state)
-  if line:find "=" and state.entry then
-    state.entry.reaction = line
-    return true
-  end
-  local read = state.entry and read_option(state.entry, line)
-  if read == nil then
-    state.entry = {}
+  local read = state.entry and read_option("phase", state.entry, line)
+  if read ~= nil then
+    return read
+  elseif not line:find "=" then
+    state.entry = { place = state.place }
     database.phases[line:match "%S+"] = state.entry
+  elseif state.entry then
+    state.entry.reaction = line
   end
-  return read ~= false
+  return state.entry ~= nil
+end
+
+local B_DOT_LISTS = { "temperatures", "adh", "debye_huckel_a", "dh_a", "bdh", "debye_huckel_b", "dh_b", "bdot", "b_dot",
+  "c_co2", "co2_coefs" }
+local B_DOT_SYNONYMS = {
+  adh = "dh_a", debye_huckel_a = "dh_a", bdh = "dh_b", debye_huckel_b = "dh_b", b_dot = "bdot", c_co2 = "co2_coefs",
+}
+
+---@param word string
+---@return string?
+local function b_dot_list_named(word)
+  for _, name in ipairs(B_DOT_LISTS) do
+    if name:sub(1, #word) == word then
+      return B_DOT_SYNONYMS[name] or name
+    end
+  end
+  return nil
+end
+
+--- Each list may go on over several lines.
+function blocks.LLNL_AQUEOUS_MODEL_PARAMETERS(database, line, state)
+  database.b_dot = database.b_dot or {}
+  local word, rest = line:lower():match "^%-?(%a[%w_]*)(.*)$"
+  if word then
+    local name = b_dot_list_named(word)
+    if not name then
+      return false
+    end
+    state.list = {}
+    database.b_dot[name] = state.list
+  end
+  for number in (rest or line):gmatch "%S+" do
+    if not state.list or not tonumber(number) then
+      return false
+    end
+    table.insert(state.list, tonumber(number))
+  end
+  return true
+end
+blocks.LLNL_AQUEOUS_MODEL = blocks.LLNL_AQUEOUS_MODEL_PARAMETERS
+
+--- Without comments. A semicolon parts two lines, and a backslash at the end joins two.
+---@param path string
+---@param visit fun(line: string, number: integer)
+local function for_each_line(path, visit)
+  local parts = {}
+  local lines = tufa.read_lines(path)
+  for number, whole_line in ipairs(lines) do
+    local text, joins = whole_line:gsub("#.*", ""):gsub("\\%s*$", " ")
+    parts[#parts + 1] = text
+    if joins == 0 or number == #lines then
+      for line in table.concat(parts):gmatch "[^;%s][^;]*" do
+        visit(line:match ".*%S", number)
+      end
+      parts = {}
+    end
+  end
 end
 
 ---@param path string
 ---@return physics.Database
 return function(path)
   local database, keyword, state = { masters = {}, species = {}, phases = {}, others = {} }, "", {}
-  for number, whole_line in ipairs(tufa.read_lines(path)) do
-    for line in whole_line:gsub("#.*", ""):gmatch "[^;%s][^;]*" do
-      line = line:match ".*%S"
-      local word = line:upper()
-      if blocks[word] or SHORT_KEYWORDS[word] or line:find "^%u%u%u+_[%u_]+$" then
-        keyword, state = word, {}
-        database.others[word] = word
-      elseif not blocks[keyword] then
-        database.others[line:match "%S+"] = database.others[line:match "%S+"] or keyword
-      elseif not blocks[keyword](database, line, state) then
-        tufa.fail(("%s, line %d: cannot read '%s'"):format(path, number, line))
-      end
+  for_each_line(path, function(line, number)
+    local word = line:match "%S+"
+    state.place = ("%s, line %d"):format(path, number)
+    -- Any other name in capitals is a keyword too, except where it may be a phase's.
+    if KEYWORDS[word:upper()] or keyword ~= "PHASES" and line:find "^%u%u%u+_[%u_]+$" then
+      keyword, state = word:upper(), {}
+      database.others[keyword] = keyword
+    elseif not blocks[keyword] then
+      database.others[word] = database.others[word] or keyword
+    elseif not blocks[keyword](database, line, state) then
+      tufa.fail(("%s: cannot read '%s'"):format(state.place, line))
     end
-  end
+  end)
   if database.others.PITZER or database.others.SIT then
     tufa.fail(path .. " is for Pitzer's or the SIT activity model, which are not supported")
   end

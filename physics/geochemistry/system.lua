@@ -1,5 +1,6 @@
 --- The part of a database that some elements span, with every reaction in terms of components.
 local tufa = require "tufa"
+local reaction = require "physics.geochemistry.reaction"
 
 local GAS_CONSTANT, T0, LN_10 = 8.314462618, 298.15, math.log(10)
 
@@ -15,31 +16,16 @@ local GAS_CONSTANT, T0, LN_10 = 8.314462618, 298.15, math.log(10)
 local System = {}
 System.__index = System
 
---- Coefficients are negative on the left.
----@param reaction string
----@return table<string, number> terms, string first on the left, string first on the right
-local function parse(reaction)
-  local terms, firsts, side, factor, sign = {}, {}, 1, nil, 1
-  for word in (reaction or tufa.fail "a phase of the database has no reaction"):gsub("=", " = "):gmatch "%S+" do
-    local number, name = word:match "^%+?([%d.]*)(.*)$"
-    if word == "=" then
-      side = 2
-    elseif word == "-" then
-      sign = -1
-    elseif name == "" then
-      factor = tonumber(number)
-    else
-      name = name:gsub("([+-])1$", "%1"):gsub("%+%+$", "+2"):gsub("%-%-$", "-2")
-      -- A phase may have the formula of the species that it dissolves to, so it is kept apart.
-      local key = side == 1 and not firsts[1] and "first" or name
-      terms[key] = (terms[key] or 0) + (side == 1 and -1 or 1) * sign * (tonumber(number) or factor or 1)
-      firsts[side], factor, sign = firsts[side] or name, nil, 1
+--- Databases write an expression of zeros where they have none.
+---@param entry physics.Reaction
+---@return boolean
+local function has_expression(entry)
+  for _, coefficient in ipairs(entry.analytic or {}) do
+    if coefficient ~= 0 then
+      return true
     end
   end
-  if not (firsts[1] and firsts[2]) or terms.first == 0 then
-    tufa.fail(("cannot read the reaction '%s'"):format(reaction))
-  end
-  return terms, firsts[1], firsts[2]
+  return false
 end
 
 --- An override shifts the whole curve, so that it has that value at 25 °C.
@@ -48,8 +34,10 @@ end
 ---@return number[]
 local function coefficients_of(entry, override)
   local slope = (entry.delta_h or 0) / (GAS_CONSTANT * LN_10)
-  local A = entry.analytic and table.move(entry.analytic, 1, #entry.analytic, 1, { 0, 0, 0, 0, 0, 0 })
+  local A = has_expression(entry) and table.move(entry.analytic, 1, math.min(#entry.analytic, 6), 1,
+    { 0, 0, 0, 0, 0, 0 })
     or { (entry.log_k or 0) + slope / T0, 0, -slope, 0, 0, 0 }
+  A[1] = A[1] + (entry.add_constant or 0)
   if override then
     A[1] = override - (A[2] * T0 + A[3] / T0 + A[4] * math.log(T0, 10) + A[5] / T0 ^ 2 + A[6] * T0 ^ 2)
   end
@@ -81,10 +69,25 @@ function System:solve_for(terms, target, entry, made_name)
       end
     end
   end
-  if entry.unsupported then
-    tufa.fail(("%s has the option %s, which is not supported"):format(made_name, entry.unsupported))
-  end
   return made
+end
+
+--- Of an entry that the model uses. The others change no result.
+---@param name string
+---@param entry physics.Reaction
+---@param equation physics.Equation
+local function check_entry(name, entry, equation)
+  local subject = entry.place and ("%s (%s)"):format(name, entry.place) or name
+  if entry.unsupported then
+    tufa.fail(("%s has the option %s, which is not supported"):format(subject, entry.unsupported))
+  end
+  if entry.unread then
+    tufa.warn(("%s has '%s', which is not understood and may change the result"):format(subject, entry.unread))
+  end
+  if math.abs(equation.charge) > 1e-3 and not entry.no_check then
+    tufa.warn(("the reaction of %s makes a charge of %+g; correct it, or mark it no_check"):format(subject,
+      equation.charge))
+  end
 end
 
 ---@param made physics.Formation
@@ -99,34 +102,55 @@ end
 
 --- Returns whether the species is new.
 ---@param entry physics.Reaction
+---@param equation physics.Equation
 ---@return boolean
-function System:try_species(entry)
-  local terms, first, name = parse(entry.reaction)
-  if self.species[name] or name == "H2O" then
+function System:try_species(entry, equation)
+  local name, terms = equation.product, equation.terms
+  if self.species[name] then
     return false
   end
-  terms[first], terms.first = (terms[first] or 0) + terms.first, nil
   self.formed[name] = self.formed[name] or terms[name] ~= 0 and self:solve_for(terms, name, entry, name) or nil
   if not self.formed[name] then
     return false
   end
-  local options, sign, size = self:options_for(self.formed[name]), name:match "([+-])([%d.]*)$"
-  options.charge = sign and tonumber(sign .. (size == "" and "1" or size)) or 0
+  check_entry(name, entry, equation)
+  local options = self:options_for(self.formed[name])
+  options.charge = reaction.charge_of(name)
   options.ion_size, options.salting = table.unpack(entry.gamma or {}, 1, 2)
+  options.b_dot_size, options.like_co2 = entry.llnl_gamma, entry.co2_llnl_gamma
   self.species[name] = options
   return true
+end
+
+--- The last definition of each species, which replaces any earlier one.
+---@param database physics.Database
+---@return { entry: physics.Reaction, equation: physics.Equation }[]
+local function definitions_in(database)
+  local definitions, is_defined = {}, { H2O = true }
+  for i = #database.species, 1, -1 do
+    local equation = reaction.parse(database.species[i])
+    local terms, first = equation.terms, equation.first
+    terms[first], terms.first = (terms[first] or 0) + terms.first, nil
+    if not is_defined[equation.product] then
+      is_defined[equation.product] = true
+      definitions[#definitions + 1] = { entry = database.species[i], equation = equation }
+    end
+  end
+  return definitions
 end
 
 ---@param name string
 ---@return table the plugin's options for it
 function System:phase(name)
   local entry = tufa.strict(self.database.phases, "phase")[name]
-  local made, missing = self:solve_for(parse(entry.reaction), "first", entry, name)
+  local equation = reaction.parse(entry)
+  local made, missing = self:solve_for(equation.terms, "first", entry, name)
   if not made then
-    local advice = entry.reaction:find "%f[%w]e%-" and "redox reactions are not supported"
+    local advice = equation.terms["e-"] and "redox reactions are not supported"
       or "name its elements in a water, if only with a total of 0. Redox reactions are not supported"
     tufa.fail(("%s needs %s; %s"):format(name, missing, advice))
   end
+  check_entry(name, entry, equation)
   local options = self:options_for(made)
   options.molar_volume = entry.molar_volume
   return options
@@ -158,7 +182,7 @@ local function master_of(database, element)
   elseif element == "Alkalinity" then
     tufa.fail "alkalinity is not supported as an input; give the total C, or the pressure of CO2"
   end
-  return tufa.strict(database.masters, "element")[element].species
+  return reaction.species_name(tufa.strict(database.masters, "element")[element].species)
 end
 
 ---@param database physics.Database
@@ -167,20 +191,21 @@ end
 ---@return physics.System
 return function(database, elements, overrides)
   local none = { 0, 0, 0, 0, 0, 0 }
+  local proton = (rawget(database.masters, "H") or {}).species == "H3O+" and "H3O+" or "H+"
   local self = setmetatable({
     database = database, overrides = overrides, components = { "H" }, species = {},
-    formed = { H2O = { of = {}, log_k = none }, ["H+"] = { of = { H = 1 }, log_k = none } },
+    formed = { H2O = { of = {}, log_k = none }, [proton] = { of = { H = 1 }, log_k = none } },
   }, System)
   for element in pairs(elements) do
     self.formed[master_of(database, element)] = { of = { [element] = 1 }, log_k = none }
     table.insert(self.components, element)
   end
   table.sort(self.components)
+  local definitions = definitions_in(database)
   repeat
     local grew = false
-    -- Backwards, since a later definition replaces an earlier one.
-    for i = #database.species, 1, -1 do
-      grew = self:try_species(database.species[i]) or grew
+    for _, definition in ipairs(definitions) do
+      grew = self:try_species(definition.entry, definition.equation) or grew
     end
   until not grew
   for name in pairs(overrides) do

@@ -70,5 +70,6 @@ tufa_status cells_equilibrate(chemistry *k) {
                         tufa_message());
     record(k, cell, &s);
   }
+  activity_warn_beyond_range(k);
   return TUFA_OK;
 }

@@ -11,7 +11,8 @@
 enum { MOST_COMPONENTS = 16, MOST_PHASES = 12, MOST_SPECIES = 200 };
 enum { MOST_UNKNOWNS = MOST_COMPONENTS + 1 + MOST_PHASES };
 
-static const double LITRES = 1000; /* in a cubic metre */
+static const double LITRES = 1000;   /* in a cubic metre */
+static const double KELVIN = 273.15; /* at 0 °C */
 
 typedef struct component {
   tufa_entry entry;
@@ -28,9 +29,16 @@ typedef struct formation {
   double ln_k;             /* at the last temperature */
 } formation;
 
+/* Its terms are in activity.c. */
+typedef struct activity_law {
+  double strength, size, linear, saturating;
+} activity_law;
+
 typedef struct species {
   formation made;
-  double charge, ion_size, salting;
+  double charge, ion_size, salting, b_dot_size;
+  bool is_like_co2;
+  activity_law law; /* at the last temperature */
   tufa_field *concentration, *activity;
 } species;
 
@@ -74,11 +82,12 @@ typedef struct solution {
   double molality[MOST_SPECIES], ln_activity[MOST_SPECIES], ln_saturation[MOST_PHASES];
 } solution;
 
-enum { DAVIES, DEBYE_HUCKEL, IDEAL };
+enum { DAVIES, DEBYE_HUCKEL, IDEAL, B_DOT };
 
 typedef struct chemistry {
   tufa_list component_list, species_list, phase_list, water_list;
   int activity;
+  tufa_list b_dot_temperatures, b_dot_a, b_dot_b, b_dot, b_dot_co2;
   double tolerance;
   tufa_field *temperature, *porosity;
   tufa_field *pH, *ionic_strength, *chemical_porosity;
@@ -91,7 +100,8 @@ typedef struct chemistry {
 
   tufa_newton *newton;
   int unknown_count; /* n + 1, and then the phases if any is at equilibrium */
-  double last_temperature, A, B;
+  bool has_rivals;   /* minerals at equilibrium that can be made of one another */
+  double last_temperature;
 
   tufa_field *guesses;      /* [cell][n + 1] */
   tufa_field *own_capacity; /* with no transport: the porosity at time 0 */
@@ -106,6 +116,25 @@ static inline double coefficient(const formation *f, int j) {
 }
 
 static inline bool is_at_equilibrium(const phase *p) { return p->initial && !p->rate; }
+
+/* water_properties.c */
+typedef struct debye_huckel {
+  double A, B; /* for log γ, in (kg/mol)^½, and B per Å */
+} debye_huckel;
+
+debye_huckel debye_huckel_of_water(double celsius);
+
+/* activity.c */
+tufa_status activity_check(const chemistry *k);
+void activity_set_temperature(chemistry *k, double celsius);
+void activity_warn_beyond_range(const chemistry *k);
+
+/* assemblage.c */
+bool assemblage_has_rivals(const chemistry *k);
+void assemblage_start(const chemistry *k, const solution *s, bool *is_present);
+
+/* After a solve, changes the set of minerals. Returns false if it is the right one already. */
+bool assemblage_improve(const chemistry *k, solution *s, bool *is_present);
 
 /* speciation.c */
 tufa_status speciate(chemistry *k, solution *s);

@@ -24,6 +24,10 @@ static const tufa_option species_options[] = {
     {TUFA_MEMBER(species, charge), TUFA_NUMBER, "1", "charge"},
     {TUFA_MEMBER(species, ion_size), TUFA_NUMBER, "Å", "Debye-Hückel's a", .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(species, salting), TUFA_NUMBER, "L/mol", "Debye-Hückel's b", "0"},
+    {TUFA_MEMBER(species, b_dot_size), TUFA_NUMBER, "Å", "its a in the B-dot model",
+     .flags = TUFA_OPTIONAL},
+    {"like_co2", offsetof(species, is_like_co2), TUFA_FLAG, NULL,
+     "in the B-dot model, it is salted out as CO₂ is"},
     {0}};
 
 static const tufa_option phase_options[] = {
@@ -54,7 +58,7 @@ static const tufa_option water_options[] = {{TUFA_MEMBER(water, temperature), TU
                                              sizeof(water_rule)},
                                             {0}};
 
-static const char *const activity_models[] = {"davies", "debye-huckel", "ideal", NULL};
+static const char *const activity_models[] = {"davies", "debye-huckel", "ideal", "b-dot", NULL};
 
 #define OPTION(member) TUFA_MEMBER(chemistry, member)
 #define GROUPS(name, member) name, offsetof(chemistry, member), TUFA_GROUPS, NULL
@@ -69,6 +73,13 @@ static const tufa_option options[] = {
      .members = water_options, sizeof(water)},
     {OPTION(activity), TUFA_CHOICE, NULL, "model of activity", "debye-huckel",
      .choices = activity_models},
+    {OPTION(b_dot_temperatures), TUFA_NUMBERS, "°C", "of the B-dot model's table",
+     .flags = TUFA_OPTIONAL},
+    {OPTION(b_dot_a), TUFA_NUMBERS, "1", "Debye-Hückel's A at each", .flags = TUFA_OPTIONAL},
+    {OPTION(b_dot_b), TUFA_NUMBERS, "1/Å", "Debye-Hückel's B at each", .flags = TUFA_OPTIONAL},
+    {OPTION(b_dot), TUFA_NUMBERS, "L/mol", "B-dot at each", .flags = TUFA_OPTIONAL},
+    {OPTION(b_dot_co2), TUFA_NUMBERS, "1", "Drummond's five coefficients for CO₂",
+     .flags = TUFA_OPTIONAL},
     {OPTION(tolerance), TUFA_NUMBER, "1", "relative tolerance of the kinetics", "1e-3", "(0, 0.1]"},
     {OPTION(temperature), TUFA_INPUT, "°C", "temperature", NULL, "[0, 300]"},
     {OPTION(porosity), TUFA_INPUT, "1", "porosity", NULL, "(0, 1]", TUFA_ON_DEMAND},
@@ -146,7 +157,9 @@ static tufa_status declare(tufa_instance *self, void *state) {
   k->guesses = tufa_create_state(self, "guesses", TUFA_P0, k->n + 1, 1);
   k->own_capacity = tufa_create_state(self, "capacity", TUFA_P0, 1, 1);
   k->first_volume = tufa_create_state(self, "first_volume", TUFA_P0, 1, 1);
+  TUFA_TRY(activity_check(k));
   TUFA_TRY(declare_outputs(k));
+  k->has_rivals = assemblage_has_rivals(k);
   TUFA_TRY(tufa_create_newton(self, k->unknown_count, &k->newton));
   TUFA_TRY(kinetics_declare(k));
   return waters_declare(k);

@@ -16,15 +16,12 @@ static double ln_k_at(const formation *f, double T) {
   return M_LN10 * (A[0] + A[1] * T + A[2] / T + A[3] * log10(T) + A[4] / (T * T) + A[5] * T * T);
 }
 
-/* The Debye-Hückel constants follow from the density and the permittivity of water. */
 static void set_temperature(chemistry *k, double celsius) {
   if (celsius == k->last_temperature)
     return;
-  const double t = k->last_temperature = celsius, T = t + 273.15;
-  const double permittivity = 87.74 - 0.40008 * t + 9.398e-4 * t * t - 1.41e-6 * t * t * t;
-  const double density = 1 - pow(t - 3.9863, 2) * (t + 288.9414) / (508929.2 * (t + 68.12963));
-  k->A = 1.82483e6 * sqrt(density) / pow(permittivity * T, 1.5);
-  k->B = 50.2916 * sqrt(density / (permittivity * T));
+  k->last_temperature = celsius;
+  activity_set_temperature(k, celsius);
+  const double T = celsius + KELVIN;
   for (int i = 0; i < k->species_count; i++)
     k->species[i].made.ln_k = ln_k_at(&k->species[i].made, T);
   for (int p = 0; p < k->phase_count; p++)
@@ -32,16 +29,11 @@ static void set_temperature(chemistry *k, double celsius) {
 }
 
 /* Returns ln γ, and sets its derivative by ln I. */
-static double ln_gamma(const chemistry *k, const species *sp, double I, double root,
-                       double *slope) {
-  const bool is_sized = k->activity == DEBYE_HUCKEL && !isnan(sp->ion_size);
-  const double strength = k->activity == IDEAL ? 0 : k->A * sp->charge * sp->charge;
-  const double screen = 1 / (1 + (is_sized ? k->B * sp->ion_size : 1) * root);
-  const double linear = I * (is_sized                                  ? sp->salting
-                             : sp->charge != 0 || k->activity == IDEAL ? 0.3 * strength
-                                                                       : 0.1);
-  *slope = M_LN10 * (linear - strength * root * screen * screen / 2);
-  return M_LN10 * (linear - strength * root * screen);
+static double ln_gamma(const activity_law *law, double I, double root, double *slope) {
+  const double screen = 1 / (1 + law->size * root), unfilled = 1 / (1 + I);
+  const double electric = law->strength * root * screen, salting = law->saturating * I * unfilled;
+  *slope = law->linear * I - electric * screen / 2 - salting * unfilled;
+  return law->linear * I - electric - salting;
 }
 
 typedef struct problem {
@@ -133,7 +125,7 @@ static void equations(void *context, const double *x, double *F, double *jacobia
   for (int i = 0; i < k->species_count; i++) {
     q->s->ln_activity[i] = ln_product(k, &k->species[i].made, x);
     q->s->molality[i] =
-        exp(q->s->ln_activity[i] - ln_gamma(k, &k->species[i], I, root, &q->slopes[i]));
+        exp(q->s->ln_activity[i] - ln_gamma(&k->species[i].law, I, root, &q->slopes[i]));
   }
   for (int p = 0; p < k->phase_count; p++)
     q->s->ln_saturation[p] = ln_product(k, &k->phases[p].made, x);
@@ -171,17 +163,32 @@ static tufa_status solve(chemistry *k, problem *q) {
   return status;
 }
 
-/* The mineral that has dissolved beyond what there is, or else the most supersaturated one. */
-static int most_wrong_mineral(const chemistry *k, const problem *q) {
-  int worst = -1;
-  double most = 1e-9;
-  for (int p = 0; p < k->unknown_count - k->n - 1; p++) {
-    if (q->is_present[p] && q->s->x[k->n + 1 + p] > q->s->available[p])
-      return p;
-    if (!q->is_present[p] && !isnan(q->s->available[p]) && q->s->ln_saturation[p] > most)
-      most = q->s->ln_saturation[worst = p];
+static tufa_status settle_minerals(chemistry *k, problem *q) {
+  for (int round = 0; round <= 4 * k->phase_count; round++) {
+    TUFA_TRY(solve(k, q));
+    if (!assemblage_improve(k, q->s, q->is_present))
+      return TUFA_OK;
   }
-  return worst;
+  return TUFA_ERROR(TUFA_RETRY, "no set of minerals is at equilibrium with the water");
+}
+
+/* Minerals far from equilibrium with one another may saturate no water together. So a trace of each
+ * is dissolved, and then ever more, which keeps every solve near the last. */
+static tufa_status add_minerals_gradually(chemistry *k, problem *q) {
+  enum { DOUBLINGS = 30 };
+  solution *s = q->s;
+  double whole[MOST_PHASES];
+  memcpy(whole, s->available, k->phase_count * sizeof(double));
+  memset(q->is_present, 0, sizeof q->is_present);
+  memset(s->x, 0, sizeof s->x);
+  tufa_status status = TUFA_OK;
+  for (int power = -DOUBLINGS; power <= 0 && status == TUFA_OK; power++) {
+    for (int p = 0; p < k->phase_count; p++)
+      s->available[p] = ldexp(whole[p], power);
+    status = settle_minerals(k, q);
+  }
+  memcpy(s->available, whole, k->phase_count * sizeof(double));
+  return status;
 }
 
 tufa_status speciate(chemistry *k, solution *s) {
@@ -189,23 +196,15 @@ tufa_status speciate(chemistry *k, solution *s) {
   problem q;
   q.k = k;
   q.s = s;
-  for (int p = 0; p < k->phase_count; p++)
-    q.is_present[p] = s->available[p] > 0;
-  for (int round = 0; round <= 4 * k->phase_count; round++) {
-    TUFA_TRY(solve(k, &q));
-    const int wrong = most_wrong_mineral(k, &q);
-    if (wrong < 0) {
-      /* Exactly, so that a mineral that has run out leaves nothing. */
-      for (int p = 0; p < k->unknown_count - k->n - 1; p++)
-        if (!q.is_present[p])
-          s->x[k->n + 1 + p] = isnan(s->available[p]) ? 0 : s->available[p];
-      return TUFA_OK;
-    }
-    if (q.is_present[wrong])
-      s->x[k->n + 1 + wrong] = s->available[wrong];
-    q.is_present[wrong] = !q.is_present[wrong];
-  }
-  return TUFA_ERROR(TUFA_RETRY, "no set of minerals is at equilibrium with the water");
+  assemblage_start(k, s, q.is_present);
+  const int mineral_count = k->unknown_count - k->n - 1;
+  const tufa_status status = settle_minerals(k, &q);
+  TUFA_TRY(status != TUFA_OK && mineral_count ? add_minerals_gradually(k, &q) : status);
+  /* Exactly, so that a mineral that has run out leaves nothing. */
+  for (int p = 0; p < mineral_count; p++)
+    if (!q.is_present[p])
+      s->x[k->n + 1 + p] = isnan(s->available[p]) ? 0 : s->available[p];
+  return TUFA_OK;
 }
 
 double dissolved_total(const chemistry *k, const solution *s, int j) {

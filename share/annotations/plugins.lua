@@ -112,6 +112,8 @@
 ---@field charge? number charge
 ---@field ion_size? number Debye-Hückel's a
 ---@field salting? number Debye-Hückel's b
+---@field b_dot_size? number its a in the B-dot model
+---@field like_co2? boolean in the B-dot model, it is salted out as CO₂ is
 
 ---@class tufa.plugins.geochemistry.phases
 ---@field stoichiometry? number[] by component, in the order of their names
@@ -136,7 +138,12 @@
 ---@field species? table<string, tufa.plugins.geochemistry.species|string> aqueous species, the components' own too
 ---@field phases? table<string, tufa.plugins.geochemistry.phases|string> minerals and gases
 ---@field waters? table<string, tufa.plugins.geochemistry.waters|string> waters for initial and boundary values
----@field activity? "davies"|"debye-huckel"|"ideal" model of activity
+---@field activity? "davies"|"debye-huckel"|"ideal"|"b-dot" model of activity
+---@field b_dot_temperatures? number[] of the B-dot model's table
+---@field b_dot_a? number[] Debye-Hückel's A at each
+---@field b_dot_b? number[] Debye-Hückel's B at each
+---@field b_dot? number[] B-dot at each
+---@field b_dot_co2? number[] Drummond's five coefficients for CO₂
 ---@field tolerance? number relative tolerance of the kinetics
 ---@field temperature? tufa.Field temperature
 ---@field porosity? tufa.Field porosity

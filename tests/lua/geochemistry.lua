@@ -40,6 +40,87 @@ case("a kinetic mineral follows its exact curve, alone or with another", functio
   end
 end)
 
+case("a rate sees a total change within a step", function()
+  -- φ dc/dt = k (11 − c), from 10 mol/m³.
+  local model, chemistry = beaker {
+    waters = { water = { pH = 5.5, Ca = 0.01, C = 0.03, Cl = 0.015 } },
+    minerals = { Calcite = { amount = 100, rate = function(s) return 1e-8 * (11 - s["total(Ca)"]) end } },
+  }
+  model:step(chemistry, 1e8)
+  near(100 - model:mean "Calcite", 0.5 * (1 - math.exp(-2)), 5e-3)
+end)
+
+case("a rate sees the ionic strength, and a mineral at equilibrium, change within a step", function()
+  local function phases(log_k)
+    return { reaction = "NaCl = Na+ + Cl-", log_k = log_k, molar_volume = 27e-6 }
+  end
+  local database = {
+    masters = { Na = { species = "Na+" }, Cl = { species = "Cl-" } }, phases = { Fast = phases(2), Crust = phases(-4) },
+    species = { { reaction = "H+ = H+" }, { reaction = "Na+ = Na+" }, { reaction = "Cl- = Cl-" },
+      { reaction = "H2O = OH- + H+", log_k = -14 } },
+  }
+  local function dissolved(rate, crust)
+    local model, chemistry = beaker {
+      database = database, activity = "ideal", waters = { water = { pH = 7, Na = 0.01, Cl = 0.01 } },
+      minerals = { Fast = { amount = 100, rate = rate }, Crust = crust },
+    }
+    model:step(chemistry, 1000)
+    return 100 - model:mean "Fast"
+  end
+  -- Either way dm/dt = (5 − m)/500, since I = 0.01 + m/500, and all that dissolves joins the crust.
+  local exact = 5 * (1 - math.exp(-2))
+  near(dissolved(function(s) return 0.02 - s.ionic_strength end), exact, 5e-3)
+  near(dissolved(function(s) return (6 - s.Crust) / 500 end, { amount = 1 }), exact, 5e-3)
+end)
+
+case("of two forms of a mineral, the stable one remains", function()
+  for _, calcite in ipairs { 0, 3 } do
+    local model, chemistry = beaker {
+      waters = { water = { pH = "charge", CO2 = 1000, Ca = "Calcite" } },
+      minerals = { Calcite = { amount = calcite }, Aragonite = { amount = 10 } },
+    }
+    model:step(chemistry, 1)
+    assert(model:mean "Aragonite" == 0)
+    near(model:mean "Calcite", calcite + 10, 1e-8)
+  end
+end)
+
+case("two minerals make a third until one is gone, or the third falls apart", function()
+  local function amounts(log_k, initial)
+    local database = {
+      masters = { A = { species = "A" }, B = { species = "B" } },
+      species = { { reaction = "H+ = H+" }, { reaction = "A = A" }, { reaction = "B = B" },
+        { reaction = "H2O = OH- + H+", log_k = -14 } },
+      phases = {
+        First = { reaction = "A = A", log_k = -9, molar_volume = 1e-5 },
+        Second = { reaction = "B = B", log_k = -9, molar_volume = 1e-5 },
+        Both = { reaction = "AB2 = A + 2 B", log_k = log_k, molar_volume = 3e-5 },
+      },
+    }
+    local model, chemistry = beaker {
+      database = database, waters = { water = { pH = 7, A = 1e-9, B = 1e-9 } },
+      minerals = { First = { amount = initial[1] }, Second = { amount = initial[2] }, Both = { amount = initial[3] } },
+    }
+    model:step(chemistry, 1)
+    return ("%.3f %.3f %.3f"):format(model:mean "First", model:mean "Second", model:mean "Both")
+  end
+  assert(amounts(-28, { 5, 4, 0 }) == "3.000 0.000 2.000")
+  assert(amounts(-28, { 1, 4, 1 }) == "0.000 2.000 2.000")
+  assert(amounts(-26, { 1, 4, 1 }) == "2.000 6.000 0.000")
+  assert(amounts(-26, { 0, 0, 1 }) == "1.000 2.000 0.000")
+end)
+
+-- PHREEQC 3's values, on the boiling curve above 100 °C.
+case("Debye-Hückel's A is that of water up to 300 °C", function()
+  for temperature, A in pairs { [25] = 0.5100, [200] = 0.81, [250] = 0.98, [300] = 1.25 } do
+    local water = { pH = "charge", K = 1e-6, Cl = 1e-6, temperature = temperature }
+    local model = beaker({ waters = { water = water }, activity = "davies" }, temperature)
+    local I = model:mean "ionic_strength"
+    local log_gamma = math.log(1e3 * model:mean "a(K+)" / model:mean "[K+]", 10)
+    near(-log_gamma / (math.sqrt(I) / (1 + math.sqrt(I)) - 0.3 * I), A, temperature == 25 and 2e-4 or 7e-3)
+  end
+end)
+
 case("what is not supported says so", function()
   local function adding(key, value)
     return function() beaker { waters = { water = { pH = 7 } }, [key] = value } end
