@@ -5,6 +5,7 @@ import meshio
 import pytest
 
 pytest.register_assert_rewrite("support")
+from support import needs_mpi  # noqa: E402, since its assertions are rewritten
 
 
 def decode_to_padding(text):
@@ -24,3 +25,5 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("--slow"):
         items[:] = [item for item in items if "slow" not in item.keywords]
+    # A rank that waits gives up its core. Beside a serial test, which never does, it takes ten times as long.
+    items.sort(key=lambda item: needs_mpi.mark in item.iter_markers())
