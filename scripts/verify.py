@@ -11,6 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "scripts" / "verification"
 PAGE = ROOT / "docs" / "verification.md"
+MEANT_TO_WARN = {"random_waters"}
 OPENING = """# Verification
 
 Each case is a script in `scripts/verification/` that computes its exact solution, or quotes an
@@ -30,9 +31,10 @@ def section(script: Path, pht3d: str | None) -> str:
     source = script.read_text()
     about = "\n".join(line[3:] for line in itertools.takewhile(lambda line: line[:2] == "--", source.splitlines()))
     extra = [f"reference={pht3d}"] if pht3d and script.stem == "calcite_column" else []
+    extra += [] if script.stem in MEANT_TO_WARN else ["--strict"]
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([ROOT / "build" / "tufa", "run", script, "full=true", *extra, "--quiet", "--strict",
-                        "--out", folder], check=True)
+        subprocess.run([ROOT / "build" / "tufa", "run", script, "full=true", *extra, "--quiet", "--out", folder],
+                       check=True)
         shutil.copy(Path(folder, "plot.png"), ROOT / "docs" / "images" / f"{script.stem}.png")
         checks = Path(folder, "checks.md").read_text()
     return (f"\n## {script.name}\n\n{about}\n\n| check | measured | must be |\n|---|---|---|\n{checks}\n"

@@ -6,18 +6,26 @@ from support import REFERENCE_DATA, ROOT, needs_reference_data, tufa
 
 SCRIPTS = sorted((ROOT / "scripts" / "verification").glob("*.lua"))
 LIGHT = {"at_rest", "batch_reaction", "bdf_orders", "mandel", "ogata_banks", "uniform_tracer"}
+MEANT_WARNINGS = {"random_waters": "the ionic strength is"}
+
+
+def check(script, folder, *parameters):
+    meant = MEANT_WARNINGS.get(script.stem)
+    done = tufa("run", script, *parameters, *([] if meant else ["--strict"]), "--out", folder)
+    assert "ok " in done.stdout
+    assert all(meant in line for line in done.stderr.splitlines() if line.startswith("warning: "))
 
 
 @pytest.mark.parametrize("script", [pytest.param(s, id=s.stem, marks=[] if s.stem in LIGHT else pytest.mark.heavy)
                                     for s in SCRIPTS])
 def test_quick(script, tmp_path):
-    assert "ok " in tufa("run", script, "--strict", "--out", tmp_path).stdout
+    check(script, tmp_path)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("script", [s for s in SCRIPTS if "verify.full" in s.read_text()], ids=lambda s: s.stem)
 def test_full(script, tmp_path):
-    assert "ok " in tufa("run", script, "full=true", "--strict", "--out", tmp_path).stdout
+    check(script, tmp_path, "full=true")
 
 
 @needs_reference_data

@@ -1,6 +1,7 @@
 -- Seeded random waters from pH 2 to 12, with totals from 1e-12 to 0.5 mol/L. Each is solved from its
 -- pH, and then again in a cell from its totals alone. Mass action is checked with constants and an
--- activity model that are written out here, apart from the plugin's.
+-- activity model that are written out here, apart from the plugin's; A is PHREEQC's. The strongest
+-- waters get a warning, since they are beyond the range in which Davies's equation is true.
 local tufa = require "tufa"
 local geochemistry = require "physics.geochemistry"
 local verify = require "support.verify"
@@ -38,7 +39,7 @@ local function check_one_water()
     local sign, size = species:match "([+-])(%d?)$"
     local z = sign and (tonumber(size) or 1)
     return math.log(molality(species), 10)
-      + (z and -0.5108 * z * z * (math.sqrt(I) / (1 + math.sqrt(I)) - 0.3 * I) or 0.1 * I)
+      + (z and -0.5100 * z * z * (math.sqrt(I) / (1 + math.sqrt(I)) - 0.3 * I) or 0.1 * I)
   end
   for species, parts in pairs(reactions) do
     local miss = log_activity(species) - log_k[species]
