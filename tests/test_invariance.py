@@ -16,11 +16,11 @@ def check(problem, seeds, folder):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_two_seeds_in_each_dimension(problem, tmp_path):
-    check(problem, "1,6", tmp_path)
+def test_a_seed_in_each_dimension(problem, tmp_path):
+    check(problem, "1,3", tmp_path)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_hundred_seeds(problem, tmp_path):
-    check(problem, "7,106", tmp_path)
+    check(problem, "4,106", tmp_path)
