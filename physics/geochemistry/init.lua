@@ -79,6 +79,15 @@ local function system_for(setup)
   return make_system(setup.database, elements, setup.log_k)
 end
 
+---@param all_species table<string, table>
+local function warn_of_unused_sizes(all_species)
+  for name, species in pairs(all_species) do
+    if species.b_dot_size then
+      return tufa.warn(("%s has llnl_gamma, which is ignored without LLNL_AQUEOUS_MODEL_PARAMETERS"):format(name))
+    end
+  end
+end
+
 --- By default, the model that the database is written for.
 ---@param setup physics.Geochemistry
 ---@param options table the plugin's
@@ -88,11 +97,8 @@ local function set_activity(setup, options)
   if b_dot then
     options.b_dot_temperatures, options.b_dot_a, options.b_dot_b = b_dot.temperatures, b_dot.dh_a, b_dot.dh_b
     options.b_dot, options.b_dot_co2 = b_dot.bdot, b_dot.co2_coefs
-  end
-  for name, species in pairs(not b_dot and not setup.activity and options.species or {}) do
-    if species.b_dot_size then
-      return tufa.warn(("%s has llnl_gamma, which is ignored without LLNL_AQUEOUS_MODEL_PARAMETERS"):format(name))
-    end
+  elseif not setup.activity then
+    warn_of_unused_sizes(options.species)
   end
 end
 

@@ -45,7 +45,7 @@ tufa_status bodies_prepare(tufa_instance *self, flow *f) {
   for (int body = 0; body < mesh->body_count; body++)
     f->leaders[body] = body;
   for (const well *w = first_well(f); mesh->body_count > 1 && w < end_of_wells(f); w++)
-    if (w->is_divisible)
+    if (is_segment(w))
       join_by_well(f, w);
   f->is_open = TUFA_NEW(self, bool, mesh->body_count);
   f->tallies = TUFA_NEW(self, double, TALLY_COUNT * mesh->body_count);

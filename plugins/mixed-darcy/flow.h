@@ -140,6 +140,24 @@ void hybrid_find_residual(const flow *f, double *residual);
  */
 void hybrid_multiply(const flow *f, const double *x, double *product);
 
+/* Q, [side][dim] */
+TUFA_KERNEL double *outflows_of(const int dim, const flow *f, int cell) {
+  return f->outflows + (size_t)cell * (dim + 1) * dim;
+}
+
+/* The number of the cell's node a among all the traces. */
+TUFA_KERNEL int trace_node(const int dim, const flow *f, int cell, int a) {
+  return dim * f->mesh->cell_faces[(dim + 1) * cell + a / dim] + a % dim;
+}
+
+TUFA_KERNEL double imbalance_of(const int dim, const flow *f, int cell) {
+  const double *Q = outflows_of(dim, f, cell);
+  double imbalance = f->supply[cell];
+  for (int a = 0; a < dim * (dim + 1); a++)
+    imbalance -= Q[a];
+  return imbalance;
+}
+
 /* What a source in a cell drives out through each node, per unit of it, while the traces stay.
  * Returns how far it raises the cell's pressure. */
 double hybrid_spread_source(const flow *f, int cell, double *shares);

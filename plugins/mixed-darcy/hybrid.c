@@ -44,20 +44,10 @@ TUFA_KERNEL double conduction_through(const int dim, const flow *f, int cell, in
   return conduction_in(dim, f, cell)[side * (dim + 1) + side];
 }
 
-/* Q, [side][dim] */
-TUFA_KERNEL double *outflows_of(const int dim, const flow *f, int cell) {
-  return f->outflows + (size_t)cell * (dim + 1) * dim;
-}
-
 /* H by rows, in an axisymmetric model alone. */
 TUFA_KERNEL const double *ring_conduction_in(const int dim, const flow *f, int cell) {
   const size_t size = dim * (dim + 1);
   return dim < 3 && f->ring_conduction ? f->ring_conduction + cell * size * size : NULL;
-}
-
-/* The number of the cell's node a among all the traces. */
-TUFA_KERNEL int trace_node(const int dim, const flow *f, int cell, int a) {
-  return dim * f->mesh->cell_faces[(dim + 1) * cell + a / dim] + a % dim;
 }
 
 /* Q −= H (Λ − p), with the cell's own traces, [side][dim] */
@@ -105,14 +95,6 @@ TUFA_KERNEL double pressure_coupling(const int dim, const flow *f, int cell, dou
       h[side * dim + m] = -moment_scale(dim) * A[side * (dim + 1) + tufa_side_vertex(side, m)];
   }
   return 1 / pivot;
-}
-
-TUFA_KERNEL double imbalance_of(const int dim, const flow *f, int cell) {
-  const double *Q = outflows_of(dim, f, cell);
-  double imbalance = f->supply[cell];
-  for (int a = 0; a < dim * (dim + 1); a++)
-    imbalance -= Q[a];
-  return imbalance;
 }
 
 double hybrid_spread_source(const flow *f, int cell, double *shares) {

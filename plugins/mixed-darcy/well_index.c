@@ -163,12 +163,12 @@ static void find_extent(const view *v, int cell, double *extent) {
   }
 }
 
-/* A cell counts with the part of its rate that lies level with the connection's own cell. */
 static int nearest_first(const void *a, const void *b) {
   const double difference = tufa_dot(3, a, a) - tufa_dot(3, b, b);
   return (difference > 0) - (difference < 0);
 }
 
+/* A cell counts with the part of its rate that lies level with the connection's own cell. */
 static void add_source(view *v, const connection *c) {
   const tufa_mesh *mesh = v->flow->mesh;
   double own[2], its[2];

@@ -11,37 +11,21 @@
 
 static int node_count(const flow *f) { return f->mesh->dim * (f->mesh->dim + 1); }
 
-static int trace_node(const flow *f, int cell, int a) {
-  const int dim = f->mesh->dim;
-  return dim * f->mesh->cell_faces[(dim + 1) * cell + a / dim] + a % dim;
-}
-
-static double *outflows_of(const flow *f, int cell) {
-  return f->outflows + (size_t)cell * node_count(f);
-}
-
 /* Σ weights · traces, from one node of the cell so that an even part keeps its digits. `total` is
  * the weights' sum. */
 static double weigh_traces(const flow *f, int cell, const double *weights, double total,
                            const double *traces) {
-  const double datum = traces[trace_node(f, cell, 0)];
+  const double datum = traces[trace_node(f->mesh->dim, f, cell, 0)];
   double sum = 0;
   for (int a = 0; a < node_count(f); a++)
-    sum += weights[a] * (traces[trace_node(f, cell, a)] - datum);
+    sum += weights[a] * (traces[trace_node(f->mesh->dim, f, cell, a)] - datum);
   return sum + total * datum;
 }
 
 static double index_of(const connection *c) { return 1 / (c->R + c->yield); }
 
 /* A point's cells have fixed shares of its rate. */
-static bool follows_rock(const well *w) { return w->is_divisible || holds_pressure(w); }
-
-static double imbalance_of(const flow *f, int cell) {
-  double imbalance = f->supply[cell];
-  for (int a = 0; a < node_count(f); a++)
-    imbalance -= outflows_of(f, cell)[a];
-  return imbalance;
-}
+static bool follows_rock(const well *w) { return is_segment(w) || holds_pressure(w); }
 
 /* Leaves each δq in `drive`, and returns δp_w. With `is_whole` it takes in what is left over at
  * present, and not only `delta_traces`, which may be null. */
@@ -50,7 +34,7 @@ static double respond(const flow *f, const well *w, const double *delta_traces, 
   double sums[SUM_COUNT] = {0};
   for (connection *c = w->connections; c < end_of_connections(w); c++) {
     const double passed_on = 1 - f->capacity[c->cell] * c->yield;
-    c->drive = is_whole ? c->excess - c->yield * imbalance_of(f, c->cell) : 0;
+    c->drive = is_whole ? c->excess - c->yield * imbalance_of(f->mesh->dim, f, c->cell) : 0;
     c->drive -= delta_traces ? weigh_traces(f, c->cell, c->tap, passed_on, delta_traces) : 0;
     sums[INDEX] += owned(f, c, index_of(c));
     sums[RATE] += owned(f, c, index_of(c) * c->drive + (is_whole ? c->rate : 0));
@@ -69,7 +53,7 @@ static double respond(const flow *f, const well *w, const double *delta_traces, 
 static void add_at_nodes(const flow *f, int cell, double rate, const double *weights,
                          double *sums) {
   for (int a = 0; a < node_count(f); a++) {
-    const int node = trace_node(f, cell, a);
+    const int node = trace_node(f->mesh->dim, f, cell, a);
     sums[node] += hybrid_is_fixed(f, node / f->mesh->dim) ? 0 : rate * weights[a];
   }
 }
@@ -83,7 +67,7 @@ static void assemble_connection(flow *f, const well *w, connection *c) {
   c->yield = hybrid_spread_source(f, c->cell, c->tap);
   for (int a = 0; a < size; a++) {
     c->tap[a] += c->dipole[a];
-    outflows_of(f, c->cell)[a] += c->rate * c->dipole[a];
+    outflows_of(f->mesh->dim, f, c->cell)[a] += c->rate * c->dipole[a];
   }
   add_at_nodes(f, c->cell, c->rate, c->dipole, f->rhs);
   double S[MOST_NODES * MOST_NODES];
@@ -128,7 +112,7 @@ void wells_advance(flow *f) {
       c->rate += c->drive;
       f->supply[c->cell] += c->drive;
       for (int a = 0; a < node_count(f); a++)
-        outflows_of(f, c->cell)[a] += c->drive * c->dipole[a];
+        outflows_of(f->mesh->dim, f, c->cell)[a] += c->drive * c->dipole[a];
     }
   }
 }

@@ -90,7 +90,6 @@ static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
   for (const well *other = first_well(f); other < w; other++)
     TUFA_TRY(check_apart(f->mesh, other, w));
   w->has_pressure = well_has_pressure(f, w);
-  w->is_divisible = is_segment(w);
   w->line = linear_law_create(self, w->cells.count);
   w->volumes = tufa_create_optional_state(self, tufa_format(self, "%s_volumes", w->entry.name),
                                           TUFA_UNIFORM, VOLUME_COUNT, 1);

@@ -53,7 +53,7 @@ typedef struct well {
   double *stations;        /* where it enters or leaves a cell of any rank, in order */
   int station_count;
   double overlap; /* by how much the resistance is too great, where it is wider than its cells */
-  bool has_pressure, is_divisible; /* the second if its cells' own pressures divide its rate */
+  bool has_pressure;
 
   control asked, control;                     /* by the script, and in force */
   bool is_held;                               /* at no rate, since it may not flow the other way */

@@ -115,10 +115,9 @@ void cementation_add_loads(solid *s) {
   for (int cell = 0; cell < s->mesh->cell_count; cell++)
     for (int q = 0; q < s->rule->count; q++) {
       const double *lambda = s->rule->points + q * (s->mesh->dim + 1);
-      const double volume = s->mesh->volumes[cell] * tufa_cell_weight(s->mesh, cell, lambda);
       double stress[9] = {0};
       add_stress_of(s, cell, 1, set_strain_at(s, cell, q), stress);
-      add_stress(s, cell, lambda, s->rule->weights[q] * volume, stress, s->rhs);
+      add_stress(s, cell, lambda, volume_at(s, cell, s->rule, q), stress, s->rhs);
     }
 }
 

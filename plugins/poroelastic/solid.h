@@ -92,6 +92,12 @@ static inline tufa_field *modulus_of(const solid *s) {
   return s->bulk_modulus ? s->bulk_modulus : s->youngs_modulus;
 }
 
+/* The volume that point q of a rule stands for. */
+static inline double volume_at(const solid *s, int cell, const tufa_rule *rule, int q) {
+  const double *lambda = rule->points + q * (s->mesh->dim + 1);
+  return rule->weights[q] * s->mesh->volumes[cell] * tufa_cell_weight(s->mesh, cell, lambda);
+}
+
 /* The basis at one point of a cell, as the strain needs it. */
 typedef struct basis_slopes {
   double gradients[MAX_NODES * 3];

@@ -80,8 +80,7 @@ TUFA_KERNEL void cell_stiffness(const int dim, const solid *s, int cell, double 
     const double *lambda = s->rule->points + q * (dim + 1);
     basis_slopes at;
     find_slopes(s, cell, lambda, &at);
-    const double weight =
-        s->rule->weights[q] * s->mesh->volumes[cell] * tufa_cell_weight(s->mesh, cell, lambda);
+    const double weight = volume_at(s, cell, s->rule, q);
     const double lame = weight * s->lame[cell], G = weight * s->shear[cell], *g = at.gradients;
     if (s->mesh->girths)
       add_hoop_stiffness(dim, &at, lame, G, A);
@@ -144,12 +143,6 @@ void add_stress(const solid *s, int cell, const double *lambda, double weight, c
       force[a] += weight * tufa_dot(dim, stress + 3 * a, at.gradients + i * dim);
     force[0] += weight * stress[8] * at.hoops[i];
   }
-}
-
-/* The volume that point q of a rule stands for. */
-static double volume_at(const solid *s, int cell, const tufa_rule *rule, int q) {
-  const double *lambda = rule->points + q * (s->mesh->dim + 1);
-  return rule->weights[q] * s->mesh->volumes[cell] * tufa_cell_weight(s->mesh, cell, lambda);
 }
 
 static tufa_status add_traction(solid *s, const tufa_group *faces, tufa_field *field, bool normal) {
