@@ -11,6 +11,7 @@
 
 enum { GRAIN = 16 };           /* cells or faces that go to a stretch or a seam together */
 enum { WORTH_THREADS = 2048 }; /* cells */
+enum { LEAST_PIECE = 8, PIECES_A_THREAD = 8 };
 
 typedef struct range {
   int first, end;
@@ -93,4 +94,20 @@ double tufa_for_cells(const tufa_mesh *view, tufa_task *task, void *context) {
 
 double tufa_for_faces(const tufa_mesh *view, tufa_task *task, void *context) {
   return run(view, true, task, context);
+}
+
+/* The hard items tend to lie together, as along a front, so threads take pieces as they finish. */
+double tufa_for_range(int count, tufa_task *task, void *context) {
+  const int thread_count = omp_get_max_threads();
+  if (thread_count == 1 || count < 2 * LEAST_PIECE)
+    return task(context, 0, count);
+  const int even_piece = count / (PIECES_A_THREAD * thread_count);
+  const int piece = even_piece > LEAST_PIECE ? even_piece : LEAST_PIECE;
+  double largest = -INFINITY;
+#pragma omp parallel for schedule(dynamic) reduction(max : largest)
+  for (int first = 0; first < count; first += piece) {
+    const int end = first + piece < count ? first + piece : count;
+    largest = tufa_greater(largest, task(context, first, end));
+  }
+  return largest;
 }

@@ -8,7 +8,7 @@
 #include "base/warnings.h"
 
 static const char *const hook_names[] = {"declare",     "connect", "initialise", "prepare",
-                                         "equilibrate", "advance", "conclude"};
+                                         "equilibrate", "advance", "revise",     "conclude"};
 
 tufa_status blame(const tufa_instance *self, tufa_status status) {
   const char *cause = error_now()->cause;
@@ -21,6 +21,8 @@ static tufa_status dispatch(tufa_instance *self, hook which, const tufa_step *st
   const tufa_plugin *p = self->plugin;
   if (which == HOOK_ADVANCE)
     return p->advance ? p->advance(self, self->state, step) : TUFA_OK;
+  if (which == HOOK_REVISE)
+    return p->revise ? p->revise(self, self->state, step) : TUFA_OK;
   if (which == HOOK_CONCLUDE)
     return p->conclude ? p->conclude(self, self->state, step) : TUFA_OK;
   tufa_status (*const others[])(tufa_instance *, void *) = {p->declare, p->connect, p->initialise,

@@ -261,6 +261,7 @@ tufa_status instance_equilibrate(tufa_instance *self, bool must, bool *ran) {
 static tufa_step record_step(tufa_instance *self, const interval *span) {
   tufa_step step = {.time = span->end, .dt = span->end - span->start};
   step.is_controlled = self->model->is_controlled;
+  step.can_be_cut = self->model->can_be_cut;
   step.run_end = self->model->run_end;
   step.share = step.dt / (self->model->step_end - span->start);
   const double *last = tufa_level(self->steps, 1);
@@ -302,6 +303,15 @@ tufa_status instance_advance(tufa_instance *self, const interval *span) {
   self->solve_stamp = self->model->fields->counter;
   TUFA_TRY(hook_call(self, HOOK_ADVANCE, &self->step));
   instance_share(self, self->solve_stamp);
+  return TUFA_OK;
+}
+
+tufa_status instance_revise(tufa_instance *self) {
+  PROFILE(self->name, "revise");
+  const uint64_t before = self->model->fields->counter;
+  self->wants_carrying = false;
+  TUFA_TRY(hook_call(self, HOOK_REVISE, &self->step));
+  instance_share(self, before);
   return TUFA_OK;
 }
 

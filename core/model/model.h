@@ -49,7 +49,11 @@ struct tufa_instance {
   tufa_field *make_up_time; /* in which the remainders of its steps so far are to be made up */
   tufa_step step;
   uint64_t solve_stamp; /* of the fields, when its latest `equilibrate` or `advance` began */
-  LIST(struct tufa_scalar *) scalars; /* of <tufa/advection.h> */
+  LIST(struct tufa_scalar *) scalars;    /* of <tufa/advection.h> */
+  struct tufa_instance *carrier, *maker; /* the two ends of a tufa_response */
+  struct stage *waiting_stage;           /* in which it has advanced before the other end */
+  long waiting_serial;                   /* of that interval */
+  bool wants_carrying;
   bool is_scheduled;
   bool is_solved_at_start; /* `equilibrate` has changed one of its unknowns */
 };
@@ -104,6 +108,7 @@ typedef struct model {
   double crossing_time; /* the least that any instance set in this step */
   uint64_t start_stamp; /* of the fields, once time 0 was solved */
   bool is_controlled;   /* the error of the step under way */
+  bool can_be_cut;      /* that step */
   model_counts counts;
 } model;
 
@@ -176,6 +181,7 @@ bool instance_is_unsettled(const tufa_instance *self);
 /* Extrapolates its TUFA_ITERATED fields to the end of the span, unless it has been there. */
 void instance_predict(tufa_instance *self, const interval *span);
 tufa_status instance_advance(tufa_instance *self, const interval *span);
+tufa_status instance_revise(tufa_instance *self);
 tufa_status instance_conclude(tufa_instance *self);
 
 /* Collective. Completes the ghosts of its fields that have changed since `counter`. */

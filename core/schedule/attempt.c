@@ -18,8 +18,8 @@ static double **try_and_undo(pool *owner, stepper *s, double end) {
   double **means = NEW(owner, double *, s->unknowns.count);
   for (int i = 0; status == TUFA_OK && i < s->unknowns.count; i++) {
     const track *t = &s->unknowns.items[i];
-    status = tufa_field_update(t->field);
-    means[i] = pool_copy(owner, tufa_cells(t->field), t->size, sizeof(double));
+    status = tufa_field_update(track_values(t));
+    means[i] = pool_copy(owner, tufa_cells(track_values(t)), t->size, sizeof(double));
   }
   status = ranks_agree(status);
   stage_undo(s->root, &span);

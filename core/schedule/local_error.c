@@ -29,6 +29,10 @@ track_list tracks_of_unknowns(model *m) {
   return tracks;
 }
 
+tufa_field *track_values(const track *t) {
+  return t->field->reacted ? t->field->reacted : t->field;
+}
+
 static void allocate(track *t, int components) {
   const field_set *set = t->field->set;
   if (t->components == components)
@@ -45,11 +49,11 @@ static void forget_errors(track_state *past) {
 }
 
 tufa_status track_restart(track *t, double time) {
-  TUFA_TRY(tufa_field_update(t->field));
+  TUFA_TRY(tufa_field_update(track_values(t)));
   allocate(t, field_target(t->field)->components);
   double *const copies[] = {t->origin, t->last, t->before};
   for (int i = 0; i < 3; i++)
-    memcpy(copies[i], tufa_cells(t->field), t->size * sizeof(double));
+    memcpy(copies[i], tufa_cells(track_values(t)), t->size * sizeof(double));
   track_state *past = &t->past;
   past->steps = past->change = past->largest_change = 0;
   forget_errors(past);
@@ -59,7 +63,8 @@ tufa_status track_restart(track *t, double time) {
 }
 
 static double noise_of(const track *t) {
-  return NOISE_MARGIN * field_noise_at(t->field, t->magnitude) + t->past.chatter;
+  const double noise = fmax(field_noise_at(t->field, t->magnitude), track_values(t)->noise);
+  return NOISE_MARGIN * noise + t->past.chatter;
 }
 
 /* The largest and the integral of some sizes, one for each number of the field's cell means. */
@@ -83,13 +88,17 @@ static double distance_from(double x, double a, double b) {
   return tufa_greater(tufa_greater(tufa_lesser(a, b) - x, x - tufa_greater(a, b)), 0);
 }
 
+static double resolved_share(const track *t, int cell) {
+  return t->field->unresolved ? 1 - t->field->unresolved[cell] : 1;
+}
+
 tufa_status track_measure(track *t, double end, double reach) {
-  TUFA_TRY(tufa_field_update(t->field));
+  TUFA_TRY(tufa_field_update(track_values(t)));
   const tufa_mesh *mesh = t->field->set->mesh;
   const int n = field_target(t->field)->components;
   if (t->components != n)
     return TUFA_ERROR(TUFA_INVALID, "'%s' has changed its shape", tufa_field_name(t->field));
-  const double *now = tufa_cells(t->field), dt = end - t->past.last_time;
+  const double *now = tufa_cells(track_values(t)), dt = end - t->past.last_time;
   const double last_dt = t->past.last_time - t->past.before_time, ahead = dt / last_dt;
   const double own_share = dt / (dt + fmin(last_dt, reach));
   /* What follows the mean of a rate at once belongs to the middle of its step. */
@@ -101,7 +110,7 @@ tufa_status track_measure(track *t, double end, double reach) {
     for (int k = 0; k < n; k++, i++) {
       const double moved = now[i] - t->last[i], trend = t->last[i] - t->before[i];
       const double beyond = distance_from(moved, ahead * trend, ahead_of_middles * trend);
-      add_size(&miss, own_share * beyond, mesh->volumes[cell]);
+      add_size(&miss, own_share * resolved_share(t, cell) * beyond, mesh->volumes[cell]);
       add_size(&change, now[i] - t->origin[i], mesh->volumes[cell]);
       add_size(&value, now[i], 0);
     }
@@ -118,7 +127,7 @@ tufa_status track_measure(track *t, double end, double reach) {
 void track_measure_from_trials(track *t, const double *quarter, const double *half) {
   const tufa_mesh *mesh = t->field->set->mesh;
   const int n = t->components;
-  const double *whole = tufa_cells(t->field);
+  const double *whole = tufa_cells(track_values(t));
   sizes miss = {0};
   for (int i = 0; i < n * mesh->owned_cell_count; i++)
     add_size(&miss, (whole[i] - half[i]) - 2 * (half[i] - quarter[i]), mesh->volumes[i / n]);
@@ -169,7 +178,7 @@ void track_accept(track *t, double end, double credit, bool was_cut_short) {
     past->before_dt = past->steps > 0 ? past->last_time - past->before_time : 0;
     past->before_time = past->last_time;
   }
-  memcpy(t->last, tufa_cells(t->field), t->size * sizeof(double));
+  memcpy(t->last, tufa_cells(track_values(t)), t->size * sizeof(double));
   past->last_time = end;
   past->steps++;
   past->change = t->change;

@@ -43,6 +43,9 @@ typedef LIST(track) track_list;
 /* One for each field that the model's plugins integrate in time. */
 track_list tracks_of_unknowns(model *m);
 
+/* The field, or what reactions have made of it: a carried scalar holds only their guess. */
+tufa_field *track_values(const track *t);
+
 /* Collective, like the next three. Forgets the past, and counts changes from the present state. */
 tufa_status track_restart(track *t, double time);
 

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/options.h"
+#include "base/ranks.h"
 #include "field/law.h"
 
 long next_interval_serial(void) {
@@ -49,16 +50,51 @@ typedef struct plugin_stage {
   stage *iteration; /* made when it is first needed */
 } plugin_stage;
 
+static tufa_status advance_alone(stage *base, const interval *span);
+
+static stage *alone(const stage *whole) {
+  stage *part = pool_copy(&whole->model->memory, whole, 1, sizeof(plugin_stage));
+  part->advance = advance_alone;
+  return part;
+}
+
 /* Only the plugin has run, so an input that has changed is a law of its outputs. */
-static tufa_status advance_plugin(stage *base, const interval *span) {
+static tufa_status advance_alone(stage *base, const interval *span) {
   plugin_stage *self = (plugin_stage *)base;
   tufa_instance *instance = base->instances.items[0];
   TUFA_TRY(instance_advance(instance, span));
   if (span->is_iterated || !instance_is_unsettled(instance))
     return TUFA_OK;
   if (!self->iteration)
-    self->iteration = iteration_around(base, instance->place);
+    self->iteration = iteration_around(alone(base), instance->place);
   return iteration_go_on(self->iteration, span);
+}
+
+static tufa_status revise_until_agreed(tufa_instance *maker, stage *carrier, const interval *span) {
+  TUFA_TRY(instance_revise(maker));
+  while (maker->wants_carrying && ranks_are_well()) {
+    maker->model->counts.sweeps++;
+    TUFA_TRY(advance_alone(carrier, span));
+    TUFA_TRY(instance_revise(maker));
+  }
+  return TUFA_OK;
+}
+
+/* Of the two ends of a tufa_response, the second to advance brings them to agree. */
+static tufa_status advance_plugin(stage *self, const interval *span) {
+  tufa_instance *instance = self->instances.items[0];
+  tufa_instance *other = instance->carrier ? instance->carrier : instance->maker;
+  TUFA_TRY(advance_alone(self, span));
+  if (!other || other->waiting_serial != span->serial) {
+    instance->waiting_stage = self;
+    instance->waiting_serial = span->serial;
+    return TUFA_OK;
+  }
+  other->waiting_serial = 0;
+  if (other == instance->maker)
+    return revise_until_agreed(other, self, span);
+  TUFA_TRY(advance_alone(other->waiting_stage, span));
+  return revise_until_agreed(instance, other->waiting_stage, span);
 }
 
 static tufa_status plugin_from_value(model *m, const value *v, stage **made) {

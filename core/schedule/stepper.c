@@ -285,6 +285,7 @@ tufa_status stepper_step(stepper *s, double output_time) {
     attempt a = {end_of_step(s, stop), stop, reach};
     const double dt = a.end - m->time, whole = parts_of_a_step(m) * dt;
     a.is_forced = fmin(s->wanted, whole) <= least_step(s);
+    m->can_be_cut = cuts < MOST_CUTS / 2 && CUT * whole >= least_step(s);
     a.is_audited = cuts == 0 && needs_audit(s, &a);
     if (s->rehearses)
       attempt_rehearsal(s, m->time + 0.7 * dt);
@@ -308,7 +309,7 @@ tufa_status stepper_step_by(stage *root, double dt) {
   if (!(m->time + dt > m->time) || !isfinite(dt))
     return TUFA_ERROR(TUFA_INVALID, "a step must be positive and finite, not %g s", dt);
   const double start = m->time;
-  m->is_controlled = false;
+  m->is_controlled = m->can_be_cut = false;
   m->run_end = start + dt;
   stepper once = {.root = root, .limits.cfl = NAN};
   for (int part = 1; part <= parts_of_a_step(m); part++) {

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <tufa/parallel.h>
 
+#include "field/field.h"
 #include "toolkit/conditions.h"
 #include "toolkit/limiter.h"
 
@@ -34,7 +35,9 @@ static void widen_by_cells(const tufa_scalar *s, const tufa_scalar_data *data, d
   const double *old = tufa_level(s->values, 1), *theta = tufa_level(e->capacity, 1);
   const double *injection = tufa_level(e->injection, 0);
   for (int cell = 0; cell < e->mesh->owned_cell_count; cell++) {
-    if (data->gain && data->gain[cell] != 0)
+    if (s->values->reacted)
+      widen(bounds, tufa_level(s->values->reacted, 1)[cell]);
+    else if (data->gain && data->gain[cell] != 0)
       widen(bounds, eg_cell_mean(e->mesh, old, cell) + data->gain[cell] / theta[cell]);
     if (data->injected && injection[cell] > 0)
       widen(bounds, data->injected[cell]);

@@ -8,6 +8,7 @@
 #include "model/model.h"
 #include "toolkit/conditions.h"
 #include "toolkit/limiter.h"
+#include "toolkit/response.h"
 
 static void couple_faces(tufa_equation *e) {
   const tufa_mesh *view = e->mesh;
@@ -113,6 +114,10 @@ void tufa_equation_assemble(tufa_equation *e, const tufa_step *step,
   record_and_blend(e, e->injection, given->injection, e->blended_injection);
   record_and_blend(e, e->production, given->production, e->blended_production);
   equation_assemble_matrix(e);
+  if (e->response && e->response->equation == e)
+    fronts_update(e->response, step->dt);
+  if (e->response)
+    fronts_flatten(e->response, e);
   if (e->limiter)
     e->limiter->is_assembled = false;
 }

@@ -42,6 +42,7 @@ struct tufa_equation {
   double *conductance;  /* [face] two-point diffusion, for the limiter */
 
   struct limiter *limiter;
+  struct tufa_response *response; /* of the maker of its gains; may be null */
 };
 
 /* Flows are mean rates over a step: out through each face, then what each cell loses to
@@ -97,6 +98,10 @@ tufa_status own_terms_update(tufa_scalar *scalar);
 
 /* The equation's matrix, with the scalar's losses. */
 tufa_system *own_terms_assemble(tufa_scalar *scalar);
+
+/* Adds to a matrix the loss of a cell's mean and that of its slopes, each per volume. */
+void eg_add_loss(const tufa_equation *e, tufa_system *system, int cell, double of_mean,
+                 double of_slopes);
 
 /* The basis of a boundary face's cell, at one of the face's points. */
 void eg_basis_on_boundary(const tufa_equation *equation, int point, double *psi);

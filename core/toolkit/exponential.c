@@ -32,7 +32,7 @@ typedef struct linearisation {
 static tufa_status linearise(const tufa_ode_problem *p, const int *all, const double *y,
                              linearisation *l) {
   const int n = p->point_count;
-  const double moment = 1e-6 * p->duration;
+  const double moment = 0.01 * p->duration; /* rates may be noisy, and the end checks the slope */
   double nudged[TUFA_BATCH];
   for (int i = 0; i < n; i++)
     nudged[i] = y[i] + 1e-2 * p->absolute_tolerance[i] + 1e-8 * fabs(y[i]);

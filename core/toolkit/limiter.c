@@ -16,6 +16,7 @@
 
 #include "base/profile.h"
 #include "base/ranks.h"
+#include "field/field.h"
 
 static const double SLACK = 1e-13; /* of the values: rounding is no violation */
 enum { PATIENCE = 200 };           /* visits to a cell, before it undoes more than it must */
@@ -46,8 +47,21 @@ typedef struct clearing {
   double bound, slack;
   double *face_flows, *cell_flows; /* the scalar's */
   const double *theta;
+  bool has_guessed_gains;
   int first_queued, queued_count;
 } clearing;
+
+/* A guessed gain is spread over the step, and may rightly take a cell as far as the monotone step
+ * does. It may also be wrong, so that holds for this cell and step alone. */
+static double bound_in(const clearing *c, int cell, double sign, double bound) {
+  if (!c->has_guessed_gains)
+    return bound;
+  return sign * tufa_greater(sign * bound, sign * c->limiter->monotone_means[cell]);
+}
+
+static double violation_in(const clearing *c, int cell) {
+  return c->sign * (c->limiter->means[cell] - bound_in(c, cell, c->sign, c->bound));
+}
 
 /* The rate that changes a cell's mean by 1 over the step. */
 static double capacity_of(const clearing *c, int cell) {
@@ -164,7 +178,7 @@ static void undo_intake(const clearing *c, int cell) {
 static double worst_violation(const clearing *c) {
   double worst = 0;
   for (int cell = 0; cell < c->mesh->owned_cell_count; cell++)
-    worst = tufa_greater(worst, c->sign * (c->limiter->means[cell] - c->bound));
+    worst = tufa_greater(worst, violation_in(c, cell));
   return tufa_max(c->mesh, worst);
 }
 
@@ -176,7 +190,7 @@ static bool clear(clearing *c) {
   if (worst <= 10 * c->slack)
     return false;
   for (int cell = 0; cell < c->mesh->cell_count; cell++) {
-    const double above = tufa_greater(c->sign * (l->means[cell] - c->bound), -worst);
+    const double above = tufa_greater(violation_in(c, cell), -worst);
     l->excess[cell] = above * capacity_of(c, cell);
     l->undone[cell] = l->visits[cell] = 0;
     if (above > c->slack)
@@ -197,7 +211,8 @@ static void correct(limiter *l, tufa_scalar *s, double slack) {
                 .slack = slack,
                 tufa_write(s->face_flows),
                 tufa_write(s->cell_flows),
-                tufa_level(l->equation->capacity, 0)};
+                tufa_level(l->equation->capacity, 0),
+                s->values->reacted != NULL};
   for (int round = 0; round < MOST_ROUNDS; round++) {
     c.sign = round % 2 ? -1 : 1;
     c.bound = bounds[round % 2 ? 0 : 1];
@@ -207,7 +222,9 @@ static void correct(limiter *l, tufa_scalar *s, double slack) {
   /* What is still outside is the solvers' error, which the scalar makes up in later steps. */
   double *values = tufa_write(s->values);
   for (int cell = 0; cell < c.mesh->cell_count; cell++) {
-    const double mean = tufa_lesser(tufa_greater(l->means[cell], bounds[0]), bounds[1]);
+    const double least = bound_in(&c, cell, -1, bounds[0]);
+    const double greatest = bound_in(&c, cell, 1, bounds[1]);
+    const double mean = tufa_lesser(tufa_greater(l->means[cell], least), greatest);
     values[c.mesh->vertex_count + cell] += mean - eg_cell_mean(c.mesh, values, cell);
   }
 }

@@ -41,6 +41,14 @@ void bounds_allow_for_imbalance(tufa_scalar *scalar, double *room_for_cells);
 tufa_reconstruction bounds_hold_probe;
 
 /* monotone.c */
+
+/* The flow through a face is out * (the first cell's mean) − back * (the value beyond). */
+typedef struct exchange {
+  double out, back;
+} exchange;
+
+exchange exchange_at(const tufa_equation *e, int face);
+
 void monotone_create(limiter *l);
 
 /* Finds the limiter's flows, for a scalar whose values span `range`. */

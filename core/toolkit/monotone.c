@@ -19,12 +19,7 @@ void monotone_create(limiter *l) {
   l->cell_flows = TUFA_NEW(self, double, CELL_FLOW_COUNT * mesh->cell_count);
 }
 
-/* The flow through a face is out * (the first cell's mean) − back * (the value beyond). */
-typedef struct exchange {
-  double out, back;
-} exchange;
-
-static exchange exchange_at(const tufa_equation *e, int face) {
+exchange exchange_at(const tufa_equation *e, int face) {
   const double *nodes = tufa_level(e->flux, 0) + e->mesh->dim * face;
   double flow = 0;
   for (int k = 0; k < e->mesh->dim; k++)

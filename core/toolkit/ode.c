@@ -11,6 +11,7 @@
 #include "model/model.h"
 #include "toolkit/exponential.h"
 
+static const double NUDGE = 0.04; /* of the tolerance */
 enum { MOST_STEPS = 20000 };
 enum { GROUP = 16 }; /* points. They share their steps, so the hardest sets the cost of all. */
 
@@ -62,6 +63,31 @@ static int find_weights(N_Vector y, N_Vector weights, void *data) {
   return 0;
 }
 
+/* CVODE's own differences vanish where y is 0, and would then be all noise, if the rates come from
+ * an iteration. These are a share of the tolerance, and one evaluation serves all points. */
+static int find_jacobian(sunrealtype t, N_Vector y, N_Vector rates, SUNMatrix J, void *data,
+                         N_Vector nudged, N_Vector new_rates, N_Vector weights) {
+  tufa_ode *ode = data;
+  const int width = ode->width, size = ode->count * width;
+  const double *at = N_VGetArrayPointer(y), *f = N_VGetArrayPointer(rates);
+  const double *new_f = N_VGetArrayPointer(new_rates), *weight = N_VGetArrayPointer(weights);
+  double *moved = N_VGetArrayPointer(nudged);
+  find_weights(y, weights, ode);
+  for (int unknown = 0; unknown < width; unknown++) {
+    N_VScale(1, y, nudged);
+    for (int j = unknown; j < size; j += width)
+      moved[j] += NUDGE / weight[j] + 1e-8 * fabs(at[j]);
+    const int flag = find_rates(t, nudged, new_rates, ode);
+    if (flag != 0)
+      return flag;
+    for (int i = 0; i < size; i++) {
+      const int j = i - i % width + unknown;
+      SM_ELEMENT_B(J, i, j) = (new_f[i] - f[i]) / (moved[j] - at[j]);
+    }
+  }
+  return 0;
+}
+
 tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
   tufa_ode *ode = *made = TUFA_NEW(self, tufa_ode, 1);
   pool_defer(&self->model->memory, release, ode);
@@ -78,7 +104,8 @@ tufa_status tufa_create_ode(tufa_instance *self, int width, tufa_ode **made) {
   if (CVodeInit(ode->cvode, find_rates, 0, ode->y) || CVodeSetUserData(ode->cvode, ode) ||
       CVodeWFtolerances(ode->cvode, find_weights) || CVodeSetMaxNumSteps(ode->cvode, MOST_STEPS) ||
       CVodeSetMaxErrTestFails(ode->cvode, 30) || CVodeSetMaxConvFails(ode->cvode, 30) ||
-      CVodeSetLinearSolver(ode->cvode, ode->linear_solver, ode->jacobian))
+      CVodeSetLinearSolver(ode->cvode, ode->linear_solver, ode->jacobian) ||
+      CVodeSetJacFn(ode->cvode, find_jacobian))
     return TUFA_ERROR(TUFA_FAILED, "CVODE could not be set up");
   SUNDIALS_SILENCE(CVode, ode->cvode);
   return TUFA_OK;

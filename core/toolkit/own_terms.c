@@ -213,8 +213,9 @@ void eg_basis_on_boundary(const tufa_equation *e, int point, double *psi) {
     psi[tufa_side_vertex(side, k)] = e->face_rule->points[dim * (point % dim) + k];
 }
 
-static void add_loss_in_cell(const tufa_scalar *s, tufa_system *system, int cell) {
-  const tufa_mesh *mesh = s->equation->mesh;
+void eg_add_loss(const tufa_equation *e, tufa_system *system, int cell, double of_mean,
+                 double of_slopes) {
+  const tufa_mesh *mesh = e->mesh;
   const int corners = mesh->dim + 1, n = corners + 1;
   double A[5 * 5];
   for (int i = 0; i < n; i++)
@@ -223,10 +224,9 @@ static void add_loss_in_cell(const tufa_scalar *s, tufa_system *system, int cell
                            (j < corners ? tufa_cell_share(mesh->dim, mesh, cell, j) : 1);
       const double slopes =
           i < corners && j < corners ? tufa_cell_overlap(mesh->dim, mesh, cell, i, j) - means : 0;
-      A[i * n + j] = mesh->volumes[cell] *
-                     (s->own.weighted_loss[cell] * means + s->own.slope_loss[cell] * slopes);
+      A[i * n + j] = mesh->volumes[cell] * (of_mean * means + of_slopes * slopes);
     }
-  tufa_system_add(system, s->equation->cell_stencil, cell, A);
+  tufa_system_add(system, e->cell_stencil, cell, A);
 }
 
 static void add_transfer_at_point(const tufa_scalar *s, tufa_system *system, int point) {
@@ -245,7 +245,7 @@ tufa_system *own_terms_assemble(tufa_scalar *s) {
   if (s->own.system)
     system_copy_matrix(system, s->equation->system);
   for (int cell = 0; s->own.loss && cell < mesh->cell_count; cell++)
-    add_loss_in_cell(s, system, cell);
+    eg_add_loss(s->equation, system, cell, s->own.weighted_loss[cell], s->own.slope_loss[cell]);
   for (int point = 0; s->own.entry && point < mesh->dim * mesh->boundary_face_count; point++)
     if (s->own.transfer[point] > 0)
       add_transfer_at_point(s, system, point);

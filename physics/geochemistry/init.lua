@@ -1,51 +1,16 @@
 --- Sets up the geochemistry plugin, and the transport of its components, from a database, waters
 --- and minerals. docs/geochemistry.md describes it.
 local tufa = require "tufa"
+local activity = require "physics.geochemistry.activity"
+local add_sorbents = require "physics.geochemistry.sorbents"
 local make_system = require "physics.geochemistry.system"
+local masters = require "physics.geochemistry.masters"
+local waters = require "physics.geochemistry.waters"
 
 local geochemistry = { read_database = require "physics.geochemistry.phreeqc" }
 
-local NOT_ELEMENTS = { pH = true, CO2 = true, unit = true, temperature = true }
-local UNSUPPORTED = { exchange = "ion exchange", surface = "surface complexation", surfaces = "surface complexation" }
-local IDEAL_GAS = 1e6 -- Pa, at which the fugacity of CO₂ is 5% under its pressure
-local TO_MOLES = tufa.strict({ ["mol/L"] = 1e3, ["mmol/L"] = 1, ["mol/m3"] = 1, ["mg/L"] = 1 }, "unit")
-
----@param system physics.System
----@param element string
----@param given number|string|nil
----@param unit string
----@return table
-local function rule_for(system, element, given, unit)
-  if type(given) == "string" then
-    return given == "charge" and { charge = true } or { phase = given }
-  elseif type(given or 0) ~= "number" or (given or 0) < 0 then
-    tufa.fail(("%s must be a total of 0 or more, \"charge\", or a mineral's name"):format(element))
-  end
-  return { total = (given or 0) * TO_MOLES[unit] / (unit == "mg/L" and system:weight(element) or 1) }
-end
-
----@param system physics.System
----@param name string
----@param water table
----@return table the plugin's options for it
-local function water_options(system, name, water)
-  local rules = {}
-  for _, element in ipairs(system.components) do
-    rules[element] = element ~= "H" and rule_for(system, element, water[element], water.unit or "mol/L") or nil
-  end
-  if not water.pH or water.CO2 and water.C then
-    tufa.fail(("the water '%s' needs a pH, which may be \"charge\", and only one of C and CO2"):format(name))
-  end
-  rules.H = type(water.pH) == "number" and { log_activity = -water.pH } or rule_for(system, "pH", water.pH, "mol/L")
-  if (water.CO2 or 0) > IDEAL_GAS then
-    tufa.warn(("the water '%s' has CO2 at %g MPa, which is taken as an ideal gas, so too much dissolves: 60%% too much "
-      .. "at 10 MPa and 50 °C. Give its total C instead"):format(name, water.CO2 / 1e6))
-  end
-  if water.CO2 then
-    rules.C = { phase = "CO2(g)", saturation_index = math.log(water.CO2 / 101325, 10) }
-  end
-  return { temperature = water.temperature, rules = rules }
-end
+local SHALLOW = { path = "databases/carbonate.dat", hottest = 90 }
+local DEEP = { path = "databases/reservoir.dat", hottest = 200 }
 
 ---@param system physics.System
 ---@param name string
@@ -67,55 +32,53 @@ local function mineral_options(system, name, mineral)
   return options
 end
 
----@param setup physics.Geochemistry
----@return physics.System
-local function system_for(setup)
-  local elements = {}
-  for _, water in pairs(setup.waters) do
-    for key in pairs(water) do
-      elements[key == "CO2" and "C" or key] = (key == "CO2" or not NOT_ELEMENTS[key]) or nil
+---@param all table<string, table>
+---@param test fun(water: table): boolean
+---@return boolean
+local function any_water(all, test)
+  for _, water in pairs(all) do
+    if test(water) then
+      return true
     end
   end
-  return make_system(setup.database, elements, setup.log_k)
+  return false
 end
 
----@param all_species table<string, table>
-local function warn_of_unused_sizes(all_species)
-  for name, species in pairs(all_species) do
-    if species.b_dot_size then
-      return tufa.warn(("%s has llnl_gamma, which is ignored without LLNL_AQUEOUS_MODEL_PARAMETERS"):format(name))
+--- The one that the script names, if that is bundled, or else the one that its waters need.
+---@param setup physics.Geochemistry
+---@return { path: string, hottest: number }?
+local function bundled_database_for(setup)
+  if not setup.database then
+    return any_water(setup.waters, waters.is_from_depth) and DEEP or SHALLOW
+  end
+  return setup.database == tufa.share(DEEP.path) and DEEP or setup.database == tufa.share(SHALLOW.path) and SHALLOW or nil
+end
+
+--- The valences whose totals are outputs: with redox all of the system's, and else those that waters name.
+---@param system physics.System
+---@param named table<string, true>
+---@return table
+local function valence_options(system, named)
+  local options = {}
+  for name in pairs(system.database.masters) do
+    local master = name:find "%(" and masters.species_of(system.database, name)
+    if named[name] or (system.has_redox and system.species[master] and name ~= "H(1)") then
+      options[name] = system:valence(name)
     end
   end
-end
-
---- By default, the model that the database is written for.
----@param setup physics.Geochemistry
----@param options table the plugin's
-local function set_activity(setup, options)
-  local b_dot = setup.database.b_dot
-  options.activity = setup.activity or b_dot and "b-dot" or "debye-huckel"
-  if b_dot then
-    options.b_dot_temperatures, options.b_dot_a, options.b_dot_b = b_dot.temperatures, b_dot.dh_a, b_dot.dh_b
-    options.b_dot, options.b_dot_co2 = b_dot.bdot, b_dot.co2_coefs
-  elseif not setup.activity then
-    warn_of_unused_sizes(options.species)
-  end
+  return options
 end
 
 ---@param system physics.System
 ---@param setup physics.Geochemistry
----@return table
-local function chemistry_options(system, setup)
-  local options = {
-    tolerance = setup.tolerance or nil, species = system.species, components = {}, phases = {}, waters = {},
-  }
-  set_activity(setup, options)
+---@param options table the plugin's
+local function set_phases_and_waters(system, setup, options)
   for name, mineral in pairs(setup.minerals) do
     options.phases[name] = mineral_options(system, name, mineral)
   end
   local watched = table.move(setup.watch, 1, #setup.watch, 1, {})
   for name, water in pairs(setup.waters) do
-    options.waters[name] = water_options(system, name, water)
+    options.waters[name] = waters.options(system, name, water)
     for _, rule in pairs(options.waters[name].rules) do
       watched[#watched + 1] = rule.phase
     end
@@ -123,7 +86,37 @@ local function chemistry_options(system, setup)
   for _, name in ipairs(watched) do
     options.phases[name] = options.phases[name] or system:phase(name)
   end
-  return options
+end
+
+--- A litre holds a kilogram of water, unless the script speaks of brines or tells the two apart.
+---@param setup physics.Geochemistry
+---@param options table the plugin's
+local function set_volumes(setup, options)
+  if setup.volumes then
+    options[tufa.strict({ real = "real_volumes", nominal = "nominal_volumes" }, "kind of volumes")[setup.volumes]] = true
+  else
+    options.real_volumes = options.activity == "pitzer" or any_water(setup.waters, waters.is_weighed) or nil
+  end
+end
+
+---@param setup physics.Geochemistry
+---@return table the plugin's options, physics.System
+local function chemistry_options(setup)
+  local database, has_redox = setup.database, setup.redox
+  local options = {
+    activity = activity.model_for(database, setup.activity), tolerance = setup.tolerance or nil,
+    pressure = setup.pressure or nil, components = {}, phases = {}, waters = {},
+  }
+  local elements, valences = waters.components(database, setup.waters, has_redox)
+  elements.Cl = elements.Cl or (options.activity == "pitzer" and activity.needs_chloride(database)) or nil
+  local system = make_system(database, elements, setup.log_k, has_redox)
+  options.sites, options.surfaces = add_sorbents(system, setup.exchange, setup.surfaces)
+  options.species, options.valences = system.species, valence_options(system, valences)
+  system:check_overrides()
+  activity.set_options(database, options, not setup.activity)
+  set_volumes(setup, options)
+  set_phases_and_waters(system, setup, options)
+  return options, system
 end
 
 --- One component's total in a water, or in a water for each region.
@@ -172,9 +165,14 @@ end
 ---@field wells? table<string, string> the water that each well injects
 ---@field minerals? table<string, physics.Mineral>
 ---@field watch? string[] more phases whose saturation index is wanted
----@field database? string|physics.Database a path; by default Tufa's carbonate database
+---@field database? string|physics.Database a path; by default one of Tufa's own
 ---@field log_k? table<string, number> constants at 25 °C, in place of the database's
----@field activity? "davies"|"debye-huckel"|"b-dot"|"ideal"
+---@field exchange? table<string, tufa.Field> the capacity of each exchanger, eq/m³ of rock
+---@field surfaces? table<string, physics.Surface>
+---@field redox? boolean by default, whether a water has a pe or oxygen
+---@field activity? "davies"|"debye-huckel"|"b-dot"|"pitzer"|"ideal"
+---@field volumes? "real"|"nominal" whether a litre holds what its solutes leave room for, or 1 kg of water
+---@field pressure? tufa.Field absolute; by default the model's
 ---@field tolerance? number
 ---@field transport? table|false options of eg-transport; false for closed cells
 
@@ -182,25 +180,33 @@ end
 ---@param setup physics.Geochemistry
 ---@return tufa.Plugin chemistry, tufa.Plugin? transport
 function geochemistry.add(model, setup)
-  for key, what in pairs(UNSUPPORTED) do
-    if setup[key] then
-      tufa.fail(what .. " is not supported")
-    end
-  end
-  if tostring(setup.activity):lower() == "pitzer" then
-    tufa.fail "Pitzer's activity model is not supported; there are davies, debye-huckel and b-dot"
-  end
+  local redox = setup.redox
   setup = tufa.options(setup, {
-    database = tufa.share "databases/carbonate.dat", log_k = {}, activity = false, tolerance = false,
-    minerals = {}, watch = {}, inflow = {}, wells = {}, transport = {},
+    database = false, log_k = {}, activity = false, volumes = false, pressure = false,
+    redox = false, tolerance = false, minerals = {}, exchange = {}, surfaces = {}, watch = {}, inflow = {},
+    wells = {}, transport = {},
   }, { "waters", "initial" })
-  setup.database = type(setup.database) == "table" and setup.database or geochemistry.read_database(setup.database)
-  local system = system_for(setup)
-  local options, transport = chemistry_options(system, setup), { solutes = {} }
+  local bundled = bundled_database_for(setup)
+  if not setup.database and bundled == SHALLOW and next(setup.minerals) and any_water(setup.waters, waters.is_rich_in_carbon) then
+    tufa.warn("a water has over 0.2 mol/L of C, at which the default constants dissolve up to 30% too much carbonate; "
+      .. ("set database = tufa.share \"%s\""):format(DEEP.path))
+  end
+  if type(setup.database) ~= "table" then
+    setup.database = geochemistry.read_database(setup.database or tufa.share(bundled.path))
+  end
+  if redox == nil then
+    setup.redox = any_water(setup.waters, waters.has_redox)
+  elseif type(redox) ~= "boolean" then
+    tufa.fail "redox must be true or false"
+  end
+  local options, system = chemistry_options(setup)
+  local transport = { solutes = {} }
+  options.hottest = bundled and next(options.phases) and bundled.hottest or options.hottest
   for _, component in ipairs(system.components) do
     transport.solutes[component] = solute_options(setup, component)
     options.components[component] = {
-      signed = component == "H", transported = setup.transport and component or transport.solutes[component].initial,
+      signed = component == "H", electron = component == "electrons",
+      transported = setup.transport and component or transport.solutes[component].initial,
     }
   end
   for key, value in pairs(setup.transport or {}) do

@@ -1,5 +1,6 @@
---- Reads the master species, solution species and phases of a database in PHREEQC's format.
+--- Reads a database in PHREEQC's format.
 local tufa = require "tufa"
+local masters = require "physics.geochemistry.masters"
 local read_option = require "physics.geochemistry.phreeqc_options"
 
 ---@class physics.Reaction
@@ -11,18 +12,29 @@ local read_option = require "physics.geochemistry.phreeqc_options"
 ---@field llnl_gamma? number the ion's size in the B-dot model, Å
 ---@field co2_llnl_gamma? boolean in the B-dot model, it is salted out as CO₂ is
 ---@field add_constant? number added to log K
----@field molar_volume? number m³/mol
+---@field molar_volume? number of a phase, m³/mol
+---@field volume? number[] of a species: the coefficients of its Vm
+---@field t_c? number a gas's critical temperature, K
+---@field p_c? number its critical pressure, atm
+---@field omega? number its acentric factor
 ---@field no_check? boolean its charge need not balance
 ---@field place? string its file and line
 ---@field unread? string a line that may matter, and is not understood
 ---@field unsupported? string an option that changes log K, and is not read
 
+---@class physics.Sorbents
+---@field masters table<string, string> the master species of each site
+---@field species physics.Reaction[]
+---@field fault? string a line that could not be read, which matters only if they are used
+
 ---@class physics.Database
----@field masters table<string, { species: string, formula: string?, weight: number? }> by element
+---@field masters table<string, { species: string, alkalinity: number?, formula: string?, weight: number? }>
 ---@field species physics.Reaction[]
 ---@field phases table<string, physics.Reaction>
 ---@field b_dot? table<string, number[]> temperatures, dh_a, dh_b, bdot and co2_coefs
----@field others? table<string, string> the keyword of each name in blocks that are not read
+---@field exchange? physics.Sorbents
+---@field surface? physics.Sorbents
+---@field pitzer? physics.Pitzer
 
 --- A line that begins with one of these, in any case, begins a block.
 local KEYWORDS = {}
@@ -38,25 +50,56 @@ for keyword in ([[SOLUTION_MASTER_SPECIES SOLUTION_SPECIES PHASES EXCHANGE_MASTE
 end
 
 ---@type table<string, fun(database: physics.Database, line: string, state: table): boolean?>
-local blocks = {}
+local blocks = { PITZER = require "physics.geochemistry.phreeqc_pitzer" }
 
 function blocks.SOLUTION_MASTER_SPECIES(database, line)
-  local element, species, formula, weight = line:match "^(%S+)%s+(%S+)%s+%S+%s*(%S*)%s*(%S*)"
+  local element, species, alkalinity, formula, weight = line:match "^(%S+)%s+(%S+)%s+(%S+)%s*(%S*)%s*(%S*)"
   if element then
-    database.masters[element] = { species = species, formula = formula, weight = tonumber(weight) }
+    database.masters[masters.name_of(element)] = {
+      species = species, alkalinity = tonumber(alkalinity), formula = formula, weight = tonumber(weight),
+    }
   end
   return element ~= nil
 end
 
-function blocks.SOLUTION_SPECIES(database, line, state)
-  local read = state.entry and read_option("species", state.entry, line)
+---@param kind "species"|"exchange"|"surface"
+---@param list physics.Reaction[]
+---@param line string
+---@param state table
+---@return boolean?
+local function read_species(kind, list, line, state)
+  local read = state.entry and read_option(kind, state.entry, line)
   if read ~= nil or not line:find "=" then
     return read
   end
   state.entry = { reaction = line, place = state.place }
-  table.insert(database.species, state.entry)
+  table.insert(list, state.entry)
   return true
 end
+
+function blocks.SOLUTION_SPECIES(database, line, state) return read_species("species", database.species, line, state) end
+
+---@param database physics.Database
+---@param kind "exchange"|"surface"
+---@param is_master boolean
+---@param line string
+---@param state table
+---@return true
+local function read_sorbent(database, kind, is_master, line, state)
+  database[kind] = database[kind] or { masters = {}, species = {} }
+  local part, site, master = database[kind], line:match "^(%S+)%s+(%S+)"
+  if is_master and site then
+    part.masters[site] = master
+  elseif is_master or not read_species(kind, part.species, line, state) then
+    part.fault = part.fault or ("%s: cannot read '%s'"):format(state.place, line)
+  end
+  return true
+end
+
+function blocks.EXCHANGE_MASTER_SPECIES(database, ...) return read_sorbent(database, "exchange", true, ...) end
+function blocks.EXCHANGE_SPECIES(database, ...) return read_sorbent(database, "exchange", false, ...) end
+function blocks.SURFACE_MASTER_SPECIES(database, ...) return read_sorbent(database, "surface", true, ...) end
+function blocks.SURFACE_SPECIES(database, ...) return read_sorbent(database, "surface", false, ...) end
 
 --- A line that is no option and no reaction names a phase.
 function blocks.PHASES(database, line, state)
@@ -111,10 +154,23 @@ function blocks.LLNL_AQUEOUS_MODEL_PARAMETERS(database, line, state)
 end
 blocks.LLNL_AQUEOUS_MODEL = blocks.LLNL_AQUEOUS_MODEL_PARAMETERS
 
---- Without comments. A semicolon parts two lines, and a backslash at the end joins two.
+local DEEPEST_INCLUDE = 8
+
+--- Without comments. A semicolon parts two lines, and a backslash at the end joins two. A file that is
+--- included lies beside the one that names it.
 ---@param path string
----@param visit fun(line: string, number: integer)
-local function for_each_line(path, visit)
+---@param visit fun(line: string, place: string)
+---@param depth integer
+local function for_each_line(path, visit, depth)
+  local function visit_or_include(line, place)
+    local included = line:sub(1, 8):upper() == "INCLUDE$" and line:match "^%S+%s+(.+)$"
+    if not included then
+      return visit(line, place)
+    elseif depth == DEEPEST_INCLUDE then
+      tufa.fail(("%s: files include one another more than %d deep"):format(place, DEEPEST_INCLUDE))
+    end
+    for_each_line(included:find "^/" and included or (path:match "^.*/" or "") .. included, visit, depth + 1)
+  end
   local parts = {}
   local lines = tufa.read_lines(path)
   for number, whole_line in ipairs(lines) do
@@ -122,7 +178,7 @@ local function for_each_line(path, visit)
     parts[#parts + 1] = text
     if joins == 0 or number == #lines then
       for line in table.concat(parts):gmatch "[^;%s][^;]*" do
-        visit(line:match ".*%S", number)
+        visit_or_include(line:match ".*%S", ("%s, line %d"):format(path, number))
       end
       parts = {}
     end
@@ -132,22 +188,18 @@ end
 ---@param path string
 ---@return physics.Database
 return function(path)
-  local database, keyword, state = { masters = {}, species = {}, phases = {}, others = {} }, "", {}
-  for_each_line(path, function(line, number)
+  local database, keyword, state = { masters = {}, species = {}, phases = {} }, "", {}
+  for_each_line(path, function(line, place)
     local word = line:match "%S+"
-    state.place = ("%s, line %d"):format(path, number)
+    state.place = place
     -- Any other name in capitals is a keyword too, except where it may be a phase's.
     if KEYWORDS[word:upper()] or keyword ~= "PHASES" and line:find "^%u%u%u+_[%u_]+$" then
       keyword, state = word:upper(), {}
-      database.others[keyword] = keyword
-    elseif not blocks[keyword] then
-      database.others[word] = database.others[word] or keyword
-    elseif not blocks[keyword](database, line, state) then
+    elseif keyword == "SIT" then
+      tufa.fail(state.place .. ": the SIT model of activity is not supported")
+    elseif blocks[keyword] and not blocks[keyword](database, line, state) then
       tufa.fail(("%s: cannot read '%s'"):format(state.place, line))
     end
-  end)
-  if database.others.PITZER or database.others.SIT then
-    tufa.fail(path .. " is for Pitzer's or the SIT activity model, which are not supported")
-  end
+  end, 0)
   return database
 end

@@ -17,13 +17,18 @@ local NAMES = {
     viscosity]],
   phase = words_in [[no_check check log_k logk delta_h deltah analytical_expression a_e ae add_logk add_log_k
     add_constant t_c p_c omega vm]],
+  exchange = words_in [[no_check check mb mass_balance log_k logk delta_h deltah analytical_expression a_e ae
+    mole_balance gamma davies offset llnl_gamma add_logk add_log_k add_constant vm]],
+  surface = words_in [[no_check check mb mass_balance log_k logk delta_h deltah analytical_expression a_e ae
+    mole_balance offset add_logk add_log_k add_constant cd_music music vm]],
 }
 local SYNONYMS = {
   logk = "log_k", deltah = "delta_h", a_e = "analytical_expression", ae = "analytical_expression",
   add_log_k = "add_logk",
 }
 --- Of properties that are not computed here.
-local UNUSED = { t_c = true, p_c = true, omega = true, dw = true, erm_ddl = true, millero = true, viscosity = true }
+local UNUSED = { dw = true, erm_ddl = true, viscosity = true }
+local UNSUPPORTED = { add_logk = true, cd_music = true, music = true }
 
 --- The numbers that a text begins with, and the word after them.
 ---@param text string
@@ -46,6 +51,10 @@ local readers = {}
 function readers.log_k(entry, numbers) entry.log_k = numbers[1] end
 function readers.gamma(entry, numbers) entry.gamma, entry.llnl_gamma = numbers, nil end
 function readers.llnl_gamma(entry, numbers) entry.llnl_gamma = numbers[1] end
+function readers.t_c(entry, numbers) entry.t_c = numbers[1] end
+function readers.p_c(entry, numbers) entry.p_c = numbers[1] end
+function readers.omega(entry, numbers) entry.omega = numbers[1] end
+function readers.volume(entry, numbers) entry.volume = numbers end
 function readers.analytical_expression(entry, numbers) entry.analytic = numbers end
 function readers.add_constant(entry, numbers) entry.add_constant = (entry.add_constant or 0) + numbers[1] end
 
@@ -59,7 +68,7 @@ function readers.vm(entry, numbers, unit)
 end
 
 --- With a dash, any beginning of a name will do. With none, it takes the whole name or a number.
----@param kind "species"|"phase"
+---@param kind "species"|"phase"|"exchange"|"surface"
 ---@param word string
 ---@param may_be_short boolean
 ---@return string?
@@ -67,14 +76,14 @@ local function option_named(kind, word, may_be_short)
   word = may_be_short and word:find "^analyt" and "analyt" or word
   for _, name in ipairs(NAMES[kind]) do
     if name == word or may_be_short and name:sub(1, #word) == word then
-      return SYNONYMS[name] or name
+      return name == "vm" and kind ~= "phase" and "volume" or SYNONYMS[name] or name
     end
   end
   return nil
 end
 
 --- Returns nil if the line is not an option, and false if it lacks its number.
----@param kind "species"|"phase"
+---@param kind "species"|"phase"|"exchange"|"surface"
 ---@param entry physics.Reaction
 ---@param line string
 ---@return boolean?
@@ -90,7 +99,9 @@ return function(kind, entry, line)
   elseif readers[name] then
     local is_understood = readers[name](entry, numbers, after) ~= false and not after:find "^[+-]?%.?%d"
     entry.unread = not is_understood and line or entry.unread
-  elseif name == "add_logk" then
+  elseif name == "davies" then
+    entry.gamma = { 0, 0 }
+  elseif UNSUPPORTED[name] then
     entry.unsupported = name
   elseif name == "no_check" or name == "check" then
     entry.no_check = name == "no_check"

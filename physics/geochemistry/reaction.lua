@@ -22,6 +22,23 @@ function reaction.species_name(name)
   return size == 0 and formula or formula .. charge:sub(1, 1) .. (size == 1 and "" or ("%g"):format(size))
 end
 
+--- The atoms of a formula such as "Ca0.5(CO3)0.5", by element.
+---@param formula string
+---@return table<string, number>
+function reaction.atoms_of(formula)
+  local atoms = {}
+  local rest = formula:gsub("(%b())([%d.]*)", function(group, times)
+    for element, count in pairs(reaction.atoms_of(group:sub(2, -2))) do
+      atoms[element] = (atoms[element] or 0) + count * (tonumber(times) or 1)
+    end
+    return " "
+  end)
+  for element, count in rest:gmatch "(%u%l*)([%d.]*)" do
+    atoms[element] = (atoms[element] or 0) + (tonumber(count) or 1)
+  end
+  return atoms
+end
+
 --- Between two formulas, all before the last sign is the first one's charge.
 ---@param text string what follows a formula
 ---@return string charge, string rest

@@ -1,18 +1,24 @@
 --- The part of a database that some elements span, with every reaction in terms of components.
 local tufa = require "tufa"
+local masters = require "physics.geochemistry.masters"
 local reaction = require "physics.geochemistry.reaction"
 
-local GAS_CONSTANT, T0, LN_10 = 8.314462618, 298.15, math.log(10)
+local GAS_CONSTANT, T0, LN_10, ATMOSPHERE = 8.314462618, 298.15, math.log(10), 101325
+local NO_LOG_K = { 0, 0, 0, 0, 0, 0 }
 
---- Made from components: `of` has their coefficients, and `log_k` six analytic coefficients.
----@alias physics.Formation { of: table<string, number>, log_k: number[] }
+---@class physics.Formation
+---@field of table<string, number> the components and sites that it takes, and its H2O
+---@field masters table<string, number> the same in master species, those of other valences too
+---@field log_k number[] six analytic coefficients
 
 ---@class physics.System
----@field components string[] sorted; "H" is the excess of H⁺
+---@field components string[] sorted; "H" is the excess of H⁺, and "electrons" that of e⁻
 ---@field species table<string, table> as the plugin takes them
----@field private database physics.Database
+---@field database physics.Database
+---@field formed table<string, physics.Formation> by species
+---@field has_redox boolean
 ---@field private overrides table<string, number>
----@field private formed table<string, physics.Formation>
+---@field private alkalinities table<string, number> by master species
 local System = {}
 System.__index = System
 
@@ -44,6 +50,27 @@ local function coefficients_of(entry, override)
   return A
 end
 
+---@generic K
+---@param sum table<K, number>
+---@param part table<K, number>
+---@param share number
+local function add_to(sum, part, share)
+  for key, count in pairs(part) do
+    sum[key] = (sum[key] or 0) + share * count
+  end
+end
+
+---@param map table<string, any>
+---@return string[]
+local function sorted_keys(map)
+  local keys = {}
+  for key in pairs(map) do
+    keys[#keys + 1] = key
+  end
+  table.sort(keys)
+  return keys
+end
+
 --- Solves Σ terms·ln a = ln K for one of the terms.
 ---@param terms table<string, number>
 ---@param target string
@@ -51,24 +78,21 @@ end
 ---@param made_name string
 ---@return physics.Formation? formation, string? the term that is missing
 function System:solve_for(terms, target, entry, made_name)
-  local made, log_k = { of = {}, log_k = {} }, coefficients_of(entry, self.overrides[made_name])
-  for i = 1, 6 do
-    made.log_k[i] = log_k[i] / terms[target]
+  for name in pairs(terms) do
+    if name ~= target and not self.formed[name] then
+      return nil, name
+    end
   end
-  for name, coefficient in pairs(terms) do
+  local made = { of = {}, masters = {}, log_k = {} }
+  add_to(made.log_k, coefficients_of(entry, self.overrides[made_name]), 1 / terms[target])
+  for _, name in ipairs(sorted_keys(terms)) do
     if name ~= target then
-      local part, share = self.formed[name], -coefficient / terms[target]
-      if not part then
-        return nil, name
-      end
-      for component, count in pairs(part.of) do
-        made.of[component] = (made.of[component] or 0) + share * count
-      end
-      for i = 1, 6 do
-        made.log_k[i] = made.log_k[i] + share * part.log_k[i]
+      for key, sum in pairs(made) do
+        add_to(sum, self.formed[name][key], -terms[name] / terms[target])
       end
     end
   end
+  made.masters = self.alkalinities[target] and { [target] = 1 } or made.masters
   return made
 end
 
@@ -95,9 +119,17 @@ end
 function System:options_for(made)
   local stoichiometry = {}
   for j, component in ipairs(self.components) do
-    stoichiometry[j] = made.of[component] or 0
+    local count = made.of[component] or 0
+    stoichiometry[j] = math.abs(count) < 1e-9 and 0 or count
   end
-  return { stoichiometry = stoichiometry, log_k = made.log_k }
+  return { stoichiometry = stoichiometry, log_k = made.log_k, water = made.of.H2O }
+end
+
+--- PHREEQC's Vm may leave out its last numbers.
+---@param given number[]?
+---@return number[]?
+local function volume_of(given)
+  return given and table.move(given, 1, math.min(#given, 10), 1, { 0, 0, 0, 0, 0, 0, 0, 0, 0, 1 })
 end
 
 --- Returns whether the species is new.
@@ -115,28 +147,54 @@ function System:try_species(entry, equation)
   end
   check_entry(name, entry, equation)
   local options = self:options_for(self.formed[name])
-  options.charge = reaction.charge_of(name)
+  options.charge, options.volume, options.alkalinity = reaction.charge_of(name), volume_of(entry.volume), 0
   options.ion_size, options.salting = table.unpack(entry.gamma or {}, 1, 2)
   options.b_dot_size, options.like_co2 = entry.llnl_gamma, entry.co2_llnl_gamma
+  for master, count in pairs(self.formed[name].masters) do
+    options.alkalinity = options.alkalinity + count * (self.alkalinities[master] or 0)
+  end
   self.species[name] = options
   return true
 end
 
 --- The last definition of each species, which replaces any earlier one.
----@param database physics.Database
+---@param entries physics.Reaction[]
 ---@return { entry: physics.Reaction, equation: physics.Equation }[]
-local function definitions_in(database)
-  local definitions, is_defined = {}, { H2O = true }
-  for i = #database.species, 1, -1 do
-    local equation = reaction.parse(database.species[i])
+local function definitions_in(entries)
+  local definitions, is_defined = {}, { H2O = true, ["e-"] = true }
+  for i = #entries, 1, -1 do
+    local equation = reaction.parse(entries[i])
     local terms, first = equation.terms, equation.first
     terms[first], terms.first = (terms[first] or 0) + terms.first, nil
     if not is_defined[equation.product] then
       is_defined[equation.product] = true
-      definitions[#definitions + 1] = { entry = database.species[i], equation = equation }
+      definitions[#definitions + 1] = { entry = entries[i], equation = equation }
     end
   end
   return definitions
+end
+
+--- Adds all of these species that can be made, and returns their equations by name.
+---@param entries physics.Reaction[]
+---@return table<string, physics.Equation>
+function System:add_species(entries)
+  local definitions, added = definitions_in(entries), {}
+  repeat
+    local grew = false
+    for _, definition in ipairs(definitions) do
+      if self:try_species(definition.entry, definition.equation) then
+        grew, added[definition.equation.product] = true, definition.equation
+      end
+    end
+  until not grew
+  return added
+end
+
+--- Makes a species the unit of a component or a site.
+---@param species string
+---@param name string
+function System:add_master(species, name)
+  self.formed[species] = { of = { [name] = 1 }, masters = { [species] = 1 }, log_k = NO_LOG_K }
 end
 
 ---@param name string
@@ -146,72 +204,58 @@ function System:phase(name)
   local equation = reaction.parse(entry)
   local made, missing = self:solve_for(equation.terms, "first", entry, name)
   if not made then
-    local advice = equation.terms["e-"] and "redox reactions are not supported"
-      or "name its elements in a water, if only with a total of 0. Redox reactions are not supported"
-    tufa.fail(("%s needs %s; %s"):format(name, missing, advice))
+    local advice = "name its elements in a water, if only with a total of 0"
+    tufa.fail(("%s needs %s; %s%s"):format(name, missing, advice,
+      self.has_redox and "" or ", and set redox = true if they change their valence"))
   end
   check_entry(name, entry, equation)
   local options = self:options_for(made)
-  options.molar_volume = entry.molar_volume
+  options.molar_volume, options.acentric_factor = entry.molar_volume, entry.omega
+  options.critical_temperature, options.critical_pressure = entry.t_c, entry.p_c and entry.p_c * ATMOSPHERE
   return options
 end
 
---- Grams a mole, of the formula in which the database says that the element is weighed.
----@param element string
----@return number
-function System:weight(element)
-  local masters = self.database.masters
-  local formula = masters[element].formula or element
-  local weight = tonumber(formula) or 0
-  for symbol, count in formula:gmatch "(%u%l*)([%d.]*)" do
-    weight = weight + (tonumber(count) or 1) * ((rawget(masters, symbol) or {}).weight or 0 / 0)
+--- The atoms of one valence in each species.
+---@param valence string such as "Fe(3)"
+---@return table the plugin's options for it
+function System:valence(valence)
+  local master, atoms = masters.species_of(self.database, valence), {}
+  local per_master = masters.atoms_in_species(self.database, valence)
+  for i, name in ipairs(sorted_keys(self.species)) do
+    atoms[i] = per_master * (self.formed[name].masters[master] or 0)
   end
-  return weight > 0 and weight or tufa.fail(("the database has no weight for %s"):format(element))
+  return { atoms = atoms }
 end
 
----@param database physics.Database
----@param element string
----@return string master species
-local function master_of(database, element)
-  local block = (database.others or {})[element] or ""
-  if element == "pe" or element == "E" or element == "O" or element:find "%(" then
-    tufa.fail(("'%s': redox is not supported; each element has the state of its master species"):format(element))
-  elseif block:find "^EXCHANGE" or block:find "^SURFACE" then
-    local what = block:find "^EX" and "ion exchange" or "surface complexation"
-    tufa.fail(("'%s': %s is not supported"):format(element, what))
-  elseif element == "Alkalinity" then
-    tufa.fail "alkalinity is not supported as an input; give the total C, or the pressure of CO2"
-  end
-  return reaction.species_name(tufa.strict(database.masters, "element")[element].species)
-end
-
----@param database physics.Database
----@param elements table<string, true>
----@param overrides table<string, number> log K at 25 °C, by species or phase
----@return physics.System
-return function(database, elements, overrides)
-  local none = { 0, 0, 0, 0, 0, 0 }
-  local proton = (rawget(database.masters, "H") or {}).species == "H3O+" and "H3O+" or "H+"
-  local self = setmetatable({
-    database = database, overrides = overrides, components = { "H" }, species = {},
-    formed = { H2O = { of = {}, log_k = none }, [proton] = { of = { H = 1 }, log_k = none } },
-  }, System)
-  for element in pairs(elements) do
-    self.formed[master_of(database, element)] = { of = { [element] = 1 }, log_k = none }
-    table.insert(self.components, element)
-  end
-  table.sort(self.components)
-  local definitions = definitions_in(database)
-  repeat
-    local grew = false
-    for _, definition in ipairs(definitions) do
-      grew = self:try_species(definition.entry, definition.equation) or grew
-    end
-  until not grew
-  for name in pairs(overrides) do
-    if not self.species[name] and not rawget(database.phases, name) then
+function System:check_overrides()
+  for name in pairs(self.overrides) do
+    if not self.species[name] and not rawget(self.database.phases, name) then
       tufa.fail(("log_k: there is no species or phase '%s'"):format(name))
     end
   end
+end
+
+---@param database physics.Database
+---@param elements table<string, true> or valences that do not react with their element
+---@param overrides table<string, number> log K at 25 °C, by species or phase
+---@param has_redox boolean
+---@return physics.System
+return function(database, elements, overrides, has_redox)
+  local self = setmetatable({
+    database = database, overrides = overrides, has_redox = has_redox, components = { "H" }, species = {}, formed = {},
+    alkalinities = masters.alkalinities(database),
+  }, System)
+  self:add_master("H2O", "H2O")
+  self:add_master((rawget(database.masters, "H") or {}).species == "H3O+" and "H3O+" or "H+", "H")
+  for element in pairs(elements) do
+    self:add_master(masters.species_of(database, element), element)
+    table.insert(self.components, element)
+  end
+  if has_redox then
+    self:add_master("e-", "electrons")
+    table.insert(self.components, "electrons")
+  end
+  table.sort(self.components)
+  self:add_species(database.species)
   return self
 end

@@ -1,163 +1,188 @@
-/* Aqueous speciation with minerals at equilibrium or with kinetics.
+/* The waters of aqueous.h in the cells of a mesh. Transport carries the total of each component,
+ * and physics/geochemistry writes the options from a database.
  *
- * Every species and phase is made of components: H⁺, and one master species for each element. Their
- * totals are what transport carries. Inside this plugin they are in mol per litre of water, taken
- * as molality, and the activity of water is 1. physics/geochemistry writes the options from a
- * database. */
+ * A reaction moves matter between a store in the rock and the water: a mineral dissolves, or the
+ * sorbents give up a component. Stores and releases are in mol per m³ of rock, totals in mol per m³
+ * of the pore fluid. */
 #pragma once
 
-#include <tufa/tufa.h>
+#include "aqueous.h"
 
-enum { MOST_COMPONENTS = 16, MOST_PHASES = 12, MOST_SPECIES = 200 };
-enum { MOST_UNKNOWNS = MOST_COMPONENTS + 1 + MOST_PHASES };
+enum { MOST_REACTIONS = MOST_PHASES + MOST_COMPONENTS };
 
-static const double LITRES = 1000;   /* in a cubic metre */
-static const double KELVIN = 273.15; /* at 0 °C */
-
-typedef struct component {
-  tufa_entry entry;
-  bool is_signed; /* the total of H⁺ is an excess, and may be negative */
-  tufa_field *transported, *uptake, *capacity;
-  tufa_field *release, *total, *trend;
-} component;
-
-/* How a species or phase is made from the components. */
-typedef struct formation {
-  tufa_entry entry;
-  tufa_list stoichiometry; /* by component, in the order of their names */
-  tufa_list log_k;         /* of formation: A1 + A2 T + A3/T + A4 log T + A5/T² + A6 T² */
-  double ln_k;             /* at the last temperature */
-} formation;
-
-/* Its terms are in activity.c. */
-typedef struct activity_law {
-  double strength, size, linear, saturating;
-} activity_law;
-
-typedef struct species {
-  formation made;
-  double charge, ion_size, salting, b_dot_size;
-  bool is_like_co2;
-  activity_law law; /* at the last temperature */
-  tufa_field *concentration, *activity;
-} species;
-
-typedef struct phase {
-  formation made;
-  double molar_volume;
-  tufa_field *initial, *rate; /* a gas, or a mineral that is only watched, has neither */
-  tufa_field *amount, *saturation_index, *saturation_ratio;
-} phase;
-
-typedef enum rule_kind { BY_TOTAL, BY_ACTIVITY, BY_CHARGE, BY_PHASE } rule_kind;
-
-/* What settles one component. */
-typedef struct rule {
-  rule_kind kind;
-  double value; /* the total, ln a, or the phase's ln Ω */
-  int phase;
-} rule;
+static const double LITRES = 1000; /* in a cubic metre */
+static const double HARDLY = 0.01; /* of the tolerance: a change that counts as none */
 
 typedef struct water_rule {
   tufa_entry entry;
-  double total, log_activity, saturation_index;
+  double total, log_activity, saturation_index, partial_pressure, alkalinity;
   bool charge;
   const char *phase;
 } water_rule;
 
 typedef struct water {
   tufa_entry entry;
-  double temperature;
+  double temperature, pressure;
+  bool is_molal;
   tufa_list rules;
+  tufa_field *totals[MOST_COMPONENTS], *charge_error;
 } water;
 
-/* One solution, before and after it is solved. */
-typedef struct solution {
-  double temperature;
-  rule rules[MOST_COMPONENTS];
-  double available[MOST_PHASES]; /* of each equilibrium mineral; NAN for other phases */
-  /* ln a of each component, ln of the ionic strength, then what dissolves of each phase. All 0 if
-   * there is no guess. */
-  double x[MOST_UNKNOWNS];
-  double molality[MOST_SPECIES], ln_activity[MOST_SPECIES], ln_saturation[MOST_PHASES];
-} solution;
+/* The total of an element in one valence. */
+typedef struct valence {
+  tufa_entry entry;
+  tufa_list atoms; /* in each species */
+} valence;
 
-enum { DAVIES, DEBYE_HUCKEL, IDEAL, B_DOT };
+/* What passes between the chemistry and the carrier of one component; see <tufa/release.h>. */
+typedef struct ledger {
+  tufa_field *release, *uptake, *capacity, *total;
+  const double *transported_cells, *uptake_cells, *total_before;
+  double *released;
+} ledger;
+
+typedef enum reaction_kind { KINETIC, AT_EQUILIBRIUM, SORPTION } reaction_kind;
+
+typedef struct reaction {
+  reaction_kind kind;
+  int which;                   /* phase or component */
+  const double *stoichiometry; /* of what the water gains */
+  tufa_field *store;
+  const double *before; /* the store at the start of the step */
+  double *left;         /* and now */
+} reaction;
+
+typedef enum reading_kind {
+  PH,
+  PE,
+  STRENGTH,
+  WATER_ACTIVITY,
+  WATER_MASS,
+  ALKALINITY,
+  CHARGE_ERROR,
+  VALENCE_TOTAL,
+  ACTIVITY,
+  CONCENTRATION,
+  SATURATION_RATIO,
+  SATURATION_INDEX,
+  TOTAL,
+} reading_kind;
+
+/* An output that follows from a cell's solution. */
+typedef struct reading {
+  tufa_field *field;
+  reading_kind kind;
+  int which;
+} reading;
+
+/* The cell means of the inputs, for use on threads. */
+typedef struct cell_inputs {
+  const double *temperature, *pressure, *capacity;
+  const double *sites[MOST_SITES], *areas[MOST_SITES];
+  double *guesses, *media;
+} cell_inputs;
 
 typedef struct chemistry {
-  tufa_list component_list, species_list, phase_list, water_list;
-  int activity;
-  tufa_list b_dot_temperatures, b_dot_a, b_dot_b, b_dot, b_dot_co2;
-  double tolerance;
-  tufa_field *temperature, *porosity;
+  aqueous system;
+  tufa_list water_list, valence_list;
+  double tolerance, hottest;
+  bool accepts_nominal_volumes;
+  tufa_field *temperature, *pressure, *porosity;
   tufa_field *pH, *ionic_strength, *chemical_porosity;
 
   tufa_instance *instance;
-  int n, species_count, phase_count, proton;
-  component *components;
-  species *species;
-  phase *phases;
+  const tufa_mesh *mesh;
+  ledger ledgers[MOST_COMPONENTS];
+  tufa_field *amounts[MOST_PHASES], *saturation_indices[MOST_PHASES];
+  reaction reactions[MOST_REACTIONS]; /* the kinetic ones first */
+  int reaction_count, kinetic_count;
+  reading *readings;
+  int reading_count;
+  cell_inputs in;
 
-  tufa_newton *newton;
-  int unknown_count; /* n + 1, and then the phases if any is at equilibrium */
-  bool has_rivals;   /* minerals at equilibrium that can be made of one another */
-  double last_temperature;
-
-  tufa_field *guesses;      /* [cell][n + 1] */
-  tufa_field *own_capacity; /* with no transport: the porosity at time 0 */
-  tufa_field *first_volume; /* of the minerals */
-  tufa_ode *ode;
-  int kinetic[MOST_PHASES], kinetic_count;
-  struct kinetic_batch *batch;
+  tufa_field *guesses;         /* [cell] x, up to ln I */
+  tufa_field *media;           /* [cell] its temperature and pressure, and the rest of the guess */
+  tufa_field *own_capacity;    /* with no transport: the porosity at time 0 */
+  tufa_field *first_volume;    /* of the minerals */
+  tufa_field *unseen_porosity; /* what was added to the chemical porosity after the stages */
+  struct batch *batch;
+  struct kinetics *kinetics;
+  struct coupling *coupling;
 } chemistry;
 
-static inline double coefficient(const formation *f, int j) {
-  return ((const double *)f->stoichiometry.entries)[j];
-}
+extern const tufa_option chemistry_options[];
 
-static inline bool is_at_equilibrium(const phase *p) { return p->initial && !p->rate; }
-
-/* water_properties.c */
-typedef struct debye_huckel {
-  double A, B; /* for log γ, in (kg/mol)^½, and B per Å */
-} debye_huckel;
-
-debye_huckel debye_huckel_of_water(double celsius);
-
-/* activity.c */
-tufa_status activity_check(const chemistry *k);
-void activity_set_temperature(chemistry *k, double celsius);
-void activity_warn_beyond_range(const chemistry *k);
-
-/* assemblage.c */
-bool assemblage_has_rivals(const chemistry *k);
-void assemblage_start(const chemistry *k, const solution *s, bool *is_present);
-
-/* After a solve, changes the set of minerals. Returns false if it is the right one already. */
-bool assemblage_improve(const chemistry *k, solution *s, bool *is_present);
-
-/* speciation.c */
-tufa_status speciate(chemistry *k, solution *s);
-double dissolved_total(const chemistry *k, const solution *s, int j);
+/* readings.c */
+tufa_status readings_declare(chemistry *k);
+double reading_of(const chemistry *k, const solution *s, reading_kind kind, int which);
 
 /* waters.c: solves each water, and publishes its totals as WATER.COMPONENT. */
 tufa_status waters_declare(chemistry *k);
+tufa_status waters_solve(chemistry *k);
 
-/* cells.c */
-double water_in(const chemistry *k, int cell); /* m³ a m³ of rock */
+/* limits.c: warnings of use beyond a model's range. */
+void limits_check_cells(const chemistry *k);
+void limits_check_water(const chemistry *k, const water *w, const solution *s);
 
-/* In mol/m³ of water: what transport has, and what it has yet to take up of `released`. */
-double total_in(const chemistry *k, int j, int cell, int level);
+/* cells.c. The functions of one cell may run on threads, after cells_update. */
+int cells_medium_size(const chemistry *k);
+tufa_status cells_update(chemistry *k);
 
-/* The cell's temperature, minerals and guess, for totals that the caller sets. */
+/* In m³ a m³ of rock. */
+static inline double water_in(const chemistry *k, int cell) { return k->in.capacity[cell]; }
+
+/* What transport has, and what it has yet to take up. */
+double total_in(const chemistry *k, int j, int cell);
+
+/* The cell's medium, sorbents and guess. */
 void solution_of_cell(const chemistry *k, int cell, solution *s);
 
-/* Moves mol/m³ of rock from a mineral to the water. */
-void dissolve(chemistry *k, int p, int cell, double moles);
+/* Gives it what the water holds, and the reactions that are at equilibrium their stores. */
+void solution_fill(const chemistry *k, int cell, const double *totals, const double *stores,
+                   solution *s);
 
-/* Brings every cell to equilibrium, and writes the outputs. */
-tufa_status cells_equilibrate(chemistry *k);
+/* A cell's totals and stores, at that share of the way from the step's start to what they are now.
+ */
+void find_contents(const chemistry *k, int cell, double progress, double *totals, double *stores);
+
+/* What a reaction at equilibrium has left in its store, once the solution is solved. */
+double store_at_equilibrium(const chemistry *k, const reaction *r, int cell, const solution *s);
+
+/* How far the cell's temperature and pressure have moved a typical ln K since the step began. */
+double drift_of_conditions(const chemistry *k, int cell);
+
+/* Moves matter from a store to the water, but no more than a mineral has. */
+void release(chemistry *k, const reaction *r, int cell, double moles);
+
+tufa_status no_speciation_in(const chemistry *k, int cell);
+
+typedef enum purpose {
+  TO_LOAD_SORBENTS, /* from the water, which stays as it is */
+  TO_REACT,
+  TO_REPORT, /* and write the outputs too */
+} purpose;
+
+tufa_status cells_equilibrate(chemistry *k, purpose why);
 
 /* kinetics.c */
 tufa_status kinetics_declare(chemistry *k);
-tufa_status kinetics_advance(chemistry *k, const tufa_step *step);
+
+/* Before anything has moved in a step. */
+tufa_status kinetics_begin(chemistry *k);
+
+/* Corrects what the kinetic minerals have released so far, for what the water has become. */
+tufa_status kinetics_react(chemistry *k, double dt);
+
+/* The amount of a reaction that would change the scarcest of its elements in the water by itself.
+ */
+double noticeable_amount(const chemistry *k, const reaction *r, int cell);
+
+/* stiffness.c: fills [cell][reaction][reaction], as tufa_response_solve takes it. */
+tufa_status stiffness_find(chemistry *k, double dt, double *stiffness);
+
+/* coupling.c: the hooks of a step. */
+void coupling_declare(chemistry *k);
+void coupling_connect(chemistry *k);
+tufa_status coupling_advance(chemistry *k, const tufa_step *step);
+tufa_status coupling_revise(chemistry *k, const tufa_step *step);
+tufa_status coupling_conclude(chemistry *k, const tufa_step *step);

@@ -1,267 +1,237 @@
-/* Kinetic minerals, by CVODE. The unknowns of a cell are the amounts that dissolve during the step.
+/* Kinetic minerals over one step, by CVODE.
  *
- * The water also drifts as transport moved it in the last step. So a steady reaction front is a
- * steady state of the split at any step, and steps may be many CFL steps long. */
+ * A guess of what they dissolve has been released, and transport has carried it. Each cell now goes
+ * through the step again, while transport and the guess act at an even pace. The unknowns are what
+ * dissolves beyond the guess. So a steady front stays steady at any step, and a closed cell is
+ * exact to the tolerance. */
 #include <math.h>
 #include <string.h>
 
-#include "chemistry.h"
+#include "batch.h"
 
-static const double LAST_TRACE = 1e-3; /* mol/m³: under this, dissolution fades with the amount */
+static const double SCARCEST = 1e-6; /* mol/m³: the least total that sets a tolerance */
 
-typedef struct kinetic_batch {
-  chemistry *k;
-  int count, cells[TUFA_BATCH];
-  solution solutions[TUFA_BATCH];
-  double absolute[TUFA_BATCH * MOST_PHASES];
+/* The errors of short steps add up, so the tolerance is on what a step is expected to move, down to
+ * this share of what the water holds. */
+static const double LEAST_SHARE = 1e-3;
 
-  /* The outputs that the rate laws read, and so need at trial values. */
-  int trial_count;
-  tufa_trial trials[TUFA_MAX_TRIALS];
-  struct {
-    enum { PH, STRENGTH, TOTAL, ACTIVITY, CONCENTRATION, RATIO, INDEX, SETTLED, AMOUNT } kind;
-    int which;
-  } meanings[TUFA_MAX_TRIALS];
-  double values[TUFA_MAX_TRIALS][TUFA_BATCH];
-} kinetic_batch;
+typedef struct kinetics {
+  batch *batch;
+  tufa_ode *ode;
+  double *start_rates; /* [cell][kinetic reaction] */
+  double dt, absolute[TUFA_BATCH * MOST_PHASES];
+  double loosest[MOST_PHASES], wettest; /* of all cells: a tolerance per m³ of water, and water */
+
+  /* Of the evaluation under way */
+  const int *which;
+  const double *beyond;
+  double progress; /* through the step, from 0 to 1 */
+} kinetics;
 
 tufa_status kinetics_declare(chemistry *k) {
-  for (int p = 0; p < k->phase_count; p++)
-    if (k->phases[p].rate)
-      k->kinetic[k->kinetic_count++] = p;
-  if (!k->kinetic_count)
+  if (k->kinetic_count == 0)
     return TUFA_OK;
-  k->batch = TUFA_NEW(k->instance, kinetic_batch, 1);
-  k->batch->k = k;
-  return tufa_create_ode(k->instance, k->kinetic_count, &k->ode);
+  kinetics *self = k->kinetics = TUFA_NEW(k->instance, kinetics, 1);
+  self->batch = k->batch;
+  self->start_rates = TUFA_NEW(k->instance, double, k->kinetic_count * k->mesh->cell_count);
+  return tufa_create_ode(k->instance, k->kinetic_count, &self->ode);
 }
 
-static tufa_status consider(kinetic_batch *b, const tufa_field *field, int kind, int which) {
-  bool is_read = false;
-  for (int m = 0; m < b->k->kinetic_count; m++)
-    is_read = is_read || tufa_field_reads(b->k->phases[b->k->kinetic[m]].rate, field);
-  if (!is_read)
-    return TUFA_OK;
-  if (b->trial_count == TUFA_MAX_TRIALS)
-    return TUFA_ERROR(TUFA_INVALID, "the rates may read at most %d of the water's fields",
-                      TUFA_MAX_TRIALS);
-  b->meanings[b->trial_count].kind = kind;
-  b->meanings[b->trial_count].which = which;
-  b->trials[b->trial_count] = (tufa_trial){field, b->values[b->trial_count]};
-  b->trial_count++;
+double noticeable_amount(const chemistry *k, const reaction *r, int cell) {
+  double least = INFINITY;
+  for (int j = 0; j < k->system.n; j++) {
+    if (is_signed(&k->system.components[j]) || r->stoichiometry[j] <= 0)
+      continue;
+    const double total = tufa_greater(k->ledgers[j].total_before[cell], total_in(k, j, cell));
+    least = tufa_lesser(least, total / r->stoichiometry[j]);
+  }
+  return water_in(k, cell) * tufa_greater(isinf(least) ? 1 : least, SCARCEST);
+}
+
+static bool try_water(const kinetics *self, int point, const double *beyond) {
+  batch *b = self->batch;
+  const chemistry *k = b->k;
+  const int cell = b->cells[point];
+  double totals[MOST_COMPONENTS], *stores = b->stores[point];
+  find_contents(k, cell, self->progress, totals, stores);
+  for (int m = 0; m < k->kinetic_count; m++) {
+    stores[m] = tufa_greater(stores[m] - beyond[m], 0);
+    for (int j = 0; j < k->system.n; j++)
+      totals[j] += k->reactions[m].stoichiometry[j] * beyond[m] / water_in(k, cell);
+  }
+  solution *s = &b->solutions[point];
+  solution_fill(k, cell, totals, stores, s);
+  if (!speciate(&k->system, s))
+    return false;
+  for (int i = k->kinetic_count; b->trial_count > b->reading_count && i < k->reaction_count; i++)
+    stores[i] = store_at_equilibrium(k, &k->reactions[i], cell, s);
+  return true;
+}
+
+/* Returns the cell that failed, or −1. */
+static double try_waters(void *context, int first, int end) {
+  const kinetics *self = context;
+  const int width = self->batch->k->kinetic_count;
+  for (int i = first; i < end; i++)
+    if (!try_water(self, self->which[i], self->beyond + width * i))
+      return self->batch->cells[self->which[i]];
+  return -1;
+}
+
+static double guess_in(const reaction *r, int cell) { return r->before[cell] - r->left[cell]; }
+
+static tufa_status find_rates(void *context, int count, const int *which, double t,
+                              const double *beyond, double *rates) {
+  kinetics *self = context;
+  batch *b = self->batch;
+  const int width = b->k->kinetic_count;
+  self->which = which;
+  self->beyond = beyond;
+  self->progress = t / self->dt;
+  const double failed = tufa_for_range(count, try_waters, self);
+  if (failed >= 0)
+    return no_speciation_in(b->k, (int)failed);
+  TUFA_TRY(batch_find_rates(b, count, which, rates));
+  for (int i = 0; i < count; i++)
+    for (int m = 0; m < width; m++)
+      rates[width * i + m] -= guess_in(&b->k->reactions[m], b->cells[which[i]]) / self->dt;
   return TUFA_OK;
 }
 
-static tufa_status find_trials(kinetic_batch *b) {
-  const chemistry *k = b->k;
-  b->trial_count = 0;
-  TUFA_TRY(consider(b, k->pH, PH, 0));
-  TUFA_TRY(consider(b, k->ionic_strength, STRENGTH, 0));
-  for (int j = 0; j < k->n; j++) {
-    TUFA_TRY(consider(b, k->components[j].total, TOTAL, j));
-    if (k->components[j].uptake)
-      TUFA_TRY(consider(b, k->components[j].transported, TOTAL, j));
-  }
-  for (int i = 0; i < k->species_count; i++) {
-    TUFA_TRY(consider(b, k->species[i].activity, ACTIVITY, i));
-    TUFA_TRY(consider(b, k->species[i].concentration, CONCENTRATION, i));
-  }
-  for (int p = 0; p < k->phase_count; p++) {
-    TUFA_TRY(consider(b, k->phases[p].saturation_ratio, RATIO, p));
-    TUFA_TRY(consider(b, k->phases[p].saturation_index, INDEX, p));
-    if (is_at_equilibrium(&k->phases[p]))
-      TUFA_TRY(consider(b, k->phases[p].amount, SETTLED, p));
-  }
-  for (int m = 0; m < k->kinetic_count; m++)
-    TUFA_TRY(consider(b, k->phases[k->kinetic[m]].amount, AMOUNT, m));
-  return TUFA_OK;
-}
-
-static double amount_left(const chemistry *k, int m, int cell, const double *dissolved) {
-  return tufa_greater(tufa_level(k->phases[k->kinetic[m]].amount, 1)[cell] - dissolved[m], 0);
-}
-
-static double trial_value(const kinetic_batch *b, int t, int i, const double *dissolved) {
-  const solution *s = &b->solutions[i];
-  const int which = b->meanings[t].which;
-  switch (b->meanings[t].kind) {
-  case PH:
-    return -s->x[b->k->proton] / M_LN10;
-  case STRENGTH:
-    return exp(s->x[b->k->n]);
-  case TOTAL:
-    return LITRES * dissolved_total(b->k, s, which);
-  case SETTLED:
-    return (s->available[which] - s->x[b->k->n + 1 + which]) * LITRES * water_in(b->k, b->cells[i]);
-  case ACTIVITY:
-    return exp(s->ln_activity[which]);
-  case CONCENTRATION:
-    return LITRES * s->molality[which];
-  case RATIO:
-    return exp(s->ln_saturation[which]);
-  case INDEX:
-    return s->ln_saturation[which] / M_LN10;
-  default:
-    return amount_left(b->k, which, b->cells[i], dissolved);
-  }
-}
-
-/* Speciates point i of the batch at t, once `dissolved` has left its minerals. */
-static tufa_status try_water(kinetic_batch *b, int i, double t, const double *dissolved) {
-  chemistry *k = b->k;
-  const int cell = b->cells[i];
-  const double per_water = 1 / water_in(k, cell);
-  for (int j = 0; j < k->n; j++) {
-    double total = tufa_level(k->components[j].total, 1)[cell] +
-                   t * tufa_level(k->components[j].trend, 1)[cell];
-    for (int m = 0; m < k->kinetic_count; m++)
-      total += coefficient(&k->phases[k->kinetic[m]].made, j) * dissolved[m] * per_water;
-    b->solutions[i].rules[j] = (rule){BY_TOTAL, total / LITRES};
-  }
-  return speciate(k, &b->solutions[i]);
-}
-
-static double fading_of(double rate, double amount) {
-  return rate > 0 ? tufa_lesser(amount / LAST_TRACE, 1) : 1;
-}
-
-static tufa_status find_rates(void *context, int count, const int *which, double t, const double *y,
-                              double *rates) {
-  kinetic_batch *b = context;
-  const chemistry *k = b->k;
-  const int width = k->kinetic_count;
-  int cells[TUFA_BATCH];
-  for (int i = 0; i < count; i++) {
-    cells[i] = b->cells[which[i]];
-    TUFA_TRY(try_water(b, which[i], t, y + i * width));
-    for (int trial = 0; trial < b->trial_count; trial++)
-      b->values[trial][i] = trial_value(b, trial, which[i], y + i * width);
-  }
-  const tufa_points points = {count, cells, NULL, b->trial_count, b->trials};
-  for (int m = 0; m < width; m++) {
-    double rate[TUFA_BATCH];
-    TUFA_TRY(tufa_evaluate(k->phases[k->kinetic[m]].rate, &points, rate));
-    for (int i = 0; i < count; i++) {
-      const double left = amount_left(k, m, cells[i], y + i * width);
-      rates[i * width + m] = rate[i] * fading_of(rate[i], left);
+/* A mineral grows by no more than the water has, and gives back what its guess overdrew. */
+static void react(chemistry *k, const reaction *r, int cell, double moles) {
+  const double grown = tufa_greater(-guess_in(r, cell), 0);
+  for (int j = 0; j < k->system.n; j++)
+    if (!is_signed(&k->system.components[j]) && r->stoichiometry[j] > 0) {
+      const double held = total_in(k, j, cell) * water_in(k, cell) / r->stoichiometry[j];
+      moles = tufa_greater(moles, tufa_lesser(-held, grown));
     }
-  }
-  return TUFA_OK;
+  release(k, r, cell, moles);
 }
 
-/* The drift may not come, so a mineral grows by no more than the water has now. */
-static double within_supply(const chemistry *k, int p, int cell, double moles) {
-  for (int j = 0; j < k->n; j++) {
-    const double nu = coefficient(&k->phases[p].made, j);
-    const double held = tufa_greater(total_in(k, j, cell, 0), 0) * water_in(k, cell);
-    if (!k->components[j].is_signed && nu * moles < -held)
-      moles = -held / nu;
-  }
-  return moles;
+static double load_waters(void *context, int first, int end) {
+  batch *b = context;
+  for (int i = first; i < end; i++)
+    solution_of_cell(b->k, b->cells[i], &b->solutions[i]);
+  return 0;
 }
 
-static tufa_status integrate(kinetic_batch *b, double dt) {
+static tufa_status integrate(kinetics *self) {
+  batch *b = self->batch;
   chemistry *k = b->k;
-  double y[TUFA_BATCH * MOST_PHASES] = {0};
-  const tufa_ode_problem problem = {b->count, find_rates, b, dt, k->tolerance, b->absolute};
-  TUFA_TRY(tufa_ode_integrate(k->ode, &problem, y));
-  for (int i = 0; i < b->count * k->kinetic_count; i++) {
-    const int p = k->kinetic[i % k->kinetic_count], cell = b->cells[i / k->kinetic_count];
-    dissolve(k, p, cell, within_supply(k, p, cell, y[i]));
-  }
+  const int width = k->kinetic_count;
+  double beyond[TUFA_BATCH * MOST_PHASES];
+  memset(beyond, 0, sizeof(double) * width * b->count);
+  tufa_for_range(b->count, load_waters, b);
+  const tufa_ode_problem problem = {b->count, find_rates,   self,
+                                    self->dt, k->tolerance, self->absolute};
+  TUFA_TRY(tufa_ode_integrate(self->ode, &problem, beyond));
+  for (int i = 0; i < b->count; i++)
+    for (int m = 0; m < width; m++)
+      react(k, &k->reactions[m], b->cells[i], beyond[width * i + m]);
   b->count = 0;
   return TUFA_OK;
-}
-
-/* The amount of a mineral that would change the scarcest of its elements in the water by itself. */
-static double noticeable_amount(const chemistry *k, int p, int cell) {
-  double least = INFINITY;
-  for (int j = 0; j < k->n; j++)
-    if (!k->components[j].is_signed && coefficient(&k->phases[p].made, j) > 0)
-      least = tufa_lesser(least, tufa_level(k->components[j].total, 1)[cell] /
-                                     coefficient(&k->phases[p].made, j));
-  return water_in(k, cell) * tufa_greater(isinf(least) ? 1 : least, 1e-3);
 }
 
 /* What a mineral needs over a step, from the least work to the most. */
 typedef enum pace {
-  AT_REST, /* it is gone, or the water is saturated with it */
-  STEADY,  /* the water hardly changes, so its present rate holds */
+  AT_REST, /* the water is saturated with it, and stays so */
+  STEADY,  /* the water hardly changes, so its first rate holds */
   BRISK,
 } pace;
 
-static pace pace_of(const chemistry *k, int m, int cell, double dt, double negligible) {
-  const phase *mineral = &k->phases[k->kinetic[m]];
-  const double rate = tufa_cells(mineral->rate)[cell];
-  if (tufa_level(mineral->amount, 1)[cell] == 0 && rate >= 0)
-    return AT_REST;
-  for (int j = 0; j < k->n; j++)
-    if (fabs(tufa_level(k->components[j].trend, 1)[cell]) * dt * water_in(k, cell) >= negligible)
-      return BRISK;
-  /* `negligible` moves the saturation index by about the tolerance. */
-  const double to_go = fabs(tufa_level(mineral->saturation_index, 1)[cell]) / k->tolerance;
-  if (fabs(rate) * dt < negligible * tufa_lesser(to_go / 2, 1))
+static double steady_amount(const kinetics *self, int m, int cell) {
+  const chemistry *k = self->batch->k;
+  const double rate = self->start_rates[k->kinetic_count * cell + m];
+  return self->dt * faded_rate(rate, k->reactions[m].before[cell]);
+}
+
+/* `change` is the largest of any total in the cell, in mol/m³ of rock. */
+static pace pace_of(const kinetics *self, int m, int cell, double change, double noticeable) {
+  const chemistry *k = self->batch->k;
+  const reaction *r = &k->reactions[m];
+  const double amount = steady_amount(self, m, cell);
+  const double to_go = M_LN10 * fabs(tufa_level(k->saturation_indices[r->which], 1)[cell]);
+  const double drift = change / noticeable + drift_of_conditions(k, cell);
+  const double own_drift = fabs(amount - guess_in(r, cell)) / noticeable;
+  const bool keeps_amount = fabs(amount) <= k->tolerance * r->before[cell];
+  if (keeps_amount && drift + own_drift <= k->tolerance * tufa_lesser(to_go, 1))
     return STEADY;
-  return to_go < 1 ? AT_REST : BRISK;
+  return drift + to_go < HARDLY * k->tolerance ? AT_REST : BRISK;
 }
 
-/* However little a step dissolves, many of them add up. */
-static void react_steadily(chemistry *k, int m, int cell, double dt) {
-  const int p = k->kinetic[m];
-  const double rate = tufa_cells(k->phases[p].rate)[cell];
-  const double fading = fading_of(rate, tufa_level(k->phases[p].amount, 1)[cell]);
-  dissolve(k, p, cell, within_supply(k, p, cell, fading * rate * dt));
+static double change_in(const chemistry *k, int cell) {
+  double largest = 0;
+  for (int j = 0; j < k->system.n; j++)
+    largest = tufa_greater(largest, fabs(total_in(k, j, cell) - k->ledgers[j].total_before[cell]));
+  return largest * water_in(k, cell);
 }
 
-static void restart_from_level_1(chemistry *k) {
-  const size_t bytes = tufa_mesh_of(k->instance)->cell_count * sizeof(double);
-  for (int j = 0; j < k->n; j++)
-    memcpy(tufa_write(k->components[j].release), tufa_level(k->components[j].release, 1), bytes);
-  for (int m = 0; m < k->kinetic_count; m++)
-    memcpy(tufa_write(k->phases[k->kinetic[m]].amount),
-           tufa_level(k->phases[k->kinetic[m]].amount, 1), bytes);
+/* However little a step dissolves, many of them add up, so a steady rate is never dropped. */
+static void react_or_add_to_batch(kinetics *self, int cell) {
+  batch *b = self->batch;
+  chemistry *k = b->k;
+  const double change = change_in(k, cell);
+  pace paces[MOST_PHASES] = {0};
+  bool is_brisk = false;
+  for (int m = 0; m < k->kinetic_count; m++) {
+    const double noticeable = noticeable_amount(k, &k->reactions[m], cell);
+    const double expected = change + fabs(steady_amount(self, m, cell)) + LEAST_SHARE * noticeable;
+    const double absolute = k->tolerance * tufa_lesser(noticeable, expected);
+    self->absolute[b->count * k->kinetic_count + m] = absolute;
+    self->loosest[m] = tufa_greater(self->loosest[m], absolute / water_in(k, cell));
+    paces[m] = pace_of(self, m, cell, change, noticeable);
+    is_brisk = is_brisk || paces[m] == BRISK;
+  }
+  self->wettest = tufa_greater(self->wettest, water_in(k, cell));
+  if (is_brisk)
+    b->cells[b->count++] = cell;
+  for (int m = 0; m < k->kinetic_count && !is_brisk; m++) {
+    const reaction *r = &k->reactions[m];
+    if (paces[m] == STEADY)
+      react(k, r, cell, steady_amount(self, m, cell) - guess_in(r, cell));
+  }
 }
 
 /* A step's own error, within the tolerance, is no reason to shorten it. */
-static void note_noise(const chemistry *k) {
-  const tufa_mesh *mesh = tufa_mesh_of(k->instance);
+static void note_noise(const kinetics *self) {
+  const chemistry *k = self->batch->k;
+  double of_totals[MOST_COMPONENTS] = {0};
   for (int m = 0; m < k->kinetic_count; m++) {
-    double largest = 0;
-    for (int cell = 0; cell < mesh->owned_cell_count; cell++)
-      largest = tufa_greater(largest, noticeable_amount(k, k->kinetic[m], cell));
-    const double noise = 0.1 * k->tolerance * tufa_max(mesh, largest);
-    tufa_field_set_noise(k->phases[k->kinetic[m]].amount, noise);
+    const double noise = 0.1 * tufa_max(k->mesh, self->loosest[m]);
+    tufa_field_set_noise(k->reactions[m].store, noise * tufa_max(k->mesh, self->wettest));
+    for (int j = 0; j < k->system.n; j++)
+      of_totals[j] += fabs(k->reactions[m].stoichiometry[j]) * noise;
   }
+  for (int j = 0; j < k->system.n; j++)
+    tufa_field_set_noise(k->ledgers[j].total, of_totals[j]);
 }
 
-tufa_status kinetics_advance(chemistry *k, const tufa_step *step) {
-  kinetic_batch *b = k->batch;
-  if (!b)
+tufa_status kinetics_react(chemistry *k, double dt) {
+  kinetics *self = k->kinetics;
+  if (!self)
     return TUFA_OK;
-  restart_from_level_1(k);
-  for (int m = 0; m < k->kinetic_count; m++)
-    TUFA_TRY(tufa_field_update(k->phases[k->kinetic[m]].rate));
-  TUFA_TRY(find_trials(b));
-  note_noise(k);
-  b->count = 0;
-  for (int cell = 0; cell < tufa_mesh_of(k->instance)->owned_cell_count; cell++) {
-    pace paces[MOST_PHASES] = {0};
-    bool is_brisk = false;
-    for (int m = 0; m < k->kinetic_count; m++) {
-      const double negligible = k->tolerance * noticeable_amount(k, k->kinetic[m], cell);
-      b->absolute[b->count * k->kinetic_count + m] = negligible;
-      paces[m] = pace_of(k, m, cell, step->dt, negligible);
-      is_brisk = is_brisk || paces[m] == BRISK;
-    }
-    for (int m = 0; m < k->kinetic_count && !is_brisk; m++)
-      if (paces[m] == STEADY)
-        react_steadily(k, m, cell, step->dt);
-    if (!is_brisk)
-      continue;
-    solution_of_cell(k, cell, &b->solutions[b->count]);
-    b->cells[b->count++] = cell;
-    if (b->count == TUFA_BATCH)
-      TUFA_TRY(integrate(b, step->dt));
+  self->dt = dt;
+  self->batch->count = 0;
+  self->wettest = 0;
+  memset(self->loosest, 0, sizeof self->loosest);
+  for (int cell = 0; cell < k->mesh->owned_cell_count; cell++) {
+    react_or_add_to_batch(self, cell);
+    if (self->batch->count == TUFA_BATCH)
+      TUFA_TRY(integrate(self));
   }
-  return b->count ? integrate(b, step->dt) : TUFA_OK;
+  TUFA_TRY(self->batch->count ? integrate(self) : TUFA_OK);
+  note_noise(self);
+  return TUFA_OK;
+}
+
+tufa_status kinetics_begin(chemistry *k) {
+  for (int m = 0; m < k->kinetic_count; m++) {
+    tufa_field *law = k->system.phases[k->reactions[m].which].rate;
+    TUFA_TRY(tufa_field_update(law));
+    const double *rates = tufa_cells(law);
+    for (int cell = 0; cell < k->mesh->owned_cell_count; cell++)
+      k->kinetics->start_rates[k->kinetic_count * cell + m] = rates[cell];
+  }
+  return k->kinetic_count ? batch_find_trials(k->batch) : TUFA_OK;
 }

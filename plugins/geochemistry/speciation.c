@@ -1,215 +1,213 @@
-/* Mass action gives every species from the components' activities a_j and the ionic strength I:
- *
- *   ln m_i = ln K_i + Σ_j ν_ij ln a_j − ln γ_i(I)
- *
- * Each balance is written as ln(its positive terms) = ln(its negative terms). That is nearly linear
- * in ln a over any number of decades, so Newton's method needs no good guess. */
+/* Newton's method on the balances, from the last solution if there is one. The medium, and in a
+ * hard case the balances themselves, change between iterations, which a library's solver would not
+ * allow. */
 #include <math.h>
 #include <string.h>
 
-#include "chemistry.h"
+#include "balances.h"
+#include "dense.h"
 
-static const double TRACE = 1e-25; /* mol/L: what stands in for a total of 0 */
+static const double TOLERANCE = 1e-11, MEDIUM_TOLERANCE = 1e-10;
 
-static double ln_k_at(const formation *f, double T) {
-  const double *A = f->log_k.entries;
-  return M_LN10 * (A[0] + A[1] * T + A[2] / T + A[3] * log10(T) + A[4] / (T * T) + A[5] * T * T);
-}
+/* A Jacobian from a residual under this is kept while it shrinks the residual by as much. */
+static const double CHORD = 3e-3;
 
-static void set_temperature(chemistry *k, double celsius) {
-  if (celsius == k->last_temperature)
+typedef struct method {
+  int most_iterations;
+  bool pivots, holds_strength;
+  double longest_step; /* in any logarithm */
+  double near;         /* the residual under which the medium follows the composition */
+  double share;        /* of the way that it then goes */
+} method;
+
+static const method QUICK = {30, false, false, 4, 0.1, 1};
+static const method CAREFUL[] = {{150, true, true, 10, 0.01, 1},
+                                 {300, false, false, 4, 0.01, 1},
+                                 {600, true, true, 2, 1e-3, 0.4}};
+
+/* While the balances are far from met, the ionic strength that they give means nothing. */
+static void hold_strength(const balances *b, double *jacobian, double *F) {
+  const int n = b->a->n;
+  bool is_far = false;
+  for (int row = 0; row < b->size; row++)
+    is_far = is_far || (row != n && fabs(F[row]) > 1);
+  if (!is_far)
     return;
-  k->last_temperature = celsius;
-  activity_set_temperature(k, celsius);
-  const double T = celsius + KELVIN;
-  for (int i = 0; i < k->species_count; i++)
-    k->species[i].made.ln_k = ln_k_at(&k->species[i].made, T);
-  for (int p = 0; p < k->phase_count; p++)
-    k->phases[p].made.ln_k = ln_k_at(&k->phases[p].made, T);
+  for (int column = 0; column < b->size; column++)
+    jacobian[b->size * column + n] = column == n;
+  F[n] = 0;
 }
 
-/* Returns ln γ, and sets its derivative by ln I. */
-static double ln_gamma(const activity_law *law, double I, double root, double *slope) {
-  const double screen = 1 / (1 + law->size * root), unfilled = 1 / (1 + I);
-  const double electric = law->strength * root * screen, salting = law->saturating * I * unfilled;
-  *slope = law->linear * I - electric * screen / 2 - salting * unfilled;
-  return law->linear * I - electric - salting;
-}
-
-typedef struct problem {
-  const chemistry *k;
-  solution *s;
-  bool is_present[MOST_PHASES]; /* an equilibrium mineral that has not run out */
-  double slopes[MOST_SPECIES];  /* of ln γ */
-} problem;
-
-static double ln_product(const chemistry *k, const formation *f, const double *x) {
-  return f->ln_k + tufa_dot(k->n, f->stoichiometry.entries, x);
-}
-
-/* One side of a balance, and its derivatives. */
-typedef struct side {
-  double sum, by[MOST_UNKNOWNS];
-} side;
-
-static void add_species(const problem *q, int i, double weight, side sides[2]) {
-  const int n = q->k->n;
-  side *to = &sides[weight < 0];
-  const double term = fabs(weight) * q->s->molality[i];
-  to->sum += term;
-  for (int j = 0; j < n; j++)
-    to->by[j] += term * coefficient(&q->k->species[i].made, j);
-  to->by[n] -= term * q->slopes[i];
-}
-
-/* Row j is a component's total or the charge, and row n the ionic strength. */
-static double balance(const problem *q, int j, const double *x, double *row) {
-  const chemistry *k = q->k;
-  const int n = k->n;
-  const bool is_total = j < n && q->s->rules[j].kind == BY_TOTAL;
-  side sides[2];
-  for (int which = 0; which < 2; which++) {
-    sides[which].sum = 0;
-    memset(sides[which].by, 0, k->unknown_count * sizeof(double));
+/* Turns F into Newton's step, with its sign reversed. */
+static bool find_step(balances *b, const method *how, double miss, double *F) {
+  const bool still_serves = !how->pivots && b->factored_at < CHORD && miss < CHORD * b->last_miss;
+  b->last_miss = miss;
+  if (!still_serves) {
+    balances_differentiate(b, b->factors);
+    if (how->holds_strength)
+      hold_strength(b, b->factors, F);
+    b->factored_at = miss;
+    if (!dense_factorise(b->size, b->factors, b->pivots))
+      return false;
   }
-  for (int i = 0; i < k->species_count; i++) {
-    const double z = k->species[i].charge;
-    const double weight = is_total ? coefficient(&k->species[i].made, j) : j < n ? z : z * z / 2;
-    if (weight != 0)
-      add_species(q, i, weight, sides);
-  }
-  if (j == n)
-    sides[1].sum = sides[1].by[n] = exp(x[n]);
-  if (is_total) {
-    const double given = q->s->rules[j].value;
-    const double total = k->components[j].is_signed ? given : tufa_greater(given, TRACE);
-    sides[total > 0].sum += fabs(total);
-  }
-  for (int u = n + 1; is_total && u < k->unknown_count; u++) {
-    const double nu = coefficient(&k->phases[u - n - 1].made, j);
-    const bool adds = nu * x[u] > 0 || (x[u] == 0 && nu > 0);
-    sides[adds].sum += fabs(nu * x[u]);
-    sides[adds].by[u] += adds ? nu : -nu;
-  }
-  const double per_left = 1 / sides[0].sum, per_right = 1 / sides[1].sum;
-  for (int u = 0; u < k->unknown_count; u++)
-    row[u] = sides[0].by[u] * per_left - sides[1].by[u] * per_right;
-  return log(sides[0].sum * per_right);
+  dense_solve(b->size, b->factors, b->pivots, F);
+  return true;
 }
 
-static double saturation(const problem *q, int p, double target, double *row) {
-  memcpy(row, q->k->phases[p].made.stoichiometry.entries, q->k->n * sizeof(double));
-  return q->s->ln_saturation[p] - target;
+static void take_step(balances *b, const method *how, const double *step) {
+  const int log_count = b->a->log_count;
+  double longest = how->longest_step;
+  for (int u = 0; u < log_count; u++)
+    longest = tufa_greater(longest, fabs(step[u]));
+  const double share = how->longest_step / longest;
+  for (int u = 0; u < log_count; u++)
+    b->s->x[u] -= share * step[u];
+  for (int u = log_count; u < b->size; u++)
+    b->s->dissolved[b->present[u - log_count]] -= share * step[u];
 }
 
-static double equation(const problem *q, int u, const double *x, double *row) {
-  const int n = q->k->n, p = u - n - 1;
-  const rule *rules = q->s->rules;
-  if (u == n || (u < n && (rules[u].kind == BY_TOTAL || rules[u].kind == BY_CHARGE)))
-    return balance(q, u, x, row);
-  memset(row, 0, q->k->unknown_count * sizeof(double));
-  if (u < n && rules[u].kind == BY_PHASE)
-    return saturation(q, rules[u].phase, rules[u].value, row);
-  if (u > n && q->is_present[p])
-    return saturation(q, p, 0, row);
-  row[u] = 1;
-  if (u < n)
-    return x[u] - rules[u].value;
-  return x[u] - (isnan(q->s->available[p]) ? 0 : q->s->available[p]);
+/* Pitzer's γ move with the composition so much that it must be nearly right before they follow. */
+static double near_enough(const aqueous *a, const method *how, double last_move) {
+  if (a->activity != PITZER)
+    return how->near;
+  return tufa_greater(0.01 * tufa_lesser(last_move, 0.01), TOLERANCE);
 }
 
-static void equations(void *context, const double *x, double *F, double *jacobian) {
-  problem *q = context;
-  const chemistry *k = q->k;
-  const double I = exp(x[k->n]), root = sqrt(I);
-  for (int i = 0; i < k->species_count; i++) {
-    q->s->ln_activity[i] = ln_product(k, &k->species[i].made, x);
-    q->s->molality[i] =
-        exp(q->s->ln_activity[i] - ln_gamma(&k->species[i].law, I, root, &q->slopes[i]));
+static bool iterate(balances *b, const method *how) {
+  double last_move = 1;
+  balances_state(b);
+  for (int iteration = 0; iteration < how->most_iterations; iteration++) {
+    double F[MOST_UNKNOWNS];
+    find_species(b->a, b->s);
+    if (how->pivots)
+      balances_pivot(b);
+    const double miss = balances_evaluate(b, F);
+    if (isinf(miss) || (miss > TOLERANCE && !find_step(b, how, miss, F)))
+      return false;
+    if (miss <= near_enough(b->a, how, last_move))
+      last_move = medium_follow(b->a, b->s, how->share);
+    if (miss > TOLERANCE)
+      take_step(b, how, F);
+    else if (last_move <= MEDIUM_TOLERANCE)
+      return true;
   }
-  for (int p = 0; p < k->phase_count; p++)
-    q->s->ln_saturation[p] = ln_product(k, &k->phases[p].made, x);
-  for (int u = 0; u < k->unknown_count; u++) {
-    double row[MOST_UNKNOWNS];
-    F[u] = equation(q, u, x, row);
-    for (int v = 0; v < k->unknown_count; v++)
-      jacobian[v * k->unknown_count + u] = row[v];
-  }
+  return false;
 }
 
 /* Too little of everything is the safe side: the ionic strength then starts low. */
-static void guess_blindly(const chemistry *k, solution *s) {
+static void guess_blindly(const aqueous *a, solution *s) {
   memset(s->x, 0, sizeof s->x);
-  for (int j = 0; j < k->n; j++) {
+  for (int j = 0; j < a->n; j++) {
     const rule *r = &s->rules[j];
-    s->x[j] = r->kind == BY_ACTIVITY                  ? r->value
-              : j == k->proton || r->kind != BY_TOTAL ? log(1e-7)
-                                                      : log(1e-4 * tufa_greater(r->value, TRACE));
+    if (r->kind == BY_ACTIVITY)
+      s->x[j] = r->value;
+    else if (is_signed(&a->components[j]) || r->kind != BY_TOTAL)
+      s->x[j] = log(1e-7);
+    else
+      s->x[j] = log(1e-4 * tufa_greater(r->value, TRACE));
   }
-  s->x[k->n] = log(1e-4);
+  s->x[a->n] = log(1e-4);
+  medium_forget(a, s);
 }
 
-static tufa_status solve(chemistry *k, problem *q) {
-  tufa_newton_problem newton = {equations, q, 1e-11, 6};
-  if (q->s->x[k->n] != 0 && tufa_newton_solve(k->newton, &newton, q->s->x) == TUFA_OK)
-    return TUFA_OK;
-  tufa_status status = TUFA_RETRY;
-  for (int attempt = 0; attempt < 3 && status != TUFA_OK; attempt++) {
-    guess_blindly(k, q->s);
-    newton.searches_line = attempt == 1;
-    newton.longest_step = attempt == 2 ? 2 : 6;
-    status = tufa_newton_solve(k->newton, &newton, q->s->x);
-  }
-  return status;
+/* A guess that the quick method spoilt may still serve the careful one. */
+static bool solve_from_guess(balances *b) {
+  solution *s = b->s;
+  double x[MOST_LOGS], medium[2 * MOST_SPECIES + MOST_LOGS];
+  memcpy(x, s->x, b->a->log_count * sizeof(double));
+  medium_save(b->a, s, medium);
+  if (iterate(b, &QUICK))
+    return true;
+  memcpy(s->x, x, b->a->log_count * sizeof(double));
+  medium_recall(b->a, s, medium);
+  return iterate(b, &CAREFUL[0]);
 }
 
-static tufa_status settle_minerals(chemistry *k, problem *q) {
-  for (int round = 0; round <= 4 * k->phase_count; round++) {
-    TUFA_TRY(solve(k, q));
-    if (!assemblage_improve(k, q->s, q->is_present))
-      return TUFA_OK;
+static bool solve(balances *b) {
+  if (b->s->x[b->a->n] != 0 && solve_from_guess(b))
+    return true;
+  for (size_t i = 0; i < sizeof CAREFUL / sizeof *CAREFUL; i++) {
+    guess_blindly(b->a, b->s);
+    if (iterate(b, &CAREFUL[i]))
+      return true;
   }
-  return TUFA_ERROR(TUFA_RETRY, "no set of minerals is at equilibrium with the water");
+  b->s->x[b->a->n] = 0;
+  return false;
+}
+
+static bool settle_minerals(balances *b) {
+  for (int round = 0; round <= 4 * b->a->phase_count; round++) {
+    if (!solve(b))
+      return false;
+    if (!assemblage_improve(b->a, b->s, b->is_present))
+      return true;
+  }
+  return false;
 }
 
 /* Minerals far from equilibrium with one another may saturate no water together. So a trace of each
  * is dissolved, and then ever more, which keeps every solve near the last. */
-static tufa_status add_minerals_gradually(chemistry *k, problem *q) {
+static bool add_minerals_gradually(balances *b) {
   enum { DOUBLINGS = 30 };
-  solution *s = q->s;
+  solution *s = b->s;
+  const int count = b->a->phase_count;
   double whole[MOST_PHASES];
-  memcpy(whole, s->available, k->phase_count * sizeof(double));
-  memset(q->is_present, 0, sizeof q->is_present);
-  memset(s->x, 0, sizeof s->x);
-  tufa_status status = TUFA_OK;
-  for (int power = -DOUBLINGS; power <= 0 && status == TUFA_OK; power++) {
-    for (int p = 0; p < k->phase_count; p++)
+  memcpy(whole, s->available, count * sizeof(double));
+  memset(b->is_present, 0, sizeof b->is_present);
+  s->x[b->a->n] = 0;
+  bool is_settled = true;
+  for (int power = -DOUBLINGS; power <= 0 && is_settled; power++) {
+    for (int p = 0; p < count; p++)
       s->available[p] = ldexp(whole[p], power);
-    status = settle_minerals(k, q);
+    is_settled = settle_minerals(b);
   }
-  memcpy(s->available, whole, k->phase_count * sizeof(double));
-  return status;
+  memcpy(s->available, whole, count * sizeof(double));
+  return is_settled;
 }
 
-tufa_status speciate(chemistry *k, solution *s) {
-  set_temperature(k, s->temperature);
-  problem q;
-  q.k = k;
-  q.s = s;
-  assemblage_start(k, s, q.is_present);
-  const int mineral_count = k->unknown_count - k->n - 1;
-  const tufa_status status = settle_minerals(k, &q);
-  TUFA_TRY(status != TUFA_OK && mineral_count ? add_minerals_gradually(k, &q) : status);
-  /* Exactly, so that a mineral that has run out leaves nothing. */
-  for (int p = 0; p < mineral_count; p++)
-    if (!q.is_present[p])
-      s->x[k->n + 1 + p] = isnan(s->available[p]) ? 0 : s->available[p];
-  return TUFA_OK;
+bool speciate(const aqueous *a, solution *s) {
+  balances b; /* large, and so not cleared */
+  b.a = a;
+  b.s = s;
+  assemblage_start(a, s, b.is_present);
+  bool has_minerals = false;
+  for (int p = 0; p < a->phase_count; p++)
+    has_minerals = has_minerals || s->available[p] > 0;
+  return settle_minerals(&b) || (has_minerals && add_minerals_gradually(&b));
 }
 
-double dissolved_total(const chemistry *k, const solution *s, int j) {
+double speciation_nudge(const aqueous *a, solution *s, const double *direction) {
+  const double nudge = 1e-6; /* in the logarithm that moves most */
+  balances b;
+  b.a = a;
+  b.s = s;
+  memset(b.is_present, 0, sizeof b.is_present);
+  s->keeps_water = true;
+  for (int p = 0; p < a->phase_count; p++)
+    s->available[p] = NAN;
+  for (int j = 0; j < a->n; j++)
+    s->rules[j] = (rule){BY_TOTAL, total_of(a, s, j, false)};
+  double F[MOST_UNKNOWNS], longest = 0;
+  balances_state(&b);
+  balances_evaluate(&b, F);
+  for (int row = 0; row < b.size; row++)
+    F[row] = row < a->n ? direction[row] / b.sides[row][0] : 0;
+  if (!find_step(&b, &QUICK, 1, F))
+    return 0;
+  for (int u = 0; u < b.size; u++)
+    longest = isfinite(F[u]) ? tufa_greater(longest, fabs(F[u])) : INFINITY;
+  if (longest == 0 || isinf(longest))
+    return 0;
+  for (int u = 0; u < b.size; u++)
+    s->x[u] += nudge / longest * F[u];
+  find_species(a, s);
+  return nudge / longest;
+}
+
+double total_of(const aqueous *a, const solution *s, int j, bool is_sorbed) {
   double total = 0;
-  for (int i = 0; i < k->species_count; i++)
-    total += coefficient(&k->species[i].made, j) * s->molality[i];
+  for (int i = 0; i < a->species_count; i++)
+    if ((a->species[i].site >= 0) == is_sorbed)
+      total += a->weights[a->log_count * i + j] * s->species[i].amount;
   return total;
 }

@@ -32,8 +32,8 @@ local flow = model:add("mixed-darcy", {
 })
 local chemistry, transport = geochemistry.add(model, {
   waters = {
-    resident = { pH = "charge", C = 0.724, Ca = "Calcite" },
-    charged = { pH = "charge", C = 0.672 },
+    resident = { pH = "charge", CO2 = 2 * unit.MPa, Ca = "Calcite" },
+    charged = { pH = "charge", CO2 = 2 * unit.MPa, pressure = 5 * unit.MPa },
   },
   minerals = { Calcite = { volume_fraction = 0.3, rate = laws.mineral.two_thirds { k = 1 } } },
   initial = "resident", inflow = { left = "charged" }, transport = { order = 1 },

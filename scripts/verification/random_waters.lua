@@ -9,7 +9,8 @@ local verify = require "support.verify"
 local count = verify.full and 2000 or 300
 local log_k = { ["OH-"] = -14, ["HCO3-"] = 10.329, CO2 = 16.681, CaCO3 = 3.224, ["CaHCO3+"] = 1.106, MgSO4 = 2.37 }
 local reactions = {
-  ["OH-"] = { ["H+"] = -1 }, ["HCO3-"] = { ["H+"] = 1, ["CO3-2"] = 1 }, CO2 = { ["H+"] = 2, ["CO3-2"] = 1 },
+  ["OH-"] = { ["H+"] = -1, H2O = 1 }, ["HCO3-"] = { ["H+"] = 1, ["CO3-2"] = 1 },
+  CO2 = { ["H+"] = 2, ["CO3-2"] = 1, H2O = -1 },
   CaCO3 = { ["Ca+2"] = 1, ["CO3-2"] = 1 }, ["CaHCO3+"] = { ["Ca+2"] = 1, ["HCO3-"] = 1 },
   MgSO4 = { ["Mg+2"] = 1, ["SO4-2"] = 1 },
 }
@@ -18,6 +19,12 @@ local holders = {
   C = { "CO3-2", "HCO3-", "CO2", "CaCO3", "CaHCO3+", "MgCO3", "MgHCO3+", "NaCO3-", "NaHCO3" },
   S = { "SO4-2", "HSO4-", "CaSO4", "MgSO4", "NaSO4-" }, Na = { "Na+", "NaCO3-", "NaHCO3", "NaSO4-" }, Cl = { "Cl-" },
 }
+local ALL_SPECIES = { ["H+"] = true, ["OH-"] = true }
+for _, species in pairs(holders) do
+  for _, name in ipairs(species) do
+    ALL_SPECIES[name] = true
+  end
+end
 
 math.randomseed(1)
 local worst = { action = 0, balance = 0, pH = 0 }
@@ -35,7 +42,14 @@ local function check_one_water()
   })
   local I = model:mean "ionic_strength"
   local function molality(species) return model:mean(("[%s]"):format(species)) / 1e3 end
+  local solutes = 0
+  for species in pairs(ALL_SPECIES) do
+    solutes = solutes + molality(species)
+  end
   local function log_activity(species)
+    if species == "H2O" then
+      return math.log(1 - 0.017 * solutes, 10)
+    end
     local sign, size = species:match "([+-])(%d?)$"
     local z = sign and (tonumber(size) or 1)
     return math.log(molality(species), 10)

@@ -16,6 +16,10 @@ typedef double tufa_task(void *context, int first, int end);
 TUFA_API double tufa_for_cells(const tufa_mesh *mesh, tufa_task *task, void *context);
 TUFA_API double tufa_for_faces(const tufa_mesh *mesh, tufa_task *task, void *context);
 
+/* The same over the numbers from 0 to before `count`, for work of a microsecond or more on each, in
+ * which none writes what another reads. */
+TUFA_API double tufa_for_range(int count, tufa_task *task, void *context);
+
 TUFA_API double tufa_sum(const tufa_mesh *mesh, double own);
 TUFA_API double tufa_min(const tufa_mesh *mesh, double own);
 TUFA_API double tufa_max(const tufa_mesh *mesh, double own);

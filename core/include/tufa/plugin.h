@@ -24,6 +24,7 @@ typedef struct tufa_step {
   double make_up;
   bool is_controlled; /* Tufa chose it to meet a tolerance; otherwise the script limits the steps */
   double run_end;     /* the time that the script's present call is to reach */
+  bool can_be_cut;    /* TUFA_RETRY would bring a shorter step, and not the end of the run */
 } tufa_step;
 
 /* Hooks run on the main thread, in this order, and any may be null. `state` is a zeroed struct of
@@ -63,6 +64,9 @@ typedef struct tufa_plugin {
 
   /* After `declare`, once all plugins have been added: create the outputs that depend on theirs. */
   tufa_status (*connect)(tufa_instance *self, void *state);
+
+  /* For a plugin with a tufa_response, once both it and its carrier have advanced over one step. */
+  tufa_status (*revise)(tufa_instance *self, void *state, const tufa_step *step);
 } tufa_plugin;
 
 /* Defines the one symbol that a plugin exports. */

@@ -29,6 +29,38 @@ TUFA_API tufa_field *tufa_find_capacity(tufa_instance *self, const tufa_field *s
 /* Whether an input is a plugin's own field in P0, on whatever regions, and not a law. */
 TUFA_API bool tufa_has_releaser(const tufa_field *release);
 
+/* Where water crosses many cells in a step, maker and carrier must agree within it. A response lets
+ * the maker find that agreement by Newton's method, if the carrier uses <tufa/advection.h>:
+ *
+ *   `advance`  releases a guess of the amounts that its reactions will move.
+ *   `revise`   sees what the carrier has made of that, and finds by how much the guess has missed
+ *              in each cell. If that matters, it releases a better guess, from tufa_response_solve,
+ *              and calls tufa_carry_again. */
+typedef struct tufa_response tufa_response;
+
+/* In `equilibrate`, once. reacted[i] is the maker's own P0 output for scalars[i], with all that was
+ * released. The result is null if no plugin carries the scalars on the maker's mesh. */
+TUFA_API tufa_response *tufa_create_response(tufa_instance *self, int scalar_count,
+                                             tufa_field *const *scalars, tufa_field *const *reacted,
+                                             int reaction_count);
+
+/* Collective, with each guess. Both are [cell][reaction]; a rate is the inverse of the time in
+ * which the reaction would reach its end, and may be infinite. They show fronts sharper than a
+ * cell. */
+TUFA_API void tufa_response_note_guess(tufa_response *response, const double *amounts,
+                                       const double *relaxation_rates);
+
+/* [cell] How many times the carrier's flow and diffusion renew the water in a step that long. */
+TUFA_API const double *tufa_response_renewals(tufa_response *response, double dt);
+
+/* Collective. Turns amounts[cell][reaction] from the misses of a guess into its correction. If the
+ * water gains what a unit of reaction l gives, reaction k moves stiffness[cell][k][l] less. */
+TUFA_API tufa_status tufa_response_solve(tufa_response *response, double dt,
+                                         const double *stiffness, double *amounts);
+
+/* In `revise`, on every rank: the carrier is to repeat its step, and `revise` is then run again. */
+TUFA_API void tufa_carry_again(tufa_instance *self);
+
 TUFA_END_C
 
 #endif
