@@ -1,5 +1,6 @@
 """However a run ends, --resume gives what an uninterrupted one would."""
 import json
+import os
 import random
 import resource
 import shutil
@@ -229,3 +230,21 @@ def test_a_folder_of_format_1_with_wells_goes_on_with_its_own_columns(tmp_path):
     assert list(fresh) == [*resumed, "cold_control", "warm_control", "cold_temperature", "warm_temperature"]
     assert resumed["middle.pressure"][-1] == pytest.approx(fresh["middle.pressure"][-1], rel=0.02)
     assert resumed["heat_amount"][-1] == pytest.approx(fresh["heat_amount"][-1], rel=1e-4)
+
+
+def test_chemistry_of_format_1_goes_on_although_its_waters_have_been_corrected(tmp_path):
+    shutil.copytree(FOLDER / "format-1-chemistry", tmp_path / "old")
+    resumed = tufa("run", FOLDER / "limestone.lua", "--out", tmp_path / "old", "--resume")
+    fresh = tufa("run", FOLDER / "limestone.lua", "--out", tmp_path / "new")
+    assert_whole_on_disk(tmp_path / "old")
+    assert 100 - float(resumed.stdout) == pytest.approx(100 - float(fresh.stdout), rel=0.01)
+
+
+def test_chemistry_resumes_bit_for_bit_from_long_steps(tmp_path):
+    script = FOLDER / "limestone.lua"
+    tufa("run", script, "--out", tmp_path / "whole")
+    tufa("run", script, "--out", tmp_path / "parts", status=1, env={**os.environ, "STOP_AFTER": "1e5"})
+    tufa("run", script, "S=2e-3", "--out", tmp_path / "parts", "--resume", status=2)
+    assert read_columns(tmp_path / "parts" / "history.csv")["time"][-1] < 1.5e5
+    tufa("run", script, "--out", tmp_path / "parts", "--resume")
+    assert (tmp_path / "parts" / "history.csv").read_text() == (tmp_path / "whole" / "history.csv").read_text()

@@ -74,14 +74,14 @@ def test_enthalpies_in_any_unit(enthalpy, tmp_path):
 
 
 def test_a_charge_is_the_same_however_it_is_written(tmp_path):
-    values, _ = evaluate(tmp_path, "Al+++ + H2O = AlOH++ + H+1; log_k -5", 'log_a "AlOH+2" - log_a "Al+3"')
+    values, _ = evaluate(tmp_path, "Al+++ + H2O = AlOH++ + H+1; log_k -5", 'log_a "AlOH+2" - log_a "Al+3" - log_a "H2O"')
     assert values == [pytest.approx(3)]
 
 
 @pytest.mark.parametrize("name", ["BURNT_LIME", "Lime", "Ca-oxide"])
 def test_phases_whose_names_look_like_something_else(name, tmp_path):
     phases = [f"{each}\n {each} = Ca+2 -2H+ +H2O\n log_k 30\n" for each in ["BURNT_LIME", "Lime", "Ca-oxide"]]
-    asked, setup = f'model:mean "SI({name})" - log_a "Ca+2"', f'{DILUTE}, watch = {{ "{name}" }}'
+    asked, setup = f'model:mean "SI({name})" - log_a "Ca+2" - log_a "H2O"', f'{DILUTE}, watch = {{ "{name}" }}'
     values, _ = evaluate(tmp_path, "PHASES\n" + "".join(phases), asked, setup)
     assert values == [pytest.approx(16 - 30)]
 
@@ -121,7 +121,7 @@ def test_a_database_for_the_b_dot_model_gets_that_model(tmp_path):
 
 @pytest.mark.parametrize("text, setup, temperature, words", [
     (B_DOT, BRINE, 150, "B-dot table runs from 0 to 100"),
-    ("", "waters = { w = { pH = 7, Ca = 2, Cl = 4 } }", 25, "the ionic strength is 6 mol/L"),
+    ("", "waters = { w = { pH = 7, Ca = 2, Cl = 4 } }", 25, "the ionic strength is 6 mol/kg"),
     (B_DOT + "PHASES\nCO2(g)\nCO2 = CO2; log_k -1.5", "waters = { w = { pH = 3, CO2 = 5e6 } }", 25, "ideal gas"),
 ])
 def test_use_beyond_a_model_gets_a_warning(text, setup, temperature, words, tmp_path):

@@ -8,6 +8,9 @@
 
 #include "model/model.h"
 
+/* Raise it when a correction changes what a bundled plugin computes from its options. */
+enum { NUMERICS_REVISION = 1 };
+
 void model_note_trait(model *m, double x, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
@@ -40,10 +43,10 @@ static const char *traits_as_text(pool *owner, const model *m) {
   return text;
 }
 
-static bool has_trait(const model *m, const char *name, size_t length, double x) {
+static bool has_trait(const model *m, const char *name, size_t length, double x, bool is_older) {
   for (const trait *t = m->traits.items; t < m->traits.items + m->traits.count; t++)
     if (!strncmp(t->name, name, length) && !t->name[length] &&
-        (t->value == x || fabs(t->value - x) <= 1e-9 * fabs(x)))
+        (t->value == x || fabs(t->value - x) <= 1e-9 * fabs(x) || (is_older && t->is_computed)))
       return true;
   return false;
 }
@@ -53,12 +56,15 @@ tufa_status model_archive_identity(const model *m, archive *a) {
   const char *text = traits_as_text(archive_pool(a), m);
   archive_enter(a, "model");
   archive_text(a, "identity", &text);
+  int revision = archive_is_loading(a) ? 0 : NUMERICS_REVISION;
+  if (archive_has(a, "numerics"))
+    ARCHIVE_WHOLE(a, "numerics", revision);
   while (archive_is_loading(a) && *text) {
     char *name;
     const double x = strtod(text, &name);
     name += *name == ' ';
     const size_t length = strcspn(name, "\n");
-    if (!has_trait(m, name, length, x))
+    if (!has_trait(m, name, length, x, revision < NUMERICS_REVISION))
       return TUFA_ERROR(TUFA_INVALID, "it is of another model, which differs in %.*s", (int)length,
                         name);
     text = name + length + (name[length] == '\n');

@@ -155,6 +155,10 @@ static tufa_status update_inputs(tufa_instance *self) {
   return TUFA_OK;
 }
 
+static bool is_uniform_output(const tufa_field *field) {
+  return field->is_output && field->kind == FIELD_STORED && field->space->element == TUFA_UNIFORM;
+}
+
 /* Every input is evaluated once, so that its faults show before any solve. */
 static tufa_status try_input(const tufa_instance *self, const bound_input *input) {
   SCRATCH_POOL(scratch);
@@ -179,12 +183,14 @@ static tufa_status try_input(const tufa_instance *self, const bound_input *input
   if (!field_origin(input->field)->unit)
     field_origin(input->field)->unit = input->unit;
   /* What plugins write is state, which a checkpoint replaces. */
-  if (!field_origin(input->field)->writer)
-    model_note_trait(
-        self->model,
-        weighted_sum_of(set->mesh, points.count, points.cells, input->field->components, values),
-        "'%s' of %s%s%s", input->field->name, self->name, faces ? " on " : "",
-        faces ? faces->name : "");
+  if (field_origin(input->field)->writer)
+    return TUFA_OK;
+  model *m = self->model;
+  model_note_trait(
+      m, weighted_sum_of(set->mesh, points.count, points.cells, input->field->components, values),
+      "'%s' of %s%s%s", input->field->name, self->name, faces ? " on " : "",
+      faces ? faces->name : "");
+  m->traits.items[m->traits.count - 1].is_computed = field_reaches(input->field, is_uniform_output);
   return TUFA_OK;
 }
 

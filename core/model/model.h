@@ -80,6 +80,7 @@ typedef struct model_counts {
 typedef struct trait {
   const char *name;
   double value;
+  bool is_computed; /* from what a plugin gives, which a later release may have corrected */
 } trait;
 
 /* How many times `tufa converge` has halved the steps, refined the mesh, and tightened the

@@ -6,15 +6,15 @@
 #include <string.h>
 #include <tufa/parallel.h>
 
-#include "base/pool.h"
+#include "model/model.h"
 #include "toolkit/limiter.h"
 #include "toolkit/response.h"
 
 /* Each sign of a front is a ramp from the first number to the second, so that none flickers. */
 typedef double ramp[2];
-static const ramp DROP = {0.6, 0.9};      /* of the amount, from a cell to a neighbour */
-static const ramp SIZE = {0.002, 0.02};   /* of the amount, over the reaction's greatest */
-static const ramp DAMKOHLER = {0.1, 0.4}; /* its relaxation over the renewal of the cell's water */
+static const ramp DROP = {0.6, 0.9};    /* of the amount, from a cell to a neighbour */
+static const ramp SIZE = {0.002, 0.02}; /* of the amount, over the reaction's greatest */
+static const ramp DAMKOHLER = {0.5, 1}; /* its relaxation over the renewal of the cell's water */
 
 static const double FASTEST_DECAY = 1000; /* over that renewal */
 
@@ -39,10 +39,10 @@ static double drop_from(const tufa_response *r, int cell, int k) {
   return drop;
 }
 
-/* Raises each cell's sureness of a front to what one reaction shows. */
-static void find_fronts(const tufa_response *r, int k, const double *renewal_rates,
-                        double *fronts) {
+/* Raises each cell's sureness of a front to what one reaction shows, and no faster than it acts. */
+static void find_fronts(const tufa_response *r, int k, double dt, double *fronts) {
   const tufa_mesh *mesh = r->equation->mesh;
+  const double *renewal_rates = r->renewal_rates, *before = tufa_level(r->fronts, 1);
   double greatest = 0;
   for (int cell = 0; cell < mesh->owned_cell_count; cell++)
     greatest = tufa_greater(greatest, fabs(r->amounts[r->width * cell + k]));
@@ -54,7 +54,8 @@ static void find_fronts(const tufa_response *r, int k, const double *renewal_rat
       continue;
     const double sureness = along(DROP, drop_from(r, cell, k)) * along(SIZE, amount / greatest) *
                             along(DAMKOHLER, relaxation / renewal_rates[cell]);
-    fronts[cell] = tufa_greater(fronts[cell], sureness);
+    fronts[cell] =
+        tufa_greater(fronts[cell], tufa_lesser(sureness, before[cell] + dt * relaxation));
   }
 }
 
@@ -78,10 +79,12 @@ void fronts_update(tufa_response *r, double dt) {
   const tufa_mesh *mesh = r->equation->mesh;
   const double *renewal_rates = response_renewal_rates(r), *before = tufa_level(r->fronts, 1);
   double *fronts = tufa_write(r->fronts);
-  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
+  /* A front that came and went between the guesses of a step would keep them from agreeing. */
+  const bool is_repeat = r->equation->instance->maker->wants_carrying;
+  for (int cell = 0; !is_repeat && cell < mesh->owned_cell_count; cell++)
     fronts[cell] = tufa_greater(before[cell] - dt * renewal_rates[cell] / MEMORY, 0);
   for (int k = 0; k < r->width; k++)
-    find_fronts(r, k, renewal_rates, fronts);
+    find_fronts(r, k, dt, fronts);
   tufa_share(tufa_space_of(mesh, TUFA_P0), 1, fronts);
   mark_unresolved(mesh, fronts, r->unresolved);
 }

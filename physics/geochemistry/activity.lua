@@ -108,10 +108,11 @@ function activity.set_options(database, options, is_default)
   local b_dot = database.b_dot
   if options.activity == "pitzer" then
     set_pitzer(database, options)
-  elseif b_dot then
+  elseif b_dot and options.activity == "b-dot" then
+    options.activity = is_default and "debye-huckel" or "b-dot" -- the first is what older checkpoints name
     options.b_dot_temperatures, options.b_dot_a, options.b_dot_b = b_dot.temperatures, b_dot.dh_a, b_dot.dh_b
     options.b_dot, options.b_dot_co2 = b_dot.bdot, b_dot.co2_coefs
-  elseif is_default then
+  elseif is_default and not b_dot then
     warn_of_unused_sizes(options.species)
   end
 end

@@ -227,6 +227,16 @@ function System:valence(valence)
   return { atoms = atoms }
 end
 
+---@return boolean
+function System:has_electrons()
+  for name in pairs(self.species) do
+    if (self.formed[name].of.electrons or 0) ~= 0 then
+      return true
+    end
+  end
+  return false
+end
+
 function System:check_overrides()
   for name in pairs(self.overrides) do
     if not self.species[name] and not rawget(self.database.phases, name) then
@@ -257,5 +267,8 @@ return function(database, elements, overrides, has_redox)
   end
   table.sort(self.components)
   self:add_species(database.species)
+  if has_redox and not self:has_electrons() then
+    tufa.fail "for redox, the database has no species that takes or gives electrons; use one such as phreeqc.dat"
+  end
   return self
 end

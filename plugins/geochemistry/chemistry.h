@@ -173,6 +173,9 @@ tufa_status kinetics_begin(chemistry *k);
 /* Corrects what the kinetic minerals have released so far, for what the water has become. */
 tufa_status kinetics_react(chemistry *k, double dt);
 
+/* Roughly, the inverse of the time in which a kinetic mineral would saturate a closed cell. */
+double kinetics_relaxation_rate(const chemistry *k, int m, int cell);
+
 /* The amount of a reaction that would change the scarcest of its elements in the water by itself.
  */
 double noticeable_amount(const chemistry *k, const reaction *r, int cell);

@@ -60,31 +60,28 @@ static void undo_reactions(chemistry *k) {
     memcpy(r->left, r->before, bytes);
 }
 
-/* Roughly, from how far the water was from saturation. An amount near its noise shows no front. */
-static double relaxation_rate(const chemistry *k, const reaction *r, int cell, double dt,
-                              double moved) {
-  if (r->kind == SORPTION || moved == 0)
+/* An amount near its noise shows no front. */
+static double relaxation_rate(const chemistry *k, int i, int cell, double moved) {
+  const reaction *r = &k->reactions[i];
+  if (r->kind == SORPTION || moved == 0 ||
+      fabs(moved) < HARDLY * HARDLY * k->tolerance * noticeable_amount(k, r, cell))
     return 0;
-  const double share = fabs(moved) / noticeable_amount(k, r, cell);
-  if (share < HARDLY * HARDLY * k->tolerance)
-    return 0;
-  const double to_go = M_LN10 * fabs(tufa_level(k->saturation_indices[r->which], 1)[cell]);
-  return r->kind == KINETIC && to_go > 0 ? share / (tufa_lesser(to_go, 1) * dt) : INFINITY;
+  return r->kind == KINETIC ? kinetics_relaxation_rate(k, i, cell) : INFINITY;
 }
 
-static void note_guess(const chemistry *k, double dt) {
+static void note_guess(const chemistry *k) {
   TUFA_SCRATCH(scratch);
   const coupling *c = k->coupling;
   const int m = k->reaction_count;
   double *rates = TUFA_POOL_NEW(&scratch, double, (size_t)m * k->mesh->owned_cell_count);
   for (int cell = 0; cell < k->mesh->owned_cell_count; cell++)
     for (int i = 0; i < m; i++)
-      rates[m * cell + i] = relaxation_rate(k, &k->reactions[i], cell, dt, c->guess[m * cell + i]);
+      rates[m * cell + i] = relaxation_rate(k, i, cell, c->guess[m * cell + i]);
   tufa_response_note_guess(c->response, c->guess, rates);
 }
 
 /* A mineral may not have as much as was guessed. */
-static tufa_status release_guess(chemistry *k, double dt) {
+static tufa_status release_guess(chemistry *k) {
   TUFA_TRY(cells_update(k));
   undo_reactions(k);
   double *guess = k->coupling->guess;
@@ -94,7 +91,7 @@ static tufa_status release_guess(chemistry *k, double dt) {
       *guess = moved_in(r, cell);
     }
   if (k->coupling->response)
-    note_guess(k, dt);
+    note_guess(k);
   k->coupling->phase = GUESSED;
   return TUFA_OK;
 }
@@ -103,6 +100,24 @@ static tufa_status react_kinetically(chemistry *k, double dt) {
   TUFA_TRY(cells_update(k));
   k->coupling->phase = REACTED;
   return kinetics_react(k, dt);
+}
+
+/* Under constant conditions the result is as exact as CVODE's at any step, so a script's own long
+ * steps deserve no warning. */
+static tufa_status react_in_closed_cells(chemistry *k, const tufa_step *step) {
+  TUFA_TRY(react_kinetically(k, step->dt));
+  double drift = 0;
+  for (int cell = 0; cell < k->mesh->owned_cell_count; cell++)
+    drift = tufa_greater(drift, drift_of_conditions(k, cell));
+  const bool is_exact = tufa_max(k->mesh, drift) == 0 && !step->is_controlled;
+  for (const reaction *r = k->reactions; is_exact && r < k->reactions + k->kinetic_count; r++) {
+    double moved = 0;
+    for (int cell = 0; cell < k->mesh->owned_cell_count; cell++)
+      moved = tufa_greater(moved, fabs(moved_in(r, cell)));
+    if (!tufa_field_reads_time(k->system.phases[r->which].rate))
+      tufa_field_set_noise(r->store, tufa_max(k->mesh, moved));
+  }
+  return TUFA_OK;
 }
 
 /* The trend of a rate is followed only in long steps, where Newton's method checks the outcome. */
@@ -127,9 +142,9 @@ tufa_status coupling_advance(chemistry *k, const tufa_step *step) {
   TUFA_TRY(kinetics_begin(k));
   c->round = 0;
   if (!k->ledgers[0].uptake)
-    return react_kinetically(k, step->dt);
+    return react_in_closed_cells(k, step);
   guess_from_past(k, step);
-  return release_guess(k, step->dt);
+  return release_guess(k);
 }
 
 /* What is released in the wrong place: each renewal of the water beyond the first takes the miss
@@ -189,7 +204,7 @@ static tufa_status correct_guess(chemistry *k, double dt) {
   TUFA_TRY(tufa_response_solve(c->response, dt, stiffness, amounts));
   for (int i = 0; i < owned; i++)
     c->guess[i] += amounts[i];
-  return release_guess(k, dt);
+  return release_guess(k);
 }
 
 static double largest_of(const tufa_mesh *mesh, const double *values) {

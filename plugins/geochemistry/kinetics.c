@@ -15,6 +15,9 @@ static const double SCARCEST = 1e-6; /* mol/m³: the least total that sets a tol
  * this share of what the water holds. */
 static const double LEAST_SHARE = 1e-3;
 
+/* Of the tolerance, for each of CVODE's own steps, whose errors add up as well. */
+static const double LOCAL_SHARE = 0.25;
+
 typedef struct kinetics {
   batch *batch;
   tufa_ode *ode;
@@ -123,8 +126,8 @@ static tufa_status integrate(kinetics *self) {
   double beyond[TUFA_BATCH * MOST_PHASES];
   memset(beyond, 0, sizeof(double) * width * b->count);
   tufa_for_range(b->count, load_waters, b);
-  const tufa_ode_problem problem = {b->count, find_rates,   self,
-                                    self->dt, k->tolerance, self->absolute};
+  const tufa_ode_problem problem = {
+      b->count, find_rates, self, self->dt, LOCAL_SHARE * k->tolerance, self->absolute};
   TUFA_TRY(tufa_ode_integrate(self->ode, &problem, beyond));
   for (int i = 0; i < b->count; i++)
     for (int m = 0; m < width; m++)
@@ -177,7 +180,7 @@ static void react_or_add_to_batch(kinetics *self, int cell) {
   for (int m = 0; m < k->kinetic_count; m++) {
     const double noticeable = noticeable_amount(k, &k->reactions[m], cell);
     const double expected = change + fabs(steady_amount(self, m, cell)) + LEAST_SHARE * noticeable;
-    const double absolute = k->tolerance * tufa_lesser(noticeable, expected);
+    const double absolute = LOCAL_SHARE * k->tolerance * tufa_lesser(noticeable, expected);
     self->absolute[b->count * k->kinetic_count + m] = absolute;
     self->loosest[m] = tufa_greater(self->loosest[m], absolute / water_in(k, cell));
     paces[m] = pace_of(self, m, cell, change, noticeable);
@@ -198,7 +201,7 @@ static void note_noise(const kinetics *self) {
   const chemistry *k = self->batch->k;
   double of_totals[MOST_COMPONENTS] = {0};
   for (int m = 0; m < k->kinetic_count; m++) {
-    const double noise = 0.1 * tufa_max(k->mesh, self->loosest[m]);
+    const double noise = 0.1 / LOCAL_SHARE * tufa_max(k->mesh, self->loosest[m]);
     tufa_field_set_noise(k->reactions[m].store, noise * tufa_max(k->mesh, self->wettest));
     for (int j = 0; j < k->system.n; j++)
       of_totals[j] += fabs(k->reactions[m].stoichiometry[j]) * noise;
@@ -234,4 +237,13 @@ tufa_status kinetics_begin(chemistry *k) {
       k->kinetics->start_rates[k->kinetic_count * cell + m] = rates[cell];
   }
   return k->kinetic_count ? batch_find_trials(k->batch) : TUFA_OK;
+}
+
+/* The first rate, over how far the water then had to go. Near saturation Ω goes about as the square
+ * of the content. Far from it, one scarce element may set Ω alone. */
+double kinetics_relaxation_rate(const chemistry *k, int m, int cell) {
+  const reaction *r = &k->reactions[m];
+  const double ln_ratio = M_LN10 * tufa_level(k->saturation_indices[r->which], 1)[cell];
+  const double to_go = fabs(expm1(-ln_ratio)) / 2 * noticeable_amount(k, r, cell);
+  return to_go > 0 ? fabs(k->kinetics->start_rates[k->kinetic_count * cell + m]) / to_go : 0;
 }

@@ -146,6 +146,8 @@ tufa_status system_declare(tufa_instance *self, aqueous *a) {
       return TUFA_ERROR(TUFA_INVALID, "'%s' has a rate, so it needs an initial amount",
                         p->made.entry.name);
   }
+  if (a->activity == DEBYE_HUCKEL && a->b_dot_temperatures.count)
+    a->activity = B_DOT;
   TUFA_TRY(activity_check(a));
   TUFA_TRY(a->activity == PITZER ? declare_pitzer(self, a) : TUFA_OK);
   find_weights(self, a);

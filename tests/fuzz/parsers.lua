@@ -1,5 +1,7 @@
 -- Every parser of ours, as a function of a file's path.
 local tufa = require "tufa"
+local add_sorbents = require "physics.geochemistry.sorbents"
+local masters = require "physics.geochemistry.masters"
 local make_system = require "physics.geochemistry.system"
 local read_database = require "physics.geochemistry".read_database
 
@@ -24,8 +26,12 @@ function parsers.eclipse(path)
 end
 
 function parsers.phreeqc(path)
-  local system = make_system(read_database(path), { Ca = true, C = true }, {})
-  return system:weight "C", system:phase "Calcite"
+  local database = read_database(path)
+  local system = make_system(database, { Ca = true, C = true }, {}, false)
+  if database.exchange then
+    add_sorbents(system, { X = 1 }, {})
+  end
+  return masters.weight(database, "C"), system:phase "Calcite"
 end
 
 return parsers

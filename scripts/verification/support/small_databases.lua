@@ -56,7 +56,8 @@ function small.pitzer()
       database.pitzer.interactions[kind .. " " .. salt] = { values[i], kind = kind, species = { salt:match "(%S+) (%S+)" } }
     end
   end
-  database.phases.Halite = { reaction = "NaCl = Na+ + Cl-", log_k = 1.57, molar_volume = 27.1e-6 }
+  database.phases.Halite = { reaction = "NaCl = Na+ + Cl-", molar_volume = 27.1e-6 }
+  database.phases.Halite.analytic = { 159.605, 8.4294e-2, -3975.6, -66.857, 0, -4.9364e-5 }
   return database
 end
 
