@@ -141,3 +141,18 @@ def test_the_databases_of_the_usgs_give_the_known_ph_of_limestone_water(name, tm
 def test_random_mixtures_of_minerals_come_to_equilibrium(tmp_path):
     database = REFERENCE_DATA / "chemistry" / "phreeqc.dat"
     tufa("run", ROOT / "tests" / "assemblages.lua", f"database={database}", "--out", tmp_path)
+
+
+def test_a_file_may_include_another_but_not_itself(tmp_path):
+    (tmp_path / "more.dat").write_text("Ca+2 + CO3-2 = CaCO3; log_k 3\n")
+    assert evaluate(tmp_path, "include$ more.dat", PAIR)[0] == [pytest.approx(3)]
+    assert "include one another more than 8 deep" in evaluate(tmp_path, "INCLUDE$ test.dat", PAIR, status=2)[1]
+
+
+@pytest.mark.parametrize("text, words", [
+    ("PITZER\n-B0\n Ca+2 Cl- x", "test.dat, line 17: cannot read 'Ca+2 Cl- x'"),
+    ("PITZER\n-MU\n Ca+2 Cl- CO3-2 0.1", "Pitzer's -mu is not supported"),
+    ("SIT\n-epsilon\n Ca+2 Cl- 0.14", "the SIT model of activity is not supported"),
+])
+def test_parameters_of_activity_that_are_not_understood_are_refused(text, words, tmp_path):
+    assert words in evaluate(tmp_path, text, "1", BRINE, status=2)[1]

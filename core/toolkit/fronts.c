@@ -16,6 +16,15 @@ static const ramp DROP = {0.6, 0.9};    /* of the amount, from a cell to a neigh
 static const ramp SIZE = {0.002, 0.02}; /* of the amount, over the reaction's greatest */
 static const ramp DAMKOHLER = {0.5, 1}; /* its relaxation over the renewal of the cell's water */
 
+/* The renewals that its store would last at the greatest rate. A faster front is a smooth one, and
+ * would leave a trail of flat cells, which conduct too well. */
+static const ramp DWELL = {5, 20};
+
+/* That matters most where diffusion does, so under this Péclet number a front must be far slower.
+ */
+static const ramp PECLET = {2, 3.5};
+static const double DWELL_IN_DIFFUSION = 0.04;
+
 static const double FASTEST_DECAY = 1000; /* over that renewal */
 
 /* Flattening removes some signs of a front, so one is forgotten only over this many renewals. */
@@ -39,6 +48,20 @@ static double drop_from(const tufa_response *r, int cell, int k) {
   return drop;
 }
 
+static double peclet_in(const tufa_equation *e, int cell) {
+  const tufa_mesh *mesh = e->mesh;
+  double outflow = 0, diffusion = 0;
+  for (int side = 0; side <= mesh->dim; side++) {
+    const int face = mesh->cell_faces[(mesh->dim + 1) * cell + side];
+    const exchange x = exchange_at(e, face);
+    outflow += (mesh->face_cells[2 * face] == cell ? x.out : x.back) - e->conductance[face];
+  }
+  for (int a = 0; e->diffusion && a < mesh->dim; a++)
+    diffusion = tufa_greater(diffusion, e->diffusion[mesh->dim * (mesh->dim * cell + a) + a]);
+  const double h = mesh->diameters[cell];
+  return diffusion > 0 ? outflow * h * h / (mesh->volumes[cell] * diffusion) : INFINITY;
+}
+
 /* Raises each cell's sureness of a front to what one reaction shows, and no faster than it acts. */
 static void find_fronts(const tufa_response *r, int k, double dt, double *fronts) {
   const tufa_mesh *mesh = r->equation->mesh;
@@ -49,11 +72,16 @@ static void find_fronts(const tufa_response *r, int k, double dt, double *fronts
   greatest = tufa_max(mesh, greatest);
   for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
     const double amount = fabs(r->amounts[r->width * cell + k]);
-    const double relaxation = r->relaxation_rates[r->width * cell + k];
+    const tufa_guess *guess = &r->guesses[r->width * cell + k];
+    const double relaxation = guess->relaxation_rate;
     if (amount <= SIZE[0] * greatest || relaxation == 0 || renewal_rates[cell] == 0)
       continue;
-    const double sureness = along(DROP, drop_from(r, cell, k)) * along(SIZE, amount / greatest) *
-                            along(DAMKOHLER, relaxation / renewal_rates[cell]);
+    const double size = amount / greatest;
+    const double weight = fmax(along(PECLET, peclet_in(r->equation, cell)), DWELL_IN_DIFFUSION);
+    const double dwell = weight * size * guess->lifetime * renewal_rates[cell];
+    const double sureness = along(DROP, drop_from(r, cell, k)) * along(SIZE, size) *
+                            along(DAMKOHLER, relaxation / renewal_rates[cell]) *
+                            along(DWELL, dwell);
     fronts[cell] =
         tufa_greater(fronts[cell], tufa_lesser(sureness, before[cell] + dt * relaxation));
   }

@@ -35,11 +35,12 @@ static tufa_response *create(tufa_instance *self, const tufa_equation *e, int wi
   r->equation = e;
   r->width = width;
   r->renewal_rates = TUFA_NEW(self, double, mesh->cell_count);
+  r->reach = TUFA_NEW(self, double, mesh->cell_count);
   r->renewals = TUFA_NEW(self, double, mesh->cell_count);
   r->fronts = tufa_create_optional_state(self, "fronts", TUFA_P0, 1, 1);
   r->unresolved = TUFA_NEW(self, double, mesh->cell_count);
   r->amounts = TUFA_NEW(self, double, (size_t)width * mesh->cell_count);
-  r->relaxation_rates = TUFA_NEW(self, double, (size_t)width * mesh->cell_count);
+  r->guesses = TUFA_NEW(self, tufa_guess, (size_t)width * mesh->cell_count);
   r->system = tufa_create_system(self, tufa_format(self, "%s_response", self->name),
                                  tufa_space_of(mesh, TUFA_P0), width, TUFA_GENERAL);
   r->cell_stencil = tufa_system_couple_cells(r->system);
@@ -68,12 +69,12 @@ tufa_response *tufa_create_response(tufa_instance *self, int scalar_count,
   return r;
 }
 
-void tufa_response_note_guess(tufa_response *r, const double *amounts,
-                              const double *relaxation_rates) {
+void tufa_response_note_guess(tufa_response *r, const tufa_guess *guesses) {
   const tufa_mesh *mesh = r->equation->mesh;
-  const size_t bytes = sizeof(double) * r->width * mesh->owned_cell_count;
-  memcpy(r->amounts, amounts, bytes);
-  memcpy(r->relaxation_rates, relaxation_rates, bytes);
+  for (int i = 0; i < r->width * mesh->owned_cell_count; i++) {
+    r->guesses[i] = guesses[i];
+    r->amounts[i] = guesses[i].amount;
+  }
   tufa_share(tufa_space_of(mesh, TUFA_P0), r->width, r->amounts);
 }
 
@@ -106,10 +107,24 @@ const double *response_renewal_rates(tufa_response *r) {
   return r->renewal_rates;
 }
 
-const double *tufa_response_renewals(tufa_response *r, double dt) {
+static void find_renewals(tufa_response *r, double dt) {
   for (int cell = 0; cell < r->equation->mesh->cell_count; cell++)
     r->renewals[cell] = span_of(r->equation, dt) * r->renewal_rates[cell];
-  return r->renewals;
+}
+
+/* Diffusion that renews a cell's water n times moves it only about √n / 2 cells. */
+const double *tufa_response_reach(tufa_response *r, double dt) {
+  const tufa_equation *e = r->equation;
+  const tufa_mesh *mesh = e->mesh;
+  find_renewals(r, dt);
+  for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
+    double conductance = 0;
+    for (int side = 0; side <= mesh->dim; side++)
+      conductance += e->conductance[mesh->cell_faces[(mesh->dim + 1) * cell + side]];
+    const double by_diffusion = span_of(e, dt) * conductance / water_in(e, cell);
+    r->reach[cell] = r->renewals[cell] - by_diffusion + fmin(by_diffusion, sqrt(by_diffusion) / 2);
+  }
+  return r->reach;
 }
 
 /* The unknown is θu. Each row is divided by its diagonal, since K may be all but infinite. */
@@ -180,7 +195,7 @@ tufa_status tufa_response_solve(tufa_response *r, double dt, const double *stiff
   all.scales = NEW(&scratch, double, size);
   all.rhs = NEW(&scratch, double, size);
   all.block = NEW(&scratch, double, 4 * m * m);
-  tufa_response_renewals(r, dt);
+  find_renewals(r, dt);
   tufa_system_clear(r->system);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     add_cell(&all, cell, stiffness + (size_t)m * m * cell, amounts + m * cell);

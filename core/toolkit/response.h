@@ -10,10 +10,12 @@ struct tufa_response {
   int width;                     /* reactions */
   tufa_system *system;
   int cell_stencil, face_stencil;
-  double *renewal_rates, *renewals;   /* [cell] of its water: in a second, and in a step */
-  tufa_field *fronts;                 /* [cell] how surely it holds one, from 0 to 1 */
-  double *unresolved;                 /* [cell] how surely it touches a front */
-  double *amounts, *relaxation_rates; /* [cell][reaction] of the present guess */
+  double *renewal_rates, *renewals; /* [cell] of its water: in a second, and in a step */
+  double *reach;
+  tufa_field *fronts;  /* [cell] how surely it holds one, from 0 to 1 */
+  double *unresolved;  /* [cell] how surely it touches a front */
+  tufa_guess *guesses; /* [cell][reaction] */
+  double *amounts;     /* theirs, with the ghosts' */
 };
 
 /* Collective. Finds them from the equation as it was last assembled. */

@@ -11,6 +11,7 @@
 #include "chemistry.h"
 
 enum { MOST_ROUNDS = 15 };
+enum { UNCHECKED = -1 }; /* in long_steps, after a step in which the two did not come to agree */
 static const double MISS_OF_WHOLE = 10, MISS_OF_CELL = 200; /* over the tolerance */
 static const double SMOOTH = 0.5; /* the greatest change of a rate in a step that is a trend */
 static const double WORST_ERROR = 0.02; /* of all that has reacted, without a warning */
@@ -69,19 +70,22 @@ static double relaxation_rate(const chemistry *k, int i, int cell, double moved)
   return r->kind == KINETIC ? kinetics_relaxation_rate(k, i, cell) : INFINITY;
 }
 
-static void note_guess(const chemistry *k) {
+static void note_guess(const chemistry *k, double dt) {
   TUFA_SCRATCH(scratch);
-  const coupling *c = k->coupling;
-  const int m = k->reaction_count;
-  double *rates = TUFA_POOL_NEW(&scratch, double, (size_t)m * k->mesh->owned_cell_count);
-  for (int cell = 0; cell < k->mesh->owned_cell_count; cell++)
-    for (int i = 0; i < m; i++)
-      rates[m * cell + i] = relaxation_rate(k, i, cell, c->guess[m * cell + i]);
-  tufa_response_note_guess(c->response, c->guess, rates);
+  const int m = k->reaction_count, count = m * k->mesh->owned_cell_count;
+  tufa_guess *guesses = TUFA_POOL_NEW(&scratch, tufa_guess, count);
+  for (int i = 0; i < count; i++) {
+    const double amount = k->coupling->guess[i];
+    const reaction *r = &k->reactions[i % m];
+    if (amount != 0)
+      guesses[i] = (tufa_guess){amount, relaxation_rate(k, i % m, i / m, amount),
+                                dt * fmax(r->before[i / m], r->left[i / m]) / fabs(amount)};
+  }
+  tufa_response_note_guess(k->coupling->response, guesses);
 }
 
 /* A mineral may not have as much as was guessed. */
-static tufa_status release_guess(chemistry *k) {
+static tufa_status release_guess(chemistry *k, double dt) {
   TUFA_TRY(cells_update(k));
   undo_reactions(k);
   double *guess = k->coupling->guess;
@@ -91,7 +95,7 @@ static tufa_status release_guess(chemistry *k) {
       *guess = moved_in(r, cell);
     }
   if (k->coupling->response)
-    note_guess(k);
+    note_guess(k, dt);
   k->coupling->phase = GUESSED;
   return TUFA_OK;
 }
@@ -120,16 +124,26 @@ static tufa_status react_in_closed_cells(chemistry *k, const tufa_step *step) {
   return TUFA_OK;
 }
 
+/* A guess that nothing checks may swing ever wider. So it is only of kinetics, and takes no more
+ * than the water holds. */
+static double cautious(const chemistry *k, int i, int cell, double guess) {
+  const reaction *r = &k->reactions[i];
+  return r->kind == KINETIC ? tufa_greater(guess, -noticeable_amount(k, r, cell)) : 0;
+}
+
 /* The trend of a rate is followed only in long steps, where Newton's method checks the outcome. */
 static void guess_from_past(const chemistry *k, const tufa_step *step) {
   const coupling *c = k->coupling;
   const double *last = tufa_level(c->rates, 1), *before = tufa_level(c->rates, 2);
+  const bool is_unchecked = *tufa_level(c->long_steps, 1) == UNCHECKED;
   const bool has_trend = *tufa_level(c->long_steps, 1) >= 2 && step->past_count >= 2;
   const double ahead =
       has_trend ? (step->dt + step->past_dt[0]) / (step->past_dt[0] + step->past_dt[1]) : 0;
   for (int i = 0; i < k->reaction_count * k->mesh->owned_cell_count; i++) {
     const double trend = ahead * (last[i] - before[i]);
     c->guess[i] = step->dt * (last[i] + (fabs(trend) < SMOOTH * fabs(last[i]) ? trend : 0));
+    if (is_unchecked)
+      c->guess[i] = cautious(k, i % k->reaction_count, i / k->reaction_count, c->guess[i]);
   }
 }
 
@@ -144,30 +158,30 @@ tufa_status coupling_advance(chemistry *k, const tufa_step *step) {
   if (!k->ledgers[0].uptake)
     return react_in_closed_cells(k, step);
   guess_from_past(k, step);
-  return release_guess(k);
+  return release_guess(k, step->dt);
 }
 
-/* What is released in the wrong place: each renewal of the water beyond the first takes the miss
- * along once more. The local solve's own error is no miss. */
-static double misplaced_in(const chemistry *k, int i, int cell, const double *renewals) {
+/* What is released in the wrong place: each cell that the water crosses beyond the first takes the
+ * miss along once more. The local solve's own error is no miss. */
+static double misplaced_in(const chemistry *k, int i, int cell, const double *reach) {
   const reaction *r = &k->reactions[i];
   const double miss = fabs(moved_in(r, cell) - k->coupling->guess[k->reaction_count * cell + i]);
-  if (renewals[cell] <= 1 || miss == 0)
+  if (reach[cell] <= 1 || miss == 0)
     return 0;
   const double of_water = HARDLY * k->tolerance * (r->kind == KINETIC ? 1 : HARDLY);
   const double of_store = r->kind == SORPTION ? 1e-9 : 1e-15;
   const double noise = of_water * noticeable_amount(k, r, cell) + of_store * fabs(r->left[cell]);
-  return (renewals[cell] - 1) * tufa_greater(miss - noise, 0);
+  return (reach[cell] - 1) * tufa_greater(miss - noise, 0);
 }
 
 /* The integrals of what one reaction has misplaced and moved, and the same in their largest cells.
  */
-static void measure_reaction(const chemistry *k, int i, const double *renewals, double *sums,
+static void measure_reaction(const chemistry *k, int i, const double *reach, double *sums,
                              double *peaks) {
   for (int cell = 0; cell < k->mesh->owned_cell_count; cell++) {
     const double guessed = fabs(k->coupling->guess[k->reaction_count * cell + i]);
     const double sizes[TALLY_SIZE] = {
-        [MISPLACED] = renewals ? misplaced_in(k, i, cell, renewals) : 0,
+        [MISPLACED] = reach ? misplaced_in(k, i, cell, reach) : 0,
         [MOVED] = tufa_greater(fabs(moved_in(&k->reactions[i], cell)), guessed)};
     for (int which = 0; which < TALLY_SIZE; which++) {
       sums[which] += k->mesh->volumes[cell] * sizes[which];
@@ -179,11 +193,11 @@ static void measure_reaction(const chemistry *k, int i, const double *renewals, 
 
 /* Over its tolerance, for the reaction that is furthest off. Later steps make good much of a miss,
  * so a single cell may have more than the whole. */
-static double worst_miss(const chemistry *k, const double *renewals) {
+static double worst_miss(const chemistry *k, const double *reach) {
   double worst = 0;
   for (int i = 0; i < k->reaction_count; i++) {
     double sums[TALLY_SIZE] = {0}, peaks[TALLY_SIZE] = {0};
-    measure_reaction(k, i, renewals, sums, peaks);
+    measure_reaction(k, i, reach, sums, peaks);
     const double in_cell = tufa_max(k->mesh, peaks[MISPLACED]) / tufa_max(k->mesh, peaks[MOVED]);
     if (sums[MISPLACED] > 0)
       worst =
@@ -204,7 +218,7 @@ static tufa_status correct_guess(chemistry *k, double dt) {
   TUFA_TRY(tufa_response_solve(c->response, dt, stiffness, amounts));
   for (int i = 0; i < owned; i++)
     c->guess[i] += amounts[i];
-  return release_guess(k);
+  return release_guess(k, dt);
 }
 
 static double largest_of(const tufa_mesh *mesh, const double *values) {
@@ -217,12 +231,12 @@ static double largest_of(const tufa_mesh *mesh, const double *values) {
 tufa_status coupling_revise(chemistry *k, const tufa_step *step) {
   coupling *c = k->coupling;
   TUFA_TRY(react_kinetically(k, step->dt));
-  const double *renewals = tufa_response_renewals(c->response, step->dt);
-  const bool is_long = largest_of(k->mesh, renewals) > 1;
-  *tufa_write(c->long_steps) = is_long ? *tufa_level(c->long_steps, 1) + 1 : 0;
+  const double *reach = tufa_response_reach(c->response, step->dt);
+  const bool is_long = largest_of(k->mesh, reach) > 1;
+  *tufa_write(c->long_steps) = is_long ? fmax(*tufa_level(c->long_steps, 1), 0) + 1 : 0;
   if (is_long && k->reaction_count > k->kinetic_count)
     TUFA_TRY(cells_equilibrate(k, TO_REACT));
-  const double miss = is_long ? worst_miss(k, renewals) : 0;
+  const double miss = is_long ? worst_miss(k, reach) : 0;
   if (miss <= 1) {
     c->phase = AGREED;
     return TUFA_OK;
@@ -238,12 +252,11 @@ tufa_status coupling_revise(chemistry *k, const tufa_step *step) {
 /* Steps that could not be made to agree, as when transport is subcycled, are judged together. */
 static void tally_errors(const chemistry *k, const tufa_step *step) {
   const coupling *c = k->coupling;
-  const double *renewals =
-      c->phase == AGREED ? NULL : tufa_response_renewals(c->response, step->dt);
+  const double *reach = c->phase == AGREED ? NULL : tufa_response_reach(c->response, step->dt);
   for (int i = 0; i < k->reaction_count; i++) {
     double sums[TALLY_SIZE] = {0}, peaks[TALLY_SIZE] = {0};
     double *tally = tufa_write(c->tallies) + TALLY_SIZE * i;
-    measure_reaction(k, i, renewals, sums, peaks);
+    measure_reaction(k, i, reach, sums, peaks);
     tally[MISPLACED] += sums[MISPLACED];
     tally[MOVED] += sums[MOVED];
     if (step->time == step->run_end && tally[MISPLACED] > WORST_ERROR * tally[MOVED])
@@ -266,6 +279,8 @@ tufa_status coupling_conclude(chemistry *k, const tufa_step *step) {
   for (int cell = 0; cell < k->mesh->owned_cell_count; cell++)
     for (int i = 0; i < m; i++)
       rates[m * cell + i] = moved_in(&k->reactions[i], cell) / step->dt;
+  if (c->phase != AGREED)
+    *tufa_write(c->long_steps) = UNCHECKED;
   if (c->response)
     tally_errors(k, step);
   c->phase = IDLE;

@@ -9,8 +9,8 @@
 
 static const double TOLERANCE = 1e-11, MEDIUM_TOLERANCE = 1e-10;
 
-/* A Jacobian from a residual under this is kept while it shrinks the residual by as much. */
-static const double CHORD = 3e-3;
+/* A Jacobian from a residual under the first is kept while the residual shrinks by the second. */
+static const double CHORD = 3e-3, SLOWEST_CHORD = 0.2;
 
 typedef struct method {
   int most_iterations;
@@ -40,7 +40,8 @@ static void hold_strength(const balances *b, double *jacobian, double *F) {
 
 /* Turns F into Newton's step, with its sign reversed. */
 static bool find_step(balances *b, const method *how, double miss, double *F) {
-  const bool still_serves = !how->pivots && b->factored_at < CHORD && miss < CHORD * b->last_miss;
+  const bool still_serves =
+      !how->pivots && b->factored_at < CHORD && miss < SLOWEST_CHORD * b->last_miss;
   b->last_miss = miss;
   if (!still_serves) {
     balances_differentiate(b, b->factors);
@@ -73,6 +74,20 @@ static double near_enough(const aqueous *a, const method *how, double last_move)
   return tufa_greater(0.01 * tufa_lesser(last_move, 0.01), TOLERANCE);
 }
 
+/* A trace may change by many decades from step to step, and its species then simply go with it. */
+static bool rescale_traces(const balances *b, const double *F) {
+  const double slight = 1e-8; /* mol/L */
+  bool has_moved = false;
+  for (int j = 0; j < b->a->n; j++) {
+    const bool is_trace = b->sides[j][0] < slight && b->sides[j][1] < slight && b->totals[j] > 0;
+    if (is_trace && fabs(F[j]) > 1 && !is_signed(&b->a->components[j])) {
+      b->s->x[j] -= F[j];
+      has_moved = true;
+    }
+  }
+  return has_moved;
+}
+
 static bool iterate(balances *b, const method *how) {
   double last_move = 1;
   balances_state(b);
@@ -82,6 +97,8 @@ static bool iterate(balances *b, const method *how) {
     if (how->pivots)
       balances_pivot(b);
     const double miss = balances_evaluate(b, F);
+    if (iteration == 0 && how == &QUICK && isfinite(miss) && rescale_traces(b, F))
+      continue;
     if (isinf(miss) || (miss > TOLERANCE && !find_step(b, how, miss, F)))
       return false;
     if (miss <= near_enough(b->a, how, last_move))

@@ -4,10 +4,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
-from runs import ROOT, Run, has_drawn, has_stepped, report, seconds_until, side_by_side, timed, tufa
+from runs import ROOT, TUFA, Run, has_drawn, has_stepped, report, seconds_until, side_by_side, timed, tufa
 
 ONE_THREAD = {"OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -73,6 +74,29 @@ def chemistry(given: argparse.Namespace) -> None:
     report(f"chemistry over the rest of a step, on {run.summary['cells']} cells", f"{own / rest:.2f}")
 
 
+def chemistry_threads(given: argparse.Namespace) -> None:
+    def on(threads: int) -> Callable[[], Run]:
+        return lambda: tufa("examples/co2_brine.lua", "days=5", "--threads", threads)
+
+    one, two = side_by_side(given.repeats, one=on(1), two=on(2)).values()
+    report("`co2_brine.lua` on two threads over one", f"{one.seconds / two.seconds:.2f} times as fast")
+
+
+def calcite_column(given: argparse.Namespace) -> None:
+    def column(program: Path, cells: int) -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            return timed([program, "run", ROOT / "scripts" / "verification" / "calcite_column.lua", f"cells={cells}",
+                          "--quiet", "--out", folder])
+
+    if not given.released:
+        report("the calcite column over 0.1.0's", "needs --released")
+        return
+    for cells, repeats in ((50, 7 * given.repeats), (500, given.repeats)):
+        now, then = side_by_side(repeats, now=partial(column, TUFA, cells),
+                                 then=partial(column, given.released, cells)).values()
+        report(f"the calcite column over 0.1.0's, on {cells} cells", f"{now.seconds / then.seconds:.2f}")
+
+
 def equations(given: argparse.Namespace) -> None:
     def through(plugin: str) -> Callable[[], Run]:
         return lambda: tufa("benchmarks/conduction.lua", f"plugin={plugin}")
@@ -101,13 +125,15 @@ def large_3d(given: argparse.Namespace) -> None:
     report("memory for 8 times the cells", f"{runs['one'].memory / runs['small'].memory:.1f} times")
 
 
-BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry, "equations": equations,
+BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry,
+              "chemistry-threads": chemistry_threads, "calcite-column": calcite_column, "equations": equations,
               "large-3d": large_3d}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("benchmarks", nargs="*", help=f"of {', '.join(BENCHMARKS)}; by default all but the last")
 parser.add_argument("--repeats", type=int, default=3)
 parser.add_argument("--mesh", default=ROOT / "share" / "meshes" / "channel.msh", help="gmsh file of a rectangle")
+parser.add_argument("--released", type=Path, help="the program of release 0.1.0, to compare with")
 parser.add_argument("--k", default="8.8e-10", help="permeability, as scripts/benchmarks/channel.lua takes it")
 arguments = parser.parse_args()
 if not set(arguments.benchmarks) <= set(BENCHMARKS):

@@ -8,7 +8,7 @@ local verify = require "support.verify"
 
 local reference = tufa.parameter("reference", "", "PHT3D's result in 50 cells")
 local database = tufa.parameter("database", tufa.share "databases/carbonate.dat", "in PHREEQC's format")
-local cells, phi = 50, 0.32
+local cells, phi = tufa.parameter("cells", 50, "along the column"), 0.32
 
 local model = tufa.model { mesh = tufa.mesh.interval { size = 0.5, cells = cells } }
 model:define { porosity = phi, flux = 0.259 / unit.day, longitudinal_dispersivity = 0.0067, temperature = 25 }

@@ -104,48 +104,93 @@
 
 ---@class tufa.plugins.geochemistry.components
 ---@field signed? boolean true for H⁺ alone
+---@field electron? boolean true for the electron
 ---@field transported? tufa.Field its total, before this plugin's last release
 
 ---@class tufa.plugins.geochemistry.species
 ---@field stoichiometry? number[] by component, in the order of their names
 ---@field log_k? number[] six analytic coefficients, for its formation
+---@field water? number the H₂O that its formation takes
 ---@field charge? number charge
 ---@field ion_size? number Debye-Hückel's a
 ---@field salting? number Debye-Hückel's b
 ---@field b_dot_size? number its a in the B-dot model
 ---@field like_co2? boolean in the B-dot model, it is salted out as CO₂ is
+---@field alkalinity? number equivalents in a mole
+---@field volume? number[] the ten coefficients of PHREEQC's Vm
+---@field site? string on which it is sorbed
+---@field occupancy? number the sites that it takes
+---@field ion? string on an exchanger, the species whose charge sets its γ
 
 ---@class tufa.plugins.geochemistry.phases
 ---@field stoichiometry? number[] by component, in the order of their names
 ---@field log_k? number[] six analytic coefficients, for its formation
+---@field water? number the H₂O that its formation takes
 ---@field molar_volume? number volume
+---@field critical_temperature? number of a gas
+---@field critical_pressure? number of a gas
+---@field acentric_factor? number of a gas
 ---@field initial? tufa.Field amount at time 0; without it the phase is only watched
 ---@field rate? tufa.Field rate of dissolution; without it, equilibrium
 
+---@class tufa.plugins.geochemistry.sites
+---@field amount? tufa.Field sites in a m³ of rock
+---@field charge? number of its master species
+---@field bare? boolean it starts as its master species, and not at equilibrium
+---@field surface? string whose potential it feels
+
+---@class tufa.plugins.geochemistry.surfaces
+---@field area? tufa.Field area in a m³ of rock
+
+---@class tufa.plugins.geochemistry.interactions
+---@field kind? "beta0"|"beta1"|"beta2"|"c"|"theta"|"lambda"|"triple" ψ, ζ and η are all a triple
+---@field first? string species
+---@field second? string species
+---@field third? string species
+---@field coefficients? number[] six, of its temperature
+---@field alpha? number of beta1 or beta2
+
+---@class tufa.plugins.geochemistry.valences
+---@field atoms? number[] by species, in the order of their names
+
 ---@class tufa.plugins.geochemistry.waters.rules
 ---@field total? number its total
+---@field alkalinity? number it is set by this alkalinity
 ---@field log_activity? number of its master species
 ---@field charge? boolean it balances the charge
 ---@field phase? string it is set by this phase
 ---@field saturation_index? number of that phase
+---@field partial_pressure? number of that phase, if it is a gas
 
 ---@class tufa.plugins.geochemistry.waters
 ---@field temperature? number at which its rules hold
+---@field pressure? number at which they hold
+---@field molal? boolean its totals are in mmol per kg of water
 ---@field rules? table<string, tufa.plugins.geochemistry.waters.rules|string> one for each component
 
 ---@class tufa.plugins.geochemistry
----@field components? table<string, tufa.plugins.geochemistry.components|string> H⁺ and the elements
----@field species? table<string, tufa.plugins.geochemistry.species|string> aqueous species, the components' own too
+---@field components? table<string, tufa.plugins.geochemistry.components|string> H⁺, the elements, and with redox the electron
+---@field species? table<string, tufa.plugins.geochemistry.species|string> dissolved and sorbed, the components' own too
 ---@field phases? table<string, tufa.plugins.geochemistry.phases|string> minerals and gases
+---@field sites? table<string, tufa.plugins.geochemistry.sites|string> of exchangers and surfaces
+---@field surfaces? table<string, tufa.plugins.geochemistry.surfaces|string> those with a diffuse layer
+---@field interactions? table<string, tufa.plugins.geochemistry.interactions|string> Pitzer's parameters
+---@field valences? table<string, tufa.plugins.geochemistry.valences|string> whose totals are to be outputs
 ---@field waters? table<string, tufa.plugins.geochemistry.waters|string> waters for initial and boundary values
----@field activity? "davies"|"debye-huckel"|"ideal"|"b-dot" model of activity
----@field b_dot_temperatures? number[] of the B-dot model's table
+---@field activity? "davies"|"debye-huckel"|"ideal"|"b-dot"|"pitzer" model of activity
+---@field b_dot_temperatures? number[] of the B-dot model's table, which then replaces debye-huckel
 ---@field b_dot_a? number[] Debye-Hückel's A at each
 ---@field b_dot_b? number[] Debye-Hückel's B at each
 ---@field b_dot? number[] B-dot at each
 ---@field b_dot_co2? number[] Drummond's five coefficients for CO₂
----@field tolerance? number relative tolerance of the kinetics
+---@field macinnes? number[] KCl's beta0, beta1 and c, to put single ions on MacInnes's scale
+---@field symmetric_mixing? boolean leave out Pitzer's ᴱθ
+---@field real_volumes? boolean a litre holds the water that its solutes leave room for, and not 1 kg
+---@field nominal_volumes? boolean 1 kg a litre is meant, and needs no warning
+---@field hottest? number at which the constants still hold
+---@field tolerance? number relative tolerance of the kinetics and the coupling
 ---@field temperature? tufa.Field temperature
+---@field pressure? tufa.Field absolute pressure, of at least 1 atm; by default the model's, if it has one
 ---@field porosity? tufa.Field porosity
 ---@field pH? string pH
 ---@field ionic_strength? string ionic strength

@@ -44,14 +44,18 @@ TUFA_API tufa_response *tufa_create_response(tufa_instance *self, int scalar_cou
                                              tufa_field *const *scalars, tufa_field *const *reacted,
                                              int reaction_count);
 
-/* Collective, with each guess. Both are [cell][reaction]; a rate is the inverse of the time in
- * which the reaction would reach its end, and may be infinite. They show fronts sharper than a
- * cell. */
-TUFA_API void tufa_response_note_guess(tufa_response *response, const double *amounts,
-                                       const double *relaxation_rates);
+/* One reaction in one cell, from which the carrier tells a front that is sharper than a cell. */
+typedef struct tufa_guess {
+  double amount;
+  double relaxation_rate; /* 1/s, at which it would end in a closed cell; may be infinite */
+  double lifetime;        /* s: its store, over the rate at which the guess changes that */
+} tufa_guess;
 
-/* [cell] How many times the carrier's flow and diffusion renew the water in a step that long. */
-TUFA_API const double *tufa_response_renewals(tufa_response *response, double dt);
+/* Collective, with each guess: [cell][reaction]. */
+TUFA_API void tufa_response_note_guess(tufa_response *response, const tufa_guess *guesses);
+
+/* [cell] How many cells the carrier moves the water in a step that long: its Courant number. */
+TUFA_API const double *tufa_response_reach(tufa_response *response, double dt);
 
 /* Collective. Turns amounts[cell][reaction] from the misses of a guess into its correction. If the
  * water gains what a unit of reaction l gives, reaction k moves stiffness[cell][k][l] less. */
