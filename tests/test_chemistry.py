@@ -11,9 +11,13 @@ model:define {
   initial_porosity = 0.2, viscosity = 1e-3, temperature = 25, porosity = laws.porosity.rigid(),
   permeability = laws.permeability.log_normal { mean = 1e-13, variance = 1, lengths = 0.02, seed = 1 },
 }
-local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = 1e-5 }, right = { pressure = 0 } } })
+local flow = model:add("mixed-darcy", {
+  initial = 0, boundary = { left = { inflow = 1e-5 }, right = { pressure = 0 } },
+})
 local chemistry, transport = geochemistry.add(model, {
-  waters = { pore = { pH = "charge", C = 1e-3, Ca = "Calcite", S = 0.012, Na = 0.02 }, acid = { pH = "charge", C = 0.05 } },
+  waters = {
+    pore = { pH = "charge", C = 1e-3, Ca = "Calcite", S = 0.012, Na = 0.02 }, acid = { pH = "charge", C = 0.05 },
+  },
   minerals = { Calcite = { amount = 1000, rate = laws.mineral.two_thirds { k = 3e-3 } }, Gypsum = { amount = 50 } },
   exchange = { X = 10 }, initial = "pore", inflow = { left = "acid" },
 })
@@ -47,7 +51,7 @@ def test_threads_change_no_digit(flood, tmp_path):
 
 
 @needs_mpi
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_two_ranks_agree_with_one(flood, tmp_path):
     script, serial = flood
     found = [float(word) for word in mpi(2, "run", script, "--out", tmp_path).stdout.split()]

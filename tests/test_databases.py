@@ -74,7 +74,8 @@ def test_enthalpies_in_any_unit(enthalpy, tmp_path):
 
 
 def test_a_charge_is_the_same_however_it_is_written(tmp_path):
-    values, _ = evaluate(tmp_path, "Al+++ + H2O = AlOH++ + H+1; log_k -5", 'log_a "AlOH+2" - log_a "Al+3" - log_a "H2O"')
+    asked = 'log_a "AlOH+2" - log_a "Al+3" - log_a "H2O"'
+    values, _ = evaluate(tmp_path, "Al+++ + H2O = AlOH++ + H+1; log_k -5", asked)
     assert values == [pytest.approx(3)]
 
 

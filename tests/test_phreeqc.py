@@ -18,7 +18,8 @@ HOUR, YEAR = 3600, 3.15576e7
 def test_tables(script, table, database, tmp_path):
     table = REFERENCE_DATA / "phreeqc" / f"{table}.csv"
     chosen = [f"database={REFERENCE_DATA}/chemistry/{database}.dat"] if database else []
-    assert "ok   total C" in tufa("run", VERIFICATION / f"{script}.lua", f"table={table}", *chosen, "--out", tmp_path).stdout
+    done = tufa("run", VERIFICATION / f"{script}.lua", f"table={table}", *chosen, "--out", tmp_path)
+    assert "ok   total C" in done.stdout
     expected, computed = (list(csv.DictReader(path.open())) for path in (table, tmp_path / "computed.csv"))
     assert len(computed) == len(expected) and set(computed[0]) <= set(expected[0])
 

@@ -18,8 +18,9 @@
 #include "base/ranks.h"
 #include "field/field.h"
 
-static const double SLACK = 1e-13; /* of the values: rounding is no violation */
-enum { PATIENCE = 200 };           /* visits to a cell, before it undoes more than it must */
+static const double SLACK = 1e-13;        /* of the values: rounding is no violation */
+static const double SOLVERS_ERROR = 1e-9; /* likewise */
+enum { PATIENCE = 200 };                  /* visits to a cell, before it undoes more than it must */
 enum { MOST_ROUNDS = 4 };
 
 limiter *limiter_create(tufa_equation *e) {
@@ -56,7 +57,8 @@ typedef struct clearing {
 static double bound_in(const clearing *c, int cell, double sign, double bound) {
   if (!c->has_guessed_gains)
     return bound;
-  return sign * tufa_greater(sign * bound, sign * c->limiter->monotone_means[cell]);
+  const double monotone = c->limiter->monotone_means[cell];
+  return sign * (monotone - bound) > SOLVERS_ERROR / SLACK * c->slack ? monotone : bound;
 }
 
 static double violation_in(const clearing *c, int cell) {

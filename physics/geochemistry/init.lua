@@ -51,7 +51,7 @@ local function bundled_database_for(setup)
   if not setup.database then
     return any_water(setup.waters, waters.is_from_depth) and DEEP or SHALLOW
   end
-  return setup.database == tufa.share(DEEP.path) and DEEP or setup.database == tufa.share(SHALLOW.path) and SHALLOW or nil
+  return ({ [tufa.share(DEEP.path)] = DEEP, [tufa.share(SHALLOW.path)] = SHALLOW })[setup.database]
 end
 
 --- The valences whose totals are outputs: with redox all of the system's, and else those that waters name.
@@ -93,7 +93,8 @@ end
 ---@param options table the plugin's
 local function set_volumes(setup, options)
   if setup.volumes then
-    options[tufa.strict({ real = "real_volumes", nominal = "nominal_volumes" }, "kind of volumes")[setup.volumes]] = true
+    local flags = tufa.strict({ real = "real_volumes", nominal = "nominal_volumes" }, "kind of volumes")
+    options[flags[setup.volumes]] = true
   else
     options.real_volumes = options.activity == "pitzer" or any_water(setup.waters, waters.is_weighed) or nil
   end
@@ -187,7 +188,8 @@ function geochemistry.add(model, setup)
     wells = {}, transport = {},
   }, { "waters", "initial" })
   local bundled = bundled_database_for(setup)
-  if not setup.database and bundled == SHALLOW and next(setup.minerals) and any_water(setup.waters, waters.is_rich_in_carbon) then
+  local is_shallow_by_default = not setup.database and bundled == SHALLOW
+  if is_shallow_by_default and next(setup.minerals) and any_water(setup.waters, waters.is_rich_in_carbon) then
     tufa.warn("a water has over 0.2 mol/L of C, at which the default constants dissolve up to 30% too much carbonate; "
       .. ("set database = tufa.share \"%s\""):format(DEEP.path))
   end

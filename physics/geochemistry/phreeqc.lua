@@ -77,7 +77,9 @@ local function read_species(kind, list, line, state)
   return true
 end
 
-function blocks.SOLUTION_SPECIES(database, line, state) return read_species("species", database.species, line, state) end
+function blocks.SOLUTION_SPECIES(database, line, state)
+  return read_species("species", database.species, line, state)
+end
 
 ---@param database physics.Database
 ---@param kind "exchange"|"surface"

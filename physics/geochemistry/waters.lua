@@ -168,7 +168,9 @@ end
 ---@return table<string, table> by component, for those that the water names
 function Analysis:total_rules(amounts, keys)
   local system, rules = self.system, {}
-  local function add(component, amount) rules[component] = { total = amount + (rules[component] or { total = 0 }).total } end
+  local function add(component, amount)
+    rules[component] = { total = amount + (rules[component] or { total = 0 }).total }
+  end
   for _, key in ipairs(keys) do
     local component = key ~= "alkalinity" and component_of(system.database, key, system.has_redox)
     if component then

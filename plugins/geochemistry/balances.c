@@ -163,8 +163,8 @@ void balances_pivot(balances *b) {
   const aqueous *a = b->a;
   balances_state(b);
   own_weights(b);
-  bool is_taken[MOST_LOGS];
-  int rows[MOST_PHASES];
+  bool is_taken[MOST_LOGS] = {0};
+  int rows[MOST_PHASES] = {0};
   for (int j = 0; j < a->log_count; j++)
     is_taken[j] = !is_conservation(b, j);
   for (int u = 0; u < b->size - a->log_count; u++)

@@ -10,7 +10,7 @@
 
 #include "chemistry.h"
 
-enum { MOST_ROUNDS = 15 };
+enum { MOST_ROUNDS = 15, OVERDRAFT_ROUNDS = 4 };
 enum { UNCHECKED = -1 }; /* in long_steps, after a step in which the two did not come to agree */
 static const double MISS_OF_WHOLE = 10, MISS_OF_CELL = 200; /* over the tolerance */
 static const double SMOOTH = 0.5; /* the greatest change of a rate in a step that is a trend */
@@ -206,6 +206,24 @@ static double worst_miss(const chemistry *k, const double *reach) {
   return worst / k->tolerance;
 }
 
+/* How far below 0 the guesses have drawn any element, over its greatest total and the tolerance. */
+static double worst_overdraft(const chemistry *k) {
+  double worst = 0;
+  for (int j = 0; j < k->system.n; j++) {
+    if (is_signed(&k->system.components[j]))
+      continue;
+    double least = 0, greatest = 0;
+    for (int cell = 0; cell < k->mesh->owned_cell_count; cell++) {
+      least = tufa_lesser(least, total_in(k, j, cell));
+      greatest = tufa_greater(greatest, total_in(k, j, cell));
+    }
+    least = tufa_min(k->mesh, least);
+    greatest = tufa_max(k->mesh, greatest);
+    worst = greatest > 0 ? tufa_greater(worst, -least / greatest) : worst;
+  }
+  return worst / (HARDLY * k->tolerance);
+}
+
 static tufa_status correct_guess(chemistry *k, double dt) {
   TUFA_SCRATCH(scratch);
   coupling *c = k->coupling;
@@ -237,7 +255,8 @@ tufa_status coupling_revise(chemistry *k, const tufa_step *step) {
   if (is_long && k->reaction_count > k->kinetic_count)
     TUFA_TRY(cells_equilibrate(k, TO_REACT));
   const double miss = is_long ? worst_miss(k, reach) : 0;
-  if (miss <= 1) {
+  const bool is_overdrawn = is_long && c->round < OVERDRAFT_ROUNDS && worst_overdraft(k) > 1;
+  if (miss <= 1 && !is_overdrawn) {
     c->phase = AGREED;
     return TUFA_OK;
   }

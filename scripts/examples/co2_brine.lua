@@ -11,7 +11,9 @@ local n = tufa.parameter("divisions", 16, "across the limestone")
 local pressure, temperature, salt = 15 * unit.MPa, 60, tufa.parameter("salt", 1, "NaCl, mol/kg")
 
 local model = tufa.model {
-  axisymmetric = true, mesh = tufa.mesh.rectangle { origin = { 0.1, 0 }, size = { 0.6, 0.4 }, cells = { 3 * n // 2, n } },
+  axisymmetric = true, mesh = tufa.mesh.rectangle {
+    origin = { 0.1, 0 }, size = { 0.6, 0.4 }, cells = { 3 * n // 2, n },
+  },
 }
 model:define {
   temperature = temperature, viscosity = 5.3e-4, fluid_compressibility = 4e-10,
@@ -27,7 +29,9 @@ model:define {
 
 local solid = model:add("poroelastic", {
   boundary = {
-    left = { normal_traction = -pressure }, right = "roller", bottom = "roller", top = { normal_traction = -35 * unit.MPa },
+    left = { normal_traction = -pressure }, right = "roller", bottom = "roller", top = {
+      normal_traction = -35 * unit.MPa,
+    },
   },
 })
 local flow = model:add("mixed-darcy", {
@@ -35,7 +39,9 @@ local flow = model:add("mixed-darcy", {
 })
 local chemistry, transport = geochemistry.add(model, {
   waters = {
-    formation = { pH = "charge", Na = salt, Cl = salt, C = 5e-3, Ca = "Calcite", unit = "mol/kg", temperature = temperature },
+    formation = {
+      pH = "charge", Na = salt, Cl = salt, C = 5e-3, Ca = "Calcite", unit = "mol/kg", temperature = temperature,
+    },
     injected = { pH = "charge", Na = salt, Cl = salt, CO2 = pressure, unit = "mol/kg", temperature = temperature },
   },
   minerals = { Calcite = { volume_fraction = 0.3, rate = laws.mineral.two_thirds { k = 4e-3 } } },

@@ -7,7 +7,9 @@ local verify = require "support.verify"
 
 local SILICA = {
   masters = { Si = { species = "H4SiO4" } },
-  species = { { reaction = "H+ = H+" }, { reaction = "H4SiO4 = H4SiO4" }, { reaction = "H2O = OH- + H+", log_k = -14 } },
+  species = {
+    { reaction = "H+ = H+" }, { reaction = "H4SiO4 = H4SiO4" }, { reaction = "H2O = OH- + H+", log_k = -14 },
+  },
   phases = { Silica = { reaction = "SiO2 + 2 H2O = H4SiO4", log_k = -4, molar_volume = 22.7e-6 } },
 }
 local cells, phi, q, c_eq, L, amount = 50, 0.25, 1e-5, 0.1, 0.1, 1000
@@ -23,7 +25,9 @@ local function run(dimension, c_in, courant)
     waters = { pore = { pH = 7, Si = c_eq, unit = "mol/m3" }, inflow = { pH = 7, Si = c_in, unit = "mol/m3" } },
     minerals = { Silica = { amount = amount, rate = function(s) return k * (1 - s.saturation_ratio) end } },
   })
-  model:run { step = { chemistry, transport }, to = duration, max_step = courant and courant * crossing, output = false }
+  model:run {
+    step = { chemistry, transport }, to = duration, max_step = courant and courant * crossing, output = false,
+  }
   return model
 end
 

@@ -10,7 +10,9 @@ local rows = beaker.read_rows(tufa.parameter("table", tufa.path "support/co2.csv
 local database = geochemistry.read_database(
   tufa.parameter("database", tufa.share "databases/reservoir.dat", "in PHREEQC's format"))
 
-local RESULTS = { "pH", "tot_Ca", "tot_C", "m_CO2", "m_HCO3-", "I", "a_water", "gamma_Ca+2", "gamma_HCO3-", "gamma_CO2" }
+local RESULTS = {
+  "pH", "tot_Ca", "tot_C", "m_CO2", "m_HCO3-", "I", "a_water", "gamma_Ca+2", "gamma_HCO3-", "gamma_CO2",
+}
 
 local function solve(row)
   local pressure, salt = 1e6 * row.P_MPa, row.NaCl_molal

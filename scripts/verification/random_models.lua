@@ -55,7 +55,7 @@ local MODELS = {
   end },
 }
 if folder ~= "" then
-  table.insert(MODELS, { "B-dot", database_of "core10", { "Calcite", "Gypsum" }, function(setup) deepen(setup.water, 200) end })
+  table.insert(MODELS, { "B-dot", database_of "core10", { "Calcite", "Gypsum" }, MODELS[1][4] })
 end
 
 local function random_setup(database, minerals, vary)
@@ -122,7 +122,9 @@ local function check(setup, worst)
   return after
 end
 
-local plot = { title = "The waters, after their minerals", x_label = "pH", y_label = "ionic strength (mol/kg)", y_log = true }
+local plot = {
+  title = "The waters, after their minerals", x_label = "pH", y_label = "ionic strength (mol/kg)", y_log = true,
+}
 for number, model in ipairs(MODELS) do
   local name, worst = model[1], { pH = 0, index = 0, balance = 0, charge = 0 }
   plot[number] = { x = {}, y = {}, points = true, label = name }

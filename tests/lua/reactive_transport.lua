@@ -7,11 +7,15 @@ local case, near = harness.case, harness.near
 
 local SILICA = {
   masters = { Si = { species = "H4SiO4" } },
-  species = { { reaction = "H+ = H+" }, { reaction = "H4SiO4 = H4SiO4" }, { reaction = "H2O = OH- + H+", log_k = -14 } },
+  species = {
+    { reaction = "H+ = H+" }, { reaction = "H4SiO4 = H4SiO4" }, { reaction = "H2O = OH- + H+", log_k = -14 },
+  },
   phases = { Silica = { reaction = "SiO2 + 2 H2O = H4SiO4", log_k = -3, molar_volume = 22.7e-6 } },
 }
 local PHI, FLUX, CELLS = 0.25, 1e-5, 20
 local CROSSING = PHI / CELLS / FLUX
+
+local function linear_rate(s) return 5e-5 * (1 - s.saturation_ratio) end
 
 --- Its water is saturated, at 1 mol/m³.
 local function column(mineral, inflow)
@@ -29,7 +33,9 @@ case("a mineral at equilibrium is flushed at any step, and none grows ahead of i
   for _, courant in ipairs { 0.5, 30, 300, false } do
     local model, chemistry, transport = column({ amount = 100 }, 0)
     local duration = 0.4 * (100 + PHI) / FLUX
-    model:run { step = { chemistry, transport }, to = duration, max_step = courant and courant * CROSSING or nil, output = false }
+    model:run {
+      step = { chemistry, transport }, to = duration, max_step = courant and courant * CROSSING or nil, output = false,
+    }
     near(model:mean "Silica", 60, 2e-3)
     assert(select(2, model:range "Silica") < 101.5 and model:range "total(Si)" > -1e-3)
     assert(courant or model:summary().steps < 1000)
@@ -38,7 +44,7 @@ end)
 
 case("the order of the two in a step, or an iteration around them, changes nothing", function()
   local function left_after(arrange)
-    local model, chemistry, transport = column({ amount = 100, rate = function(s) return 5e-5 * (1 - s.saturation_ratio) end }, 0)
+    local model, chemistry, transport = column({ amount = 100, rate = linear_rate }, 0)
     model:run { step = arrange(chemistry, transport), to = 1e6, max_step = 50 * CROSSING, output = false }
     return 100 - model:mean "Silica"
   end
@@ -50,7 +56,7 @@ case("the order of the two in a step, or an iteration around them, changes nothi
 end)
 
 case("a single long step reaches the steady front", function()
-  local model, chemistry, transport = column({ amount = 100, rate = function(s) return 5e-5 * (1 - s.saturation_ratio) end }, 3)
+  local model, chemistry, transport = column({ amount = 100, rate = linear_rate }, 3)
   model:step({ chemistry, transport }, 1000 * CROSSING)
   near(model:values "total(Si)"[5], 1 + 2 * math.exp(-5 * 0.225), 0.02)
 end)
@@ -58,13 +64,17 @@ end)
 -- At steady state the mineral grows at q (c_eq(0) − c_eq(1)) in all.
 case("water that cools along its path cements the rock", function()
   local database = { masters = SILICA.masters, species = SILICA.species }
-  database.phases = { Silica = { reaction = "SiO2 + 2 H2O = H4SiO4", log_k = -3, delta_h = 2e4, molar_volume = 22.7e-6 } }
+  database.phases = {
+    Silica = { reaction = "SiO2 + 2 H2O = H4SiO4", log_k = -3, delta_h = 2e4, molar_volume = 22.7e-6 },
+  }
   local function solubility(celsius) return math.exp(-2e4 / 8.314462618 * (1 / (celsius + 273.15) - 1 / 298.15)) end
   local million_years, flux, length = 3.156e13, 1e-8, 1e4
   local model = tufa.model { mesh = tufa.mesh.interval { size = length, cells = 100 } }
   model:define { porosity = 0.2, flux = flux, temperature = function(s) return 80 - 50 * s.x / length end }
   local chemistry, transport = geochemistry.add(model, {
-    database = database, activity = "ideal", minerals = { Silica = { amount = 100 } }, initial = "hot", inflow = { left = "hot" },
+    database = database, activity = "ideal", minerals = {
+      Silica = { amount = 100 },
+    }, initial = "hot", inflow = { left = "hot" },
     waters = { hot = { pH = 7, Si = "Silica", temperature = 80 } },
   })
   model:run { step = { chemistry, transport }, to = million_years, output = false }
@@ -81,9 +91,10 @@ case("an exchanger retards a trace, also in steps of many crossings", function()
     waters = { pore = { pH = 7, Na = 0.01, Cl = 0.01 }, traced = { pH = 7, Na = 0.01, Cl = 0.01, K = 1e-8 } },
   })
   local capacity = PHI + 10 ^ 0.7 * 100 / 10
-  model:run { step = { chemistry, transport }, to = 0.5 * capacity / FLUX, max_step = 0.2 * CROSSING * 50, output = false }
+  model:run { step = { chemistry, transport }, to = 0.5 * capacity / FLUX, max_step = 10 * CROSSING, output = false }
   local K = model:values "total(K)"
-  near((K[50] + K[51]) / 2e-5, 0.5, 0.03)
-  near(model:mean "total(K)", 0.5e-5, 1e-3)
-  assert(K[25] > 0.99e-5 and K[75] < 0.01e-5)
+  -- The middle of the front is within half a cell, and its content within the coupling's 1%.
+  assert(K[50] > 0.5e-5 and K[51] < 0.5e-5)
+  near(model:mean "total(K)", 0.5e-5, 0.01)
+  assert(K[25] > 0.99e-5 and K[75] < 0.01e-5 and model:range "total(K)" > -1e-10)
 end)

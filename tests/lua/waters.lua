@@ -18,7 +18,9 @@ local function log_a(model, name) return math.log(model:mean(("a(%s)"):format(na
 
 -- The check values of IAPWS-IF97, in m³/kg.
 case("a litre of pure water has its real mass", function()
-  for _, point in ipairs { { 300, 3e6, 0.100215168e-2 }, { 300, 80e6, 0.971180894e-3 }, { 500, 3e6, 0.120241800e-2 } } do
+  for _, point in ipairs {
+    { 300, 3e6, 0.100215168e-2 }, { 300, 80e6, 0.971180894e-3 }, { 500, 3e6, 0.120241800e-2 },
+  } do
     local water = { pH = "charge", unit = "mol/kg", temperature = point[1] - 273.15, pressure = point[2] }
     near(filled(water):mean "water_mass", 1 / point[3], 1e-6)
   end
@@ -46,7 +48,9 @@ end)
 -- Robinson and Stokes's mean γ and osmotic coefficient of NaCl.
 case("Pitzer's model gives the measured activities of NaCl", function()
   for molality, expected in pairs { [0.1] = { 0.778, 0.932 }, [1] = { 0.657, 0.936 }, [6] = { 0.986, 1.271 } } do
-    local model = filled({ pH = "charge", Na = molality, Cl = molality, unit = "mol/kg" }, { database = small.pitzer() })
+    local model = filled({
+      pH = "charge", Na = molality, Cl = molality, unit = "mol/kg",
+    }, { database = small.pitzer() })
     near(math.sqrt(beaker.read(model, "gamma_Na+") * beaker.read(model, "gamma_Cl-")), expected[1], 5e-3)
     near(-math.log(model:mean "a(H2O)") / (2 * 0.0180153 * molality), expected[2], 3e-3)
   end
@@ -61,7 +65,9 @@ case("the flow's pressure reaches the constants, and a gauge pressure changes no
     model:add("mixed-darcy", { initial = pressure, boundary = { left = { pressure = pressure } } })
     require("physics.geochemistry").add(model, {
       database = small.plain(), initial = "it", transport = false,
-      waters = { it = { pH = 6, Ca = "Calcite", C = 0.01, Na = salt, Cl = salt, unit = "mol/kg", temperature = temperature } },
+      waters = {
+        it = { pH = 6, Ca = "Calcite", C = 0.01, Na = salt, Cl = salt, unit = "mol/kg", temperature = temperature },
+      },
     })
     near(model:mean "SI(Calcite)", 0, 1e-6)
     return log_a(model, "Ca+2") + log_a(model, "CO3-2")
@@ -137,5 +143,5 @@ case("a surface's charge is that of its diffuse layer", function()
   local potential = -math.log(plus / neutral / 10 ^ (7.29 - 5)) -- Fψ/RT
   near(minus / neutral, 10 ^ (5 - 8.93) * math.exp(potential), 1e-6)
   near(96485 * beaker.POROSITY * (plus - minus) / area,
-    0.1174 * math.sqrt(model:mean "ionic_strength") * math.sinh(potential / 2), 2e-3)
+    0.1174 * math.sqrt(model:mean "ionic_strength") * (math.exp(potential / 2) - math.exp(-potential / 2)) / 2, 2e-3)
 end)

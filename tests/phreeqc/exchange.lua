@@ -16,7 +16,8 @@ local chemistry, transport = geochemistry.add(model, {
   initial = "resident", inflow = { left = "injected" },
 })
 local on_step, check_elements = follow_elements(model, {
-  Na = { ["sorbed(Na)"] = 1 }, K = { ["sorbed(K)"] = 1 }, Mg = { ["sorbed(Mg)"] = 1 }, Ca = { ["sorbed(Ca)"] = 1 }, Cl = {},
+  Na = { ["sorbed(Na)"] = 1 }, K = { ["sorbed(K)"] = 1 }, Mg = { ["sorbed(Mg)"] = 1 }, Ca = { ["sorbed(Ca)"] = 1 },
+  Cl = {},
 })
 
 local names, misses, peaks = { "Na", "K", "Mg", "Ca", "Cl", "NaX", "KX", "MgX2", "CaX2" }, {}, {}

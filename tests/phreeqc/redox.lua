@@ -12,7 +12,9 @@ local rows, computed = reference.rows "e_pe_sweep", {}
 local totals = { "tot_Fe(2)", "tot_Fe(3)", "tot_S(6)", "tot_S(-2)", "tot_N(5)", "tot_N(3)", "tot_N(0)", "tot_N(-3)" }
 for i, row in ipairs(rows) do
   local model = beaker.fill {
-    database = database, water = { pH = row.pH, pe = row.pe, Na = 10, Cl = 9, Fe = 0.01, S = 0.4, N = 0.2, unit = "mmol/kg" },
+    database = database, water = {
+      pH = row.pH, pe = row.pe, Na = 10, Cl = 9, Fe = 0.01, S = 0.4, N = 0.2, unit = "mmol/kg",
+    },
   }
   computed[i] = reference.read(model, { "pH", "pe", table.unpack(totals) })
 end

@@ -12,7 +12,9 @@ function small.plain() return geochemistry.read_database(tufa.share "databases/r
 ---@return physics.Database
 function small.iron()
   local database = small.plain()
-  for name, species in pairs { Fe = "Fe+2", ["Fe(2)"] = "Fe+2", ["Fe(3)"] = "Fe+3", ["S(-2)"] = "HS-", ["O(0)"] = "O2" } do
+  for name, species in pairs {
+    Fe = "Fe+2", ["Fe(2)"] = "Fe+2", ["Fe(3)"] = "Fe+3", ["S(-2)"] = "HS-", ["O(0)"] = "O2",
+  } do
     database.masters[name] = { species = species }
   end
   for equation, log_k in pairs {
@@ -53,7 +55,9 @@ function small.pitzer()
   database.species, database.pitzer = unpaired, { interactions = {} }
   for salt, values in pairs(SALTS) do
     for i, kind in ipairs { "b0", "b1", "c0" } do
-      database.pitzer.interactions[kind .. " " .. salt] = { values[i], kind = kind, species = { salt:match "(%S+) (%S+)" } }
+      database.pitzer.interactions[kind .. " " .. salt] = {
+        values[i], kind = kind, species = { salt:match "(%S+) (%S+)" },
+      }
     end
   end
   database.phases.Halite = { reaction = "NaCl = Na+ + Cl-", molar_volume = 27.1e-6 }
