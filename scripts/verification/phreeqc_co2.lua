@@ -6,7 +6,8 @@ local beaker = require "support.beaker"
 local geochemistry = require "physics.geochemistry"
 local verify = require "support.verify"
 
-local rows = beaker.read_rows(tufa.parameter("table", tufa.path "support/co2.csv", "the conditions"))
+local rows = beaker.read_rows(tufa.parameter("table", tufa.path "support/co2.csv", "the conditions"),
+  { "T_C", "P_MPa", "NaCl_molal" })
 local database = geochemistry.read_database(
   tufa.parameter("database", tufa.share "databases/reservoir.dat", "in PHREEQC's format"))
 

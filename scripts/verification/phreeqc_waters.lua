@@ -6,7 +6,8 @@ local beaker = require "support.beaker"
 local geochemistry = require "physics.geochemistry"
 local verify = require "support.verify"
 
-local rows = beaker.read_rows(tufa.parameter("table", tufa.path "support/waters.csv", "the analyses"))
+local rows = beaker.read_rows(tufa.parameter("table", tufa.path "support/waters.csv", "the analyses"),
+  { "T_C", "pH", "density_kg_L" })
 local database = geochemistry.read_database(
   tufa.parameter("database", tufa.share "databases/reservoir.dat", "in PHREEQC's format"))
 

@@ -41,26 +41,41 @@ function beaker.read(model, column)
   return model:mean(({ I = "ionic_strength", a_water = "a(H2O)", charge_error_pct = "charge_error" })[column] or column)
 end
 
---- The rows of a CSV file without quotes, whose cells are numbers, words, or empty.
----@param path string
----@return table<string, number|string>[]
-function beaker.read_rows(path)
-  local rows, names = {}, nil
-  for _, line in ipairs(tufa.read_lines(path)) do
-    local cells = {}
-    for cell in (line .. ","):gmatch "%s*([^,]-)%s*," do
-      cells[#cells + 1] = cell
-    end
-    if names and line:find "%S" then
-      local row = {}
-      for i, name in ipairs(names) do
-        row[name] = tonumber(cells[i] or "") or cells[i] ~= "" and cells[i] or nil
-      end
-      rows[#rows + 1] = row
-    end
-    names = names or cells
+local WORDS = {
+  id = true, kind = true, alk_as = true, mineral = true, salt = true, metal = true, electrostatics = true,
+}
+
+---@param line string
+---@return string[]
+local function cells_in(line)
+  local cells = {}
+  for cell in (line .. ","):gmatch '[%s"]*([^,]-)[%s"]*,' do
+    cells[#cells + 1] = cell
   end
-  return rows
+  return cells
+end
+
+--- The rows of one of PHREEQC's tables. Unlike tufa.read_csv, it takes words and empty cells.
+---@param path string
+---@param required string[]? the columns that every row must fill
+---@return table<string, number|string>[]
+function beaker.read_rows(path, required)
+  local lines, rows = tufa.read_lines(path), {}
+  for number = 2, #lines do
+    local cells, row = cells_in(lines[number]), {}
+    for i, name in ipairs(cells_in(lines[1])) do
+      local cell = cells[i] or ""
+      if cell ~= "" and not WORDS[name] and not tonumber(cell) then
+        tufa.fail(("%s, line %d: '%s' under '%s' is not a number"):format(path, number, cell, name))
+      end
+      row[name] = tonumber(cell) or cell ~= "" and cell or nil
+    end
+    for _, name in ipairs(next(row) and required or {}) do
+      row[name] = row[name] or tufa.fail(("%s, line %d: there is no value of '%s'"):format(path, number, name))
+    end
+    rows[#rows + 1] = next(row) and row or nil
+  end
+  return rows[1] and rows or tufa.fail(path .. " has no rows under its names")
 end
 
 ---@param path string
