@@ -6,6 +6,7 @@ from support import ROOT, has_petsc, tufa
 
 FOLDER = ROOT / "tests" / "invariance"
 PROBLEMS = re.findall(r"^function problems\.(\w+)", (FOLDER / "problems.lua").read_text(), re.MULTILINE)
+SLOW_IN_3D = ["equations", "expansion", "plate"]
 
 
 def check(problem, seeds, folder):
@@ -17,7 +18,14 @@ def check(problem, seeds, folder):
 @pytest.mark.heavy
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_seed_in_each_dimension(problem, tmp_path):
-    check(problem, "1,3", tmp_path)
+    for seeds in ["1,1", "3,3"] if problem in SLOW_IN_3D else ["1,3"]:
+        check(problem, seeds, tmp_path / seeds)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("problem", SLOW_IN_3D)
+def test_the_seed_in_3d(problem, tmp_path):
+    check(problem, "2,2", tmp_path)
 
 
 @pytest.mark.slow

@@ -13,7 +13,6 @@
 enum { MOST_ROUNDS = 15, OVERDRAFT_ROUNDS = 4 };
 enum { UNCHECKED = -1 }; /* in long_steps, after a step in which the two did not come to agree */
 static const double MISS_OF_WHOLE = 10, MISS_OF_CELL = 200; /* over the tolerance */
-static const double FAR = 5;      /* cells, over which a slight miss can overdraw an element */
 static const double SMOOTH = 0.5; /* the greatest change of a rate in a step that is a trend */
 static const double WORST_ERROR = 0.02; /* of all that has reacted, without a warning */
 
@@ -251,13 +250,12 @@ tufa_status coupling_revise(chemistry *k, const tufa_step *step) {
   coupling *c = k->coupling;
   TUFA_TRY(react_kinetically(k, step->dt));
   const double *reach = tufa_response_reach(c->response, step->dt);
-  const double furthest = largest_of(k->mesh, reach);
-  const bool is_long = furthest > 1;
+  const bool is_long = largest_of(k->mesh, reach) > 1;
   *tufa_write(c->long_steps) = is_long ? fmax(*tufa_level(c->long_steps, 1), 0) + 1 : 0;
   if (is_long && k->reaction_count > k->kinetic_count)
     TUFA_TRY(cells_equilibrate(k, TO_REACT));
   const double miss = is_long ? worst_miss(k, reach) : 0;
-  const bool is_overdrawn = furthest > FAR && c->round < OVERDRAFT_ROUNDS && worst_overdraft(k) > 1;
+  const bool is_overdrawn = is_long && c->round < OVERDRAFT_ROUNDS && worst_overdraft(k) > 1;
   if (miss <= 1 && !is_overdrawn) {
     c->phase = AGREED;
     return TUFA_OK;

@@ -215,6 +215,7 @@ function problems.geochemistry(grid, size)
         resident = { pH = "charge", Ca = "Calcite", C = 1e-3 }, injected = { pH = "charge", C = 1e-3, Cl = acid },
       },
       minerals = { Calcite = { amount = 100, rate = laws.mineral.two_thirds { k = rate } } },
+      pressure = 0, -- the flow's may be any, and is no absolute one
       initial = "resident", inflow = { [frame:name "left"] = "injected" }, transport = { solver = frame.solver },
     })
     return model, { chemistry, flow, transport }, { chloride = "total(Cl)", calcite = less("Calcite", 100) }
