@@ -246,14 +246,15 @@ tufa_status instance_equilibrate(tufa_instance *self, bool must, bool *ran) {
   self->solve_stamp = self->model->fields->counter;
   TUFA_TRY(update_inputs(self));
   SCRATCH_POOL(scratch);
-  uint64_t *stamps = NEW(&scratch, uint64_t, self->stored.count);
+  const int count = self->stored.count; /* the hook may add state */
+  uint64_t *stamps = NEW(&scratch, uint64_t, count);
   instance_rotate(self);
-  for (int i = 0; i < self->stored.count; i++)
+  for (int i = 0; i < count; i++)
     stamps[i] = self->stored.items[i]->stamp;
   TUFA_TRY(hook_call(self, HOOK_EQUILIBRATE, NULL));
   instance_share(self, 0);
   /* A field that was written with the values it had is no reason for others to solve again. */
-  for (int i = 0; i < self->stored.count; i++) {
+  for (int i = 0; i < count; i++) {
     tufa_field *field = self->stored.items[i];
     if (!memcmp(field->levels[0], field->levels[1], field->size * sizeof(double)))
       field->stamp = stamps[i];
