@@ -10,7 +10,7 @@ plugin_sources = {
   'calcite-chemistry': ['plugin.c'],
   'geochemistry': ['plugin.c', 'options.c', 'system.c', 'solvent.c', 'gas.c', 'volumes.c', 'activity.c', 'pitzer.c',
     'medium.c', 'balances.c', 'speciation.c', 'assemblage.c', 'waters.c', 'readings.c', 'limits.c', 'cells.c',
-    'batch.c', 'kinetics.c', 'stiffness.c', 'coupling.c'],
+    'batch.c', 'kinetics.c', 'stiffness.c', 'guess.c', 'miss.c', 'coupling.c'],
   'heat': ['heat.c'],
   'reactions': ['plugin.c', 'kinetics.c', 'splitting.c'],
   'equations': ['plugin.c', 'tape.c', 'samples.c', 'patches.c', 'vertices.c', 'faces.c', 'advection.c',

@@ -69,6 +69,8 @@ double *tufa_write(tufa_field *field) {
 
 void tufa_field_set_noise(tufa_field *field, double size) { field->noise = size; }
 
+void tufa_field_set_exact(tufa_field *field, bool is_exact) { field->is_exact = is_exact; }
+
 void tufa_field_add_step_error(tufa_field *field, double size) {
   field = field_origin(field);
   field->lag_error = tufa_greater(field->lag_error, size);

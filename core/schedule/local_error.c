@@ -160,7 +160,7 @@ static void add_to_review(track *t, double end, double credit) {
   const double dt = end - past->last_time, weight = dt * (end - dt / 2 - past->quiet_until);
   past->weights += weight;
   past->weighted_steps += weight * dt;
-  if (t->miss > NOISE_MARGIN * noise_of(t))
+  if (t->miss > NOISE_MARGIN * noise_of(t) && !t->field->is_exact)
     past->weighted_errors += weight * credit * t->gross_miss;
 }
 

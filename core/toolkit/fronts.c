@@ -27,11 +27,15 @@ static const double DWELL_IN_DIFFUSION = 0.04;
 
 static const double FASTEST_DECAY = 1000; /* over that renewal */
 
-/* Flattening removes some signs of a front, so one is forgotten only over this many renewals. */
+/* A front that has left a cell is forgotten over this many renewals, and as many steps. */
 static const double MEMORY = 30;
 
 static double along(const ramp r, double x) {
   return tufa_lesser(tufa_greater((x - r[0]) / (r[1] - r[0]), 0), 1);
+}
+
+static double amount_in(const tufa_response *r, int cell, int k) {
+  return r->guesses[r->width * cell + k].amount;
 }
 
 /* The greatest drop of a reaction's amount from a cell to a neighbour, as a share. */
@@ -42,48 +46,51 @@ static double drop_from(const tufa_response *r, int cell, int k) {
     const int *cells = mesh->face_cells + 2 * mesh->cell_faces[(mesh->dim + 1) * cell + side];
     const int beyond = cells[cells[0] == cell];
     if (beyond >= 0)
-      drop = tufa_greater(drop,
-                          1 - r->amounts[r->width * beyond + k] / r->amounts[r->width * cell + k]);
+      drop = tufa_greater(drop, 1 - amount_in(r, beyond, k) / amount_in(r, cell, k));
   }
   return drop;
 }
 
-static double peclet_in(const tufa_equation *e, int cell) {
-  const tufa_mesh *mesh = e->mesh;
-  double outflow = 0, diffusion = 0;
-  for (int side = 0; side <= mesh->dim; side++) {
-    const int face = mesh->cell_faces[(mesh->dim + 1) * cell + side];
-    const exchange x = exchange_at(e, face);
-    outflow += (mesh->face_cells[2 * face] == cell ? x.out : x.back) - e->conductance[face];
-  }
-  for (int a = 0; e->diffusion && a < mesh->dim; a++)
-    diffusion = tufa_greater(diffusion, e->diffusion[mesh->dim * (mesh->dim * cell + a) + a]);
-  const double h = mesh->diameters[cell];
-  return diffusion > 0 ? outflow * h * h / (mesh->volumes[cell] * diffusion) : INFINITY;
+static double peclet_in(const tufa_response *r, int cell) {
+  const tufa_equation *e = r->equation;
+  const int dim = e->mesh->dim;
+  double diffusion = 0;
+  for (int a = 0; e->diffusion && a < dim; a++)
+    diffusion = tufa_greater(diffusion, e->diffusion[dim * (dim * cell + a) + a]);
+  const double by_flow = r->renewal_rates[cell] - r->conduction_rates[cell];
+  const double h = e->mesh->diameters[cell], theta = tufa_level(e->capacity, 0)[cell];
+  return diffusion > 0 ? by_flow * theta * h * h / diffusion : INFINITY;
 }
 
-/* Raises each cell's sureness of a front to what one reaction shows, and no faster than it acts. */
+/* How surely reaction k shows a front. `size` is its amount here over its greatest. */
+static double sign_of_front(const tufa_response *r, int cell, int k, double size) {
+  const tufa_guess *guess = &r->guesses[r->width * cell + k];
+  const double renewal_rate = r->renewal_rates[cell];
+  const double weight = fmax(along(PECLET, peclet_in(r, cell)), DWELL_IN_DIFFUSION);
+  return along(DROP, drop_from(r, cell, k)) * along(SIZE, size) *
+         along(DAMKOHLER, guess->relaxation_rate / renewal_rate) *
+         along(DWELL, weight * size * guess->lifetime * renewal_rate);
+}
+
+/* A cell grows sure of a front no faster than the reaction acts. It then stays so while the
+ * reaction goes on: flattening hides the other signs, and a front that came and went would spoil
+ * every guess. */
 static void find_fronts(const tufa_response *r, int k, double dt, double *fronts) {
   const tufa_mesh *mesh = r->equation->mesh;
-  const double *renewal_rates = r->renewal_rates, *before = tufa_level(r->fronts, 1);
+  const double *before = tufa_level(r->fronts, 1);
   double greatest = 0;
   for (int cell = 0; cell < mesh->owned_cell_count; cell++)
-    greatest = tufa_greater(greatest, fabs(r->amounts[r->width * cell + k]));
+    greatest = tufa_greater(greatest, fabs(amount_in(r, cell, k)));
   greatest = tufa_max(mesh, greatest);
   for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
-    const double amount = fabs(r->amounts[r->width * cell + k]);
     const tufa_guess *guess = &r->guesses[r->width * cell + k];
-    const double relaxation = guess->relaxation_rate;
-    if (amount <= SIZE[0] * greatest || relaxation == 0 || renewal_rates[cell] == 0)
+    const double amount = fabs(guess->amount), renewal_rate = r->renewal_rates[cell];
+    if (amount <= SIZE[0] * greatest || guess->relaxation_rate == 0 || renewal_rate == 0)
       continue;
-    const double size = amount / greatest;
-    const double weight = fmax(along(PECLET, peclet_in(r->equation, cell)), DWELL_IN_DIFFUSION);
-    const double dwell = weight * size * guess->lifetime * renewal_rates[cell];
-    const double sureness = along(DROP, drop_from(r, cell, k)) * along(SIZE, size) *
-                            along(DAMKOHLER, relaxation / renewal_rates[cell]) *
-                            along(DWELL, dwell);
-    fronts[cell] =
-        tufa_greater(fronts[cell], tufa_lesser(sureness, before[cell] + dt * relaxation));
+    const double kept = fmin(before[cell], along(DWELL, guess->lifetime * renewal_rate));
+    const double seen = fmin(sign_of_front(r, cell, k, amount / greatest),
+                             before[cell] + dt * guess->relaxation_rate);
+    fronts[cell] = fmax(fronts[cell], fmax(kept, seen));
   }
 }
 
@@ -105,12 +112,13 @@ static void mark_unresolved(const tufa_mesh *mesh, const double *fronts, double 
 
 void fronts_update(tufa_response *r, double dt) {
   const tufa_mesh *mesh = r->equation->mesh;
-  const double *renewal_rates = response_renewal_rates(r), *before = tufa_level(r->fronts, 1);
+  const double *before = tufa_level(r->fronts, 1);
+  response_find_rates(r);
   double *fronts = tufa_write(r->fronts);
   /* A front that came and went between the guesses of a step would keep them from agreeing. */
   const bool is_repeat = r->equation->instance->maker->wants_carrying;
   for (int cell = 0; !is_repeat && cell < mesh->owned_cell_count; cell++)
-    fronts[cell] = tufa_greater(before[cell] - dt * renewal_rates[cell] / MEMORY, 0);
+    fronts[cell] = tufa_greater(before[cell] - fmin(dt * r->renewal_rates[cell], 1) / MEMORY, 0);
   for (int k = 0; k < r->width; k++)
     find_fronts(r, k, dt, fronts);
   tufa_share(tufa_space_of(mesh, TUFA_P0), 1, fronts);

@@ -36,10 +36,9 @@ static tufa_response *create(tufa_instance *self, const tufa_equation *e, int wi
   r->width = width;
   r->renewal_rates = TUFA_NEW(self, double, mesh->cell_count);
   r->reach = TUFA_NEW(self, double, mesh->cell_count);
-  r->renewals = TUFA_NEW(self, double, mesh->cell_count);
+  r->conduction_rates = TUFA_NEW(self, double, mesh->cell_count);
   r->fronts = tufa_create_optional_state(self, "fronts", TUFA_P0, 1, 1);
   r->unresolved = TUFA_NEW(self, double, mesh->cell_count);
-  r->amounts = TUFA_NEW(self, double, (size_t)width * mesh->cell_count);
   r->guesses = TUFA_NEW(self, tufa_guess, (size_t)width * mesh->cell_count);
   r->system = tufa_create_system(self, tufa_format(self, "%s_response", self->name),
                                  tufa_space_of(mesh, TUFA_P0), width, TUFA_GENERAL);
@@ -71,11 +70,9 @@ tufa_response *tufa_create_response(tufa_instance *self, int scalar_count,
 
 void tufa_response_note_guess(tufa_response *r, const tufa_guess *guesses) {
   const tufa_mesh *mesh = r->equation->mesh;
-  for (int i = 0; i < r->width * mesh->owned_cell_count; i++) {
-    r->guesses[i] = guesses[i];
-    r->amounts[i] = guesses[i].amount;
-  }
-  tufa_share(tufa_space_of(mesh, TUFA_P0), r->width, r->amounts);
+  const int numbers = sizeof *guesses / sizeof(double);
+  memcpy(r->guesses, guesses, sizeof *guesses * r->width * mesh->owned_cell_count);
+  tufa_share(tufa_space_of(mesh, TUFA_P0), numbers * r->width, &r->guesses->amount);
 }
 
 void tufa_carry_again(tufa_instance *self) { self->wants_carrying = true; }
@@ -89,40 +86,31 @@ static double water_in(const tufa_equation *e, int cell) {
   return tufa_level(e->capacity, 0)[cell] * e->mesh->volumes[cell];
 }
 
-const double *response_renewal_rates(tufa_response *r) {
+void response_find_rates(tufa_response *r) {
   const tufa_equation *e = r->equation;
   const tufa_mesh *mesh = e->mesh;
   const double *production = tufa_level(e->production, 0);
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    r->renewal_rates[cell] = mesh->volumes[cell] * production[cell];
-  for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {
-    const exchange x = exchange_at(e, face);
-    r->renewal_rates[mesh->face_cells[2 * face]] += x.out;
-    if (face < mesh->interior_face_count)
-      r->renewal_rates[mesh->face_cells[2 * face + 1]] += x.back;
+  for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
+    double leaving = mesh->volumes[cell] * production[cell], conductance = 0;
+    for (int side = 0; side <= mesh->dim; side++) {
+      const int face = mesh->cell_faces[(mesh->dim + 1) * cell + side];
+      const exchange x = exchange_at(e, face);
+      leaving += mesh->face_cells[2 * face] == cell ? x.out : x.back;
+      conductance += e->conductance[face];
+    }
+    r->renewal_rates[cell] = leaving / water_in(e, cell);
+    r->conduction_rates[cell] = conductance / water_in(e, cell);
   }
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    r->renewal_rates[cell] /= water_in(e, cell);
   tufa_share(tufa_space_of(mesh, TUFA_P0), 1, r->renewal_rates);
-  return r->renewal_rates;
-}
-
-static void find_renewals(tufa_response *r, double dt) {
-  for (int cell = 0; cell < r->equation->mesh->cell_count; cell++)
-    r->renewals[cell] = span_of(r->equation, dt) * r->renewal_rates[cell];
 }
 
 /* Diffusion that renews a cell's water n times moves it only about √n / 2 cells. */
 const double *tufa_response_reach(tufa_response *r, double dt) {
-  const tufa_equation *e = r->equation;
-  const tufa_mesh *mesh = e->mesh;
-  find_renewals(r, dt);
-  for (int cell = 0; cell < mesh->owned_cell_count; cell++) {
-    double conductance = 0;
-    for (int side = 0; side <= mesh->dim; side++)
-      conductance += e->conductance[mesh->cell_faces[(mesh->dim + 1) * cell + side]];
-    const double by_diffusion = span_of(e, dt) * conductance / water_in(e, cell);
-    r->reach[cell] = r->renewals[cell] - by_diffusion + fmin(by_diffusion, sqrt(by_diffusion) / 2);
+  const double span = span_of(r->equation, dt);
+  for (int cell = 0; cell < r->equation->mesh->owned_cell_count; cell++) {
+    const double by_diffusion = span * r->conduction_rates[cell];
+    const double by_flow = span * r->renewal_rates[cell] - by_diffusion;
+    r->reach[cell] = by_flow + fmin(by_diffusion, sqrt(by_diffusion) / 2);
   }
   return r->reach;
 }
@@ -135,13 +123,17 @@ typedef struct rows {
   double *block;        /* room */
 } rows;
 
+static double diagonal_of_A(const rows *of, int cell) {
+  return 1 + of->span * of->response->renewal_rates[cell];
+}
+
 static void add_cell(const rows *to, int cell, const double *K, const double *missed) {
   const tufa_response *r = to->response;
   const int m = r->width;
   for (int k = 0; k < m; k++) {
-    const double scale = 1 / (1 + r->renewals[cell] + fabs(K[m * k + k]));
+    const double scale = 1 / (diagonal_of_A(to, cell) + fabs(K[m * k + k]));
     for (int l = 0; l < m; l++)
-      to->block[m * k + l] = scale * (K[m * k + l] + (k == l) * (1 + r->renewals[cell]));
+      to->block[m * k + l] = scale * (K[m * k + l] + (k == l) * diagonal_of_A(to, cell));
     to->scales[m * cell + k] = scale;
     to->rhs[m * cell + k] = scale * (missed[k] + tufa_dot(m, K + m * k, missed));
   }
@@ -176,7 +168,7 @@ static void find_correction(const rows *of, const double *left, double *correcti
   const tufa_mesh *mesh = r->equation->mesh;
   const int m = r->width;
   for (int i = 0; i < m * mesh->cell_count; i++)
-    correction[i] = (1 + r->renewals[i / m]) * left[i];
+    correction[i] = diagonal_of_A(of, i / m) * left[i];
   for (int face = 0; face < mesh->interior_face_count; face++)
     for (int side = 0; side < 2; side++) {
       const int *cells = mesh->face_cells + 2 * face;
@@ -195,7 +187,6 @@ tufa_status tufa_response_solve(tufa_response *r, double dt, const double *stiff
   all.scales = NEW(&scratch, double, size);
   all.rhs = NEW(&scratch, double, size);
   all.block = NEW(&scratch, double, 4 * m * m);
-  find_renewals(r, dt);
   tufa_system_clear(r->system);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     add_cell(&all, cell, stiffness + (size_t)m * m * cell, amounts + m * cell);

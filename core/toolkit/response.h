@@ -10,16 +10,16 @@ struct tufa_response {
   int width;                     /* reactions */
   tufa_system *system;
   int cell_stencil, face_stencil;
-  double *renewal_rates, *renewals; /* [cell] of its water: in a second, and in a step */
+  double *renewal_rates;    /* [cell] of its water, in 1/s */
+  double *conduction_rates; /* [cell] the part of that which diffusion makes */
   double *reach;
   tufa_field *fronts;  /* [cell] how surely it holds one, from 0 to 1 */
   double *unresolved;  /* [cell] how surely it touches a front */
   tufa_guess *guesses; /* [cell][reaction] */
-  double *amounts;     /* theirs, with the ghosts' */
 };
 
-/* Collective. Finds them from the equation as it was last assembled. */
-const double *response_renewal_rates(tufa_response *response);
+/* Collective. From the equation as it was last assembled. */
+void response_find_rates(tufa_response *response);
 
 /* fronts.c. The first is collective, and follows the assembly of the response's own equation. */
 void fronts_update(tufa_response *response, double dt);

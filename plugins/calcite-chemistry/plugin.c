@@ -166,7 +166,7 @@ static tufa_status count_relaxations(const batch *b, double dt, const double *ot
  * dissolves just what it would while the transport acted steadily. A step of several reaction times
  * takes it all, since any that came after could carry the water past its equilibrium. */
 static double share_before(double z) {
-  const double fitted = z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z;
+  const double fitted = tufa_fitted_share(z);
   const double stiffness = fmin(fmax((z - 1) / 2, 0), 1);
   return fitted + stiffness * (1 - fitted);
 }

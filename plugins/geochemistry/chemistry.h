@@ -52,6 +52,11 @@ typedef struct reaction {
   double *left;         /* and now */
 } reaction;
 
+/* So far in this step. Until the cell reacts, that is the guess. */
+static inline double moved_in(const reaction *r, int cell) {
+  return r->before[cell] - r->left[cell];
+}
+
 typedef enum reading_kind {
   PH,
   PE,

@@ -81,8 +81,6 @@ static double try_waters(void *context, int first, int end) {
   return -1;
 }
 
-static double guess_in(const reaction *r, int cell) { return r->before[cell] - r->left[cell]; }
-
 static tufa_status find_rates(void *context, int count, const int *which, double t,
                               const double *beyond, double *rates) {
   kinetics *self = context;
@@ -97,13 +95,13 @@ static tufa_status find_rates(void *context, int count, const int *which, double
   TUFA_TRY(batch_find_rates(b, count, which, rates));
   for (int i = 0; i < count; i++)
     for (int m = 0; m < width; m++)
-      rates[width * i + m] -= guess_in(&b->k->reactions[m], b->cells[which[i]]) / self->dt;
+      rates[width * i + m] -= moved_in(&b->k->reactions[m], b->cells[which[i]]) / self->dt;
   return TUFA_OK;
 }
 
 /* A mineral grows by no more than the water has, and gives back what its guess overdrew. */
 static void react(chemistry *k, const reaction *r, int cell, double moles) {
-  const double grown = tufa_greater(-guess_in(r, cell), 0);
+  const double grown = tufa_greater(-moved_in(r, cell), 0);
   for (int j = 0; j < k->system.n; j++)
     if (!is_signed(&k->system.components[j]) && r->stoichiometry[j] > 0) {
       const double held = total_in(k, j, cell) * water_in(k, cell) / r->stoichiometry[j];
@@ -156,7 +154,7 @@ static pace pace_of(const kinetics *self, int m, int cell, double change, double
   const double amount = steady_amount(self, m, cell);
   const double to_go = M_LN10 * fabs(tufa_level(k->saturation_indices[r->which], 1)[cell]);
   const double drift = change / noticeable + drift_of_conditions(k, cell);
-  const double own_drift = fabs(amount - guess_in(r, cell)) / noticeable;
+  const double own_drift = fabs(amount - moved_in(r, cell)) / noticeable;
   const bool keeps_amount = fabs(amount) <= k->tolerance * r->before[cell];
   if (keeps_amount && drift + own_drift <= k->tolerance * tufa_lesser(to_go, 1))
     return STEADY;
@@ -192,7 +190,7 @@ static void react_or_add_to_batch(kinetics *self, int cell) {
   for (int m = 0; m < k->kinetic_count && !is_brisk; m++) {
     const reaction *r = &k->reactions[m];
     if (paces[m] == STEADY)
-      react(k, r, cell, steady_amount(self, m, cell) - guess_in(r, cell));
+      react(k, r, cell, steady_amount(self, m, cell) - moved_in(r, cell));
   }
 }
 

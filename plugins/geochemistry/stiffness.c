@@ -69,9 +69,6 @@ static tufa_status take_probe(probe *p, const double *direction, double dt) {
   return TUFA_OK;
 }
 
-/* The weight of a step's last rate in its mean, if the step is z relaxation times long. */
-static double weight_of_end(double z) { return z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z; }
-
 /* From the slopes of a reaction's sign to its row of the stiffness. */
 static double factor_of(const reaction *r, int cell, double own_slope) {
   if (r->kind == SORPTION)
@@ -79,7 +76,7 @@ static double factor_of(const reaction *r, int cell, double own_slope) {
   if (!(own_slope > 0))
     return 0;
   if (r->kind == KINETIC)
-    return weight_of_end(own_slope) * tufa_lesser(RIGID / own_slope, 1);
+    return tufa_fitted_share(own_slope) * tufa_lesser(RIGID / own_slope, 1);
   return r->left[cell] > 0 ? RIGID / own_slope : 0;
 }
 

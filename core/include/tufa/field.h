@@ -112,6 +112,10 @@ TUFA_API tufa_status tufa_field_set_outside(tufa_field *output, tufa_field *inpu
 TUFA_API void tufa_field_set_noise(tufa_field *field, double size);
 TUFA_API double tufa_field_noise(const tufa_field *field);
 
+/* In `advance`, on every rank alike: whether this step of a stored field would be right at any
+ * length. Such a step brings no warning that the script's own steps are too long. */
+TUFA_API void tufa_field_set_exact(tufa_field *field, bool is_exact);
+
 /* In `conclude`, for any plugin's unknown: the step has left an error of this size that the
  * unknown's change does not show, as when two processes take turns. It counts as a local error. */
 TUFA_API void tufa_field_add_step_error(tufa_field *field, double size);

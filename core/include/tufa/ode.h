@@ -2,6 +2,7 @@
 #ifndef TUFA_ODE_H
 #define TUFA_ODE_H
 
+#include <math.h>
 #include <tufa/plugin.h>
 
 TUFA_BEGIN_C
@@ -29,6 +30,10 @@ TUFA_API tufa_status tufa_create_ode(tufa_instance *self, int unknowns_per_point
 /* Advances y over the problem's duration, with CVODE's variable-order BDF. With one unknown, a
  * point whose rate is linear to within the tolerance takes a single exponential step instead. */
 TUFA_API tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *problem, double *y);
+
+/* A linear rate is driven by something that changes steadily over a step, z relaxation times long.
+ * It then moves as much as if this share of the change had come at the start. */
+static inline double tufa_fitted_share(double z) { return z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z; }
 
 TUFA_END_C
 
