@@ -134,7 +134,7 @@ def test_a_damaged_checkpoint_is_refused(damage, whole, tmp_path):
 
 def test_a_checkpoint_is_plain_hdf5(whole):
     with h5py.File(whole / "checkpoint.h5") as file:
-        assert file["format"][0] == 1
+        assert file["format"][0] == 2
 
 
 def test_format_1_still_opens(tmp_path):

@@ -13,7 +13,7 @@ enum { SEAL_SIZE = 16 };
 
 struct archive {
   pool *owner;
-  const char *path, *group;
+  const char *path, *root, *group;
   bool is_loading;
   hid_t file;
   const char *fault;
@@ -40,7 +40,7 @@ static void release(void *resource) {
 
 static archive *allocate(pool *owner, const char *path, bool is_loading) {
   archive *a = NEW(owner, archive, 1);
-  *a = (archive){owner, path, "", is_loading, H5I_INVALID_HID};
+  *a = (archive){owner, path, "", "", is_loading, H5I_INVALID_HID};
   pool_defer(owner, release, a);
   H5dont_atexit(); /* its clean-up crashes on a file that met a full disk */
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
@@ -58,9 +58,13 @@ static void open_unlocked(archive *a) {
 
 archive *archive_create(pool *owner, const char *path) {
   archive *a = allocate(owner, path, false);
-  if (ranks_is_root() && pending_open(&a->pending, path) == TUFA_OK)
+  if (!ranks_is_root())
+    return a;
+  if (pending_open(&a->pending, path) == TUFA_OK)
     open_unlocked(a);
-  if (ranks_is_root() && a->file < 0)
+  else
+    a->fault = pool_text(owner, tufa_message());
+  if (a->file < 0)
     fail_to_write(a);
   return a;
 }
@@ -125,6 +129,11 @@ tufa_status archive_close(archive *a) {
 bool archive_is_loading(const archive *a) { return a->is_loading; }
 pool *archive_pool(archive *a) { return a->owner; }
 
+void archive_set_root(archive *a, const char *root) {
+  a->root = root;
+  a->group = "";
+}
+
 void archive_enter(archive *a, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
@@ -133,7 +142,7 @@ void archive_enter(archive *a, const char *format, ...) {
 }
 
 static const char *full_name(archive *a, const char *name) {
-  return pool_format(a->owner, "%s/%s", a->group, name);
+  return pool_format(a->owner, "%s%s/%s", a->root, a->group, name);
 }
 
 static long own_length(archive *a, const char *name) {
@@ -199,15 +208,21 @@ void archive_numbers(archive *a, const char *name, size_t count, double *values)
 
 void archive_number(archive *a, const char *name, double *x) { archive_numbers(a, name, 1, x); }
 
-void archive_text(archive *a, const char *name, const char **text) {
-  const long stored = a->is_loading ? archive_length(a, name) : (long)strlen(*text);
-  const size_t length = stored > 0 ? stored : 0;
-  char *bytes = a->is_loading ? NEW(a->owner, char, length + 1) : (char *)*text;
+void archive_bytes(archive *a, const char *name, const char **data, size_t *size) {
+  if (a->is_loading) {
+    const long stored = archive_length(a, name);
+    *size = stored > 0 ? stored : 0;
+    *data = NEW(a->owner, char, *size + 1);
+  }
   if (ranks_is_root())
-    transfer(a, name, H5T_NATIVE_UCHAR, length, bytes);
+    transfer(a, name, H5T_NATIVE_UCHAR, *size, (char *)*data);
   if (a->is_loading)
-    tell_all_ranks(bytes, length);
-  *text = bytes;
+    tell_all_ranks((char *)*data, *size);
+}
+
+void archive_text(archive *a, const char *name, const char **text) {
+  size_t length = a->is_loading ? 0 : strlen(*text);
+  archive_bytes(a, name, text, &length);
 }
 
 /* [position in the archive] node */

@@ -24,6 +24,9 @@ bool archive_is_loading(const archive *a);
 /* For memory that lasts as long as the archive. */
 pool *archive_pool(archive *a);
 
+/* Later groups lie under this one: "", or such as "models/2/". */
+void archive_set_root(archive *a, const char *root);
+
 /* Later names lie in this group, such as "plugins/heat". */
 void archive_enter(archive *a, const char *format, ...) TUFA_PRINTF(2);
 
@@ -45,7 +48,8 @@ void archive_number(archive *a, const char *name, double *x);
     (variable) = (__typeof__(variable))as_number;                                                  \
   } while (0)
 
-/* Loaded text lasts as long as the archive. */
+/* What is loaded lasts as long as the archive. */
+void archive_bytes(archive *a, const char *name, const char **data, size_t *size);
 void archive_text(archive *a, const char *name, const char **text);
 
 /* Nodes are stored in the order in which the file's cells first list them, so neither the number of

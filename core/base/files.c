@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ownership.h"
+
 tufa_status read_file(pool *owner, const char *path, char **bytes, size_t *size) {
   struct stat about;
   if (stat(path, &about) == 0 && !S_ISREG(about.st_mode))
@@ -60,6 +62,11 @@ tufa_status cannot_write(const char *path) {
 }
 
 tufa_status pending_open(pending_file *file, const char *path) {
+  TUFA_TRY(ownership_take(path));
+  return pending_open_unlisted(file, path);
+}
+
+tufa_status pending_open_unlisted(pending_file *file, const char *path) {
   if (snprintf(file->path, sizeof file->path, "%s", path) >= (int)sizeof file->path)
     return TUFA_ERROR(TUFA_INVALID, "the path is too long: %s", path);
   snprintf(file->temporary, sizeof file->temporary, "%s.partial", file->path);
@@ -100,15 +107,3 @@ name_list list_folder(pool *owner, const char *path) {
   free(entries);
   return names;
 }
-
-static name_list input_files;
-
-void note_input_file(const char *path) {
-  static pool memory; /* kept until the process ends */
-  for (int i = 0; i < input_files.count; i++)
-    if (!strcmp(input_files.items[i], path))
-      return;
-  *APPEND(&memory, input_files) = pool_text(&memory, path);
-}
-
-const name_list *noted_input_files(void) { return &input_files; }

@@ -19,10 +19,6 @@ typedef LIST(const char *) name_list;
 /* Sorted, and empty if there is no such folder. */
 name_list list_folder(pool *owner, const char *path);
 
-/* The files that the run depends on, for its record. */
-void note_input_file(const char *path);
-const name_list *noted_input_files(void);
-
 bool file_exists(const char *path);
 
 /* Creates the folder and any above it. */
@@ -41,7 +37,9 @@ typedef struct pending_file {
   char temporary[4096 + 16];
 } pending_file;
 
+/* The first fails if it would replace a file of the user's; see ownership.h. */
 tufa_status pending_open(pending_file *file, const char *path);
+tufa_status pending_open_unlisted(pending_file *file, const char *path);
 
 /* Closes the file, and gives it its name if `status` and all writes were good. */
 tufa_status pending_close(pending_file *file, tufa_status status);

@@ -86,7 +86,13 @@ static void write_plainly(int file, const char *text, size_t length, bool is_in_
   }
 }
 
+static bool is_abandoned; /* the event is then the whole account */
+
 static void write_account(int file, const char *event, bool is_in_json) {
+  if (is_abandoned) {
+    write_plainly(file, event, strlen(event), is_in_json);
+    return;
+  }
   const char *const of_plugin[] = {running_plugin, ": its hook '", running_hook, "' ", event};
   const char *const of_core[] = {"", "", "", "outside any plugin's hook, the program ", event};
   const char *const *parts = running_plugin ? of_plugin : of_core;
@@ -112,6 +118,12 @@ static void report_crash(const char *event) {
   write_plainly(file, rest, strlen(rest), false);
   close(file);
   rename(last_record.temporary, last_record.path);
+}
+
+void guard_abandon(const char *message) {
+  is_abandoned = true;
+  report_crash(message);
+  _exit(EXIT_FAILURE);
 }
 
 static struct {

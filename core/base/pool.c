@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/guard.h"
 #include "base/pages.h"
 
 struct tufa_pool_block {
@@ -18,8 +19,10 @@ static struct tufa_pool_block *add_block(pool *owner, size_t count, size_t size)
   const size_t most = (SIZE_MAX / 2) / (size ? size : 1);
   struct tufa_pool_block *block = count <= most ? calloc(1, sizeof *block + count * size) : NULL;
   if (!block) {
-    fprintf(stderr, "tufa: out of memory for %zu items of %zu bytes\n", count, size);
-    exit(EXIT_FAILURE);
+    char message[100];
+    snprintf(message, sizeof message, "out of memory for %zu items of %zu bytes", count, size);
+    fflush(stdout);
+    guard_abandon(message);
   }
   tufa_prefer_huge_pages(block->data, count * size);
   block->older = owner->newest;

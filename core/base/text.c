@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/files.h"
+#include "base/inputs.h"
 
 /* Without a mark, the zeros of the first ASCII characters give a wide encoding away. */
 static const char *wide_encoding(const char *bytes, size_t size) {

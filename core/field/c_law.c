@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "base/guard.h"
+#include "base/inputs.h"
 #include "base/options.h"
 #include "base/shared_object.h"
 #include "field/law.h"

@@ -195,6 +195,7 @@ tufa_status field_set_seal(field_set *set);
 
 /* Collective. A name that any rank has read counts as read on all. */
 void field_set_share_reads(field_set *set);
+void field_set_archive_reads(field_set *set, archive *a);
 
 /* Stored fields */
 

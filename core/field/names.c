@@ -171,3 +171,15 @@ void field_set_share_reads(field_set *set) {
   for (int i = 0; i < set->names.count; i++)
     set->names.items[i]->is_read = is_read[i] > 0;
 }
+
+void field_set_archive_reads(field_set *set, archive *a) {
+  const char *read = "\n";
+  field_set_share_reads(set);
+  for (int i = 0; i < set->names.count; i++)
+    if (set->names.items[i]->is_read)
+      read = pool_format(archive_pool(a), "%s%s\n", read, set->names.items[i]->name);
+  archive_text(a, "read", &read);
+  for (int i = 0; i < set->names.count; i++)
+    if (strstr(read, pool_format(archive_pool(a), "\n%s\n", set->names.items[i]->name)))
+      set->names.items[i]->is_read = true;
+}

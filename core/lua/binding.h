@@ -18,6 +18,7 @@ typedef struct script {
   const script_request *request;
   home home;
   results_root results;
+  checkpointer checkpointer;
   json_t *parameter_help; /* by name */
   bool has_solved, has_served_purpose;
 
@@ -107,11 +108,22 @@ tufa_status ensure_started(lua_State *L, model_handle *handle);
 /* The value at index 2, as a temporary field of the model at index 1. */
 tufa_status to_field(lua_State *L, pool *scratch, tufa_field **field);
 
+/* journal_api.c. The first loads the journal, and may raise an error. It keeps no entries but
+ * between the other two. */
+void journal_connect(lua_State *L);
+tufa_status journal_begin(lua_State *L);
+tufa_status journal_end(lua_State *L);
+
+/* Calls a stage or a callback through the journal. Pops it and its argument. */
+tufa_status call_back(lua_State *L, answer *said);
+
 /* The parts of tufa.native */
 extern const luaL_Reg script_functions[], parameter_functions[], process_functions[],
-    system_functions[], mesh_functions[], model_functions[], query_functions[], plot_functions[];
+    system_functions[], mesh_functions[], model_functions[], query_functions[], plot_functions[],
+    journal_functions[];
 
 /* Keys in the registry */
 #define COMPILER_KEY "tufa.compiler"
+#define JOURNAL_KEY "tufa.journal"
 #define WEAK_KEY "tufa.weak"
 #define TENSOR_KEY "tufa.tensor"

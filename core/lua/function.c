@@ -123,16 +123,11 @@ static tufa_status apply(void *context, law_batch *batch) {
 static tufa_status call(void *context, answer *said) {
   const kept_function *kept = context;
   lua_State *L = kept->main_thread;
-  const int top = lua_gettop(L);
   if (!lua_checkstack(L, LUA_MINSTACK))
     return TUFA_ERROR(TUFA_FAILED, "Lua's stack is full");
   push_weakly_held(L, kept);
   push_weakly_held(L, kept->model_key);
-  const tufa_status status =
-      lua_pcall(L, 1, 1, 0) == LUA_OK ? TUFA_OK : catch_error(L, TUFA_FAILED);
-  *said = lua_isnil(L, -1) ? ANSWER_NONE : lua_toboolean(L, -1) ? ANSWER_TRUE : ANSWER_FALSE;
-  lua_settop(L, top);
-  return status;
+  return call_back(L, said);
 }
 
 const script_function *keep_function(const function_keeper *keeper, lua_State *L, int index) {

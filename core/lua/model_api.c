@@ -33,25 +33,29 @@ static int collect_model(lua_State *L) {
   if (!handle->has_failed && script_of(L)->request->purpose != TO_LIST_PARAMETERS)
     runner_review(&handle->runner);
   add_effort(script_of(L)->results.effort, handle->runner.model);
+  checkpointer_remove(&script_of(L)->checkpointer, &handle->runner);
   model_destroy(handle->runner.model);
   return 0;
 }
 
-/* Arguments: the mesh, the object that callbacks get, the name or nil, and whether it is
- * axisymmetric. */
+/* Arguments: the mesh, the object that callbacks get, the name or nil, whether it is
+ * axisymmetric, and its number. */
 static int l_model_create(lua_State *L) {
   script *s = script_of(L);
   const mesh *grid = check_mesh(L, 1);
   const char *name = luaL_optstring(L, 3, NULL);
   const bool is_axisymmetric = lua_toboolean(L, 4);
+  const int number = (int)luaL_checkinteger(L, 5);
   model_handle *handle = lua_newuserdatauv(L, sizeof *handle, 3);
   model *m;
   const tufa_status status = model_create(grid, is_axisymmetric, s->request->refined, &m);
   *handle = (model_handle){
       .runner = {.model = m,
+                 .number = number,
                  .disturbance = s->request->disturbance,
                  .only_checks = s->request->purpose != TO_RUN,
                  .target = {&s->results, pool_text(&m->memory, name), wall_seconds()}}};
+  checkpointer_add(&s->checkpointer, &handle->runner);
   if (luaL_newmetatable(L, MODEL_KEY)) {
     lua_pushcfunction(L, collect_model);
     lua_setfield(L, -2, "__gc");
@@ -144,18 +148,40 @@ tufa_status ensure_started(lua_State *L, model_handle *handle) {
 static tufa_status advance(lua_State *L, model_handle *handle, const value *how) {
   TUFA_TRY(check_not_stepping(handle));
   TUFA_TRY(check_parameters_used(L));
+  if (script_of(L)->checkpointer.is_interrupted)
+    return TUFA_ERROR(TUFA_FAILED, "interrupted, and the script caught that error");
+  runner *r = &handle->runner;
+  const bool resumes = lua_toboolean(L, 3);
   handle->is_stepping = true;
-  const tufa_status status = how->kind == VALUE_NUMBER ? runner_step(&handle->runner, how->number)
-                                                       : runner_run(&handle->runner, how);
+  const tufa_status status = how->kind == VALUE_NUMBER ? runner_step(r, how->number, resumes)
+                                                       : runner_run(r, how, resumes);
   handle->is_stepping = false;
   handle->has_failed = status != TUFA_OK;
   TUFA_TRY(note_progress(L, handle, status));
   return stop_unless_running(L);
 }
 
+/* Arguments: the model, how to advance it, and whether the checkpoint is from this call. */
 static int l_model_advance(lua_State *L) {
-  lua_settop(L, 2);
+  lua_settop(L, 3);
   return finish(L, act(L, advance), 0);
+}
+
+static tufa_status recall(lua_State *L, model_handle *handle, const value *how) {
+  TUFA_TRY(check_parameters_used(L));
+  const value *table = how->kind == VALUE_TABLE ? how : NULL;
+  return note_progress(L, handle, runner_recall(&handle->runner, table, lua_toboolean(L, 3)));
+}
+
+/* Arguments: the model, the options of a run or else false, and whether it is to start. */
+static int l_model_recall(lua_State *L) {
+  lua_settop(L, 3);
+  return finish(L, act(L, recall), 0);
+}
+
+static int l_model_has_started(lua_State *L) {
+  lua_pushboolean(L, check_model(L, 1)->runner.model->phase == MODEL_STARTED);
+  return 1;
 }
 
 static int l_model_time(lua_State *L) {
@@ -170,8 +196,13 @@ static int l_model_summary(lua_State *L) {
   return 1;
 }
 
-const luaL_Reg model_functions[] = {
-    {"model_create", l_model_create},   {"model_define", l_model_define},
-    {"model_add", l_model_add},         {"model_set_step", l_model_set_step},
-    {"model_advance", l_model_advance}, {"model_time", l_model_time},
-    {"model_summary", l_model_summary}, {NULL, NULL}};
+const luaL_Reg model_functions[] = {{"model_create", l_model_create},
+                                    {"model_define", l_model_define},
+                                    {"model_add", l_model_add},
+                                    {"model_set_step", l_model_set_step},
+                                    {"model_advance", l_model_advance},
+                                    {"model_time", l_model_time},
+                                    {"model_summary", l_model_summary},
+                                    {"model_recall", l_model_recall},
+                                    {"model_has_started", l_model_has_started},
+                                    {NULL, NULL}};

@@ -1,12 +1,35 @@
 /* Other processes, for the commands that are written in Lua. No shell sees their arguments. */
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/guard.h"
 #include "lua/binding.h"
+
+enum { MOST_CHILDREN = 4096 };
+static volatile pid_t children[MOST_CHILDREN]; /* 0 for a free place */
+
+/* Each child then writes its checkpoint, and none is left to hold its folder. */
+static void stop_children(int number) {
+  for (int i = 0; i < MOST_CHILDREN; i++)
+    if (children[i] > 0)
+      kill(children[i], number);
+  while (wait(NULL) > 0)
+    continue;
+  guard_abandon("interrupted");
+}
+
+static void replace_child(pid_t old, pid_t new) {
+  for (int i = 0; i < MOST_CHILDREN; i++)
+    if (children[i] == old) {
+      children[i] = new;
+      return;
+    }
+}
 
 static tufa_status spawn(lua_State *L, const char *log, pid_t *child) {
   SCRATCH_POOL(scratch);
@@ -34,6 +57,8 @@ static int l_spawn(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   pid_t child = 0;
   const tufa_status status = spawn(L, luaL_checkstring(L, 2), &child);
+  replace_child(0, status == TUFA_OK ? child : 0);
+  signal(SIGTERM, stop_children);
   lua_pushinteger(L, child);
   return finish(L, status, 1);
 }
@@ -42,6 +67,7 @@ static int l_spawn(lua_State *L) {
 static int l_wait(lua_State *L) {
   int how = 0;
   const pid_t child = wait(&how);
+  replace_child(child, 0);
   lua_pushinteger(L, child);
   lua_pushinteger(L, WIFEXITED(how) ? WEXITSTATUS(how) : 128 + WTERMSIG(how));
   return finish(L, child < 0 ? TUFA_ERROR(TUFA_FAILED, "no process is running") : TUFA_OK, 2);

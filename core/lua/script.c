@@ -112,7 +112,7 @@ static int find_module(lua_State *L) {
 static int open_native(lua_State *L) {
   const luaL_Reg *const parts[] = {script_functions, parameter_functions, process_functions,
                                    system_functions, mesh_functions,      model_functions,
-                                   query_functions,  plot_functions};
+                                   query_functions,  plot_functions,      journal_functions};
   lua_newtable(L);
   for (size_t i = 0; i < sizeof parts / sizeof(luaL_Reg *); i++)
     luaL_setfuncs(L, parts[i], 0);
@@ -161,6 +161,7 @@ static int set_up(lua_State *L) {
   lua_pushliteral(L, "tufa.compile");
   lua_call(L, 1, 1);
   lua_setfield(L, LUA_REGISTRYINDEX, COMPILER_KEY);
+  journal_connect(L);
   return 0;
 }
 
@@ -199,8 +200,13 @@ static tufa_status run_in(lua_State *L) {
   }
   lua_pushcfunction(L, add_script_line);
   TUFA_TRY(load_source(L, s->request->path));
+  if (s->request->purpose == TO_RUN)
+    TUFA_TRY(journal_begin(L));
   if (lua_pcall(L, 0, 0, 1) != LUA_OK && !s->has_served_purpose)
     return catch_error(L, s->has_solved ? TUFA_FAILED : TUFA_INVALID);
+  if (s->checkpointer.is_interrupted)
+    return TUFA_ERROR(TUFA_FAILED, "interrupted, and the script caught that error");
+  TUFA_TRY(journal_end(L));
   TUFA_TRY(check_parameters_used(L));
   return json_object_size(s->results.recorded) && s->request->purpose == TO_RUN
              ? results_root_claim(&s->results)
@@ -236,7 +242,8 @@ tufa_status script_run(const script_request *request) {
                              request->path,
                              request->earlier,
                              json_owned(&s.memory, json_object()),
-                             json_owned(&s.memory, json_object())};
+                             json_owned(&s.memory, json_object()),
+                             json_owned(&s.memory, json_array())};
   s.parameter_help = json_owned(&s.memory, json_object());
   s.results.effort = request->is_refined ? json_owned(&s.memory, json_object()) : NULL;
   warnings_begin(&s.memory, request->is_strict);

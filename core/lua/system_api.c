@@ -1,6 +1,8 @@
 /* Files, folders and plugins, for the Lua package and the commands that are written in it. */
 #include <stdlib.h>
 
+#include "base/inputs.h"
+#include "base/ownership.h"
 #include "base/shared_object.h"
 #include "lua/binding.h"
 #include "model/describe.h"
@@ -29,6 +31,28 @@ static tufa_status push_text_of(lua_State *L, const char *path) {
 
 static int l_read_text(lua_State *L) {
   return finish(L, push_text_of(L, luaL_checkstring(L, 1)), 1);
+}
+
+/* Nil if it cannot be read. */
+static int l_input_checksum(lua_State *L) {
+  json_t *entry = input_checksum(luaL_checkstring(L, 1));
+  push_json(L, entry);
+  json_decref(entry);
+  return 1;
+}
+
+static tufa_status keep_foreign_files(lua_State *L, const char *folder) {
+  SCRATCH_POOL(scratch);
+  TUFA_TRY(make_folder(folder));
+  TUFA_TRY(ownership_begin(&script_of(L)->memory, folder, false, lua_toboolean(L, 2)));
+  for (int i = 3; i <= lua_gettop(L); i++)
+    TUFA_TRY(ownership_take(pool_format(&scratch, "%s/%s", folder, lua_tostring(L, i))));
+  return TUFA_OK;
+}
+
+/* For a command. Arguments: its folder, whether it has written there before, and its files. */
+static int l_keep_foreign_files(lua_State *L) {
+  return finish(L, keep_foreign_files(L, luaL_checkstring(L, 1)), 0);
 }
 
 static int l_make_folder(lua_State *L) { return finish(L, make_folder(luaL_checkstring(L, 1)), 0); }
@@ -113,6 +137,8 @@ static int l_home(lua_State *L) {
 const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
                                      {"write_file", l_write_file},
                                      {"read_text", l_read_text},
+                                     {"input_checksum", l_input_checksum},
+                                     {"keep_foreign_files", l_keep_foreign_files},
                                      {"make_folder", l_make_folder},
                                      {"list_folder", l_list_folder},
                                      {"read_json", l_read_json},

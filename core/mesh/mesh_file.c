@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "base/guard.h"
+#include "base/inputs.h"
 #include "base/log.h"
 #include "base/shared_object.h"
 #include "base/text.h"

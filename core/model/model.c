@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/inputs.h"
 #include "base/ranks.h"
 #include "base/shared_object.h"
 #include "model/hooks.h"
@@ -183,6 +184,25 @@ void model_roll_back(model *m) {
   m->counts.rejected_steps++;
 }
 
+/* What earlier runs and queries have shown: which fields are read, and when laws jump. */
+static void archive_findings(field_set *set, archive *a) {
+  archive_enter(a, "findings");
+  int count = set->events.count;
+  if (!archive_has(a, "event_count"))
+    return;
+  ARCHIVE_WHOLE(a, "event_count", count);
+  double *events = NEW(archive_pool(a), double, 2 * count);
+  for (int i = 0; !archive_is_loading(a) && i < count; i++) {
+    events[2 * i] = set->events.items[i].time;
+    events[2 * i + 1] = set->events.items[i].kind;
+  }
+  archive_numbers(a, "events", 2 * (size_t)count, events);
+  for (int i = 0; archive_is_loading(a) && i < count; i++)
+    if (events[2 * i + 1] == EVENT_FOUND_JUMP)
+      events_add(set, (event){events[2 * i], EVENT_FOUND_JUMP});
+  field_set_archive_reads(set, a);
+}
+
 void model_archive(model *m, archive *a) {
   archive_enter(a, "model");
   archive_number(a, "time", &m->time);
@@ -205,6 +225,7 @@ void model_archive(model *m, archive *a) {
     }
   }
   memories_archive(m->fields, a);
+  archive_findings(m->fields, a);
   for (int i = 0; i < m->solvers.count; i++) {
     archive_enter(a, "solvers/%s", m->solvers.items[i].name);
     if (archive_has(a, "solves")) /* the release that wrote it may have had fewer systems */

@@ -2,16 +2,18 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <fnmatch.h>
-#include <libdeflate.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include "base/guard.h"
+#include "base/inputs.h"
+#include "base/ownership.h"
 #include "base/ranks.h"
 #include "base/warnings.h"
+#include "output/earlier.h"
 #include "output/reports.h"
 
 static void close_descriptor(void *descriptor) { close(*(int *)descriptor); }
@@ -37,22 +39,6 @@ static const char *as_ascii(pool *owner, const char *text) {
   return plain;
 }
 
-static json_t *checksums_of_inputs(void) {
-  json_t *inputs = json_object();
-  const name_list *paths = noted_input_files();
-  for (int i = 0; i < paths->count; i++) {
-    SCRATCH_POOL(scratch);
-    char *bytes;
-    size_t size;
-    if (read_file(&scratch, paths->items[i], &bytes, &size) == TUFA_OK)
-      json_object_set_new(
-          inputs, paths->items[i],
-          json_pack("{sI ss}", "bytes", (json_int_t)size, "crc32",
-                    pool_format(&scratch, "%08x", libdeflate_crc32(0, bytes, size))));
-  }
-  return inputs;
-}
-
 static json_t *texts_of_warnings(void) {
   SCRATCH_POOL(scratch);
   json_t *texts = json_array();
@@ -67,13 +53,17 @@ static json_t *texts_of_warnings(void) {
 
 static tufa_status write_record(const results_root *root, const char *failure) {
   SCRATCH_POOL(scratch);
+  char here[PATH_MAX];
   json_t *record =
-      json_owned(&scratch, json_pack("{ss ss sO sO so}", "version", TUFA_VERSION, "status",
+      json_owned(&scratch, json_pack("{ss ss sO sO sO}", "version", TUFA_VERSION, "status",
                                      root->status, "parameters", root->parameters, "results",
-                                     root->recorded, "inputs", checksums_of_inputs()));
+                                     root->recorded, "inputs", noted_inputs()));
   /* Text that is not UTF-8 makes no JSON string, and is left out. */
   json_object_set_new(record, "script", json_string(root->script));
+  json_object_set_new(record, "working_folder", json_string(getcwd(here, sizeof here)));
   json_object_set_new(record, "error", json_string(failure));
+  if (json_array_size(root->changes))
+    json_object_set(record, "changes", root->changes);
   json_object_set_new(record, "warnings", texts_of_warnings());
   json_object_set(record, "effort", root->effort);
   if (!root->is_claimed && root->is_closing)
@@ -113,27 +103,44 @@ static tufa_status record_start(results_root *root) {
 
 tufa_status results_root_record(results_root *root) {
   TUFA_TRY(ranks_agree(ranks_is_root() ? record_start(root) : TUFA_OK));
+  root->is_recorded = true;
   prepare_for_crash(root);
   return TUFA_OK;
 }
 
-static bool holds_a_run(const results_root *root) {
+static bool has_only_warnings(const char *record) {
   SCRATCH_POOL(scratch);
-  const char *path = pool_format(&scratch, "%s/run.json", root->folder);
-  return file_exists(path) &&
-         !json_object_get(json_owned(&scratch, json_read(path)), "only_warnings");
+  return json_object_get(json_owned(&scratch, json_read(record)), "only_warnings");
+}
+
+/* Locks the folder, and finds whether a run may write there. It writes nothing. */
+static tufa_status open_folder(results_root *root) {
+  if (root->is_open)
+    return TUFA_OK;
+  SCRATCH_POOL(scratch);
+  const char *record = pool_format(&scratch, "%s/run.json", root->folder);
+  TUFA_TRY(make_folder(root->folder));
+  TUFA_TRY(lock(root));
+  const bool has_run = folder_has_run(root->folder);
+  if (root->earlier == KEEP_EARLIER && has_run && file_exists(record))
+    return TUFA_ERROR(TUFA_INVALID,
+                      "%s holds an earlier run; add --resume or --overwrite, or "
+                      "choose another folder with --out",
+                      root->folder);
+  TUFA_TRY(ownership_begin(root->owner, root->folder, root->earlier == RESUME_EARLIER, has_run));
+  if (has_only_warnings(record))
+    unlink(record);
+  const char *const names[] = {"run.json", "script.lua.txt", "report.html"};
+  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    TUFA_TRY(ownership_check(pool_format(&scratch, "%s/%s", root->folder, names[i])));
+  root->is_open = true;
+  return TUFA_OK;
 }
 
 static tufa_status claim(results_root *root) {
   if (root->is_claimed)
     return TUFA_OK;
-  TUFA_TRY(make_folder(root->folder));
-  TUFA_TRY(lock(root));
-  if (root->earlier == KEEP_EARLIER && holds_a_run(root))
-    return TUFA_ERROR(TUFA_INVALID,
-                      "%s holds an earlier run; add --resume or --overwrite, or "
-                      "choose another folder with --out",
-                      root->folder);
+  TUFA_TRY(open_folder(root));
   return root->earlier == RESUME_EARLIER ? TUFA_OK : record_start(root);
 }
 
@@ -142,6 +149,7 @@ tufa_status results_root_claim(results_root *root) {
   if (!root->is_claimed)
     prepare_for_crash(root);
   root->is_claimed = true;
+  root->is_recorded = root->is_recorded || root->earlier != RESUME_EARLIER;
   return TUFA_OK;
 }
 
@@ -152,29 +160,24 @@ static bool is_taken(const results_root *root, const char *folder) {
   return false;
 }
 
-/* Only what a run writes by itself, and would otherwise be mistaken for this run's. */
-static tufa_status remove_earlier_results(const char *folder) {
-  static const char *const patterns[] = {"checkpoint.h5", "summary.json", "report.html",
-                                         "history.csv",   "fields.pvd",   "fields-[0-9]*.vtu",
-                                         "*-[0-9]*s.png"};
-  SCRATCH_POOL(scratch);
-  const name_list names = list_folder(&scratch, folder);
-  for (size_t p = 0; p < sizeof patterns / sizeof *patterns; p++)
-    for (int i = 0; i < names.count; i++) {
-      const char *path = pool_format(&scratch, "%s/%s", folder, names.items[i]);
-      if (fnmatch(patterns[p], names.items[i], 0) == 0 && unlink(path) != 0)
-        return cannot_write(path);
-    }
-  return TUFA_OK;
-}
-
+/* The one checkpoint lies in the root, whichever model writes it. */
 static tufa_status prepare_folder(const results_root *root, const char *folder) {
   TUFA_TRY(make_folder(folder));
-  return root->earlier == OVERWRITE_EARLIER ? remove_earlier_results(folder) : TUFA_OK;
+  if (root->earlier != OVERWRITE_EARLIER)
+    return TUFA_OK;
+  SCRATCH_POOL(scratch);
+  const char *checkpoint = pool_format(&scratch, "%s/checkpoint.h5", root->folder);
+  if (ownership_of(checkpoint) == OWN_FILE && !ownership_is_fresh(checkpoint))
+    unlink(checkpoint);
+  return remove_earlier_results(folder);
+}
+
+static tufa_status check_room(results_root *root, const char *folder) {
+  TUFA_TRY(open_folder(root));
+  return check_room_for_model(folder);
 }
 
 tufa_status results_root_add_model(results_root *root, const char *name, const char **folder) {
-  TUFA_TRY(results_root_claim(root));
   *folder = name
                 ? pool_format(root->owner, "%s/%s", root->folder, safe_file_name(root->owner, name))
                 : root->folder;
@@ -183,6 +186,8 @@ tufa_status results_root_add_model(results_root *root, const char *name, const c
                       name);
   for (int number = 2; is_taken(root, *folder); number++)
     *folder = pool_format(root->owner, "%s/model-%d", root->folder, number);
+  TUFA_TRY(ranks_agree(ranks_is_root() ? check_room(root, *folder) : TUFA_OK));
+  TUFA_TRY(results_root_claim(root));
   *APPEND(root->owner, root->taken) = *folder;
   return ranks_agree(ranks_is_root() ? prepare_folder(root, *folder) : TUFA_OK);
 }
@@ -191,8 +196,8 @@ tufa_status results_root_add_model(results_root *root, const char *name, const c
  * its warnings displace no run, stand in the way of none, and are left out where they cannot go. */
 static void record_only_warnings(results_root *root, const char *failure) {
   SCRATCH_POOL(scratch);
-  const bool has_record = file_exists(pool_format(&scratch, "%s/run.json", root->folder));
-  const bool is_due = has_record ? !holds_a_run(root) : warnings_given()->count > 0;
+  const char *record = pool_format(&scratch, "%s/run.json", root->folder);
+  const bool is_due = file_exists(record) ? has_only_warnings(record) : warnings_given()->count > 0;
   if (is_due && make_folder(root->folder) == TUFA_OK && lock(root) == TUFA_OK)
     write_record(root, failure);
 }

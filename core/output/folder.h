@@ -12,9 +12,10 @@ typedef struct results_root {
   earlier_results earlier;
   json_t *parameters;
   json_t *recorded;   /* the numbers that the script gives as its results */
+  json_t *changes;    /* of parameters and inputs, with which it was resumed */
   json_t *effort;     /* for `tufa converge`; null in any other run */
   const char *status; /* "running", then "finished" or "failed" */
-  bool is_claimed, is_recorded, is_closing;
+  bool is_open, is_claimed, is_recorded, is_closing;
   name_list taken; /* the folders of its models */
 } results_root;
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/ownership.h"
 #include "base/profile.h"
 #include "base/ranks.h"
 
@@ -87,6 +88,7 @@ static bool has_late_column(const history *h, const report *r) {
 }
 
 static tufa_status begin_file(history *h) {
+  TUFA_TRY(ownership_take(h->path));
   h->stream = fopen(h->path, "w");
   if (!h->stream)
     return cannot_write(h->path);
@@ -162,11 +164,17 @@ tufa_status history_archive(history *h, archive *a) {
     ARCHIVE_WHOLE(a, "history_lacks_added", h->lacks_added);
   else
     h->lacks_added = true;
-  h->at_last_row = h->model->counts;
-  if (!ranks_is_root())
+  if (archive_has(a, "history_steps")) {
+    ARCHIVE_WHOLE(a, "history_steps", h->at_last_row.steps);
+    ARCHIVE_WHOLE(a, "history_sweeps", h->at_last_row.sweeps);
+  } else {
+    h->at_last_row = h->model->counts;
+  }
+  if (!ranks_is_root() || h->length == 0)
     return TUFA_OK;
   if (!archive_is_loading(a))
-    return make_durable(h->stream, h->path);
+    return h->stream ? make_durable(h->stream, h->path) : TUFA_OK;
+  TUFA_TRY(ownership_note(h->path));
   h->stream = fopen(h->path, "r+");
   if (!h->stream || fseek(h->stream, 0, SEEK_END) != 0 || ftell(h->stream) < h->length)
     return TUFA_ERROR(TUFA_INVALID, "cannot resume: %s is missing, or shorter than it was",

@@ -5,6 +5,8 @@
 #include "model/model.h"
 #include "output/snapshots.h"
 
+enum { CHECKPOINT_MINUTES = 5 };
+
 typedef struct output_plan {
   double *times;
   int time_count;

@@ -60,7 +60,7 @@ void runner_preview(const runner *r) {
 
 void runner_review(const runner *r) {
   const model *m = r->model;
-  if (!ranks_is_root() || (m->phase != MODEL_CHECKED && m->phase != MODEL_STARTED))
+  if (!ranks_is_root() || r->is_behind || (m->phase != MODEL_CHECKED && m->phase != MODEL_STARTED))
     return;
   warn_of_unread_data(m->fields);
   stepper_review(&r->stepper);

@@ -9,7 +9,6 @@
 #include "base/signals.h"
 #include "base/warnings.h"
 #include "field/law.h"
-#include "schedule/checkpoint.h"
 #include "schedule/progress.h"
 #include "schedule/review.h"
 #include "schedule/start.h"
@@ -21,7 +20,8 @@ typedef struct run {
   runner *runner;
   output_plan plan;
   bool writes, is_resumed;
-  double began, checkpoint_time; /* wall time */
+  answer stops;             /* what `stop_when` said just before the checkpoint */
+  double began, step_began; /* wall time */
   long checkpoint_step;
 } run;
 
@@ -96,38 +96,94 @@ static tufa_status after_step(run *self, double stop, bool *stopped) {
   return *stopped || r->model->time == stop ? output_now(self) : TUFA_OK;
 }
 
-static tufa_status save(run *self) {
-  self->checkpoint_time = wall_seconds();
+/* Checkpoints */
+
+/* A script that writes nothing leaves no folder behind, unless a flag shows that one is wanted. */
+static tufa_status save(run *self, bool *is_saved) {
+  checkpointer *c = self->runner->checkpointer;
   self->checkpoint_step = self->runner->model->counts.steps;
-  return self->writes ? checkpoint_write(self->runner) : TUFA_OK;
+  *is_saved = false;
+  const bool has_folder = c->root->is_claimed || c->root->earlier != KEEP_EARLIER;
+  return has_folder && c->depth == 1 ? checkpoint_write(c, is_saved) : TUFA_OK;
+}
+
+/* A step that may outlast a signal's grace is saved whenever that costs under 2% of the time. */
+static bool is_time_to_save(const run *self) {
+  const checkpointer *c = self->runner->checkpointer;
+  const double now = wall_seconds(), unsaved = now - c->last_time;
+  const bool is_slow = now - self->step_began > GRACE_SECONDS / 2.0;
+  return unsaved > 60 * self->plan.checkpoint_minutes || (is_slow && unsaved > 50 * c->cost);
 }
 
 static tufa_status save_if_due(run *self) {
   const runner *r = self->runner;
   const long steps = r->model->counts.steps;
+  if (r->checkpointer->depth > 1)
+    return TUFA_OK;
   const bool is_interrupted =
       ranks_any(signals_ask_to_stop() || steps == r->disturbance.interrupt_after);
+  if (is_interrupted)
+    signals_heed();
+  r->checkpointer->is_interrupted = is_interrupted;
+  bool is_saved = false;
   if (is_interrupted || (double)(steps - self->checkpoint_step) >= self->plan.checkpoint_steps ||
-      ranks_any(wall_seconds() - self->checkpoint_time > 60 * self->plan.checkpoint_minutes))
-    TUFA_TRY(save(self));
+      ranks_any(is_time_to_save(self)))
+    TUFA_TRY(save(self, &is_saved));
   if (!is_interrupted)
     return TUFA_OK;
   return TUFA_ERROR(TUFA_FAILED, "interrupted at t = %.8g s%s", r->model->time,
-                    self->writes ? "; add --resume to the same command to go on" : "");
+                    is_saved ? "; add --resume to the same command to go on" : "");
 }
+
+static tufa_status load(runner *r, answer *stops) {
+  checkpointer *c = r->checkpointer;
+  TUFA_TRY(ranks_agree(c->journal.catch_up(c->journal.context, stops)));
+  return checkpoint_load(c);
+}
+
+static tufa_status go_on(const runner *r) {
+  const checkpointer *c = r->checkpointer;
+  log_info("resuming at t = %.8g s", r->model->time);
+  TUFA_TRY(ranks_agree(c->journal.go_on(c->journal.context, r->model->time)));
+  return results_root_record(c->root);
+}
+
+static tufa_status load_format_1(run *self, const char *place) {
+  runner *r = self->runner;
+  TUFA_TRY(checkpoint_load_format_1(r));
+  if (self->on_step || self->on_output || (r->root && r->root->has_function))
+    warn("callbacks before format 1",
+         "%s: the checkpoint is from Tufa 0.1.0, so this run's functions are not called for the "
+         "steps before t = %.8g s; if they gather or define anything, start again with --overwrite",
+         place, r->model->time);
+  return TUFA_OK;
+}
+
+static tufa_status resume(run *self, const char *place, bool has_journal) {
+  runner *r = self->runner;
+  self->is_resumed = true;
+  TUFA_TRY(has_journal ? load(r, &self->stops) : load_format_1(self, place));
+  if (self->to < r->model->time)
+    return TUFA_ERROR(TUFA_INVALID, "to = %g s is before the checkpoint's time, %g s", self->to,
+                      r->model->time);
+  if (self->writes)
+    TUFA_TRY(ranks_agree(results_write_indexes(r->results, &self->plan)));
+  return go_on(r);
+}
+
+/* Running */
 
 /* A resumed run may be one that had already met its condition. */
 static tufa_status begin(run *self, bool *stopped) {
   runner *r = self->runner;
-  answer said = ANSWER_NONE;
-  if (self->is_resumed)
-    TUFA_TRY(call(self->stop_when, &said));
-  *stopped = said == ANSWER_TRUE;
+  if (self->is_resumed && self->stops == ANSWER_NONE)
+    TUFA_TRY(call(self->stop_when, &self->stops));
+  *stopped = self->stops == ANSWER_TRUE;
   if (self->writes)
     TUFA_TRY(results_write_row(r->results));
   if (r->model->counts.steps == 0 && !self->is_resumed)
     TUFA_TRY(output_now(self));
-  self->began = self->checkpoint_time = wall_seconds();
+  self->began = wall_seconds();
   self->checkpoint_step = r->model->counts.steps;
   return TUFA_OK;
 }
@@ -146,6 +202,7 @@ static tufa_status step_to_end(run *self) {
   TUFA_TRY(warnings_gather());
   while (!stopped && m->time < self->to) {
     const double stop = output_plan_next(&self->plan, r->stepper.past.run_start, m->time, self->to);
+    self->step_began = wall_seconds();
     TUFA_TRY(stepper_step(&r->stepper, stop));
     progress_update(&shown);
     TUFA_TRY(after_step(self, stop, &stopped));
@@ -155,69 +212,101 @@ static tufa_status step_to_end(run *self) {
   if (m->counts.steps > shown.first_step)
     progress_end(&shown);
   field_set_share_reads(m->fields);
-  return save(self);
+  return self->writes ? save(self, &(bool){false}) : TUFA_OK;
 }
 
-static tufa_status open_results(run *self) {
+static tufa_status read_run(run *self, pool *scratch, const value *table) {
+  model *m = self->runner->model;
+  TUFA_TRY(read_options(self, scratch, table));
+  TUFA_TRY(model_check(m));
+  self->writes = !self->output || self->output->kind != VALUE_FLAG || self->output->flag;
+  const value *output = self->output && self->output->kind != VALUE_FLAG ? self->output : NULL;
+  return error_within(output_plan_read(scratch, m, output, &self->plan), "output");
+}
+
+static tufa_status open_results(run *self, bool resumes) {
   runner *r = self->runner;
   const bool is_first = !r->results;
   TUFA_TRY(results_open(r->model, &r->target, &self->plan, &r->results));
-  if (!is_first || r->target.root->earlier != RESUME_EARLIER)
+  if (!is_first || resumes || r->target.root->earlier != RESUME_EARLIER)
     return TUFA_OK;
-  TUFA_TRY(checkpoint_find_run(r, &r->run_to_resume));
-  if (!r->run_to_resume)
+  TUFA_TRY(checkpoint_find_format_1(r, &r->run_to_resume));
+  if (!r->run_to_resume && !r->target.root->is_recorded)
     log_notice("%s has no checkpoint, so the run starts from time 0", results_folder(r->results));
   return TUFA_OK;
 }
 
-static tufa_status resume(run *self) {
+/* With no journal, the runs before that of a checkpoint are computed again, and write nothing. */
+static tufa_status start_and_run(run *self, const char *place, bool resumes) {
   runner *r = self->runner;
-  self->is_resumed = true;
-  TUFA_TRY(checkpoint_load(r));
-  TUFA_TRY(ranks_agree(results_write_indexes(r->results, &self->plan)));
-  if (self->to < r->model->time)
-    return TUFA_ERROR(TUFA_INVALID, "to = %g s is before the checkpoint's time, %g s", self->to,
-                      r->model->time);
-  log_info("resuming at t = %.8g s", r->model->time);
-  return TUFA_OK;
-}
-
-tufa_status runner_run(runner *r, const value *table) {
-  SCRATCH_POOL(scratch);
-  run self = {.runner = r};
-  TUFA_TRY(read_options(&self, &scratch, table));
-  TUFA_TRY(model_check(r->model));
-  self.writes = !self.output || self.output->kind != VALUE_FLAG || self.output->flag;
-  const value *output = self.output && self.output->kind != VALUE_FLAG ? self.output : NULL;
-  TUFA_TRY(error_within(output_plan_read(&scratch, r->model, output, &self.plan), "output"));
-  if (r->only_checks)
-    return TUFA_OK;
-  if (self.writes)
-    TUFA_TRY(open_results(&self));
+  if (self->writes)
+    TUFA_TRY(open_results(self, resumes));
   if (++r->run_count < r->run_to_resume)
-    return TUFA_OK;
+    self->writes = false;
   tufa_status status = model_start(r->model);
-  if (status == TUFA_OK && r->run_count == r->run_to_resume)
-    TUFA_TRY(resume(&self));
-  if (self.writes)
+  if (resumes)
+    TUFA_TRY(status);
+  if (status == TUFA_OK && (resumes || r->run_count == r->run_to_resume))
+    TUFA_TRY(resume(self, place, resumes));
+  else if (self->writes)
     TUFA_TRY(results_root_record(r->target.root));
   r->stepper.rehearses = r->disturbance.rehearse_steps;
-  self.began = wall_seconds();
-  signals_defer(true);
+  self->began = wall_seconds();
   if (status == TUFA_OK)
-    status = without_retry(step_to_end(&self), TUFA_FAILED);
+    status = without_retry(step_to_end(self), TUFA_FAILED);
   log_clear_status();
-  if (self.writes)
-    status = results_close_run(r->results, status, wall_seconds() - self.began);
-  signals_defer(false);
+  return self->writes ? results_close_run(r->results, status, wall_seconds() - self->began)
+                      : status;
+}
+
+static void enter(const runner *r, bool enters) {
+  r->checkpointer->depth += enters ? 1 : -1;
+  signals_defer(enters);
+}
+
+tufa_status runner_run(runner *r, const value *table, bool resumes) {
+  SCRATCH_POOL(scratch);
+  run self = {.runner = r};
+  TUFA_TRY(read_run(&self, &scratch, table));
+  if (r->only_checks)
+    return TUFA_OK;
+  enter(r, true);
+  const tufa_status status = start_and_run(&self, table->place, resumes);
+  enter(r, false);
   return status;
 }
 
-tufa_status runner_step(runner *r, double dt) {
+static tufa_status step_once(runner *r, double dt, bool resumes) {
+  run self = {.runner = r,
+              .plan = {.checkpoint_minutes = CHECKPOINT_MINUTES, .checkpoint_steps = INFINITY},
+              .step_began = wall_seconds()};
+  TUFA_TRY(model_start(r->model));
+  if (resumes) {
+    TUFA_TRY(load(r, &self.stops));
+    return go_on(r);
+  }
+  TUFA_TRY(stepper_step_by(r->root, dt));
+  TUFA_TRY(warnings_gather());
+  return save_if_due(&self);
+}
+
+tufa_status runner_step(runner *r, double dt, bool resumes) {
   TUFA_TRY(check_step_is_set(r));
   if (r->only_checks)
     return model_check(r->model);
-  TUFA_TRY(model_start(r->model));
-  TUFA_TRY(stepper_step_by(r->root, dt));
-  return warnings_gather();
+  enter(r, true);
+  const tufa_status status = step_once(r, dt, resumes);
+  enter(r, false);
+  return status;
+}
+
+tufa_status runner_recall(runner *r, const value *table, bool starts) {
+  SCRATCH_POOL(scratch);
+  run self = {.runner = r};
+  r->is_behind = true;
+  if (table)
+    TUFA_TRY(read_run(&self, &scratch, table));
+  if (self.writes)
+    TUFA_TRY(results_open(r->model, &r->target, &self.plan, &r->results));
+  return starts ? model_start(r->model) : TUFA_OK;
 }

@@ -132,6 +132,7 @@ void stepper_archive(stepper *s, model *m, archive *a) {
   }
   if (archive_has(a, "state"))
     archive_numbers(a, "state", sizeof s->past / sizeof(double), (double *)&s->past);
+  survey_archive(&s->survey, m, a);
   find_unknowns(s, m);
   for (int i = 0; i < s->unknowns.count; i++) {
     archive_enter(a, "stepper/unknowns/%s", s->unknowns.items[i].field->name);

@@ -35,6 +35,29 @@ void survey_begin_run(survey *s, model *m, period run, double max_step) {
   s->max_step = max_step;
 }
 
+void survey_archive(survey *s, model *m, archive *a) {
+  enum { WAS_SAMPLED, HAS_VARIED, UNSEEN_LENGTH, WIDTH };
+  if (!s->memory)
+    list_inputs(s, m);
+  const long count = (long)WIDTH * s->inputs.count;
+  if (archive_is_loading(a) && archive_length(a, "survey") != count)
+    return;
+  double(*rows)[WIDTH] = pool_allocate(archive_pool(a), s->inputs.count, sizeof *rows);
+  for (int i = 0; i < s->inputs.count; i++) {
+    const surveyed_input *each = &s->inputs.items[i];
+    rows[i][WAS_SAMPLED] = each->source != NULL;
+    rows[i][HAS_VARIED] = each->has_varied;
+    rows[i][UNSEEN_LENGTH] = each->unseen_length;
+  }
+  archive_numbers(a, "survey", count, *rows);
+  for (int i = 0; archive_is_loading(a) && i < s->inputs.count; i++) {
+    surveyed_input *each = &s->inputs.items[i];
+    each->source = rows[i][WAS_SAMPLED] ? field_origin(each->input.field) : NULL;
+    each->has_varied = rows[i][HAS_VARIED];
+    each->unseen_length = rows[i][UNSEEN_LENGTH];
+  }
+}
+
 static const char *place_of(const surveyed_input *each) {
   return each->source->place ? each->source->place : each->instance->place;
 }

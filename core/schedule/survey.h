@@ -21,6 +21,9 @@ typedef struct survey {
 
 void survey_begin_run(survey *s, model *m, period run, double max_step);
 
+/* What the review needs. A run samples its inputs again. */
+void survey_archive(survey *s, model *m, archive *a);
+
 /* Collective. Samples the inputs that read the time, and have not been sampled as they now are. */
 void survey_update(survey *s);
 

@@ -64,6 +64,8 @@ function showRun({ run, summary, units = {}, maps, history, pictures, models, sc
     Object.entries(summary?.solvers ?? {}).map(([name, work]) =>
       [name, work.method, work.solves, work.iterations, work.factorisations])));
   section("Parameters", table(["name", "value"], Object.entries(run.parameters)));
+  section("Changes on resuming", table(["what", "before", "after", "at time (s)"],
+    (run.changes ?? []).map(change => [change.name, change.before, change.after, change.time])));
   section("Inputs", table(["file", "bytes", "CRC-32"],
     Object.entries(run.inputs).map(([path, file]) => [path, String(file.bytes), file.crc32])));
   section("Script", html("pre", {}, script));

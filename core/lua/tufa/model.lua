@@ -1,6 +1,7 @@
 local native = require "tufa.native"
 local check = require "tufa.check"
 local csv = require "tufa.csv"
+local journal = require "tufa.journal"
 local paths = require "tufa.paths"
 local tagged = require "tufa.tagged"
 
@@ -10,13 +11,41 @@ local tagged = require "tufa.tagged"
 ---@field mesh tufa.Mesh
 ---@field private handle userdata
 ---@field private stage tufa.Stage|false
+---@field private stage_functions function[] those in its latest stage
 local Model = {}
 local meta = { __index = Model }
+
+local DEEPEST = 32 -- the core refuses deeper tables
+
+---@param stage any
+---@param found function[]
+---@param depth integer
+---@return function[] found
+local function functions_in(stage, found, depth)
+  found[#found + 1] = type(stage) == "function" and stage or nil
+  for position = 1, type(stage) == "table" and depth < DEEPEST and rawlen(stage) or 0 do
+    functions_in(rawget(stage, position), found, depth + 1)
+  end
+  return found
+end
+
+--- All the functions that a run or a step may call, by their roles.
+---@param model tufa.Model
+---@param run table
+---@return table<string, function>
+local function callbacks_of(model, run)
+  local callbacks = { on_step = run.on_step, on_output = run.on_output, stop_when = run.stop_when }
+  for position, stage in ipairs(model.stage_functions) do
+    callbacks["stage " .. position] = stage
+  end
+  return callbacks
+end
 
 --- Defines fields by name, or defines them again.
 ---@param fields table<string, tufa.Field>
 ---@return tufa.Model self
 function Model:define(fields)
+  journal.give("model:define", fields, true)
   native.model_define(self.handle, fields)
   return self
 end
@@ -28,6 +57,7 @@ end
 function Model:add(plugin, options)
   check.type(plugin, "string", "the plugin's name")
   local name = plugin:find "/" and paths.argument(plugin) or plugin
+  journal.give("model:add", { plugin, options }, true)
   return tagged("plugin", {}, native.model_add(self.handle, options or {}, name))
 end
 
@@ -66,7 +96,8 @@ function Model:run(run)
   for position, name in ipairs(type(formats) == "table" and formats or {}) do
     formats[position] = type(name) == "string" and name:find "/" and paths.argument(name) or name
   end
-  native.model_advance(self.handle, run)
+  self.stage_functions = run.step and functions_in(run.step, {}, 0) or self.stage_functions
+  journal.advance(self, run, callbacks_of(self, run))
   return self:summary()
 end
 
@@ -84,20 +115,20 @@ function Model:step(stage, dt)
   check.type(dt, "number", "the length of the step")
   if stage ~= self.stage then
     native.model_set_step(self.handle, stage)
-    self.stage = stage
+    self.stage, self.stage_functions = stage, functions_in(stage, {}, 0)
   end
-  native.model_advance(self.handle, dt)
+  journal.advance(self, dt, callbacks_of(self, {}))
 end
 
 ---@return number seconds
 function Model:time()
-  return native.model_time(self.handle)
+  return journal.ask(self, "model_time")
 end
 
 --- The figures that summary.json has.
 ---@return table
 function Model:summary()
-  return native.model_summary(self.handle)
+  return journal.ask(self, "model_summary")
 end
 
 --- A field's value at a point.
@@ -105,14 +136,14 @@ end
 ---@param point number|number[]
 ---@return tufa.Value
 function Model:probe(field, point)
-  return native.probe(self.handle, field, point)
+  return journal.ask(self, "probe", field, point)
 end
 
 ---@param field tufa.Field
 ---@param region string? the whole mesh
 ---@return tufa.Value
 function Model:integrate(field, region)
-  return native.integrate(self.handle, field, region)
+  return journal.ask(self, "integrate", field, region)
 end
 
 ---@param field tufa.Field
@@ -127,21 +158,21 @@ end
 ---@param boundary string
 ---@return number
 function Model:outflow(field, boundary)
-  return native.outflow(self.handle, field, boundary)
+  return journal.ask(self, "outflow", field, boundary)
 end
 
 --- The cell means, in the mesh file's order.
 ---@param field tufa.Field
 ---@return tufa.Value[]
 function Model:values(field)
-  return native.values(self.handle, field)
+  return journal.ask(self, "values", field)
 end
 
 --- The least and the greatest cell mean; of a vector or tensor, their norms.
 ---@param field tufa.Field
 ---@return number least, number greatest
 function Model:range(field)
-  return native.range(self.handle, field)
+  return journal.ask(self, "range", field)
 end
 
 --- Writes cell means to a CSV file in the results folder, a row for each cell.
@@ -172,7 +203,7 @@ end
 ---@param field tufa.Field
 ---@param options tufa.MapOptions?
 function Model:plot(file, field, options)
-  native.plot_field(self.handle, field, paths.result(file), options or {})
+  journal.ask(self, "plot_field", field, paths.result(file), options or {})
 end
 
 check.strict(Model, "method of a model")
@@ -187,7 +218,8 @@ return function(options)
     native.fail "mesh must come from tufa.mesh"
   end
   check.type(options.axisymmetric, "boolean", "axisymmetric")
-  local model = setmetatable({ mesh = options.mesh, stage = false }, meta)
-  model.handle = native.model_create(options.mesh.handle, model, options.name or nil, options.axisymmetric)
+  local model = setmetatable({ mesh = options.mesh, stage = false, stage_functions = {} }, meta)
+  local number = journal.add_model(model)
+  model.handle = native.model_create(options.mesh.handle, model, options.name or nil, options.axisymmetric, number)
   return model
 end

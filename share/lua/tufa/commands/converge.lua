@@ -144,6 +144,7 @@ local function run_base(study)
       native.fail(("%s holds an earlier study; add --overwrite, or choose another --out"):format(study.out))
     end
   end
+  native.keep_foreign_files(study.out, native.read_json(folder .. "/run.json") ~= nil, "converge.csv")
   tell(study, "running the script as it is; the refined runs then take about 6, 9 or 16 times as long, in 1D, 2D or 3D")
   local status, cause = run(study, { level = 0, folder = "base" })
   if cause then

@@ -8,6 +8,7 @@ local MOST_MEMBERS, LONGEST_NAME = 100000, 200
 ---@field arguments string[] name=value, for every parameter
 ---@field values string[] of the parameters that vary
 ---@field folder string
+---@field starts_again? any whatever an earlier run of it has left
 
 --- Commas inside braces belong to a law's constants. Square brackets keep a list together.
 ---@param text string

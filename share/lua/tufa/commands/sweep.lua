@@ -1,5 +1,6 @@
 local native = require "tufa.native"
 local csv = require "tufa.csv"
+local change_finder = require "tufa.commands.stale"
 local list_members = require "tufa.commands.members"
 local support = require "tufa.commands.support"
 
@@ -25,28 +26,69 @@ local function warnings_of(sweep, member)
   return (native.read_json(path_of(sweep, member, "run.json")) or {}).warnings or {}
 end
 
---- Results of two versions of a script must not meet in one table.
+---@param sweep tufa.Sweep
+---@param member tufa.Member
+---@return table? nil if it has not run
+local function record_of(sweep, member)
+  local record = native.read_json(path_of(sweep, member, "run.json"))
+  return record and not record.only_warnings and record or nil
+end
+
+--- Results of two versions of a script or its inputs must not meet in one table. A member that has no
+--- results yet starts again, since its fault may be what was mended.
 ---@param sweep tufa.Sweep
 ---@return tufa.Member[]
 local function unfinished(sweep)
-  local script, waiting = native.read_text(sweep.script), {}
+  local find_change, waiting = change_finder(sweep.script), {}
   for _, member in ipairs(sweep.members) do
-    local record = not sweep.flags["--overwrite"] and native.read_json(path_of(sweep, member, "run.json"))
-    record = record and not record.only_warnings and record
-    if record and native.read_text(path_of(sweep, member, "script.lua.txt")) ~= script then
+    local record = not sweep.flags["--overwrite"] and record_of(sweep, member)
+    local is_finished = record and record.status == "finished"
+    local change = record and find_change(path_of(sweep, member, "."), record)
+    if change == "script" then
       native.fail(("%s holds runs of another script; add --overwrite, or choose another --out"):format(sweep.out))
+    elseif change and is_finished then
+      native.fail(("%s holds runs from before %s changed; add --overwrite, or choose another --out"):format(
+        sweep.out, change))
     end
+    member.starts_again = change or sweep.flags["--overwrite"]
     local fails_now = sweep.flags["--strict"] and #warnings_of(sweep, member) > 0
-    waiting[#waiting + 1] = (fails_now or not (record and record.status == "finished")) and member or nil
+    waiting[#waiting + 1] = (fails_now or not is_finished) and member or nil
   end
   return waiting
+end
+
+---@param sweep tufa.Sweep
+local function check_nothing_has_changed(sweep)
+  local find_change = change_finder(sweep.script)
+  for _, member in ipairs(sweep.members) do
+    local record = not member.error and record_of(sweep, member)
+    local change = record and find_change(path_of(sweep, member, "."), record)
+    if change then
+      error(("%s has changed since the member %s read it, so there is no table; run the sweep again with --overwrite")
+        :format(change == "script" and sweep.script or change, member.folder), 0)
+    end
+  end
+end
+
+--- Whether a sweep has been there before.
+---@param out string
+---@return boolean
+local function holds_members(out)
+  for _, name in ipairs(native.list_folder(out)) do
+    for _, file in ipairs(native.list_folder(out .. "/" .. name)) do
+      if file == "log.txt" then
+        return true
+      end
+    end
+  end
+  return false
 end
 
 ---@param sweep tufa.Sweep
 ---@param member tufa.Member
 ---@return integer process
 local function start(sweep, member)
-  local folder, earlier = sweep.out .. "/" .. member.folder, sweep.flags["--overwrite"] and "--overwrite" or "--resume"
+  local folder, earlier = sweep.out .. "/" .. member.folder, member.starts_again and "--overwrite" or "--resume"
   native.make_folder(folder)
   local strict = sweep.flags["--strict"] and "--strict" or nil
   local command = { native.home().program, "run", "--out", folder, earlier, strict }
@@ -168,7 +210,9 @@ return function(arguments)
   local out = flags["--out"] or support.default_folder(script, "sweep")
   local sweep = { script = script, out = out, flags = flags }
   sweep.members, sweep.varied = list_members(words)
+  native.keep_foreign_files(out, holds_members(out), "sweep.csv", "sweep.html")
   run_members(sweep)
+  check_nothing_has_changed(sweep)
   write_comparison(sweep)
   pass_on_warnings(sweep)
   if not flags["--quiet"] then
