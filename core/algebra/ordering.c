@@ -83,6 +83,7 @@ static bool dissect(const graph *g, int *order) {
   cholmod_start(&common);
   common.print = 0;
   common.supernodal = CHOLMOD_SIMPLICIAL;
+  common.metis_memory = 2; /* METIS aborts if it runs out, so CHOLMOD first tries for that much */
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_NESDIS;
   common.method[0].nd_compress = false;

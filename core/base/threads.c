@@ -3,6 +3,10 @@
 #include <dlfcn.h>
 #include <omp.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#include "base/guard.h"
 
 typedef void any_function(void);
 
@@ -25,11 +29,36 @@ static void stop_blas_threads(void) {
     stop();
 }
 
+/* OpenBLAS takes a buffer for each thread in its first call, and tries for ever if there is no
+ * room. So they are taken now, and it keeps them. Pages that are not touched cost nothing. */
+static void reserve_blas_buffers(int count) {
+  const size_t size = (size_t)130 << 20;
+  any_function *take = find_function(RTLD_DEFAULT, "blas_memory_alloc");
+  any_function *give_back = find_function(RTLD_DEFAULT, "blas_memory_free");
+  if (!take || !give_back || count == 0)
+    return;
+  void *trial = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (trial == MAP_FAILED)
+    guard_abandon("out of memory: OpenBLAS needs 130 MB of address space for each thread");
+  munmap(trial, size);
+  void *buffer = ((void *(*)(int))take)(0);
+  reserve_blas_buffers(count - 1);
+  ((void (*)(void *))give_back)(buffer);
+}
+
+static bool has_memory_limit(void) {
+  struct rlimit space, data;
+  return !getrlimit(RLIMIT_AS, &space) && !getrlimit(RLIMIT_DATA, &data) &&
+         (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
+}
+
 /* In this order, since an OpenBLAS that is built on OpenMP sets OpenMP's count along with its own.
  */
 void threads_use(int count) {
   stop_blas_threads();
   omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
+  if (has_memory_limit())
+    reserve_blas_buffers(omp_get_max_threads());
 }
 
 bool threads_are_worthwhile(int size) { return size > 4096 && omp_get_max_threads() > 1; }
