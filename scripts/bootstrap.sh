@@ -5,9 +5,9 @@ cd "$(dirname "$0")/.."
 
 build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuitesparse-dev
   libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev
-  libexpat1-dev libdeflate-dev fonts-dejavu-core)
+  libexpat1-dev libdeflate-dev liblzma-dev liblz4-dev libnetcdf-dev fonts-dejavu-core)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
-  python3-h5py git dpkg-dev lintian abigail-tools g++)
+  python3-h5py python3-netcdf4 git dpkg-dev lintian abigail-tools g++)
 # Ubuntu has Chromium only as a snap. Without it, the tests of the report are skipped.
 grep -qsx ID=debian /etc/os-release && test_packages+=(chromium chromium-sandbox)
 lint_packages=(git clang clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)

@@ -9,7 +9,7 @@
 tufa_status fill_reducing_order(const sparse *A, int *order);
 
 #define TOO_LARGE_TO_FACTOR(A)                                                                     \
-  TUFA_ERROR(TUFA_FAILED, "%d unknowns are too many for a direct solver here", (A)->size)
+  TUFA_ERROR(TUFA_FAILED, "out of memory for a direct solver of %d unknowns", (A)->size)
 
 /* CHOLMOD's view of a symmetric pattern with ascending rows. */
 cholmod_sparse symmetric_pattern(int size, int *starts, int *rows);

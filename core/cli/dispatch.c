@@ -32,7 +32,8 @@ static const struct command {
      "DIR FIELD [--out FILE] [--time T] [--log] [--range FROM:TO] [--contours N] [--arrows FIELD] "
      "[--slice AXIS=AT] [--title TEXT]",
      "Draw a field, or a column of the history, as PNG, SVG or PDF.", command_in_lua},
-    {"mesh", "FILE [--json]", "Describe a mesh file.", command_mesh},
+    {"mesh", "FILE [--json] [--merge-nodes]",
+     "Describe a mesh file, and name its cracks and overlaps.", command_mesh},
     {"law", "LAW field=FROM:TO [field=value ...] [--points N] [--out FILE] [--log]",
      "Tabulate or plot a law. With no LAW, list the laws.", command_in_lua},
     {"plugins", "[NAME] [--annotations]", "List the plugins, or describe one.", command_in_lua},

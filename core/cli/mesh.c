@@ -1,5 +1,6 @@
 /* tufa mesh */
 #include <getopt.h>
+#include <math.h>
 
 #include "cli/commands.h"
 #include "cli/flags.h"
@@ -25,6 +26,8 @@ static void print_description(const tufa_mesh *view, const json_t *description) 
   mesh_extent(view, lower, upper);
   printf("%dD, %d cells, %d vertices, volume %.10g\n", view->dim, view->cell_count,
          view->vertex_count, number_in(description, "volume"));
+  if (view->body_count > 1)
+    printf("in %d pieces that share no face\n", view->body_count);
   printf("from %s to %s\n", name_point(view->dim, lower).text, name_point(view->dim, upper).text);
   const json_t *quality = json_object_get(description, "quality"), *name;
   printf("longest edges from %.4g to %.4g\nquality (1 is regular): mean %.3f, worst %.3g in %s\n",
@@ -40,15 +43,19 @@ static void print_description(const tufa_mesh *view, const json_t *description) 
 }
 
 tufa_status command_mesh(int argc, char **argv) {
-  static const struct option flags[] = {{"json", no_argument, NULL, 'j'}, {0}};
+  static const struct option flags[] = {
+      {"json", no_argument, NULL, 'j'}, {"merge-nodes", no_argument, NULL, 'm'}, {0}};
   bool as_json = false;
-  for (int found; (found = getopt_long(argc, argv, ":", flags, NULL)) != -1; as_json = true)
-    if (found != 'j')
+  reading_options options = {.merge_distance = NAN};
+  for (int found; (found = getopt_long(argc, argv, ":", flags, NULL)) != -1;) {
+    if (found != 'j' && found != 'm')
       return bad_flag(found, argv);
+    *(found == 'j' ? &as_json : &options.merge_nodes) = true;
+  }
   if (optind != argc - 1)
     return TUFA_ERROR(TUFA_INVALID, "tufa mesh takes one file");
   mesh *m;
-  TUFA_TRY(mesh_read(argv[optind], &m));
+  TUFA_TRY(mesh_read(argv[optind], &options, &m));
   json_t *description = description_of(m);
   if (as_json) {
     json_dumpf(description, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));

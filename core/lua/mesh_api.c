@@ -34,39 +34,86 @@ static mesh **push_mesh(lua_State *L) {
 /* Evaluates `call` on the root alone. */
 #define ON_ROOT(call) (ranks_is_root() ? (call) : TUFA_OK)
 
-static int l_mesh_read(lua_State *L) {
-  const char *path = luaL_checkstring(L, 1);
-  mesh **made = push_mesh(L);
-  return finish(L, ON_ROOT(mesh_read(path, made)), 1);
-}
+typedef struct read_options {
+  reading_options reading; /* first, so that its members' offsets serve here too */
+  const value *merge_nodes;
+} read_options;
 
-typedef struct grid_options {
-  double size[3], cells[3], origin[3];
-} grid_options;
-
-static tufa_status make_grid(lua_State *L, int dim, mesh **made) {
+static tufa_status read_mesh(lua_State *L, mesh **made) {
   static const tufa_option options[] = {
-      {TUFA_MEMBER(grid_options, size), TUFA_POINT, "m", "the length along each axis"},
-      {TUFA_MEMBER(grid_options, cells), TUFA_POINT, "1", "the divisions along each axis"},
-      {TUFA_MEMBER(grid_options, origin), TUFA_POINT, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(read_options, merge_nodes), OPTION_VALUE, .flags = TUFA_OPTIONAL},
+      {TUFA_MEMBER(reading_options, allow_cracks), TUFA_FLAG},
+      {TUFA_MEMBER(reading_options, allow_overlaps), TUFA_FLAG},
+      {TUFA_MEMBER(reading_options, allow_dropped_groups), TUFA_FLAG},
       {0}};
   SCRATCH_POOL(scratch);
   value table;
-  grid_options given = {0};
+  read_options given = {0};
   TUFA_TRY(to_value(L, 2, &scratch, NULL, &table));
-  TUFA_TRY(options_read(&(option_reader){&scratch, dim}, options, &table, &given));
+  TUFA_TRY(options_read(&(option_reader){&scratch}, options, &table, &given));
+  const value *merge = given.merge_nodes;
+  const bool has_distance = merge && merge->kind == VALUE_NUMBER && merge->number >= 0;
+  if (merge && merge->kind != VALUE_FLAG && !has_distance)
+    return error_within(EXPECTED(merge, "true, or a distance in metres"), "merge_nodes");
+  given.reading.merge_nodes = has_distance || (merge && merge->flag);
+  given.reading.merge_distance = has_distance ? merge->number : NAN;
+  return mesh_read(lua_tostring(L, 1), &given.reading, made);
+}
+
+/* Arguments: the path, and the options. */
+static int l_mesh_read(lua_State *L) {
+  luaL_checkstring(L, 1);
+  lua_settop(L, 2);
+  mesh **made = push_mesh(L);
+  return finish(L, ON_ROOT(read_mesh(L, made)), 1);
+}
+
+typedef struct even_grid {
+  double size[3], cells[3], origin[3];
+} even_grid;
+
+static tufa_status read_even_axes(pool *owner, const value *table, int dim, grid_axis *axes) {
+  static const tufa_option options[] = {
+      {TUFA_MEMBER(even_grid, size), TUFA_POINT, "m", "the length along each axis"},
+      {TUFA_MEMBER(even_grid, cells), TUFA_POINT, "1", "the divisions along each axis"},
+      {TUFA_MEMBER(even_grid, origin), TUFA_POINT, .flags = TUFA_OPTIONAL},
+      {0}};
+  even_grid given = {0};
+  TUFA_TRY(options_read(&(option_reader){owner, dim}, options, table, &given));
   if (isnan(given.origin[0]))
     given.origin[0] = 0;
-  int counts[3];
-  double upper[3];
   for (int a = 0; a < dim; a++) {
     if (given.cells[a] != floor(given.cells[a]) || fabs(given.cells[a]) > 1e9)
       return TUFA_ERROR(TUFA_INVALID, "cells: expected a whole number, not %g", given.cells[a]);
-    counts[a] = (int)given.cells[a];
-    upper[a] = given.origin[a] + given.size[a];
+    axes[a] = (grid_axis){(int)given.cells[a], given.origin[a], given.origin[a] + given.size[a]};
   }
+  return TUFA_OK;
+}
+
+static tufa_status read_listed_axes(pool *owner, const value *table, int dim, grid_axis *axes) {
+  static const char *const names[] = {"x", "y", "z"};
+  tufa_option options[4] = {0};
+  tufa_list lists[3] = {0};
+  for (int a = 0; a < dim; a++)
+    options[a] = (tufa_option){names[a], a * sizeof *lists, TUFA_NUMBERS, "m",
+                               "the coordinates between the divisions, with those of both ends"};
+  TUFA_TRY(options_read(&(option_reader){owner, dim}, options, table, lists));
+  for (int a = 0; a < dim; a++)
+    axes[a] = (grid_axis){lists[a].count - 1, .planes = lists[a].entries};
+  return TUFA_OK;
+}
+
+static tufa_status make_grid(lua_State *L, int dim, mesh **made) {
+  SCRATCH_POOL(scratch);
+  value table;
+  TUFA_TRY(to_value(L, 2, &scratch, NULL, &table));
+  bool is_listed = false;
+  for (int i = 0; table.kind == VALUE_TABLE && i < table.member_count; i++)
+    is_listed = is_listed || strlen(table.members[i].key) == 1;
+  grid_axis axes[3];
+  TUFA_TRY((is_listed ? read_listed_axes : read_even_axes)(&scratch, &table, dim, axes));
   draft grid;
-  TUFA_TRY(draft_grid(&scratch, dim, given.origin, upper, counts, &grid));
+  TUFA_TRY(draft_grid(&scratch, dim, axes, &grid));
   return mesh_build(&grid, made);
 }
 

@@ -5,6 +5,7 @@
 #include "base/ownership.h"
 #include "base/shared_object.h"
 #include "lua/binding.h"
+#include "mesh/readers.h"
 #include "model/describe.h"
 #include "output/reports.h"
 
@@ -31,6 +32,42 @@ static tufa_status push_text_of(lua_State *L, const char *path) {
 
 static int l_read_text(lua_State *L) {
   return finish(L, push_text_of(L, luaL_checkstring(L, 1)), 1);
+}
+
+static void push_numbers(lua_State *L, int count, const double *numbers) {
+  lua_createtable(L, count, 0);
+  for (int i = 0; i < count; i++) {
+    lua_pushnumber(L, numbers[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+}
+
+static void push_names(lua_State *L, int count, const char *const *names) {
+  lua_createtable(L, count, 0);
+  for (int i = 0; i < count; i++) {
+    lua_pushstring(L, names[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+}
+
+static tufa_status push_values(lua_State *L, tufa_file_values *wanted) {
+  SCRATCH_POOL(scratch);
+  TUFA_TRY(read_values_with(&scratch, lua_tostring(L, 1), lua_tostring(L, 2), wanted));
+  if (wanted->values)
+    push_numbers(L, wanted->count, wanted->values);
+  else
+    lua_pushnil(L);
+  push_names(L, wanted->names.count, wanted->names.items);
+  return TUFA_OK;
+}
+
+/* Arguments: the reader, the path, the array's name, and whether it is wanted in SI units. Returns
+ * its values, or else nil and the names that there are. */
+static int l_read_values(lua_State *L) {
+  luaL_checkstring(L, 1);
+  luaL_checkstring(L, 2);
+  tufa_file_values wanted = {luaL_checkstring(L, 3), lua_toboolean(L, 4)};
+  return finish(L, push_values(L, &wanted), 2);
 }
 
 /* Nil if it cannot be read. */
@@ -61,11 +98,7 @@ static int l_list_folder(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
   SCRATCH_POOL(scratch);
   const name_list names = list_folder(&scratch, path);
-  lua_createtable(L, names.count, 0);
-  for (int i = 0; i < names.count; i++) {
-    lua_pushstring(L, names.items[i]);
-    lua_rawseti(L, -2, i + 1);
-  }
+  push_names(L, names.count, names.items);
   return 1;
 }
 
@@ -139,6 +172,7 @@ const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
                                      {"read_text", l_read_text},
                                      {"input_checksum", l_input_checksum},
                                      {"keep_foreign_files", l_keep_foreign_files},
+                                     {"read_values", l_read_values},
                                      {"make_folder", l_make_folder},
                                      {"list_folder", l_list_folder},
                                      {"read_json", l_read_json},

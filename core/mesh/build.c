@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/error.h"
 #include "base/tuple_map.h"
 #include "base/warnings.h"
 #include "mesh/mesh.h"
@@ -268,13 +267,6 @@ tufa_status mesh_build(const draft *source, mesh **built) {
   else
     mesh_destroy(m);
   return status;
-}
-
-tufa_status mesh_read(const char *path, mesh **built) {
-  SCRATCH_POOL(scratch);
-  draft source;
-  TUFA_TRY(draft_read(&scratch, path, &source));
-  return error_within(mesh_build(&source, built), "%s", path);
 }
 
 void mesh_destroy(mesh *m) {

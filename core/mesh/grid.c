@@ -52,19 +52,33 @@ static void add_side(pool *owner, const grid *g, int axis, int end, draft *made)
   }
 }
 
-tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *upper,
-                       const int *counts, draft *made) {
+static tufa_status check_axis(const grid_axis *axis, char name) {
+  if (axis->count < 1)
+    return TUFA_ERROR(TUFA_INVALID, "a grid needs at least one cell along %c", name);
+  for (int i = 0; axis->planes && i < axis->count; i++)
+    if (!(axis->planes[i + 1] > axis->planes[i]))
+      return TUFA_ERROR(TUFA_INVALID,
+                        "the coordinates of %c must rise, but number %d is %g after %g", name,
+                        i + 2, axis->planes[i + 1], axis->planes[i]);
+  if (!axis->planes && !(axis->upper > axis->lower))
+    return TUFA_ERROR(TUFA_INVALID, "a grid needs a positive size along %c", name);
+  return TUFA_OK;
+}
+
+static double plane_of(const grid_axis *axis, int index) {
+  const double share = (double)index / axis->count;
+  return axis->planes ? axis->planes[index] : (1 - share) * axis->lower + share * axis->upper;
+}
+
+tufa_status draft_grid(pool *owner, int dim, const grid_axis *axes, draft *made) {
   grid g = {.dim = dim};
   double vertices = 1, cells = paths_per_box[dim];
   for (int a = 0; a < dim; a++) {
-    if (counts[a] < 1)
-      return TUFA_ERROR(TUFA_INVALID, "a grid needs at least one cell along %c", "xyz"[a]);
-    if (!(upper[a] > lower[a]))
-      return TUFA_ERROR(TUFA_INVALID, "a grid needs a positive size along %c", "xyz"[a]);
-    g.counts[a] = counts[a];
+    TUFA_TRY(check_axis(&axes[a], "xyz"[a]));
+    g.counts[a] = axes[a].count;
     g.strides[a] = (int)vertices;
-    vertices *= counts[a] + 1.0;
-    cells *= counts[a];
+    vertices *= axes[a].count + 1.0;
+    cells *= axes[a].count;
     if (cells > 1e8)
       return TUFA_ERROR(TUFA_INVALID, "a grid may have at most 100 million cells");
   }
@@ -72,10 +86,8 @@ tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *
   made->vertices = NEW(owner, double, made->vertex_count * dim);
   made->cells = NEW(owner, int, made->cell_count * (dim + 1));
   for (int vertex = 0; vertex < made->vertex_count; vertex++)
-    for (int a = 0; a < dim; a++) {
-      const double share = (double)index_along(&g, vertex, a) / counts[a];
-      made->vertices[vertex * dim + a] = (1 - share) * lower[a] + share * upper[a];
-    }
+    for (int a = 0; a < dim; a++)
+      made->vertices[vertex * dim + a] = plane_of(&axes[a], index_along(&g, vertex, a));
   add_cells(&g, made);
   for (int a = 0; a < dim; a++)
     for (int end = 0; end < 2; end++)

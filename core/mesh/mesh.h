@@ -89,7 +89,6 @@ static inline mesh *mesh_from_view(const tufa_mesh *view) { return (mesh *)view;
 
 /* Orders the cells along a space-filling curve, and finds the faces and the geometry. */
 tufa_status mesh_build(const draft *source, mesh **built);
-tufa_status mesh_read(const char *path, mesh **built);
 void mesh_destroy(mesh *m);
 
 /* The inverse of mesh_build, with the cells in the file's order. */
@@ -124,14 +123,33 @@ void mesh_measure_rings(mesh *m);
 
 /* Sources of drafts */
 
-/* A grid of `counts` boxes from `lower` to `upper`, each cut into dim! simplices. Its sides are
- * left and right (x), then bottom and top (the last axis), and in 3D front and back (y). */
-tufa_status draft_grid(pool *owner, int dim, const double *lower, const double *upper,
-                       const int *counts, draft *made);
+/* The planes between the boxes of a grid, along one axis. */
+typedef struct grid_axis {
+  int count; /* of boxes */
+  double lower, upper;
+  const double *planes; /* count + 1 of them, or null for even ones from `lower` to `upper` */
+} grid_axis;
+
+/* Each box is cut into dim! simplices. The sides are left and right (x), then bottom and top (the
+ * last axis), and in 3D front and back (y). */
+tufa_status draft_grid(pool *owner, int dim, const grid_axis *axes, draft *made);
 
 /* Cuts every cell into 2^dim, and keeps the groups. Cell i of the file's order has the children
  * from i << dim on. */
 tufa_status mesh_refine(const mesh *coarse, mesh **made);
 
-/* From a file that some reader recognises. */
+/* From a file that some reader recognises, with no word on its flaws. */
 tufa_status draft_read(pool *owner, const char *path, draft *made);
+
+/* Reading a user's mesh */
+
+typedef struct reading_options {
+  bool merge_nodes;
+  double merge_distance; /* NAN to go by the edges at each node */
+  bool allow_cracks, allow_overlaps, allow_dropped_groups;
+} reading_options;
+
+tufa_status mesh_read(const char *path, const reading_options *options, mesh **built);
+
+/* Of cracks, hanging nodes and overlaps. */
+void mesh_warn_of_flaws(const tufa_mesh *view, const char *path, const reading_options *options);

@@ -6,14 +6,12 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "base/files.h"
-#include "base/guard.h"
-#include "base/inputs.h"
 #include "base/log.h"
-#include "base/shared_object.h"
-#include "base/text.h"
 #include "base/tuple_map.h"
+#include "base/warnings.h"
+#include "mesh/merge.h"
 #include "mesh/mesh.h"
+#include "mesh/readers.h"
 #include "mesh/shapes.h"
 
 static int by_tag(const void *a, const void *b) {
@@ -181,7 +179,29 @@ static tufa_status check_nodes(const tufa_mesh_file *file) {
   return TUFA_OK;
 }
 
-static tufa_status interpret(pool *owner, tufa_mesh_file *file, draft *made) {
+/* Elements get the tags of the nodes that stand for theirs. */
+static tufa_status merge_nodes(pool *owner, tufa_mesh_file *file, int dim, double distance) {
+  tufa_file_element *const end = file->elements.items + file->elements.count;
+  merger m;
+  int corners[8] = {0}, count;
+  merger_begin(&m, owner, file);
+  for (const tufa_file_element *e = file->elements.items; e < end; e++) {
+    TUFA_TRY(find_corners(file, e, corners));
+    if (shape_dimension(e->shape) == dim)
+      merger_add_cell(&m, tufa_corner_count(e->shape), corners);
+  }
+  const int *keepers = merger_finish(&m, distance, &count);
+  for (tufa_file_element *e = file->elements.items; e < end; e++) {
+    TUFA_TRY(find_corners(file, e, corners));
+    for (int i = 0; i < tufa_corner_count(e->shape); i++)
+      e->corners[i] = file->nodes.items[keepers[corners[i]]].tag;
+  }
+  log_notice("%s: %d nodes were merged into others at the same place", file->path, count);
+  return TUFA_OK;
+}
+
+static tufa_status interpret(pool *owner, tufa_mesh_file *file, const reading_options *options,
+                             draft *made) {
   *made = (draft){.vertex_count = file->nodes.count};
   for (int e = 0; e < file->elements.count; e++)
     if ((unsigned)file->elements.items[e].shape > TUFA_HEXAHEDRON)
@@ -193,6 +213,8 @@ static tufa_status interpret(pool *owner, tufa_mesh_file *file, draft *made) {
     return TUFA_ERROR(TUFA_INVALID, "it has no cells");
   qsort(file->nodes.items, file->nodes.count, sizeof(tufa_file_node), by_tag);
   TUFA_TRY(check_nodes(file));
+  if (options->merge_nodes)
+    TUFA_TRY(merge_nodes(owner, file, made->dim, options->merge_distance));
   int_list sources = {0};
   TUFA_TRY(take_elements(owner, file, made, &sources));
   for (int i = 0; i < file->arrays.count && sources.count; i++)
@@ -207,38 +229,66 @@ static tufa_status interpret(pool *owner, tufa_mesh_file *file, draft *made) {
   return TUFA_OK;
 }
 
-/* The first reader that recognises the file reads it, so a user's own come before the bundled. */
-static tufa_status read_with_a_plugin(tufa_mesh_file *file) {
-  shared_objects readers = {0};
-  TUFA_TRY(shared_objects_find(file->pool, ROLE_READER, &readers));
-  const char *known = "";
-  for (const shared_object *o = readers.items; o < readers.items + readers.count; o++) {
-    tufa_mesh_reader reader;
-    TUFA_TRY(descriptor_load(NULL, o->path, "tufa_mesh_reader_entry", &reader, sizeof reader));
-    if (!reader.recognises || !reader.read)
-      return TUFA_ERROR(TUFA_INVALID, "%s lacks the hook 'recognises' or 'read'", o->path);
-    const guard call = guard_enter(o->path, "read");
-    const bool is_recognised = reader.recognises(file);
-    TUFA_TRY(guard_leave(&call, is_recognised ? reader.read(file) : TUFA_OK));
-    if (is_recognised)
-      return TUFA_OK;
-    known = pool_format(file->pool, "%s%s%s", known, *known ? ", " : "", o->name);
-  }
-  return TUFA_ERROR(TUFA_INVALID, "%s is in none of the mesh formats that Tufa has readers for: %s",
-                    file->path, known);
+static tufa_status read_draft(pool *owner, const char *path, const reading_options *options,
+                              tufa_mesh_file *file, draft *made) {
+  TUFA_TRY(read_with_a_plugin(owner, path, file));
+  TUFA_TRY(error_within(interpret(owner, file, options, made), "%s", path));
+  notice_changes(path, file, made);
+  return TUFA_OK;
 }
 
 tufa_status draft_read(pool *owner, const char *path, draft *made) {
-  char *bytes, *text;
-  size_t size;
-  TUFA_TRY(read_file(owner, path, &bytes, &size));
-  note_input_file(path);
-  /* What does not decode as text is binary, and stays as it is. */
-  if (decode_text(owner, path, bytes, size, &text) == TUFA_OK)
-    size = strlen(bytes = text);
-  tufa_mesh_file file = {path, bytes, size, owner};
-  TUFA_TRY(read_with_a_plugin(&file));
-  TUFA_TRY(error_within(interpret(owner, &file, made), "%s", path));
-  notice_changes(path, &file, made);
+  tufa_mesh_file file;
+  return read_draft(owner, path, &(reading_options){0}, &file, made);
+}
+
+/* Groups of points, or of lines in 3D, and named groups that have no elements. */
+static void find_dropped_groups(tufa_mesh_file *file, const draft *made) {
+  static const char *const kinds[] = {"points", "lines", "surfaces", "volumes"};
+  tuple_map seen = tuple_map_create(file->pool, 1, TUFA_MOST_GROUPS);
+  for (const tufa_file_element *e = file->elements.items;
+       e < file->elements.items + file->elements.count; e++)
+    for (int g = 0; e->groups && g < e->group_count && seen.count < TUFA_MOST_GROUPS; g++) {
+      const int dim = shape_dimension(e->shape), tag = e->groups[g], count = seen.count;
+      const bool is_new = tuple_map_add(&seen, &(int){4 * (tag % (1 << 28)) + dim}) == count;
+      if (is_new && dim < made->dim - 1 && tag > 0)
+        *APPEND(file->pool, file->dropped) =
+            pool_format(file->pool, "the group '%s' of %s",
+                        name_of_group(file->pool, file, dim, tag), kinds[dim]);
+    }
+  for (const tufa_file_name *n = file->names.items; n < file->names.items + file->names.count; n++)
+    if (n->dim >= 0 && n->dim <= 3 && seen.count < TUFA_MOST_GROUPS &&
+        tuple_map_find(&seen, &(int){4 * (n->tag % (1 << 28)) + n->dim}) < 0)
+      *APPEND(file->pool, file->dropped) = pool_format(file->pool, "the empty group '%s'", n->text);
+}
+
+static void warn_of_dropped_groups(const tufa_mesh_file *file) {
+  enum { MOST_SHOWN = 8 };
+  const char *list = "";
+  for (int i = 0; i < file->dropped.count && i <= MOST_SHOWN; i++)
+    list = pool_format(file->pool, "%s%s%.200s", list, i ? ", " : "",
+                       i < MOST_SHOWN ? file->dropped.items[i] : "and more");
+  if (*list)
+    warn(pool_format(file->pool, "dropped %s", file->path),
+         "%s: these are left out: %s. Regions need cells, and boundaries need faces; if none of "
+         "them is needed, read the mesh with allow_dropped_groups = true",
+         file->path, list);
+}
+
+tufa_status mesh_read(const char *path, const reading_options *options, mesh **built) {
+  SCRATCH_POOL(scratch);
+  tufa_mesh_file file;
+  draft source;
+  TUFA_TRY(read_draft(&scratch, path, options, &file, &source));
+  TUFA_TRY(error_within(mesh_build(&source, built), "%s", path));
+  find_dropped_groups(&file, &source);
+  if (!options->allow_dropped_groups)
+    warn_of_dropped_groups(&file);
+  for (int i = 0; i < file.cracks.count && !options->allow_cracks; i++)
+    warn(pool_format(&scratch, "crack %d %s", i, path),
+         "%s: %s. If that is meant, read the mesh with allow_cracks = true", path,
+         file.cracks.items[i]);
+  if (file.cracks.count == 0)
+    mesh_warn_of_flaws(&(*built)->view, path, options);
   return TUFA_OK;
 }

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include <tufa/parallel.h>
+
 #include "base/error.h"
 
 tufa_field *option_fallback(field_set *set, const tufa_option *option) {
@@ -47,7 +49,13 @@ static tufa_status find_boundary(const option_reader *r, tufa_entry *entry) {
   const tufa_status status = group_find(&own->boundaries, "boundary", entry->name, &entry->faces);
   if (status != TUFA_OK && is_in_model)
     return TUFA_ERROR(TUFA_INVALID, "'%s' has no face on the plugin's regions", entry->name);
-  return status;
+  TUFA_TRY(status);
+  if (tufa_sum(&own->view, entry->faces->count) == 0)
+    tufa_warn(r->instance,
+              "the boundary '%s' has no faces, so its condition does nothing; save the cells "
+              "behind it with the mesh",
+              entry->name);
+  return TUFA_OK;
 }
 
 /* For conditions on what crosses a face, of which there can be only one. */

@@ -50,10 +50,10 @@ json_t *description_of(const mesh *m) {
   mesh_extent(view, lower, upper);
   for (int cell = 0; cell < view->cell_count; cell++)
     volume += view->volumes[cell];
-  return json_pack("{si si si sf so so so so so so}", "dimension", view->dim, "cells",
-                   view->cell_count, "vertices", view->vertex_count, "volume", volume, "quality",
-                   quality_of(view), "arrays", data_of(m), "lower", list_of(view->dim, lower),
-                   "upper", list_of(view->dim, upper), "regions",
+  return json_pack("{si si si si sf so so so so so so}", "dimension", view->dim, "pieces",
+                   view->body_count, "cells", view->cell_count, "vertices", view->vertex_count,
+                   "volume", volume, "quality", quality_of(view), "arrays", data_of(m), "lower",
+                   list_of(view->dim, lower), "upper", list_of(view->dim, upper), "regions",
                    groups_of(&m->regions, "cells", "volume", view->volumes), "boundaries",
                    groups_of(&m->boundaries, "faces", "area", view->areas));
 }

@@ -1,7 +1,17 @@
+unpackers = [libdeflate, dependency('liblzma'), dependency('liblz4')]
+
 # Each has its sources, and the libraries that it needs.
 formats = {
   'gmsh-reader': [files('gmsh/reader.c'), []],
-  'vtu-reader': [files('vtu/reader.c', 'vtu/arrays.c'), [dependency('expat'), libdeflate]],
+  'vtu-reader': [files('vtu/reader.c', 'vtu/arrays.c', 'vtu/cells.c'), [dependency('expat'), unpackers]],
+  'vtk-reader': [files('vtu/legacy.c', 'vtu/legacy_words.c', 'vtu/arrays.c', 'vtu/cells.c'), [unpackers]],
+  'exodus-reader': [files('exodus/reader.c', 'exodus/variables.c'), [dependency('netcdf', include_type: 'system')]],
+  'eclipse-reader': [
+    files('eclipse/words.c', 'eclipse/deck.c', 'eclipse/arrays.c', 'eclipse/units.c', 'eclipse/geometry.c',
+      'eclipse/pillars.c', 'eclipse/cells.c', 'eclipse/reader.c'),
+    [],
+  ],
+  'foreign-reader': [files('foreign/reader.c'), []],
   'vtu-writer': [files('vtu/writer.c'), [libdeflate]],
   'cairo-plotter': [
     files('figures/figure.c', 'figures/lines.c', 'figures/map.c', 'figures/overlay.c', 'figures/section.c'),

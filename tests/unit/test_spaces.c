@@ -24,8 +24,7 @@ static mesh *make_box(int dim) {
   draft grid;
   mesh *m = NULL;
   assert_int_equal(
-      draft_grid(&scratch, dim, (double[]){-1, 2, 0}, (double[]){2, 4, 5}, (int[]){3, 2, 4}, &grid),
-      TUFA_OK);
+      draft_grid(&scratch, dim, (grid_axis[]){{3, -1, 2}, {2, 2, 4}, {4, 0, 5}}, &grid), TUFA_OK);
   assert_int_equal(mesh_build(&grid, &m), TUFA_OK);
   return m;
 }

@@ -66,7 +66,24 @@ typedef struct tufa_mesh_file {
   TUFA_ARRAY(tufa_file_name) names;
   TUFA_ARRAY(tufa_file_array) arrays;
   bool curved; /* it has elements of higher order, of which only the corners are given */
+
+  /* For the user, who sees each after the file's path */
+  TUFA_ARRAY(const char *) notes;   /* of what was assumed or changed */
+  TUFA_ARRAY(const char *) dropped; /* groups and other parts, each as "the node set 'top'" */
+  TUFA_ARRAY(const char *) cracks;  /* in the format's own terms, in place of the core's search */
 } tufa_mesh_file;
+
+/* One array of a file that need not hold a mesh. */
+typedef struct tufa_file_values {
+  /* Given */
+  const char *name; /* "" for a file of numbers alone */
+  bool wants_si;
+
+  /* To be filled */
+  const double *values; /* null if there is no such array */
+  int count;
+  TUFA_ARRAY(const char *) names; /* of those that there are, in that case */
+} tufa_file_values;
 
 typedef struct tufa_mesh_reader {
   unsigned abi_version;
@@ -76,6 +93,9 @@ typedef struct tufa_mesh_reader {
   bool (*recognises)(const tufa_mesh_file *file);
   /* A fault in the file is TUFA_INVALID, with the path and the line in its message. */
   tufa_status (*read)(tufa_mesh_file *file);
+  /* May be null. */
+  tufa_status (*read_values)(tufa_mesh_file *file, tufa_file_values *wanted);
+  bool only_names; /* its `read` fails with the format's name, so it is tried after all others */
 } tufa_mesh_reader;
 
 #define TUFA_MESH_READER(...) TUFA_ENTRY(tufa_mesh_reader, tufa_mesh_reader_entry, __VA_ARGS__)

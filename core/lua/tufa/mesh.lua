@@ -7,6 +7,7 @@ local paths = require "tufa.paths"
 ---@class tufa.Mesh
 ---@field handle userdata
 ---@field dimension integer
+---@field pieces integer that share no face
 ---@field cells integer
 ---@field vertices integer
 ---@field volume number
@@ -83,7 +84,7 @@ function Mesh:add_interface(name, test)
   return add_group(self, "interface", name, test)
 end
 
---- An array of a VTU file, for tufa.by_cell: a number or a list for each cell. An array at the
+--- An array of the mesh file, for tufa.by_cell: a number or a list for each cell. An array at the
 --- points gives the mean over each cell's vertices.
 ---@param name string
 ---@return number[]|number[][]
@@ -105,22 +106,29 @@ check.strict(Mesh, "method of a mesh")
 
 local mesh = {}
 
---- Reads a gmsh or VTU file.
+---@class tufa.MeshOptions
+---@field merge_nodes? boolean|number makes one of the nodes that coincide, or that lie within that distance
+---@field allow_cracks? boolean no warning of cells that touch and share no face
+---@field allow_overlaps? boolean
+---@field allow_dropped_groups? boolean
+
+--- Reads a file of gmsh, VTK, Exodus II or Eclipse.
 ---@param path string
+---@param options tufa.MeshOptions?
 ---@return tufa.Mesh
-function mesh.read(path)
-  return wrap(native.mesh_read(paths.argument(path)))
+function mesh.read(path, options)
+  return wrap(native.mesh_read(paths.argument(path), type(options) == "table" and options or {}))
 end
 
 --- Its boundaries are left and right.
----@param grid { size: number, cells: integer, origin?: number }
+---@param grid { size: number, cells: integer, origin?: number }|{ x: number[] }
 ---@return tufa.Mesh
 function mesh.interval(grid)
   return wrap(native.mesh_grid(1, grid))
 end
 
 --- Two triangles to a division. Its boundaries are left, right, bottom and top.
----@param grid { size: number[], cells: integer[], origin?: number[] }
+---@param grid { size: number[], cells: integer[], origin?: number[] }|{ x: number[], y: number[] }
 ---@return tufa.Mesh
 function mesh.rectangle(grid)
   return wrap(native.mesh_grid(2, grid))
@@ -128,7 +136,7 @@ end
 
 --- Six tetrahedra to a division. Its boundaries are left and right (x), front and back (y), and
 --- bottom and top (z).
----@param grid { size: number[], cells: integer[], origin?: number[] }
+---@param grid { size: number[], cells: integer[], origin?: number[] }|{ x: number[], y: number[], z: number[] }
 ---@return tufa.Mesh
 function mesh.box(grid)
   return wrap(native.mesh_grid(3, grid))

@@ -2,6 +2,9 @@
 
 #include <ctype.h>
 #include <libdeflate.h>
+#include <limits.h>
+#include <lz4.h>
+#include <lzma.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,11 +56,10 @@ static void take_bytes(stream *s, unsigned char *bytes, size_t count) {
   }
 }
 
-/* `kind` is the first letter of the type. */
-static double as_number(const unsigned char *bytes, int size, char kind, bool is_swapped) {
+double vtu_number(const unsigned char *bytes, int size, char kind, bool is_big_endian) {
   uint64_t bits = 0;
   for (int i = 0; i < size; i++)
-    bits |= (uint64_t)bytes[is_swapped ? size - 1 - i : i] << 8 * i;
+    bits |= (uint64_t)bytes[is_big_endian ? size - 1 - i : i] << 8 * i;
   if (kind == 'F') {
     const union {
       uint32_t bits;
@@ -77,9 +79,43 @@ static size_t take_size(stream *s, const vtu_encoding *encoding) {
   unsigned char bytes[8] = {0};
   const int size = encoding->wide_headers ? 8 : 4;
   take_bytes(s, bytes, size);
-  const double number = as_number(bytes, size, 'U', encoding->is_swapped);
+  const double number = vtu_number(bytes, size, 'U', encoding->is_swapped);
   s->ran_out |= number > 1e15;
   return s->ran_out ? 0 : (size_t)number;
+}
+
+vtu_compression vtu_compression_named(const char *compressor) {
+  static const char *const names[] = {"", "vtkZLibDataCompressor", "vtkLZMADataCompressor",
+                                      "vtkLZ4DataCompressor"};
+  vtu_compression found = VTU_PLAIN;
+  while (found < VTU_UNKNOWN && strcmp(compressor, names[found]) != 0)
+    found++;
+  return found;
+}
+
+static bool unpack_lzma(const unsigned char *packed, size_t packed_size, unsigned char *bytes,
+                        size_t size) {
+  uint64_t most_memory = 1 << 27; /* twice what xz's best level needs */
+  size_t read = 0, written = 0;
+  const lzma_ret outcome = lzma_stream_buffer_decode(&most_memory, 0, NULL, packed, &read,
+                                                     packed_size, bytes, &written, size);
+  return outcome == LZMA_OK && written == size;
+}
+
+/* Whether the block has just `size` bytes. */
+static bool unpack(vtu_compression how, const unsigned char *packed, size_t packed_size,
+                   unsigned char *bytes, size_t size) {
+  if (how == VTU_LZMA)
+    return unpack_lzma(packed, packed_size, bytes, size);
+  if (how == VTU_LZ4)
+    return packed_size < INT_MAX && size < INT_MAX &&
+           LZ4_decompress_safe((const char *)packed, (char *)bytes, (int)packed_size, (int)size) ==
+               (int)size;
+  struct libdeflate_decompressor *unpacker = libdeflate_alloc_decompressor();
+  const bool is_whole = unpacker && libdeflate_zlib_decompress(unpacker, packed, packed_size, bytes,
+                                                               size, NULL) == LIBDEFLATE_SUCCESS;
+  libdeflate_free_decompressor(unpacker);
+  return is_whole;
 }
 
 /* Sets the size, and returns null if that is over `most` or the data are short. */
@@ -95,16 +131,13 @@ static unsigned char *take_blocks(tufa_pool *owner, stream *s, const vtu_encodin
   for (size_t i = 0; i < count; i++)
     packed_sizes[i] = take_size(s, encoding);
   unsigned char *bytes = TUFA_POOL_NEW(owner, unsigned char, *size);
-  struct libdeflate_decompressor *unpacker = libdeflate_alloc_decompressor();
   for (size_t i = 0; i < count && may_hold(s, packed_sizes[i]); i++) {
     TUFA_SCRATCH(scratch);
     unsigned char *packed = TUFA_POOL_NEW(&scratch, unsigned char, packed_sizes[i]);
     take_bytes(s, packed, packed_sizes[i]);
-    s->ran_out |= !unpacker || libdeflate_zlib_decompress(
-                                   unpacker, packed, packed_sizes[i], bytes + i * full,
-                                   i + 1 < count ? full : last, NULL) != LIBDEFLATE_SUCCESS;
+    s->ran_out |= !unpack(encoding->compression, packed, packed_sizes[i], bytes + i * full,
+                          i + 1 < count ? full : last);
   }
-  libdeflate_free_decompressor(unpacker);
   return bytes;
 }
 
@@ -134,7 +167,7 @@ tufa_status vtu_decode(tufa_pool *owner, const vtu_encoding *encoding, vtu_sourc
   stream s = {.source = source};
   size_t size = 0;
   unsigned char *bytes = NULL;
-  if (encoding->is_compressed)
+  if (encoding->compression != VTU_PLAIN)
     bytes = take_blocks(&scratch, &s, encoding, most * width, &size);
   else if (may_hold(&s, size = take_size(&s, encoding)))
     take_bytes(&s, bytes = TUFA_POOL_NEW(&scratch, unsigned char, size), size);
@@ -145,6 +178,6 @@ tufa_status vtu_decode(tufa_pool *owner, const vtu_encoding *encoding, vtu_sourc
     return TUFA_ERROR(TUFA_INVALID, "its data are cut short or damaged");
   *numbers = TUFA_POOL_NEW(owner, double, *count = size / width);
   for (size_t i = 0; i < *count; i++)
-    (*numbers)[i] = as_number(bytes + i * width, width, source.type[0], encoding->is_swapped);
+    (*numbers)[i] = vtu_number(bytes + i * width, width, source.type[0], encoding->is_swapped);
   return TUFA_OK;
 }

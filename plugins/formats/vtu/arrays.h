@@ -4,8 +4,23 @@
 #include <stdbool.h>
 #include <tufa/pool.h>
 
+typedef enum vtu_compression {
+  VTU_PLAIN,
+  VTU_ZLIB,
+  VTU_LZMA,
+  VTU_LZ4,
+  VTU_UNKNOWN
+} vtu_compression;
+
+vtu_compression vtu_compression_named(const char *compressor);
+
+/* One number of `size` bytes. `kind` is 'F' for a float, 'U' for an unsigned whole number, or 'I'.
+ */
+double vtu_number(const unsigned char *bytes, int size, char kind, bool is_big_endian);
+
 typedef struct vtu_encoding {
-  bool wide_headers, is_swapped, is_compressed;
+  bool wide_headers, is_swapped;
+  vtu_compression compression;
 } vtu_encoding;
 
 typedef struct vtu_source {

@@ -3,10 +3,10 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <tufa/mesh_reader.h>
 
 #include "arrays.h"
+#include "cells.h"
 
 /* Expat 2.9 has wider forms of these, and deprecates the old. */
 #if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
@@ -17,9 +17,6 @@
 
 /* A mesh packs to some 8 bytes a cell, so this leaves room for hundreds of constant fields. */
 enum { MOST_NUMBERS_A_BYTE = 50 };
-
-/* A number that may be anything, as one that is safe to use. */
-static int whole(double x) { return x > INT_MIN && x < INT_MAX ? (int)x : -1; }
 
 enum { DEEPEST = 32 };
 
@@ -59,13 +56,17 @@ static long number_in(document *d, const char **pairs, const char *name, const c
 
 static void open_file(document *d, const char **pairs) {
   const char *compressor = attribute(d, pairs, "compressor", "");
-  d->encoding =
-      (vtu_encoding){!strcmp(attribute(d, pairs, "header_type", ""), "UInt64"),
-                     !strcmp(attribute(d, pairs, "byte_order", ""), "BigEndian"), *compressor};
-  if (strcmp(attribute(d, pairs, "type", ""), "UnstructuredGrid") != 0)
-    d->fault = "it is not an UnstructuredGrid";
-  if (*compressor && strcmp(compressor, "vtkZLibDataCompressor") != 0)
-    d->fault = "it is compressed, but not with zlib; save it with zlib or with none";
+  d->encoding = (vtu_encoding){!strcmp(attribute(d, pairs, "header_type", ""), "UInt64"),
+                               !strcmp(attribute(d, pairs, "byte_order", ""), "BigEndian"),
+                               vtu_compression_named(compressor)};
+  const char *type = attribute(d, pairs, "type", "");
+  if (strcmp(type, "UnstructuredGrid") != 0)
+    d->fault = tufa_pool_format(d->owner,
+                                "it is VTK's %.40s, and not an UnstructuredGrid; ParaView's filter "
+                                "Append Datasets makes one of it",
+                                type);
+  if (d->encoding.compression == VTU_UNKNOWN)
+    d->fault = "it is compressed, but not with zlib, LZMA or LZ4";
 }
 
 static void open_element(void *data, const char *name, const char **pairs) {
@@ -150,58 +151,12 @@ static tufa_status find(document *d, const char *section, const char *name, long
   return TUFA_ERROR(TUFA_INVALID, "it has no array of %s", name ? name : section);
 }
 
-static tufa_status add_cell(document *d, int type, const double *nodes, double count,
-                            tufa_mesh_file *file) {
-  static const struct {
-    int type;
-    tufa_cell_shape shape;
-    const char *corners;
-  } types[] = {{1, TUFA_VERTEX},
-               {3, TUFA_LINE},
-               {5, TUFA_TRIANGLE},
-               {8, TUFA_QUADRILATERAL, "0132"},
-               {9, TUFA_QUADRILATERAL},
-               {10, TUFA_TETRAHEDRON},
-               {11, TUFA_HEXAHEDRON, "01324576"},
-               {12, TUFA_HEXAHEDRON},
-               {13, TUFA_PRISM},
-               {14, TUFA_PYRAMID},
-               {21, TUFA_LINE},
-               {22, TUFA_TRIANGLE},
-               {23, TUFA_QUADRILATERAL},
-               {24, TUFA_TETRAHEDRON},
-               {25, TUFA_HEXAHEDRON},
-               {26, TUFA_PRISM},
-               {27, TUFA_PYRAMID},
-               {28, TUFA_QUADRILATERAL},
-               {29, TUFA_HEXAHEDRON},
-               {32, TUFA_PRISM},
-               {68, TUFA_LINE},
-               {69, TUFA_TRIANGLE},
-               {70, TUFA_QUADRILATERAL},
-               {71, TUFA_TETRAHEDRON},
-               {72, TUFA_HEXAHEDRON},
-               {73, TUFA_PRISM}};
-  tufa_file_element *element = TUFA_APPEND(d->owner, file->elements);
-  element->tag = file->elements.count;
-  for (size_t t = 0; t < sizeof types / sizeof *types; t++) {
-    const int corners = tufa_corner_count(element->shape = types[t].shape);
-    if (types[t].type != type || count < corners)
-      continue;
-    file->curved |= count > corners;
-    for (int i = 0; i < corners; i++)
-      element->corners[i] = whole(nodes[types[t].corners ? types[t].corners[i] - '0' : i]);
-    return TUFA_OK;
-  }
-  return TUFA_ERROR(TUFA_INVALID, "cell %ld has VTK type %d with %g nodes, which is not read",
-                    element->tag, type, count);
-}
-
 static tufa_status read_grid(document *d, tufa_mesh_file *file) {
   array *points, *nodes, *ends, *types;
   if (d->node_count < 1 || d->cell_count < 1)
     return TUFA_ERROR(TUFA_INVALID, "it has no cells");
-  if (d->node_count > d->end - d->bytes || d->cell_count > d->end - d->bytes ||
+  const size_t most = d->numbers_left / 3;
+  if ((size_t)d->node_count > most || (size_t)d->cell_count > most ||
       d->node_count > TUFA_MOST_NODES)
     return TUFA_ERROR(TUFA_INVALID, "it claims %ld points and %ld cells, more than it can hold",
                       d->node_count, d->cell_count);
@@ -218,19 +173,9 @@ static tufa_status read_grid(document *d, tufa_mesh_file *file) {
     if (!(end >= start && end <= (double)nodes->count))
       return TUFA_ERROR(TUFA_INVALID, "the offset of cell %ld is out of order", i + 1);
     TUFA_TRY(
-        add_cell(d, whole(types->numbers[i]), nodes->numbers + (size_t)start, end - start, file));
+        vtk_add_cell(file, whole(types->numbers[i]), nodes->numbers + (size_t)start, end - start));
   }
   return TUFA_OK;
-}
-
-/* The names under which meshers store each cell's group. */
-static bool holds_groups(const array *a) {
-  static const char *const names[] = {"gmsh:physical", "region",      "regions",
-                                      "material",      "MaterialIDs", "CellEntityIds"};
-  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-    if (a->components == 1 && !strcasecmp(a->name, names[i]))
-      return true;
-  return false;
 }
 
 static tufa_status read_data(document *d, tufa_mesh_file *file) {
@@ -245,14 +190,6 @@ static tufa_status read_data(document *d, tufa_mesh_file *file) {
     d->numbers_left -= spread;
     *TUFA_APPEND(d->owner, file->arrays) =
         (tufa_file_array){a->name, at_nodes, a->components, a->numbers};
-    if (at_nodes || !holds_groups(a) || file->elements.items[0].groups)
-      continue;
-    int *groups = TUFA_POOL_NEW(d->owner, int, d->cell_count);
-    for (long i = 0; i < d->cell_count; i++) {
-      groups[i] = whole(a->numbers[i]);
-      file->elements.items[i].groups = groups + i;
-      file->elements.items[i].group_count = 1;
-    }
   }
   return TUFA_OK;
 }
@@ -260,7 +197,9 @@ static tufa_status read_data(document *d, tufa_mesh_file *file) {
 static tufa_status read_document(document *d, tufa_mesh_file *file) {
   TUFA_TRY(read_structure(d));
   TUFA_TRY(read_grid(d, file));
-  return read_data(d, file);
+  TUFA_TRY(read_data(d, file));
+  vtk_find_groups(file);
+  return TUFA_OK;
 }
 
 static bool recognises(const tufa_mesh_file *file) { return strstr(file->bytes, "<VTKFile"); }

@@ -5,6 +5,8 @@ local read_mesh = require "tufa.mesh".read
 
 local snapshots = {}
 
+local AS_IT_IS = { allow_cracks = true, allow_overlaps = true, allow_dropped_groups = true }
+
 --- The snapshot at a time, or the last one. Its fields are the mesh's arrays.
 ---@param folder string
 ---@param time number?
@@ -20,7 +22,7 @@ function snapshots.read(folder, time)
   if not found then
     native.fail(("%s has no snapshot at that time; it has %s"):format(folder, table.concat(times, ", ")))
   end
-  return read_mesh(paths.settle(folder .. "/" .. found)), found_time
+  return read_mesh(paths.settle(folder .. "/" .. found), AS_IT_IS), found_time
 end
 
 return snapshots
