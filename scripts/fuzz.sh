@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(gmsh vtu csv eclipse phreeqc)
+((${#targets[@]})) || targets=(gmsh vtu vtk exodus deck eclipse csv raster npy phreeqc)
 
 # An empty list ends at null + 0, which pointer-overflow would report.
 [[ -f build-fuzz/build.ninja ]] ||

@@ -65,6 +65,11 @@ static int l_warn(lua_State *L) {
   return 0;
 }
 
+static int l_note(lua_State *L) {
+  log_notice("%s", luaL_checkstring(L, 1));
+  return 0;
+}
+
 static int l_caller(lua_State *L) {
   const locator where = locate_caller(L);
   lua_pushstring(L, where.file);
@@ -72,11 +77,9 @@ static int l_caller(lua_State *L) {
   return 2;
 }
 
-const luaL_Reg script_functions[] = {{"fail", l_fail},
-                                     {"fail_unknown", l_fail_unknown},
-                                     {"warn", l_warn},
-                                     {"caller", l_caller},
-                                     {NULL, NULL}};
+const luaL_Reg script_functions[] = {{"fail", l_fail},     {"fail_unknown", l_fail_unknown},
+                                     {"warn", l_warn},     {"note", l_note},
+                                     {"caller", l_caller}, {NULL, NULL}};
 
 /* Scripts and their modules go through read_text, so that they load however they were saved. */
 static tufa_status load_source(lua_State *L, const char *path) {

@@ -14,11 +14,17 @@ function parsers.gmsh(path)
   end
 end
 
-parsers.vtu = parsers.gmsh
+parsers.vtu, parsers.exodus, parsers.deck = parsers.gmsh, parsers.gmsh, parsers.gmsh
+
+function parsers.vtk(path)
+  return tufa.mesh.read(path, { merge_nodes = true })
+end
+
+parsers.raster, parsers.npy = tufa.read_grid, tufa.read_grid
 
 function parsers.csv(path)
   local columns, names = tufa.read_csv(path)
-  return columns[names[1]]
+  return columns[names[1]], columns[names[#names]]
 end
 
 function parsers.eclipse(path)

@@ -54,6 +54,10 @@ return function(grid)
       local block = math.max(0, math.min(math.floor(share * cells), cells - 1))
       position = position * cells + (grid.top_first and axis == last_axis and cells - 1 - block or block)
     end
-    return grid.values[skipped + position + 1]
+    local value = grid.values[skipped + position + 1]
+    if value ~= value then
+      error("the grid has no value here; give tufa.read_grid the option no_data", 0)
+    end
+    return value
   end
 end

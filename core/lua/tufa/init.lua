@@ -23,6 +23,7 @@ local tufa = {
   result_path = paths.result,
   read_eclipse = require "tufa.eclipse".read,
   read_numbers = require "tufa.eclipse".read_numbers,
+  read_grid = require "tufa.grids",
   read_lines = require "tufa.text".lines,
   fail = check.fail,
   warn = require "tufa.warn",
