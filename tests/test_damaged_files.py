@@ -8,6 +8,7 @@ import struct
 import zlib
 from xml.etree import ElementTree
 
+import netCDF4
 import pytest
 import samples
 from support import ROOT, run_text, tufa
@@ -28,6 +29,7 @@ def bomb(points, claimed):
         </Points></Piece></UnstructuredGrid></VTKFile>"""
 
 
+LEGACY = "# vtk DataFile Version 2.0\n\nASCII\nDATASET "
 ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(12))
 ABSURD = {
     "many nodes, 2.2": ("gmsh", lambda: HEAD.format(2.2) + "1000000000000\n1 0 0 0\n"),
@@ -38,6 +40,15 @@ ABSURD = {
     "entities": ("vtu", lambda: f'<!DOCTYPE a [<!ENTITY e0 "1 ">{ENTITIES}]><VTKFile type="UnstructuredGrid">&e12;'),
     "nesting": ("vtu", lambda: '<VTKFile type="UnstructuredGrid">' + "<a>" * 1_000_000),
     "a long run": ("eclipse", lambda: "PERMX\n1000000000000*1 /"),
+    "many points, legacy": ("vtk", lambda: LEGACY + "UNSTRUCTURED_GRID\nPOINTS 99999999 float\n0 0 0\n"),
+    "a vast grid, legacy": ("vtk", lambda: LEGACY + "STRUCTURED_POINTS\nDIMENSIONS 400 400 400\n"),
+    "a vast deck": ("deck", lambda: "DIMENS\n300 300 300 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\nTOPS 1 /\n/\n"),
+    "endless operations": ("eclipse", lambda: "PERMX\n10000000*1 /\nADD\n" + "PERMX 1 /\n" * 1000 + "/\n"),
+    "endless copies": ("eclipse", lambda: "A0\n10000000*1 /\nCOPY\n" + "".join(
+        f"A{i} A{i + 1} /\n" for i in range(99)) + "A99 PERMX /\n/\n"),
+    "a deck within itself": ("eclipse", lambda: "INCLUDE\n'input' /\n"),
+    "a vast raster": ("raster", lambda: samples.RASTER.replace("ncols 3", "ncols 1e12")),
+    "a vast array": ("npy", lambda: b"\x93NUMPY\1\0\x40\0" + b"{'descr': '<f8', 'shape': (5000, 5000)}".ljust(64)),
     "a long line": ("csv", lambda: "k\n" + "1" * 20_000_000),
     "many columns": ("csv", lambda: "k," * 200_000 + "\n1\n"),
     "blanks": ("phreeqc", lambda: "PHASES\na" + " " * 5_000_000 + "b\n"),
@@ -52,9 +63,27 @@ def parser(target):
 @pytest.mark.parametrize("name", ABSURD)
 def test_absurd_files(name, tmp_path):
     target, make = ABSURD[name]
-    (tmp_path / "input").write_text(make())
+    made = make()
+    (tmp_path / "input").write_bytes(made if isinstance(made, bytes) else made.encode())
     done = run_text(tmp_path, parser(target) + f'parse "{tmp_path}/input"', status=2, preexec_fn=cap_memory)
     assert "memory" not in done.stderr and len(done.stderr) < 2000
+
+
+def test_an_exodus_file_that_claims_more_than_it_stores(tmp_path):
+    with netCDF4.Dataset(tmp_path / "input", "w") as file:
+        file.createDimension("num_dim", 1)
+        file.createDimension("num_nodes", 99_000_000)
+        file.createVariable("coordx", "f8", "num_nodes", zlib=True)
+    done = run_text(tmp_path, parser("exodus") + f'parse "{tmp_path}/input"', status=2, preexec_fn=cap_memory)
+    assert "claims more numbers" in done.stderr
+
+
+@pytest.mark.parametrize("copies, words", [(1, "nest deeper than the limit of 16"), (10, "includes over 5000 files")])
+def test_includes_are_limited(copies, words, tmp_path):
+    last = 20 if copies == 1 else 12
+    for level in range(last + 1):
+        (tmp_path / str(level)).write_text(f"INCLUDE\n'{level + 1}' /\n" * copies if level < last else "--")
+    assert words in run_text(tmp_path, 'require "tufa".read_eclipse("0", "PORO", 1)', status=2).stderr
 
 
 @pytest.mark.parametrize("last", ["<a>", "<a/>"])
@@ -77,7 +106,7 @@ def mutated(draw, data):
     return data[:at] if draw.random() < 0.2 else data[:at] + filling + data[at + draw.randrange(4):]
 
 
-@pytest.mark.parametrize("target", ["gmsh", "vtu", "csv", "eclipse", "phreeqc"])
+@pytest.mark.parametrize("target", samples.TARGETS)
 def test_mutants_are_read_or_refused(target, corpus, tmp_path):
     draw, originals = random.Random(target), [path.read_bytes() for path in sorted((corpus / target).iterdir())]
     for number in range(400):

@@ -270,8 +270,8 @@ static void warn_of_dropped_groups(const tufa_mesh_file *file) {
                        i < MOST_SHOWN ? file->dropped.items[i] : "and more");
   if (*list)
     warn(pool_format(file->pool, "dropped %s", file->path),
-         "%s: these are left out: %s. Regions need cells, and boundaries need faces; if none of "
-         "them is needed, read the mesh with allow_dropped_groups = true",
+         "%s: the mesh has no place for %s; if the model does not need that, read the mesh with "
+         "allow_dropped_groups = true",
          file->path, list);
 }
 

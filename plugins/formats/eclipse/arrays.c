@@ -74,9 +74,15 @@ typedef struct layout {
   double count; /* within the range */
 } layout;
 
+/* A file that is read apart from its deck has no size of the grid, but a box may show it. */
+static bool covers_all(const block_range *r, int count) {
+  return !r->first[0] && !r->first[1] && !r->first[2] &&
+         (double)r->end[0] * r->end[1] * r->end[2] == count;
+}
+
 static tufa_status lay_out(const evaluation *e, const statement *s, layout *l) {
   const int *n = e->deck->blocks, count = e->arrays[s->target].count;
-  const bool is_whole = s->range.end[0] == 0;
+  const bool is_whole = s->range.end[0] == 0 || (!n[0] && covers_all(&s->range, count));
   if (!is_whole && count != block_count(e->deck))
     return FAULT_AT(&s->place,
                     "a box of %s needs the grid's size, from DIMENS or SPECGRID before it, and a "
