@@ -1,4 +1,5 @@
 """Small files of each format, written by other programs. As a script, it fills a folder for each fuzz target."""
+import locale
 import shutil
 import sys
 from pathlib import Path
@@ -146,7 +147,9 @@ def legacy_vtk(path, form):
         writer.SetInputData(reader.GetOutput())
         writer.SetFileName(str(path))
         writer.SetFileType(2 if "binary" in form else 1)
+        usual = locale.setlocale(locale.LC_ALL)
         assert writer.Write()
+        locale.setlocale(locale.LC_ALL, usual)  # which the writer changes
     source.unlink()
     return path
 

@@ -1,9 +1,10 @@
 """Tables, keyword files and scripts as people save them, and their way onto a mesh."""
 import random
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pytest
-from samples import CSV, ECLIPSE
+from samples import CSV, DATED_CSV, ECLIPSE, RASTER
 from support import REFERENCE_DATA, ROOT, assert_balanced, needs_reference_data, read_summary, run_text, tufa
 
 
@@ -36,7 +37,7 @@ def test_csv_however_it_is_saved(form, tmp_path):
     ("x,k\n1,2\n3,\n", "line 3: '' under 'k' is not a number"), ("x,k\n1,2\n3,n/a\n", "line 3: 'n/a'"),
     ("x,k\n1,2,5\n", "line 2: 3 entries stand under 2 names"), ("k,k\n1,2\n", "two columns are named 'k'"),
     ("k,x\n#N/A,1\n2,3\n", "line 2: '#N/A'"), ("k\n1\n#DIV/0!\n", "line 3: '#DIV/0!'"),
-    ("x,k\nm,m\n1,2\n", "if line 2 holds units"), ("x;k\n0,5;1.200,5\n", "marks between thousands"),
+    ("x,k\nrod,rod\n1,2\n", "if line 2 holds units"), ("x;k\n0,5;1.200,5\n", "marks between thousands"),
     ("1,2\n3,4\n", "needs a line of names"), ("x,kk\n1,2\n", "did you mean")])
 def test_a_doubtful_csv_is_refused_by_line(text, words, tmp_path):
     (tmp_path / "a.csv").write_text(text)
@@ -65,7 +66,7 @@ def test_eclipse(saved, tmp_path):
 @pytest.mark.parametrize("text, words", [
     ("PERMX\n1 2\n", "line 1: PERMX has no /"), ("PERMX\n1 2* /\n", "line 2: '2*' leaves values to a default"),
     ("PERMX\n1,5 /\n", "line 2: '1,5' is not a number"), ("PERMY\n1 /\n", "did you mean 'PERMY'"),
-    ("PERMX\n1 /\nMULTIPLY\n PERMX 2 /\n/\n", "line 3: MULTIPLY is not supported"),
+    ("PERMX\n1 /\nMULTIREG\n PERMX 2 /\n/\n", "line 4: MULTIREG is not supported"),
     ("PERMX\n1 /\nPERMX\n2 /\n", "line 3: PERMX is given again")])
 def test_a_doubtful_keyword_file_is_refused_by_line(text, words, tmp_path):
     (tmp_path / "a.inc").write_text(text)
@@ -132,3 +133,69 @@ def test_spe10(case, tmp_path):
     tufa("run", ROOT / "scripts" / "benchmarks" / "spe10.lua", "data=spe10", *case, "--out", tmp_path,
          cwd=REFERENCE_DATA)
     assert_balanced(read_summary(tmp_path))
+
+
+def test_names_units_dates_and_totals(tmp_path):
+    (tmp_path / "a.csv").write_text(DATED_CSV)
+    done = run_text(tmp_path, """
+        local log, names, units = require "tufa".read_csv "a.csv"
+        print(table.concat(names, " "), units.rate, table.concat(log.well, " "), log.date[2], #log.rate, log["m3/d"][1])""")
+    assert done.stdout.split() == ["well", "date", "rate", "m3/d", "North", "South", str(30.5 * 86400), "2", "1.5"]
+    assert "from line 5 it has totals" in done.stderr
+    assert numbers(tmp_path, 'tufa.read_csv("a.csv", { keep_totals = true }).rate') == [1.5, 2, 3.5]
+
+
+@pytest.mark.parametrize("text, values", [
+    ("well\tk\nA 1\t1.5\nB\t2\n", [1.5, 2]), ("Survey 7, by hand\nwell;k\nA;1,5\nB;2\n", [1.5, 2]),
+    ("well k\nA 1.5\nB 2\n", [1.5, 2]), ("well,k\nA,1\nB,2\n,3\n", [1, 2]), ("well,k\nA,1\nB,2\n,4\n", [1, 2, 4]),
+    ("x,k\n[m],[mD]\n0,1\n1,2\nSum,3\nMean,1.5\n", [1, 2]), ("x,k\nm,1\n0,5\n", [5]),
+    ("Pump test, well 3\nt,k\n0,5\n", [5])])
+def test_tables_with_words_in_them(text, values, tmp_path):
+    (tmp_path / "a.csv").write_text(text)
+    assert numbers(tmp_path, 'tufa.read_csv("a.csv").k') == values
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%Y-%m-%dT%H:%M:%SZ", "%Y/%m/%d %H:%M", "%d.%m.%Y %H:%M:%S", "%d/%m/%Y",
+                                  "%m/%d/%Y %I:%M:%S %p", "%d-%b-%Y", "%B %d, %Y", "%Y-%m-%d %H:%M%z"])
+def test_dates_agree_with_pythons(form, tmp_path):
+    draw, zone = random.Random(form), timezone(timedelta(hours=-3.5 * ("%z" in form)))
+    texts = [datetime.fromtimestamp(draw.randint(-3 * 10 ** 9, 5 * 10 ** 9), zone).strftime(form) for _ in range(100)]
+    (tmp_path / "a.csv").write_text("when,k\n" + "".join(f'"{text}",1\n' for text in texts))
+    found = numbers(tmp_path, 'tufa.read_csv("a.csv", { time_origin = "1970-01-01" }).when')
+    read = [datetime.strptime(text, form) for text in texts]
+    assert found == [when.replace(tzinfo=when.tzinfo or zone).timestamp() for when in read]
+
+
+@pytest.mark.parametrize("dates, words", [("01/01/2024 01/02/2024", "line 3: '01/02/2024' under 'when' may have its day"),
+                                          ("13/01/2024 01/13/2024", "no day of the calendar"),
+                                          ("2023-02-28 2023-02-29", "no day of the calendar"),
+                                          ("01/02/24 02/02/24", "four digits"), ("2024-01-01 soon", "is not a date")])
+def test_a_doubtful_date_is_refused(dates, words, tmp_path):
+    (tmp_path / "a.csv").write_text("when,k\n" + "".join(f"{date},1\n" for date in dates.split()))
+    assert words in numbers(tmp_path, 'tufa.read_csv("a.csv").when', status=2)
+
+
+def test_the_order_and_the_origin_of_dates(tmp_path):
+    (tmp_path / "a.csv").write_text("when,k\n01/01/2024,1\n01/02/2024,1\n")
+    (tmp_path / "b.csv").write_text("when,k\n2024-01-03,1\n")
+    assert numbers(tmp_path, 'tufa.read_csv("a.csv", { date_order = "mdy" }).when') == [0, 86400]
+    done = run_text(tmp_path, """local read = require "tufa".read_csv
+        print(read("a.csv", { date_order = "dmy" }).when[2], read "b.csv".when[1])""")
+    assert float(done.stdout.split()[0]) == 31 * 86400 and "2 days apart" in done.stderr
+
+
+def test_a_raster_lies_where_its_header_says(tmp_path):
+    (tmp_path / "a.asc").write_text(RASTER)
+    model = "tufa.model { mesh = tufa.mesh.rectangle { x = { 100, 110, 120, 130 }, y = { 200, 210, 220 } } }"
+    grid = 'tufa.by_grid(tufa.read_grid("a.asc", { unit = 2, no_data = 0 }))'
+    assert numbers(tmp_path, f"{model}:values({grid})")[::2] == [8, 0, 13, 2, 4, 6]
+    assert "no_data" in numbers(tmp_path, f'{model}:values(tufa.by_grid(tufa.read_grid "a.asc"))', status=2)
+
+
+@pytest.mark.parametrize("kind, order", [("<f8", "C"), (">f4", "F"), ("<i8", "F"), ("u1", "C")])
+def test_an_array_of_numpy_has_x_last(kind, order, tmp_path):
+    array = np.array(np.random.default_rng(1).integers(0, 200, (5, 6, 7)), kind, order=order)
+    np.save(tmp_path / "a.npy", array)
+    model = "tufa.model { mesh = tufa.mesh.box { size = { 7, 6, 5 }, cells = { 7, 6, 5 } } }"
+    found = numbers(tmp_path, f'{model}:values(tufa.by_grid(tufa.read_grid("a.npy", {{ size = {{ 7, 6, 5 }} }})))')
+    assert found[::6] == list(array.ravel())

@@ -4,14 +4,15 @@ import json
 import meshio
 import numpy as np
 import pytest
-from samples import GMSH_FORMS, GROUPS, MIXED_SOLID, PLATE, VTU_FORMS, gmsh, vtu
+from samples import (GMSH_FORMS, GROUPS, LEGACY_FORMS, MIXED_SOLID, PLATE, VTK_GRID, VTU_FORMS, exodus, exodus_plate,
+                     gmsh, legacy_vtk, vtu)
 from support import REFERENCE_DATA, needs_reference_data, run_text, tufa
 
 # The pressure is linear only if neighbouring cells share whole faces: any other face is a wall.
 LINEAR_FLOW = """
 local tufa = require "tufa"
 local mesh = tufa.mesh.read(tufa.parameter("mesh", "", ""))
-local function exact(s) return (s.x - mesh.lower[1]) + 2 * (s.y - mesh.lower[2]) end
+local function exact(s) return (s.x - mesh.lower[1]) + 2 * (s.y - (mesh.lower[2] or 0)) end
 local model = tufa.model { mesh = mesh:add_boundary("all", function() return true end) }
 model:define { permeability = 1, viscosity = 1, initial_porosity = 0.2 }
 model:add("mixed-darcy", { initial = 0, steady_start = true, boundary = { all = { pressure = exact } } })
@@ -138,3 +139,100 @@ def test_samples_from_elsewhere(name, tmp_path):
     found = describe(path)
     assert 0 < found["volume"] <= np.prod(np.subtract(found["upper"], found["lower"])) * (1 + 1e-9)
     assert float(run_text(tmp_path, LINEAR_FLOW, f"mesh={path}").stdout.split()[1]) < 1e-7
+
+
+@pytest.mark.parametrize("form", LEGACY_FORMS)
+def test_legacy_vtk(form, tmp_path):
+    found = describe(legacy_vtk(tmp_path / "a.vtk", form))
+    assert sizes(found["regions"]) == {"1": 1, "2": 1} and sizes(found["boundaries"]) == {"7": 1}
+    assert sorted(found["arrays"]) == ["height", "k", "region"]
+
+
+def test_a_structured_grid_of_legacy_vtk(tmp_path):
+    (tmp_path / "a.vtk").write_text(VTK_GRID)
+    assert sizes(describe(tmp_path / "a.vtk")["regions"]) == {"1": 2, "2": 6}
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF4"])
+def test_exodus(form, tmp_path):
+    found = describe(exodus_plate(tmp_path / "a.exo", form))
+    assert sizes(found["regions"]) == {"west half": 1, "20": 1}
+    assert sizes(found["boundaries"]) == {"inlet": 1, "floor": 2}
+    assert run_text(tmp_path, 'print(table.unpack(require "tufa".mesh.read "a.exo":array "k"))').stdout.split() == [
+        "1.0", "1.0", "2.0", "3.0"]
+
+
+CUBE = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]]
+
+
+@pytest.mark.parametrize("kind, nodes, normals", [
+    ("HEX8", [1, 2, 3, 4, 5, 6, 7, 8], [(0, -1, 0), (1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, 0, -1), (0, 0, 1)]),
+    ("WEDGE", [1, 2, 4, 5, 6, 8], [(0, -1, 0), (1, 1, 0), (-1, 0, 0), (0, 0, -0.5), (0, 0, 0.5)]),
+    ("PYRAMID5", [1, 2, 3, 4, 5], [(0, -0.5, 0), (0.5, 0, 0.5), (0, 0.5, 0.5), (-0.5, 0, 0), (0, 0, -1)]),
+    ("TETRA", [1, 2, 4, 5], [(0, -0.5, 0), (0.5, 0.5, 0.5), (-0.5, 0, 0), (0, 0, -0.5)])])
+def test_the_sides_of_exodus_face_the_right_way(kind, nodes, normals, tmp_path):
+    exodus(tmp_path / "a.exo", CUBE, {"rock": (kind, [nodes])}, {f"s{n}": [(1, n)] for n in range(1, len(normals) + 1)})
+    done = run_text(tmp_path, f"""
+        local model = require "tufa".model {{ mesh = require "tufa".mesh.read "a.exo" }}
+        for n = 1, {len(normals)} do print(model:outflow({{ 1, 10, 100 }}, "s" .. n)) end""")
+    assert list(map(float, done.stdout.split())) == pytest.approx(np.dot(normals, [1, 10, 100]))
+
+
+@pytest.mark.parametrize("name, start, words", [("a.msh", b'(0 "by GAMBIT")', "a Fluent mesh"),
+                                                ("a.xdmf", b"<Xdmf>", "an XDMF file"), ("a", b"\x1f\x8b\0\1", "gzip")])
+def test_a_format_that_is_not_read_is_named(name, start, words, tmp_path):
+    (tmp_path / name).write_bytes(start)
+    assert words in tufa("mesh", tmp_path / name, status=2).stderr
+
+
+def blocks(path, dimension, *parts):
+    """Each part is a grid of unit size, with its own nodes: (divisions, shift along x)."""
+    corners = {1: [[0], [1]], 2: CUBE[:4], 3: CUBE}[dimension]
+    points, cells = [], []
+    for n, shift in parts:
+        grid = list(np.ndindex(*[n + 1] * dimension))
+        cells += [[len(points) + grid.index(tuple(np.add(first, corner[:dimension]))) for corner in corners]
+                  for first in np.ndindex(*[n] * dimension)]
+        points += [np.pad(np.divide(index, n), (0, 3 - dimension)) + [shift, 0, 0] for index in grid]
+    meshio.write(path, meshio.Mesh(np.add(points, [5e5, 6e6, 0]), [(["line", "quad", "hexahedron"][dimension - 1], cells)]))
+    return path
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_pieces_that_touch_are_named_and_can_be_merged(dimension, tmp_path):
+    path = blocks(tmp_path / "a.vtu", dimension, (2, 0), (2, 1 + 1e-6))
+    assert "share no nodes" in tufa("mesh", path).stderr and describe(path)["pieces"] == 2
+    assert "share no nodes" in run_text(tmp_path, 'require "tufa".mesh.read "a.vtu"', "--strict", status=1).stderr
+    run_text(tmp_path, 'require "tufa".mesh.read("a.vtu", { allow_cracks = true })', "--strict")
+    for option in ("true", "1e-5"):
+        script = LINEAR_FLOW.replace('"", ""))', f'"", ""), {{ merge_nodes = {option} }})')
+        area, error = map(float, run_text(tmp_path, script, f"mesh={path}", "--strict").stdout.split())
+        assert area == pytest.approx([2, 6, 10][dimension - 1], rel=1e-5) and error < 1e-6
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("second, words", [((4, 1), "hanging nodes"), ((3, 1), "hanging nodes"), ((2, 0.6), "overlap"),
+                                           ((2, 0), "overlap"), ((2, 1.01), None)])
+def test_hanging_nodes_and_overlaps_are_named(dimension, second, words, tmp_path):
+    errors = tufa("mesh", blocks(tmp_path / "a.vtu", dimension, (2, 0), second)).stderr
+    assert words in errors and " at (500000" in errors if words else "warning" not in errors
+
+
+def test_dropped_groups_and_empty_boundaries_are_named(tmp_path):
+    groups = 'Physical Surface(1) = {1}; Physical Curve("outlet") = {3}; Physical Point("well") = {1};\n'
+    gmsh(tmp_path / "a.msh", PLATE + groups)
+    errors = run_text(tmp_path, """
+        local model = require "tufa".model { mesh = require "tufa".mesh.read "a.msh" }
+        model:add("mixed-darcy", { initial = 0, boundary = { outlet = { pressure = 0 } } })""").stderr
+    assert "the group 'well' of points" in errors and "the boundary 'outlet' has no faces" in errors
+
+
+def test_grids_from_lists_of_coordinates(tmp_path):
+    done = run_text(tmp_path, """
+        local tufa = require "tufa"
+        local mesh = tufa.mesh.box { x = { 0, 1, 10 }, y = { -2, 0 }, z = { -30, -29.5, -20, 0 } }
+        mesh:add_region("thin", function(s) return s.z < -29.5 end)
+        print(mesh.cells, mesh.regions.thin.volume, mesh.boundaries.top.area, tufa.mesh.interval { x = { 1, 2, 4 } }.volume)
+        tufa.mesh.rectangle { x = { 0, 1 }, y = { 0, -1 } }""", status=2)
+    assert list(map(float, done.stdout.split())) == pytest.approx([36, 10, 20, 3])
+    assert "the coordinates of y must rise" in done.stderr

@@ -151,6 +151,13 @@ tufa_status ownership_take(const char *path) {
   return ownership_note(path);
 }
 
+tufa_status ownership_remove(const char *path) {
+  SCRATCH_POOL(scratch);
+  json_object_del(state.written, key_of(&scratch, path));
+  state.is_saved = false;
+  return unlink(path) == 0 ? TUFA_OK : cannot_write(path);
+}
+
 tufa_status ownership_rewind(const char *path) {
   SCRATCH_POOL(scratch);
   const char *key = key_of(&scratch, path);

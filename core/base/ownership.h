@@ -32,6 +32,9 @@ tufa_status ownership_take(const char *path);
 /* For a file that the script writes by its own means. */
 tufa_status ownership_note(const char *path);
 
+/* Deletes a file. It leaves the list when the next one joins it. */
+tufa_status ownership_remove(const char *path);
+
 /* Before the script appends to a file. A resumed script writes its lines again, so the file is cut
  * back to where they began. */
 tufa_status ownership_rewind(const char *path);

@@ -3,7 +3,6 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/files.h"
 #include "base/json.h"
@@ -71,8 +70,8 @@ tufa_status remove_earlier_results(const char *folder) {
   json_t *units = json_owned(&scratch, json_read(pool_format(&scratch, "%s/units.json", folder)));
   for (int i = 0; i < names.count; i++) {
     const char *path = pool_format(&scratch, "%s/%s", folder, names.items[i]);
-    if (is_stale(path, names.items[i], units) && unlink(path) != 0)
-      return cannot_write(path);
+    if (is_stale(path, names.items[i], units))
+      TUFA_TRY(ownership_remove(path));
   }
   return TUFA_OK;
 }

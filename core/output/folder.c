@@ -168,7 +168,7 @@ static tufa_status prepare_folder(const results_root *root, const char *folder) 
   SCRATCH_POOL(scratch);
   const char *checkpoint = pool_format(&scratch, "%s/checkpoint.h5", root->folder);
   if (ownership_of(checkpoint) == OWN_FILE && !ownership_is_fresh(checkpoint))
-    unlink(checkpoint);
+    TUFA_TRY(ownership_remove(checkpoint));
   return remove_earlier_results(folder);
 }
 

@@ -329,12 +329,15 @@ static tufa_status report_fault(const reader *r, const char *path) {
   return TUFA_ERROR(TUFA_INVALID, "%s, line %d: %s", path, line, r->fault);
 }
 
-/* By its name too, so that a file which is cut short or damaged is told so. */
+/* By its name too, so that a file which is cut short or damaged is told so. Fluent and
+ * OpenGeoSys use that ending as well. */
 static bool recognises(const tufa_mesh_file *file) {
   const char *ending = strrchr(file->path, '.');
   if (strstr(file->bytes, "<VTKFile"))
     return false;
-  return (ending && !strcmp(ending, ".msh")) || memmem(file->bytes, file->size, "$MeshFormat", 11);
+  const bool has_other_start = file->bytes[0] == '(' || !strncmp(file->bytes, "#FEM_MSH", 8);
+  return (ending && !strcmp(ending, ".msh") && !has_other_start) ||
+         memmem(file->bytes, file->size, "$MeshFormat", 11);
 }
 
 static tufa_status read_mesh(tufa_mesh_file *file) {

@@ -118,13 +118,21 @@ local function repeats(a, b)
   return b ~= nil and a[1] == b[1] and table.concat(a, ",") == table.concat(b, ",")
 end
 
---- Units stand just under names, of which there are no fewer.
+--- Units stand just under names, of which there are no fewer. A row with a "1" in it may well be data,
+--- unless it has a word where the next has a number.
 ---@param row tufa.Row
 ---@param above tufa.Row?
+---@param below string[]
 ---@return boolean
-local function are_units(row, above)
-  return above ~= nil and above.line == row.line - 1 and #row <= #above and not has_numbers(above)
-    and looks_like_units(row)
+local function are_units(row, above, below)
+  if not (above and above.line == row.line - 1 and #row <= #above and not has_numbers(above)) then
+    return false
+  end
+  local differs_from_data = not has_numbers(row)
+  for position, entry in ipairs(row) do
+    differs_from_data = differs_from_data or entry:find "%a" and is_number(below[position])
+  end
+  return differs_from_data and looks_like_units(row)
 end
 
 --- The header is the last line of words before the first row of numbers, but for one of units. With
@@ -141,7 +149,7 @@ local function find_table(lines, separator)
       header = split(lines[number - 1]:match "#(.*)", separator)
       header.line = number - 1
     end
-    if #row > 0 and #rows == 0 and not units and are_units(row, header) then
+    if #row > 0 and #rows == 0 and not units and are_units(row, header, split(lines[number + 1] or "", separator)) then
       units = row
     elseif #row > 0 and #rows == 0 and not (header and has_numbers(row)) then
       advice = header and header.line == number - 1 and ("; if line %d holds units, start it with #"):format(number)

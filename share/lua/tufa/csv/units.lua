@@ -12,10 +12,13 @@ end
 ---@param entry string
 ---@return boolean
 local function is_unit(entry)
-  if #entry > 40 or entry:find "^[-+.,]?%d" and not entry:find "^1$" and not entry:find "^1 ?/" then
+  local is_number = entry:find "^[-+.,]?%d" and entry ~= "1" and not entry:find "^1 ?/"
+  if #entry > 40 or is_number or entry:lower():find "^#?n/a$" then
     return false
+  elseif entry:find "^[[(].*[])]$" then
+    return true
   end
-  for word in entry:find "^[[(].*[])]$" and string.gmatch("", ".") or entry:lower():gmatch "%a+" do
+  for word in entry:lower():gmatch "%a+" do
     if not KNOWN[word] then
       return false
     end
