@@ -1,4 +1,6 @@
 """Eclipse decks: what they do to their arrays, and their grids as meshes."""
+import json
+
 import numpy as np
 import pytest
 from samples import DECK, corner_points, corners_of
@@ -82,6 +84,21 @@ def test_twisted_layers_that_pinch_out_conform(seed, tilt, upwards, tmp_path):
     assert tilt or numbers(tmp_path, f"{{ {upward} }}") == pytest.approx([2000])
 
 
+def test_water_flows_along_a_dipping_layer_by_permx_and_ntg(tmp_path):
+    dip = np.arctan(0.2)
+    rock = "EQUALS\nPORO 0.2 /\nNTG 0.5 /\nPERMX 100 /\nPERMY 7 /\nPERMZ 1 /\n/\n"
+    depths = corners_of(np.arange(3.0)[:, None, None] + 2 * np.arange(5) + np.zeros((3, 2, 5)))
+    (tmp_path / "a.grdecl").write_text(corner_points(depths, rock))
+    done = run_text(tmp_path, f"""
+        local mesh = require "tufa".mesh.read "a.grdecl"
+        local model = require "tufa".model {{ mesh = mesh }}:define(require "physics.eclipse".rock(mesh))
+        local along = {{ pressure = function(s) return s.z * {np.sin(dip)} - s.x * {np.cos(dip)} end }}
+        model:define {{ viscosity = 1 }}
+        model:add("mixed-darcy", {{ initial = 0, steady_start = true, boundary = {{ left = along, right = along }} }})
+        print(model:outflow("flux", "right") / {MILLIDARCY}, model:mean "initial_porosity")""", "--strict")
+    assert list(map(float, done.stdout.split())) == pytest.approx([0.5 * 100 * 20 * np.cos(dip), 0.1])
+
+
 FLAT = corners_of(np.arange(4.0)[:, None, None] + np.zeros((4, 2, 3)))
 
 
@@ -101,14 +118,45 @@ def test_throws_and_gaps_are_named(moved, words, tmp_path):
     run_text(tmp_path, 'require "tufa".mesh.read("a.grdecl", { allow_cracks = true })', "--strict")
 
 
+SPE9_HEIGHTS = np.array([20, 15, 26, 15, 16, 14, 8, 8, 18, 12, 19, 18, 20, 50, 100])
+
+
+def spe9_permx():
+    lines = (REFERENCE_DATA / "eclipse" / "PERMVALUES.DATA").read_text().split("\nPERMX")[1].split("/")[0].splitlines()
+    return np.array([float(word) for line in lines for word in line.split("--")[0].split()]).reshape(15, 25, 24)
+
+
+def rate_by_two_point_fluxes():
+    """Of spe9.lua, on its blocks laid flat, by conjugate gradients."""
+    k, dip = spe9_permx() * MILLIDARCY / 0.96e-3, np.radians(10)
+    dz, dy, dx = SPE9_HEIGHTS[:, None, None] * FOOT * np.cos(dip), 300 * FOOT, 300 * FOOT / np.cos(dip)
+    halves = [2 * k / 100 * dx * dy / dz, 2 * k * dx * dz / dy, 2 * k * dy * dz / dx]
+    ends = halves[2] * np.isin(np.arange(24), [0, 23])
+
+    def outflow(p):
+        total = ends * p
+        for axis, half in enumerate(np.moveaxis(h, axis, 0) for axis, h in enumerate(halves)):
+            flow = -np.diff(np.moveaxis(p, axis, 0), axis=0) / (1 / half[1:] + 1 / half[:-1])
+            np.moveaxis(total, axis, 0)[:-1] += flow
+            np.moveaxis(total, axis, 0)[1:] -= flow
+        return total
+
+    p, residual, scale = 0 * k, ends * 1e7 * (np.arange(24) == 23), sum(halves)
+    direction, size = residual / scale, np.sum(residual ** 2 / scale)
+    for _ in range(2000):
+        change = outflow(direction)
+        step = size / np.sum(direction * change)
+        p, residual = p + step * direction, residual - step * change
+        size, last = np.sum(residual ** 2 / scale), size
+        direction = residual / scale + size / last * direction
+    return np.sum(ends[:, :, 0] * p[:, :, 0])
+
+
 @needs_reference_data
 @pytest.mark.parametrize("deck", ["SPE9_CP.DATA", "SPE9.DATA"])
 def test_spe9_has_its_volume_and_permeabilities(deck, tmp_path):
     folder = REFERENCE_DATA / "eclipse"
-    lines = (folder / "PERMVALUES.DATA").read_text().split("\nPERMX")[1].split("/")[0].splitlines()
-    permx = np.array([float(word) for line in lines for word in line.split("--")[0].split()]).reshape(15, 600)
-    heights = np.array([20, 15, 26, 15, 16, 14, 8, 8, 18, 12, 19, 18, 20, 50, 100])
-    integral = (permx.sum(1) @ heights) * 300 ** 2 * FOOT ** 3 * MILLIDARCY
+    integral = (spe9_permx().sum((1, 2)) @ SPE9_HEIGHTS) * 300 ** 2 * FOOT ** 3 * MILLIDARCY
     found = numbers(tmp_path, f"""(function(mesh)
         local function sum(name) return tufa.model {{ mesh = mesh }}:integrate(tufa.by_cell(mesh:array(name))) end
         return {{ mesh.volume, sum "PERMX", sum "PERMY", sum "PERMZ" }} end)(tufa.mesh.read "{folder / deck}")""")
@@ -121,3 +169,5 @@ def test_spe9_runs_flow_and_a_tracer(tmp_path):
     tufa("run", ROOT / "scripts" / "benchmarks" / "spe9.lua", "deck=eclipse/SPE9_CP.DATA", "--strict", "--out", tmp_path,
          cwd=REFERENCE_DATA)
     assert_balanced(read_summary(tmp_path))
+    rate = json.loads((tmp_path / "run.json").read_text())["results"]["rate"]
+    assert rate == pytest.approx(rate_by_two_point_fluxes(), rel=0.15)  # which lose some at each contrast

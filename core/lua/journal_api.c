@@ -164,21 +164,37 @@ static bool comes_with_tufa(lua_State *L, const char *path) {
   return is_library_source(L, pool_format(&scratch, "@%s", path));
 }
 
-/* Collective. The parameters so far, and the inputs that are the user's own. */
+/* The last two parts of a path, since many modules are named init.lua. */
+static const char *name_within_folder(const char *path) {
+  const char *name = path;
+  for (const char *at = path, *last = path; *at; at++)
+    if (*at == '/') {
+      name = last;
+      last = at + 1;
+    }
+  return name;
+}
+
+/* Collective. So far: the parameters, the user's inputs, and the checksums of Tufa's own files by
+ * their names. */
 static int l_provenance(lua_State *L) {
   SCRATCH_POOL(scratch);
-  json_t *inputs = json_owned(&scratch, json_object()), *entry;
-  const char *name;
-  json_object_foreach(noted_inputs(), name, entry) {
-    if (!comes_with_tufa(L, name))
-      json_object_set(inputs, name, entry);
+  json_t *inputs = json_object(), *own = json_pack("{ss}", "version", TUFA_VERSION), *entry;
+  const char *path;
+  json_object_foreach(noted_inputs(), path, entry) {
+    if (comes_with_tufa(L, path))
+      json_object_set(own, name_within_folder(path), json_object_get(entry, "crc32"));
+    else
+      json_object_set(inputs, path, entry);
   }
-  char *text = json_dumps(inputs, JSON_COMPACT);
+  json_t *all =
+      json_owned(&scratch, json_pack("{sO so so}", "parameters", script_of(L)->results.parameters,
+                                     "inputs", inputs, "own", own));
+  char *text = json_dumps(all, JSON_COMPACT);
   pool_defer(&scratch, free, text);
   const char *shared = ranks_first_text(&scratch, ranks_is_root() ? text : NULL);
-  push_json(L, script_of(L)->results.parameters);
   push_json(L, json_owned(&scratch, json_loads(shared ? shared : "{}", 0, NULL)));
-  return 2;
+  return 1;
 }
 
 static int l_record_change(lua_State *L) {

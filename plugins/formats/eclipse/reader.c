@@ -1,6 +1,7 @@
 /* Eclipse decks and GRDECL files: as meshes with their properties, and as single arrays. */
 #include <math.h>
 #include <string.h>
+#include <tufa/kernel.h>
 
 #include "grid.h"
 
@@ -34,6 +35,23 @@ static void add_indices(const grid *g, const int *blocks) {
     }
     add_array(g, (const char *[]){"I", "J", "K"}[a], indices, 1, blocks);
   }
+}
+
+/* The mean of a block's four edges along i or j, at length 1. */
+static void find_direction(const grid *g, block b, int side, double *direction) {
+  for (int c = 0; c < 8; c++)
+    for (int a = 0; a < 3; a++)
+      direction[a] += (c & side ? 1 : -1) * g->file->nodes.items[g->nodes[corner_of(g, b, c)]].x[a];
+  const double length = sqrt(tufa_dot(3, direction, direction));
+  for (int a = 0; a < 3; a++)
+    direction[a] /= length;
+}
+
+static void add_directions(const grid *g, const char *name, int side, const int *blocks) {
+  double *values = TUFA_POOL_NEW(g->file->pool, double, 3L * g->file->elements.count);
+  for (long e = 0; e < g->file->elements.count; e++)
+    find_direction(g, block_at(g, blocks[e]), side, values + 3 * e);
+  *TUFA_APPEND(g->file->pool, g->file->arrays) = (tufa_file_array){name, false, 3, values};
 }
 
 /* Inactive blocks need no values. */
@@ -83,6 +101,8 @@ static tufa_status read_grid(deck *d, tufa_mesh_file *file) {
   const int *blocks = grid_add_cells(&g, read_regions(d, &g));
   add_properties(d, &g, blocks);
   add_indices(&g, blocks);
+  add_directions(&g, "ALONG_I", NEXT_I, blocks);
+  add_directions(&g, "ALONG_J", NEXT_J, blocks);
   if (!d->system && d->grid_unit == 0)
     TELL(&g, notes, "it names no units, so its lengths are taken as metres");
   if (d->missing)

@@ -7,7 +7,9 @@ local changes = {}
 ---@field script string its text
 ---@field parameters table<string, any>
 ---@field inputs table<string, { bytes: integer, crc32: string }>
+---@field own table<string, string> Tufa's version, and the checksums of its plugins and modules
 ---@field changes tufa.Change[] of earlier resumptions
+---@field spans_releases? boolean one of those was by another Tufa
 
 ---@class tufa.Change
 ---@field kind "parameter"|"script"|"input"
@@ -20,7 +22,7 @@ local script_path, script_text = "", ""
 
 ---@type tufa.Provenance?
 local earlier
-local are_found = false
+local are_found, spans_releases = false, false
 
 ---@type tufa.Change[]
 local recorded = {}
@@ -43,15 +45,17 @@ function changes.load_from_record(folder)
   if copy then
     local text = copy:read "a":gsub("^\xef\xbb\xbf", ""):gsub("\r\n", "\n")
     copy:close()
-    earlier = { script = text, parameters = record.parameters, inputs = record.inputs or {}, changes = {} }
+    earlier = { script = text, parameters = record.parameters, inputs = record.inputs or {}, own = {},
+      changes = {} }
   end
 end
 
 ---@return tufa.Provenance
 function changes.save()
-  local parameters, inputs = native.provenance()
-  inputs[script_path] = nil
-  return { script = script_text, parameters = parameters, inputs = inputs, changes = recorded }
+  local now = native.provenance()
+  now.inputs[script_path] = nil
+  now.script, now.changes, now.spans_releases = script_text, recorded, spans_releases
+  return now
 end
 
 ---@param value any
@@ -115,10 +119,20 @@ local function find()
   return found
 end
 
+--- The modules of another release may give a model other options for the same script.
+---@return boolean
+local function is_other_release()
+  for name, checksum in pairs(native.provenance().own) do
+    spans_releases = spans_releases or earlier.own[name] ~= nil and earlier.own[name] ~= checksum
+  end
+  spans_releases = spans_releases or earlier.spans_releases == true
+  return spans_releases
+end
+
 --- Whether the script has a known reason to differ from its journal.
 ---@return boolean
 function changes.exist()
-  are_found = are_found or #earlier.changes > 0 or #find() > 0
+  are_found = are_found or #earlier.changes > 0 or #find() > 0 or is_other_release()
   return are_found
 end
 
@@ -139,7 +153,7 @@ function changes.report(time)
   if not earlier then
     return
   end
-  recorded = earlier.changes
+  recorded, spans_releases = earlier.changes, is_other_release()
   for _, change in ipairs(find()) do
     change.time, recorded[#recorded + 1] = time, change
     local text = ("%s since the checkpoint, so the results up to t = %.8g s are from before that; for a run with the "
