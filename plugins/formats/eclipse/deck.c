@@ -343,6 +343,8 @@ static tufa_status scan(scanner *s, const char *path, const char *text) {
 /* The grid and its properties are whole before PROPS, so a fault after that spares them. */
 tufa_status deck_read(const tufa_mesh_file *file, deck *d) {
   *d = (deck){file->pool, .work_left = FREE_WORK, .memory_left = FREE_MEMORY};
+  if (strlen(file->bytes) != file->size)
+    return TUFA_ERROR(TUFA_INVALID, "%s is not a text file", file->path);
   char real[PATH_MAX];
   scanner s = {d, file->path, .depth = 1};
   s.open[0] = tufa_pool_format(file->pool, "%s", realpath(file->path, real) ? real : file->path);

@@ -162,7 +162,17 @@ end
 
 -- Names
 
---- A first column is one of names if each has a letter, and none is a number with its unit.
+local NO_VALUE = { nan = true, na = true, ["n/a"] = true, inf = true, ["-inf"] = true, null = true, none = true }
+
+--- It has a letter, and is no date, no mark of a missing value, and no number with its unit.
+---@param entry string
+---@return boolean
+local function is_name(entry)
+  return entry:find "[%a\128-\255]" ~= nil and not entry:find "^[-+<>\u{2212}]*[%d.,]+ ?[%a\128-\255]"
+    and not entry:find "^#" and not NO_VALUE[entry:lower()] and not dates.parse(entry)
+    and not dates.has_short_year(entry) and not numbers.parse(entry, ".")
+end
+
 ---@param reading tufa.CsvReading
 ---@param position integer
 ---@return boolean
@@ -172,12 +182,12 @@ local function holds_names(reading, position)
       return true
     end
   end
-  for _, row in ipairs(position == 1 and reading.layout.rows or {}) do
-    if not row[1]:find "[%a\128-\255]" or row[1]:find "^[-+<>\u{2212}]*[%d.,]+ ?[%a\128-\255]" or row[1]:find "^#" then
+  for _, row in ipairs(reading.layout.rows) do
+    if not is_name(row[position] or "") then
       return false
     end
   end
-  return position == 1 and not dates.parse(reading.layout.rows[1][1])
+  return true
 end
 
 --- Returns a function that gives a column by its position, or else a function to call when it is used.

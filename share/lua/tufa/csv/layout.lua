@@ -1,5 +1,6 @@
 --- Where the table lies in a CSV file: its separator, its names and units, and its rows of data.
 local native = require "tufa.native"
+local dates = require "tufa.dates"
 local looks_like_units = require "tufa.csv.units"
 local numbers = require "tufa.numbers"
 local text = require "tufa.text"
@@ -104,7 +105,7 @@ end
 ---@return boolean
 local function has_numbers(row)
   for _, entry in ipairs(row) do
-    if is_number(entry) then
+    if is_number(entry) or dates.parse(entry) then
       return true
     end
   end

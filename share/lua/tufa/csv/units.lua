@@ -35,7 +35,7 @@ return function(row)
     if not is_unit(entry) then
       return false
     end
-    has_words = has_words or entry:find "[%a%%[(]" ~= nil
+    has_words = has_words or entry:find "[-%a%%[(]" ~= nil
   end
   return has_words
 end
