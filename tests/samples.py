@@ -34,7 +34,8 @@ GMSH_FORMS = {"2.2": ["-format", "msh22"], "2.2-binary": ["-format", "msh22", "-
               "4.1": ["-format", "msh41"], "4.1-binary": ["-format", "msh41", "-bin"]}
 VTU_FORMS = ["meshio-ascii", "meshio-base64", "meshio-zlib", "vtk-ascii", "vtk-base64", "vtk-appended", "vtk-raw",
              "vtk-raw-zlib", "vtk-big-endian", "vtk-lzma", "vtk-raw-lz4"]
-LEGACY_FORMS = ["meshio-4.2-ascii", "meshio-4.2-binary", "meshio-5.1-ascii", "meshio-5.1-binary", "vtk-ascii", "vtk-binary"]
+LEGACY_FORMS = ["meshio-4.2-ascii", "meshio-4.2-binary", "meshio-5.1-ascii", "meshio-5.1-binary", "vtk-ascii",
+                "vtk-binary"]
 
 CSV = "x,y,k\n0.25,0.5,1.5e-3\n1.75,0.5,2.25\n1,1.5,-30\n"
 ECLIPSE = "-- rock\nPORO\n 4*0.25 /\n\nPERMX   -- mD\n 2*1.5 3.0D+1\n 4 / the end\n"
@@ -234,7 +235,8 @@ def write_all(folder):
     np.save(folder / "npy" / "plain.npy", np.arange(6.0).reshape(2, 3))
     np.save(folder / "npy" / "turned.npy", np.asfortranarray(np.arange(24, dtype=">i2").reshape(2, 3, 4)))
     (folder / "csv" / "dated.csv").write_text(DATED_CSV)
-    (folder / "csv" / "times.csv").write_text("k,time\n1,2024-01-01T10:00:00+01:00\n2,1/13/2024 1:00 PM\n3,5 Feb 2024\n")
+    (folder / "csv" / "times.csv").write_text(
+        "k,time\n1,2024-01-01T10:00:00+01:00\n2,1/13/2024 1:00 PM\n3,5 Feb 2024\n")
     (folder / "csv" / "plain.csv").write_text(CSV)
     (folder / "csv" / "excel.csv").write_text('sep=;\nTitle\n"k";x\n1,5;"2"\n', encoding="utf-16")
     (folder / "eclipse" / "rock.inc").write_text(ECLIPSE)

@@ -139,7 +139,8 @@ def test_names_units_dates_and_totals(tmp_path):
     (tmp_path / "a.csv").write_text(DATED_CSV)
     done = run_text(tmp_path, """
         local log, names, units = require "tufa".read_csv "a.csv"
-        print(table.concat(names, " "), units.rate, table.concat(log.well, " "), log.date[2], #log.rate, log["m3/d"][1])""")
+        print(table.concat(names, " "), units.rate, table.concat(log.well, " "))
+        print(log.date[2], #log.rate, log["m3/d"][1])""")
     assert done.stdout.split() == ["well", "date", "rate", "m3/d", "North", "South", str(30.5 * 86400), "2", "1.5"]
     assert "from line 5 it has totals" in done.stderr
     assert numbers(tmp_path, 'tufa.read_csv("a.csv", { keep_totals = true }).rate') == [1.5, 2, 3.5]
@@ -149,6 +150,7 @@ def test_names_units_dates_and_totals(tmp_path):
     ("well\tk\nA 1\t1.5\nB\t2\n", [1.5, 2]), ("Survey 7, by hand\nwell;k\nA;1,5\nB;2\n", [1.5, 2]),
     ("well k\nA 1.5\nB 2\n", [1.5, 2]), ("well,k\nA,1\nB,2\n,3\n", [1, 2]), ("well,k\nA,1\nB,2\n,4\n", [1, 2, 4]),
     ("x,k\n[m],[mD]\n0,1\n1,2\nSum,3\nMean,1.5\n", [1, 2]), ("x,k\nm,1\n0,5\n", [5]),
+    ("Heads\n2024-03-01\n\nk,2024-01-01,2024-02-01\n5,1,2\n", [5]), ("well,date,k\nA,2024-01-01,7\n", [7]),
     ("Pump test, well 3\nt,k\n0,5\n", [5])])
 def test_tables_with_words_in_them(text, values, tmp_path):
     (tmp_path / "a.csv").write_text(text)
@@ -166,10 +168,10 @@ def test_dates_agree_with_pythons(form, tmp_path):
     assert found == [when.replace(tzinfo=when.tzinfo or zone).timestamp() for when in read]
 
 
-@pytest.mark.parametrize("dates, words", [("01/01/2024 01/02/2024", "line 3: '01/02/2024' under 'when' may have its day"),
-                                          ("13/01/2024 01/13/2024", "no day of the calendar"),
-                                          ("2023-02-28 2023-02-29", "no day of the calendar"),
-                                          ("01/02/24 02/02/24", "four digits"), ("2024-01-01 soon", "is not a date")])
+@pytest.mark.parametrize("dates, words", [
+    ("01/01/2024 01/02/2024", "line 3: '01/02/2024' under 'when' may have its day"),
+    ("13/01/2024 01/13/2024", "no day of the calendar"), ("2023-02-28 2023-02-29", "no day of the calendar"),
+    ("01/02/24 02/02/24", "four digits"), ("2024-01-01 soon", "is not a date")])
 def test_a_doubtful_date_is_refused(dates, words, tmp_path):
     (tmp_path / "a.csv").write_text("when,k\n" + "".join(f"{date},1\n" for date in dates.split()))
     assert words in numbers(tmp_path, 'tufa.read_csv("a.csv").when', status=2)

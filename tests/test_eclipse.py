@@ -44,7 +44,8 @@ def test_includes_are_found_as_eclipse_finds_them_and_are_inputs(tmp_path):
     run_text(tmp_path, 'local tufa = require "tufa" tufa.record("k", tufa.read_eclipse("a.data", "PERMX", 1)[2])')
     record = (tmp_path / "out" / "run.json").read_text()
     assert '"k": 6.0' in record and "rock/k.inc" in record
-    assert "cannot find the included file 'lost'" in numbers(tmp_path, 'tufa.read_eclipse("a.data", "SATNUM")', status=2)
+    errors = numbers(tmp_path, 'tufa.read_eclipse("a.data", "SATNUM")', status=2)
+    assert "cannot find the included file 'lost'" in errors
 
 
 @pytest.mark.parametrize("text, words", [
@@ -108,8 +109,9 @@ def test_inactive_blocks_are_left_out_and_need_no_values(tmp_path):
     assert set(numbers(tmp_path, 'tufa.mesh.read "a.grdecl":array "PORO"')) == {0.2}
 
 
-@pytest.mark.parametrize("moved, words", [(np.s_[:, :, 2:], "3 pairs of blocks are offset, the most by 0.5 m between (1, 1, "),
-                                          (np.s_[4:], "gaps between layers")])
+@pytest.mark.parametrize("moved, words", [
+    (np.s_[:, :, 2:], "3 pairs of blocks are offset, the most by 0.5 m between (1, 1, "),
+    (np.s_[4:], "gaps between layers")])
 def test_throws_and_gaps_are_named(moved, words, tmp_path):
     depths = FLAT.copy()
     depths[moved] += 0.5
@@ -166,8 +168,8 @@ def test_spe9_has_its_volume_and_permeabilities(deck, tmp_path):
 @needs_reference_data
 @pytest.mark.slow
 def test_spe9_runs_flow_and_a_tracer(tmp_path):
-    tufa("run", ROOT / "scripts" / "benchmarks" / "spe9.lua", "deck=eclipse/SPE9_CP.DATA", "--strict", "--out", tmp_path,
-         cwd=REFERENCE_DATA)
+    tufa("run", ROOT / "scripts" / "benchmarks" / "spe9.lua", "deck=eclipse/SPE9_CP.DATA", "--strict",
+         "--out", tmp_path, cwd=REFERENCE_DATA)
     assert_balanced(read_summary(tmp_path))
     rate = json.loads((tmp_path / "run.json").read_text())["results"]["rate"]
     assert rate == pytest.approx(rate_by_two_point_fluxes(), rel=0.15)  # which lose some at each contrast

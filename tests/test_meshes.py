@@ -194,7 +194,8 @@ def blocks(path, dimension, *parts):
         cells += [[len(points) + grid.index(tuple(np.add(first, corner[:dimension]))) for corner in corners]
                   for first in np.ndindex(*[n] * dimension)]
         points += [np.pad(np.divide(index, n), (0, 3 - dimension)) + [shift, 0, 0] for index in grid]
-    meshio.write(path, meshio.Mesh(np.add(points, [5e5, 6e6, 0]), [(["line", "quad", "hexahedron"][dimension - 1], cells)]))
+    shape = ["line", "quad", "hexahedron"][dimension - 1]
+    meshio.write(path, meshio.Mesh(np.add(points, [5e5, 6e6, 0]), [(shape, cells)]))
     return path
 
 
@@ -232,7 +233,8 @@ def test_grids_from_lists_of_coordinates(tmp_path):
         local tufa = require "tufa"
         local mesh = tufa.mesh.box { x = { 0, 1, 10 }, y = { -2, 0 }, z = { -30, -29.5, -20, 0 } }
         mesh:add_region("thin", function(s) return s.z < -29.5 end)
-        print(mesh.cells, mesh.regions.thin.volume, mesh.boundaries.top.area, tufa.mesh.interval { x = { 1, 2, 4 } }.volume)
+        print(mesh.cells, mesh.regions.thin.volume, mesh.boundaries.top.area)
+        print(tufa.mesh.interval { x = { 1, 2, 4 } }.volume)
         tufa.mesh.rectangle { x = { 0, 1 }, y = { 0, -1 } }""", status=2)
     assert list(map(float, done.stdout.split())) == pytest.approx([36, 10, 20, 3])
     assert "the coordinates of y must rise" in done.stderr

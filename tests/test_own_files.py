@@ -1,4 +1,5 @@
 """Tufa replaces or deletes only the files that it wrote, and a sweep never mixes old members with new."""
+import json
 import resource
 import shutil
 
@@ -61,7 +62,8 @@ def test_a_table_of_the_users_stops_a_sweep_before_it_starts(tmp_path):
     ("lib/k.lua", '(function() package.path = tufa.path "lib/?.lua" return require "k" end)()')])
 def test_a_sweep_notices_a_changed_input(name, reading, tmp_path):
     (tmp_path / "lib").mkdir()
-    (tmp_path / "s.lua").write_text(f'local tufa = require "tufa" tufa.parameter("n", 1, "") tufa.record("k", ({reading}))')
+    (tmp_path / "s.lua").write_text(
+        f'local tufa = require "tufa" tufa.parameter("n", 1, "") tufa.record("k", ({reading}))')
     command = ["sweep", "s.lua", "--out", "many"]
     prefix = "return " * name.endswith(".lua")
     (tmp_path / name).write_text(prefix + "1")
@@ -74,12 +76,24 @@ def test_a_sweep_notices_a_changed_input(name, reading, tmp_path):
     assert (tmp_path / "many" / "sweep.csv").read_text().count("finished,7,") == 3
 
 
+def test_members_from_another_build_of_tufa_are_kept_with_a_warning(tmp_path):
+    (tmp_path / "s.lua").write_text('require "tufa".record("day", require "physics.units".day)')
+    command = ["sweep", tmp_path / "s.lua", "--out", tmp_path / "many"]
+    tufa(*command)
+    path = tmp_path / "many" / "run" / "run.json"
+    record = json.loads(path.read_text())
+    record["inputs"][str(ROOT / "physics" / "units.lua")]["crc32"] = "00000000"
+    path.write_text(json.dumps(record))
+    assert "warning: some members ran with another build" in tufa(*command).stderr
+
+
 def test_an_input_that_changes_during_a_sweep_leaves_no_table(tmp_path):
     (tmp_path / "k.txt").write_text("1")
     (tmp_path / "s.lua").write_text("""local tufa = require "tufa"
         tufa.record("k", tufa.read_numbers("k.txt", 1)[1])
         io.open(tufa.path "k.txt", "w"):write(tufa.parameter("n", 1, "")):close()""")
-    assert "has changed since" in tufa("sweep", tmp_path / "s.lua", "n=2,3", "--out", tmp_path / "many", status=1).stderr
+    done = tufa("sweep", tmp_path / "s.lua", "n=2,3", "--out", tmp_path / "many", status=1)
+    assert "has changed since" in done.stderr
     assert not (tmp_path / "many" / "sweep.csv").exists()
 
 
@@ -87,7 +101,8 @@ def test_an_input_that_changes_during_a_sweep_leaves_no_table(tmp_path):
 @pytest.mark.parametrize("megabytes", [150, 240, 290, 350])
 def test_a_run_with_too_little_memory_ends_with_a_message(megabytes, tmp_path):
     done = run_text(tmp_path, """
-        local model = require "tufa".model { mesh = require "tufa".mesh.box { size = { 1, 1, 1 }, cells = { 16, 16, 16 } } }
+        local tufa = require "tufa"
+        local model = tufa.model { mesh = tufa.mesh.box { size = { 1, 1, 1 }, cells = { 16, 16, 16 } } }
         model:define { initial_porosity = 0.2, permeability = 1e-12, viscosity = 1e-3 }
         model:add("mixed-darcy", { initial = 0, steady_start = true, boundary = { left = { pressure = 1 } },
           solver = { method = "direct" } })

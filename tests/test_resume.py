@@ -38,9 +38,9 @@ def record_of(folder):
 def contents_of(folder):
     files = {str(path.relative_to(folder)): path.read_bytes()
              for path in folder.rglob("*") if path.is_file() and path.name not in TIMED}
-    summaries = {str(path.relative_to(folder)): {key: value for key, value in json.loads(path.read_text()).items()
-                                                 if "seconds" not in key and key not in ("peak_memory_bytes", "solvers")}
-                 for path in folder.rglob("summary.json")}
+    summaries = {(str(path.relative_to(folder)), key): value
+                 for path in folder.rglob("summary.json") for key, value in json.loads(path.read_text()).items()
+                 if "seconds" not in key and key not in ("peak_memory_bytes", "solvers")}
     return files, summaries, record_of(folder)
 
 
@@ -135,8 +135,11 @@ def test_a_law_that_reads_another_model(tmp_path):
 
 def test_what_a_law_sets_and_draws(tmp_path):
     script = """local seen, sums = {}, {}
-        model:define { fluid_source = function(s) calls, seen.t = (calls or 0) + 1, s.t return 1e-9 + 0 * math.random() end }
-        run(20, { on_step = function() sums[#sums + 1] = seen.t end })
+        model:define { fluid_source = function(s)
+          latest, seen.t = s.t, s.t
+          return 1e-9 + 0 * math.random()
+        end }
+        run(20, { on_step = function() sums[#sums + 1] = seen.t + latest end })
         print(table.concat(sums, " "))"""
     (tmp_path / "whole").mkdir()
     assert resumed(tmp_path, script).stdout == run_text(tmp_path / "whole", COLUMN + script).stdout

@@ -61,8 +61,8 @@ struct tufa_field {
   unsigned flags; /* of the option that made it; an input has them too */
   bool is_output, is_fallback;
   bool yields_name; /* to a script that defines it too */
+  bool is_exact;    /* see tufa_field_set_exact */
   double noise;
-  bool is_exact;              /* see tufa_field_set_exact */
   double lag_error;           /* see tufa_field_add_step_error */
   struct tufa_field *reacted; /* its cell means after reactions, if it has a tufa_response */
   const double *unresolved; /* [cell] from 0 to 1, by a front that the mesh cannot show; or null */

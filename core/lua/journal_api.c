@@ -228,6 +228,11 @@ static int l_is_result(lua_State *L) {
   return 1;
 }
 
+static int l_comes_with_tufa(lua_State *L) {
+  lua_pushboolean(L, comes_with_tufa(L, luaL_checkstring(L, 1)));
+  return 1;
+}
+
 static int l_is_parallel(lua_State *L) {
   lua_pushboolean(L, ranks_count() > 1);
   return 1;
@@ -247,6 +252,7 @@ const luaL_Reg journal_functions[] = {{"read_checkpoint", l_read_checkpoint},
                                       {"note_variable", l_note_variable},
                                       {"note_output", l_note_output},
                                       {"is_result", l_is_result},
+                                      {"comes_with_tufa", l_comes_with_tufa},
                                       {"is_parallel", l_is_parallel},
                                       {"is_library", l_is_library},
                                       {NULL, NULL}};

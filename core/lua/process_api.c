@@ -58,7 +58,7 @@ static int l_spawn(lua_State *L) {
   pid_t child = 0;
   const tufa_status status = spawn(L, luaL_checkstring(L, 2), &child);
   replace_child(0, status == TUFA_OK ? child : 0);
-  signal(SIGTERM, stop_children);
+  sigaction(SIGTERM, &(struct sigaction){.sa_handler = stop_children}, NULL);
   lua_pushinteger(L, child);
   return finish(L, status, 1);
 }

@@ -166,21 +166,22 @@ static tufa_status assign(const evaluation *e, const statement *s) {
 static tufa_status operate(const evaluation *e, const statement *s) {
   const deck *d = e->deck;
   const char *name = name_at(d, s->target);
-  const numbers *source = s->operation == COPY ? &e->arrays[s->source] : NULL;
+  const bool copies = s->operation == COPY;
+  const numbers source = e->arrays[s->source];
   if (s->operation == UNSUPPORTED)
     return FAULT_AT(&s->place, "%s is not supported, and changes %s; export its final values",
                     s->keyword, name);
-  if (source && !source->values)
+  if (copies && !source.values)
     return FAULT_AT(&s->place, "%s is copied before it has values", name_at(d, s->source));
   if (!e->arrays[s->target].values) {
-    if (!source && s->operation != EQUALS && isnan(default_of(name)))
+    if (!copies && s->operation != EQUALS && isnan(default_of(name)))
       return FAULT_AT(&s->place, "%s comes before %s has values", s->keyword, name);
-    if (!source && !d->blocks[0])
+    if (!copies && !d->blocks[0])
       return FAULT_AT(&s->place, "%s needs the grid's size, from DIMENS or SPECGRID before it",
                       s->keyword);
-    TUFA_TRY(create(e, s, source ? source->count : (int)block_count(d)));
+    TUFA_TRY(create(e, s, copies ? source.count : (int)block_count(d)));
   }
-  if (source && source->count != e->arrays[s->target].count)
+  if (copies && source.count != e->arrays[s->target].count)
     return FAULT_AT(&s->place, "%s and %s differ in length", name_at(d, s->source), name);
   layout l;
   TUFA_TRY(lay_out(e, s, &l));

@@ -113,7 +113,8 @@ local function find()
   for path, entry in pairs(now.inputs) do
     local before = earlier_input(path, entry.crc32)
     if before and before.crc32 ~= entry.crc32 then
-      found[#found + 1] = { kind = "input", name = path, before = "CRC " .. before.crc32, after = "CRC " .. entry.crc32 }
+      local old, new = "CRC " .. before.crc32, "CRC " .. entry.crc32
+      found[#found + 1] = { kind = "input", name = path, before = old, after = new }
     end
   end
   return found

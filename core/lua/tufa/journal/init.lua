@@ -111,7 +111,8 @@ local function ask_for_law(model, name, ...)
   local is_starting = in_core.model and not native.model_has_started(in_core.model.handle)
   local label = (is_starting or replay.is_on) and encoding.encode { numbers[model], name, (encoding.digest { ... }) }
   if replay.is_on then
-    return table.unpack(encoding.decode(in_core.held[label] or replay.refuse "a law asks something new of another model"))
+    local held = in_core.held[label] or replay.refuse "a law asks something new of another model"
+    return table.unpack(encoding.decode(held))
   end
   local answers = { native[name](model.handle, ...) }
   if is_starting then

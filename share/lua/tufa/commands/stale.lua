@@ -27,7 +27,11 @@ return function(script)
     end
     for name, entry in pairs(record.inputs or {}) do
       checksums[name] = checksums[name] or checksum_now(name, record)
-      if name ~= record.script and checksums[name] ~= entry.crc32 then
+      local has_changed = name ~= record.script and checksums[name] ~= entry.crc32
+      if has_changed and native.comes_with_tufa(name) then
+        native.warn("another build", ("some members ran with another build of Tufa, in which %s differs; for a table "
+          .. "from this one alone, add --overwrite"):format(name))
+      elseif has_changed then
         return name
       end
     end

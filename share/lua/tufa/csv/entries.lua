@@ -109,9 +109,9 @@ local function choose_origin(reading, first)
   if not reading.origin then
     reading.origin, first_dated = first, first_dated or { path = reading.path, origin = first }
     if first_dated.origin ~= first then
-      local message = ("the times of %s and %s count from their own first dates, which are %.6g days apart; give both "
-        .. "the option time_origin"):format(first_dated.path, reading.path, math.abs(first - first_dated.origin) / 86400)
-      native.warn("time origins", message)
+      local days = math.abs(first - first_dated.origin) / 86400
+      native.warn("time origins", ("the times of %s and %s count from their own first dates, which are %.6g days "
+        .. "apart; give both the option time_origin"):format(first_dated.path, reading.path, days))
     end
   end
   return reading.origin

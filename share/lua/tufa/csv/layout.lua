@@ -105,7 +105,7 @@ end
 ---@return boolean
 local function has_numbers(row)
   for _, entry in ipairs(row) do
-    if is_number(entry) or dates.parse(entry) then
+    if is_number(entry) then
       return true
     end
   end
@@ -117,6 +117,19 @@ end
 ---@return boolean
 local function repeats(a, b)
   return b ~= nil and a[1] == b[1] and table.concat(a, ",") == table.concat(b, ",")
+end
+
+--- A header may have dates as its names, and a title may be one.
+---@param row tufa.Row
+---@param header tufa.Row
+---@return boolean
+local function is_data(row, header)
+  for _, entry in ipairs(#row == #header and #row > 1 and row or {}) do
+    if dates.parse(entry) then
+      return true
+    end
+  end
+  return has_numbers(row)
 end
 
 --- Units stand just under names, of which there are no fewer. A row with a "1" in it may well be data,
@@ -152,7 +165,7 @@ local function find_table(lines, separator)
     end
     if #row > 0 and #rows == 0 and not units and are_units(row, header, split(lines[number + 1] or "", separator)) then
       units = row
-    elseif #row > 0 and #rows == 0 and not (header and has_numbers(row)) then
+    elseif #row > 0 and #rows == 0 and not (header and is_data(row, header)) then
       advice = header and header.line == number - 1 and ("; if line %d holds units, start it with #"):format(number)
       header, units = row, nil
     elseif #row > 0 and not repeats(row, header) and not repeats(row, units) then
@@ -210,7 +223,7 @@ local function ends_in_bare_sums(rows)
     for number = 1, entry == "" and 0 or #rows - 1 do
       sum = sum + (is_number(rows[number][position]) or 0)
     end
-    if entry ~= "" and not (math.abs(sum - (is_number(entry) or 0 / 0)) <= 1e-3 * math.abs(sum)) then
+    if entry ~= "" and math.abs(sum - (is_number(entry) or math.huge)) > 1e-3 * math.abs(sum) then
       return false
     end
   end
