@@ -109,7 +109,7 @@ def test_a_full_disk(room, whole, tmp_path):
 
 
 @needs_mpi
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_other_numbers_of_ranks(whole, tmp_path):
     tufa(*RUN, tmp_path, "to=200")
     mpi(3, *RUN, tmp_path, "to=600", "--resume")

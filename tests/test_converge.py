@@ -34,7 +34,7 @@ def test_probes_have_rows_and_the_cost_comes_first(tmp_path):
 
 def test_the_cost_alone(tmp_path):
     assert "will take about" in tufa("converge", PROBLEMS / "front.lua", "--cost", "--out", tmp_path).stdout
-    assert [path.name for path in tmp_path.iterdir()] == ["base"]
+    assert [path.name for path in tmp_path.glob("[!.]*")] == ["base"]
 
 
 def test_a_script_still_sees_its_own_cells_and_steps(tmp_path):

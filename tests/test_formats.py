@@ -77,4 +77,4 @@ def test_a_reporter(tmp_path):
 
 def test_a_file_that_no_reader_knows(tmp_path):
     (tmp_path / "site.dat").write_text("1 2 3")
-    assert "has readers for: gmsh, vtu" in tufa("mesh", tmp_path / "site.dat", status=2).stderr
+    assert "has readers for: eclipse, exodus, gmsh, vtk, vtu" in tufa("mesh", tmp_path / "site.dat", status=2).stderr

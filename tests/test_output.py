@@ -88,5 +88,5 @@ def test_several_models_get_folders_of_their_own(tmp_path):
 
 
 def test_a_write_error_fails_the_run(tmp_path):
-    (tmp_path / "out" / "fields-0001.vtu").mkdir(parents=True)
+    (tmp_path / "out" / "fields-0001.vtu.partial").mkdir(parents=True)
     assert "cannot write" in run_text(tmp_path, SCRIPT, status=1).stderr

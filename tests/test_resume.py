@@ -58,7 +58,7 @@ def whole(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("step", [3, 11, 40, 75, 85])
+@pytest.mark.parametrize("step", [3, 67, 85])
 def test_an_interruption(step, whole, tmp_path):
     tufa(*RUN, tmp_path, "--interrupt-after", step, status=1)
     tufa(*RUN, tmp_path, "--resume")

@@ -162,3 +162,5 @@ tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *given, dou
   }
   return TUFA_OK;
 }
+
+double tufa_fitted_share(double z) { return z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z; }

@@ -2,7 +2,6 @@
 #ifndef TUFA_ODE_H
 #define TUFA_ODE_H
 
-#include <math.h>
 #include <tufa/plugin.h>
 
 TUFA_BEGIN_C
@@ -33,7 +32,7 @@ TUFA_API tufa_status tufa_ode_integrate(tufa_ode *ode, const tufa_ode_problem *p
 
 /* A linear rate is driven by something that changes steadily over a step, z relaxation times long.
  * It then moves as much as if this share of the change had come at the start. */
-static inline double tufa_fitted_share(double z) { return z < 1e-4 ? 0.5 : -1 / expm1(-z) - 1 / z; }
+TUFA_API double tufa_fitted_share(double z);
 
 TUFA_END_C
 

@@ -106,6 +106,15 @@ function encoding.encode(value)
   return table.concat(out)
 end
 
+--- The same for a list, and far quicker for the usual answer of a model: one number.
+---@return string
+function encoding.encode_list(...)
+  if select("#", ...) == 1 and math_type((...)) == "float" then
+    return pack("<c1I4I4c1d", "t", 1, 0, "d", ...)
+  end
+  return encoding.encode { ... }
+end
+
 --- A checksum of a value that does not depend on the working folder, and the functions in it.
 ---@param value any
 ---@return integer, function[]

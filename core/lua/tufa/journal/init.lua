@@ -55,16 +55,21 @@ local function note_effects()
   end
 end
 
---- Lets the core work, and returns as pcall does.
----@param request tufa.Request
----@param action function
----@return any[]
-local function in_core_do(request, action, ...)
-  effects.mark()
-  in_core = request
-  local outcome = { pcall(action, ...) }
+--- Takes what pcall returned.
+---@param has_returned boolean
+---@return any ...
+local function conclude(has_returned, ...)
   in_core = nil
-  return outcome
+  if replay.is_on then
+    replay.keep_refusal(...)
+  end
+  note_effects()
+  if not has_returned then
+    tape.write(tape.FAILURE, tostring((...)))
+    error((...), 0)
+  end
+  tape.write(tape.ANSWER, encoding.encode_list(...))
+  return ...
 end
 
 --- Does a request whose first entry has been written.
@@ -72,18 +77,9 @@ end
 ---@param action function
 ---@return any ...
 local function perform(request, action, ...)
-  local outcome = in_core_do(request, action, ...)
-  local has_returned = table.remove(outcome, 1)
-  if replay.is_on then
-    replay.keep_refusal(outcome[1])
-  end
-  note_effects()
-  if not has_returned then
-    tape.write(tape.FAILURE, tostring(outcome[1]))
-    error(outcome[1], 0)
-  end
-  tape.write(tape.ANSWER, encoding.encode(outcome))
-  return table.unpack(outcome)
+  effects.mark()
+  in_core = request
+  return conclude(pcall(action, ...))
 end
 
 --- Repeats a request from before the checkpoint. A fault in setting it up counts only if it is new.
@@ -92,10 +88,13 @@ end
 ---@return any ...
 local function recall(request, prepare, ...)
   request.held = replay.read_held()
-  local outcome = in_core_do(request, prepare, ...)
+  effects.mark()
+  in_core = request
+  local is_prepared, fault = pcall(prepare, ...)
+  in_core = nil
   local answers = { replay.outcome(request) }
-  if not outcome[1] then
-    error(outcome[2], 0)
+  if not is_prepared then
+    error(fault, 0)
   end
   return table.unpack(answers)
 end
@@ -121,7 +120,19 @@ local function ask_for_law(model, name, ...)
   return table.unpack(answers)
 end
 
-local NEEDS_NO_START = { model_time = true, model_summary = true }
+local NEEDS_NO_START, NO_CALLBACKS = { model_time = true, model_summary = true }, {}
+
+--- Callbacks ask for a named field, whole or at a point, in every step, so that takes a short cut.
+---@return integer
+local function digest_of_question(field, where, ...)
+  local is_simple = type(field) ~= "table" and type(field) ~= "function" and select("#", ...) == 0
+  if is_simple and (where == nil or math.type(where)) then
+    return native.crc32(string.pack("<ds4", where or 0, tostring(field)))
+  end
+  local digest, laws = encoding.digest { field = field, where = where, ... }
+  effects.watch(laws)
+  return digest
+end
 
 ---@param model tufa.Model
 ---@param name string
@@ -142,9 +153,8 @@ function journal.ask(model, name, ...)
     return ask_for_law(model, name, ...)
   end
   check_usable(model)
-  local digest, laws = encoding.digest { ... }
-  local label, request = string.pack("<c1I4I4z", "?", numbers[model], digest, name), { model = model, callbacks = {} }
-  effects.watch(laws)
+  local label = string.pack("<c1I4I4z", "?", numbers[model], digest_of_question(...), name)
+  local request = { model = model, callbacks = NO_CALLBACKS }
   if not replay.is_on then
     tape.write(tape.REQUEST, label)
     return perform(request, native[name], model.handle, ...)
@@ -165,7 +175,7 @@ function journal.remember(name, action)
   if not is_on or in_core then
     return action()
   end
-  local label, request = "?" .. name, { callbacks = {} }
+  local label, request = "?" .. name, { callbacks = NO_CALLBACKS }
   if not replay.is_on then
     tape.write(tape.REQUEST, label)
     return perform(request, action)
