@@ -153,7 +153,7 @@ def test_a_structured_grid_of_legacy_vtk(tmp_path):
     assert sizes(describe(tmp_path / "a.vtk")["regions"]) == {"1": 2, "2": 6}
 
 
-@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF4"])
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"])
 def test_exodus(form, tmp_path):
     found = describe(exodus_plate(tmp_path / "a.exo", form))
     assert sizes(found["regions"]) == {"west half": 1, "20": 1}

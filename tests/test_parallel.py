@@ -70,6 +70,7 @@ def test_more_ranks_take_no_more_iterations(tmp_path):
         assert four[name]["iterations"] <= 1.2 * one[name]["iterations"], name
 
 
+@pytest.mark.parametrize("case", [pytest.param("channel", marks=pytest.mark.slow), "well_3d"], indirect=True)
 def test_a_direct_solver_runs_in_parallel_too(case, tmp_path):
     arguments, serial, printed = case
     assert "MUMPS for pressure" in mpi(2, "run", *arguments, "solver=direct", "--out", tmp_path).stderr

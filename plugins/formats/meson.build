@@ -5,7 +5,10 @@ formats = {
   'gmsh-reader': [files('gmsh/reader.c'), []],
   'vtu-reader': [files('vtu/reader.c', 'vtu/arrays.c', 'vtu/cells.c'), [dependency('expat'), unpackers]],
   'vtk-reader': [files('vtu/legacy.c', 'vtu/legacy_words.c', 'vtu/arrays.c', 'vtu/cells.c'), [unpackers]],
-  'exodus-reader': [files('exodus/reader.c', 'exodus/variables.c'), [dependency('netcdf', include_type: 'system')]],
+  'exodus-reader': [
+    files('exodus/reader.c', 'exodus/header.c', 'exodus/variables.c'),
+    [dependency('netcdf', include_type: 'system')],
+  ],
   'eclipse-reader': [
     files('eclipse/words.c', 'eclipse/deck.c', 'eclipse/arrays.c', 'eclipse/units.c', 'eclipse/geometry.c',
       'eclipse/pillars.c', 'eclipse/cells.c', 'eclipse/reader.c'),

@@ -9,6 +9,8 @@ enum { MOST_NUMBERS_A_BYTE = 50, MOST_DIMENSIONS = 3, LONGEST_NAME = 256 };
 static void close_file(void *id) { nc_close(*(int *)id); }
 
 tufa_status netcdf_open(tufa_pool *owner, const tufa_mesh_file *file, netcdf_file *opened) {
+  if (!netcdf_header_is_whole(file))
+    return TUFA_ERROR(TUFA_INVALID, "its header is cut short or damaged");
   int *id = TUFA_POOL_NEW(owner, int, 1);
   int fault = nc_open_mem("mesh", NC_NOWRITE, file->size, (void *)file->bytes, id);
   if (fault)

@@ -9,6 +9,9 @@ typedef struct netcdf_file {
   double numbers_left; /* that may yet be read */
 } netcdf_file;
 
+/* header.c. True of a file in the newer form, which HDF5 checks. */
+bool netcdf_header_is_whole(const tufa_mesh_file *file);
+
 /* It stays open as long as `owner`. */
 tufa_status netcdf_open(tufa_pool *owner, const tufa_mesh_file *file, netcdf_file *opened);
 
