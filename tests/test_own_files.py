@@ -43,6 +43,14 @@ def test_a_file_that_took_the_place_of_a_deleted_one(tmp_path):
     assert (tmp_path / "out" / "c-5s.png").exists()
 
 
+def test_a_plot_replaces_its_own_picture_and_no_other(tmp_path):
+    run_text(tmp_path, SMALL.replace('pictures = { "c" }', 'fields = { "c", "x" }'))
+    (tmp_path / "out" / "x.png").write_text("photograph")
+    for _ in range(2):
+        tufa("plot", tmp_path / "out", "c")
+    assert "would be replaced" in tufa("plot", tmp_path / "out", "x", status=2).stderr
+
+
 def test_a_folder_of_format_1_is_overwritten(tmp_path):
     shutil.copytree(ROOT / "tests" / "checkpoints" / "format-1-pulses", tmp_path / "out")
     run_text(tmp_path, SMALL.replace("to = tufa", "to = 0 * tufa"), "--overwrite")

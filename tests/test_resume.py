@@ -145,6 +145,15 @@ def test_what_a_law_sets_and_draws(tmp_path):
     assert resumed(tmp_path, script).stdout == run_text(tmp_path / "whole", COLUMN + script).stdout
 
 
+@pytest.mark.parametrize("law, words", [("calls = calls + 1 return 1e-9 + 0 * s.t", "'calls'"),
+                                        ("return 1e-9 + 0 * s.t * math.random()", "math.random"),
+                                        ("calls = s.t return 1e-9 + 0 * calls", None)])
+def test_a_law_that_keeps_state_gets_a_warning(law, words, tmp_path):
+    script = f"local calls = 0 model:define {{ fluid_source = function(s) {law} end }} run(20)"
+    errors = resumed(tmp_path, script).stderr
+    assert f"a law keeps state in {words}" in errors if words else "warning" not in errors
+
+
 def test_a_limit_on_wall_time_lets_the_run_go_on(tmp_path):
     script = COLUMN + 'run(20, { stop_when = function() return io.open(tufa.path "stop") end }) print(model:time())'
     (tmp_path / "stop").touch()

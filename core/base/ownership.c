@@ -53,8 +53,7 @@ static void read_line(const char *line, bool is_resumed) {
 
 static void end(void *unused) { memset(&state, 0, sizeof state); }
 
-tufa_status ownership_begin(pool *owner, const char *folder, bool is_resumed,
-                            bool may_be_unlisted) {
+tufa_status ownership_begin(pool *owner, const char *folder, folder_use use, bool may_be_unlisted) {
   char real[PATH_MAX];
   if (!realpath(folder, real))
     return cannot_write(folder);
@@ -76,7 +75,8 @@ tufa_status ownership_begin(pool *owner, const char *folder, bool is_resumed,
   size_t size;
   TUFA_TRY(read_file(&scratch, state.list, &text, &size));
   for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
-    read_line(line, is_resumed);
+    read_line(line, use == RESUMED_RUN);
+  state.is_saved = use == COMMAND;
   return TUFA_OK;
 }
 

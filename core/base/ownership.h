@@ -6,9 +6,15 @@
 
 #include "base/pool.h"
 
+typedef enum folder_use {
+  NEW_RUN,
+  RESUMED_RUN,
+  COMMAND, /* such as `tufa plot`, which only adds to the list, since a run may be keeping it too */
+} folder_use;
+
 /* Until `owner` is released. With `may_be_unlisted`, a folder that has no list is taken for one
  * from release 0.1.0, which kept none. */
-tufa_status ownership_begin(pool *owner, const char *folder, bool is_resumed, bool may_be_unlisted);
+tufa_status ownership_begin(pool *owner, const char *folder, folder_use use, bool may_be_unlisted);
 
 typedef enum ownership {
   ELSEWHERE, /* than in the folder */

@@ -81,7 +81,7 @@ static int l_input_checksum(lua_State *L) {
 static tufa_status keep_foreign_files(lua_State *L, const char *folder) {
   SCRATCH_POOL(scratch);
   TUFA_TRY(make_folder(folder));
-  TUFA_TRY(ownership_begin(&script_of(L)->memory, folder, false, lua_toboolean(L, 2)));
+  TUFA_TRY(ownership_begin(&script_of(L)->memory, folder, COMMAND, lua_toboolean(L, 2)));
   for (int i = 3; i <= lua_gettop(L); i++)
     TUFA_TRY(ownership_take(pool_format(&scratch, "%s/%s", folder, lua_tostring(L, i))));
   return TUFA_OK;

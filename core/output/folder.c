@@ -127,7 +127,8 @@ static tufa_status open_folder(results_root *root) {
                       "%s holds an earlier run; add --resume or --overwrite, or "
                       "choose another folder with --out",
                       root->folder);
-  TUFA_TRY(ownership_begin(root->owner, root->folder, root->earlier == RESUME_EARLIER, has_run));
+  const folder_use use = root->earlier == RESUME_EARLIER ? RESUMED_RUN : NEW_RUN;
+  TUFA_TRY(ownership_begin(root->owner, root->folder, use, has_run));
   if (has_only_warnings(record))
     unlink(record);
   const char *const names[] = {"run.json", "script.lua.txt", "report.html"};

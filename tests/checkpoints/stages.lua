@@ -28,15 +28,15 @@ for number = 1, 2 do
   append(("pilot %d: %.17g"):format(number, pilot_pressures[number]))
 end
 
--- The main rock's law reads a second model, and keeps the greatest concentration that it has seen.
+-- The main rock's laws use what other models gave, and one leaves a variable for the script.
 local twin, twin_step = column("twin", 1e-12)
 twin:run { step = twin_step, to = 1000, max_step = 200, output = false }
-local greatest_seen, twin_pressure = 0, twin:mean "pressure"
+local last_seen, twin_pressure = 0, twin:mean "pressure"
 local model, step = column(nil, function(s)
   return 1e-12 * (1 + twin_pressure / (twin_pressure + s.x * pilot_pressures[1]))
 end)
 model:define { viscosity = function(s)
-  greatest_seen = math.max(greatest_seen, s.concentration)
+  last_seen = s.concentration
   return 1e-3 * (1 + 0.1 * s.concentration)
 end }
 
@@ -44,7 +44,7 @@ local log, outlet, attempts = assert(io.open(tufa.result_path "log.txt", "w")), 
 local function note(m)
   table.insert(outlet.t, m:time())
   table.insert(outlet.c, m:probe("concentration", 1))
-  log:write(("%.17g %.17g %.17g\n"):format(m:time(), m:mean("flux")[1], math.random()))
+  log:write(("%.17g %.17g %.17g %.17g\n"):format(m:time(), m:mean("flux")[1], math.random(), last_seen))
 end
 local function count() attempts = attempts + 1 end
 local output = { every = 1e4, pictures = {}, probes = { middle = 0.5 }, checkpoint_steps = 7 }
@@ -81,5 +81,5 @@ twin:run { step = twin_step, to = twin:time() + 1000, max_step = 200, output = {
 log:close()
 tufa.write_csv("outlet.csv", { "t", "c" }, outlet)
 tufa.record("attempts", attempts)
-tufa.record("greatest", greatest_seen)
+tufa.record("last seen", last_seen)
 tufa.record("twin", twin:mean "concentration")

@@ -1,5 +1,6 @@
 --- What laws do besides giving values. A replay does not run them, so it must be told of the variables
 --- that they set and the random numbers that they draw. Long tables are only compared, at the end.
+local native = require "tufa.native"
 local encoding = require "tufa.journal.encoding"
 local variables = require "tufa.journal.variables"
 
@@ -23,6 +24,9 @@ local marks = {}
 local draws, has_whole_draws = 0, false
 
 local random = math.random
+
+---@type string? something that a replayed law carried from call to call
+local carried
 
 ---@param functions function[]
 function effects.watch(functions)
@@ -129,13 +133,23 @@ function effects.apply(bytes)
     local variable = by_serial[serial] and by_serial[serial][index]
     if variable and variable.name == name then
       variables.set(variable, merged(variables.get(variable), encoding.decode(value)))
+      carried = carried or not by_serial[serial].is_set_first[name] and ("'%s'"):format(name) or nil
     end
   end
   local missing = found.draws - draws
+  carried = carried or missing > 0 and "math.random" or nil
   for _ = 1, missing do
     random()
   end
   return missing == 0 or missing > 0 and not found.has_whole_draws
+end
+
+--- A law is run again for the state that is loaded, and so more often than in an unbroken run.
+function effects.warn_of_carried()
+  if carried then
+    native.warn("laws with state", ("a law keeps state in %s, and is called more often in a resumed run, so what "
+      .. "depends on that may differ; gather in on_step, or in a field with tufa.previous"):format(carried))
+  end
 end
 
 --- The checksum of each variable that laws read, and of each table that they may have written.

@@ -291,6 +291,7 @@ end
 function journal.go_on(time)
   if replay.is_on then
     effects.mark()
+    effects.warn_of_carried()
     for model in next, has_advanced do
       is_lost[model] = not saved_models[numbers[model]] or nil
     end

@@ -10,7 +10,7 @@ local variables = {}
 ---@field index? integer
 
 -- Their numbers in Lua 5.4
-local SETUPVAL, GETTABUP, SETTABUP, SETTABLE, SETI, SETFIELD, CLOSURE = 10, 11, 15, 16, 17, 18, 79
+local GETUPVAL, SETUPVAL, GETTABUP, SETTABUP, SETTABLE, SETI, SETFIELD, CLOSURE = 9, 10, 11, 15, 16, 17, 18, 79
 local WRITES = { [SETUPVAL] = true, [SETTABUP] = true, [SETTABLE] = true, [SETI] = true, [SETFIELD] = true,
   [CLOSURE] = true }
 local WRITING_NAMES = { insert = true, remove = true, move = true, sort = true, rawset = true }
@@ -67,17 +67,24 @@ local function is_foreign(t)
 end
 
 ---@param f function
+---@param is_set_first table<string, boolean> gets, for each variable, whether its first use sets it
 ---@return string[] globals, boolean may_write
-local function inspect(f)
+local function inspect(f, is_set_first)
   local prototype, globals, may_write = read_bytecode(f), {}, false
   if not prototype then
     return globals, true
   end
   for _, instruction in ipairs(prototype.code) do
-    local opcode = instruction & 0x7f
+    local opcode, B, C, name = instruction & 0x7f, instruction >> 16 & 0xff, instruction >> 24, nil
     may_write = may_write or WRITES[opcode] == true
     if opcode == GETTABUP or opcode == SETTABUP then
-      globals[#globals + 1] = prototype.constants[instruction >> (opcode == GETTABUP and 24 or 16) & 0xff]
+      name = prototype.constants[opcode == GETTABUP and C or B]
+      globals[#globals + 1] = name
+    elseif opcode == GETUPVAL or opcode == SETUPVAL then
+      name = debug.getupvalue(f, B + 1)
+    end
+    if name and is_set_first[name] == nil then
+      is_set_first[name] = opcode == SETUPVAL or opcode == SETTABUP
     end
   end
   for _, constant in next, prototype.constants do
@@ -89,6 +96,7 @@ end
 ---@class tufa.Reach
 ---@field [integer] tufa.Variable
 ---@field may_write boolean
+---@field is_set_first table<string, boolean> by name: it carries nothing from one call to the next
 ---@field seen? table<any, true>
 
 ---@type fun(reach: tufa.Reach, value: any, depth: integer)
@@ -120,7 +128,7 @@ local function visit_function(reach, f, depth)
   if not is_own then
     return
   end
-  local globals, may_write = inspect(f)
+  local globals, may_write = inspect(f, reach.is_set_first)
   reach.may_write = reach.may_write or may_write
   for _, name in ipairs(globals) do
     if not reach.seen[name] then
@@ -149,7 +157,7 @@ end
 ---@param law function
 ---@return tufa.Reach
 function variables.of(law)
-  local reach = { may_write = false, seen = {} }
+  local reach = { may_write = false, is_set_first = {}, seen = {} }
   visit(reach, law, 0)
   reach.seen = nil
   return reach

@@ -125,7 +125,12 @@ return function(arguments)
   if #words ~= 2 then
     native.fail "give a results folder and a field"
   end
-  flags["--out"] = flags["--out"] or ("%s/%s.png"):format(words[1], native.safe_file_name(words[2]))
+  if not flags["--out"] then
+    flags["--out"] = ("%s/%s.png"):format(words[1], native.safe_file_name(words[2]))
+    if native.list_folder(words[1])[1] then
+      native.keep_foreign_files(words[1], true)
+    end
+  end
   draw(words[1], words[2], flags)
   print(flags["--out"])
 end

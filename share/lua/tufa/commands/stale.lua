@@ -13,6 +13,14 @@ local function checksum_now(name, record)
   return found and found.crc32
 end
 
+--- The Tufa that ran a member may since have been moved or removed.
+---@param path string
+---@param checksum string? nil if it is gone
+---@return boolean
+local function is_of_tufa(path, checksum)
+  return native.comes_with_tufa(path) or not checksum and (path:find "%.so$" or path:find "/physics/") ~= nil
+end
+
 --- Returns a function that gives the first thing that has changed since a run, if any has. It reads
 --- each input once.
 ---@param script string
@@ -28,7 +36,7 @@ return function(script)
     for name, entry in pairs(record.inputs or {}) do
       checksums[name] = checksums[name] or checksum_now(name, record)
       local has_changed = name ~= record.script and checksums[name] ~= entry.crc32
-      if has_changed and native.comes_with_tufa(name) then
+      if has_changed and is_of_tufa(name, checksums[name]) then
         native.warn("another build", ("some members ran with another build of Tufa, in which %s differs; for a table "
           .. "from this one alone, add --overwrite"):format(name))
       elseif has_changed then
