@@ -129,6 +129,7 @@ core_sources = files(
   'schedule/iterate.c',
   'schedule/local_error.c',
   'schedule/progress.c',
+  'schedule/resume.c',
   'schedule/review.c',
   'schedule/run.c',
   'schedule/signal.c',

@@ -23,13 +23,19 @@ static tufa_status call_hook(lua_State *L, int arguments) {
   return lua_pcall(L, arguments, 1, 0) == LUA_OK ? TUFA_OK : catch_error(L, TUFA_FAILED);
 }
 
+/* The same, and leaves none. `said` may be null. */
+static tufa_status ask_hook(lua_State *L, int arguments, answer *said) {
+  const tufa_status status = call_hook(L, arguments);
+  if (said)
+    *said = lua_isnil(L, -1) ? ANSWER_NONE : lua_toboolean(L, -1) ? ANSWER_TRUE : ANSWER_FALSE;
+  lua_pop(L, 1);
+  return status;
+}
+
 tufa_status call_back(lua_State *L, answer *said) {
   push_hook(L, "call_back");
   lua_insert(L, -3);
-  const tufa_status status = call_hook(L, 2);
-  *said = lua_isnil(L, -1) ? ANSWER_NONE : lua_toboolean(L, -1) ? ANSWER_TRUE : ANSWER_FALSE;
-  lua_pop(L, 1);
-  return status;
+  return ask_hook(L, 2, said);
 }
 
 /* Models that the script has let go of are first collected, and so reviewed and not saved. */
@@ -49,19 +55,14 @@ static tufa_status save(void *context, pool *owner, bytes *state) {
 static tufa_status catch_up(void *context, answer *stops) {
   lua_State *L = context;
   push_hook(L, "catch_up");
-  const tufa_status status = call_hook(L, 0);
-  *stops = lua_isnil(L, -1) ? ANSWER_NONE : lua_toboolean(L, -1) ? ANSWER_TRUE : ANSWER_FALSE;
-  lua_pop(L, 1);
-  return status;
+  return ask_hook(L, 0, stops);
 }
 
 static tufa_status go_on(void *context, double time) {
   lua_State *L = context;
   push_hook(L, "go_on");
   lua_pushnumber(L, time);
-  const tufa_status status = call_hook(L, 1);
-  lua_pop(L, 1);
-  return status;
+  return ask_hook(L, 1, NULL);
 }
 
 void journal_connect(lua_State *L) {
@@ -80,16 +81,12 @@ tufa_status journal_begin(lua_State *L) {
   lua_pushstring(L, request->path);
   lua_pushstring(L, request->results_folder);
   lua_pushboolean(L, request->earlier == RESUME_EARLIER);
-  const tufa_status status = call_hook(L, 3);
-  lua_pop(L, 1);
-  return status;
+  return ask_hook(L, 3, NULL);
 }
 
 tufa_status journal_end(lua_State *L) {
   push_hook(L, "finish");
-  const tufa_status status = call_hook(L, 0);
-  lua_pop(L, 1);
-  return status;
+  return ask_hook(L, 0, NULL);
 }
 
 /* What the journal calls */

@@ -148,8 +148,7 @@ tufa_status ensure_started(lua_State *L, model_handle *handle) {
 static tufa_status advance(lua_State *L, model_handle *handle, const value *how) {
   TUFA_TRY(check_not_stepping(handle));
   TUFA_TRY(check_parameters_used(L));
-  if (script_of(L)->checkpointer.is_interrupted)
-    return TUFA_ERROR(TUFA_FAILED, "interrupted, and the script caught that error");
+  TUFA_TRY(check_not_interrupted(&script_of(L)->checkpointer));
   runner *r = &handle->runner;
   const bool resumes = lua_toboolean(L, 3);
   handle->is_stepping = true;

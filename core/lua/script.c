@@ -207,8 +207,7 @@ static tufa_status run_in(lua_State *L) {
     TUFA_TRY(journal_begin(L));
   if (lua_pcall(L, 0, 0, 1) != LUA_OK && !s->has_served_purpose)
     return catch_error(L, s->has_solved ? TUFA_FAILED : TUFA_INVALID);
-  if (s->checkpointer.is_interrupted)
-    return TUFA_ERROR(TUFA_FAILED, "interrupted, and the script caught that error");
+  TUFA_TRY(check_not_interrupted(&s->checkpointer));
   TUFA_TRY(journal_end(L));
   TUFA_TRY(check_parameters_used(L));
   return json_object_size(s->results.recorded) && s->request->purpose == TO_RUN

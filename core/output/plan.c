@@ -19,7 +19,8 @@ static const tufa_option options[] = {
     {TUFA_MEMBER(given, pictures), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, probes), OPTION_VALUE, .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, probe_fields), OPTION_VALUE, .flags = TUFA_OPTIONAL},
-    {TUFA_MEMBER(given, checkpoint_minutes), TUFA_NUMBER, .fallback = "5", .range = "(0, inf]"},
+    {TUFA_MEMBER(given, checkpoint_minutes), TUFA_NUMBER, .range = "(0, inf]",
+     .flags = TUFA_OPTIONAL},
     {TUFA_MEMBER(given, checkpoint_steps), TUFA_NUMBER, .fallback = "inf", .range = "[1, inf]"},
     {0}};
 
@@ -81,7 +82,8 @@ tufa_status output_plan_read(pool *owner, model *m, const value *table, output_p
   given g = {0};
   TUFA_TRY(options_read(&(option_reader){owner}, options, table, &g));
   *plan = (output_plan){.every = g.every,
-                        .checkpoint_minutes = g.checkpoint_minutes,
+                        .checkpoint_minutes =
+                            isnan(g.checkpoint_minutes) ? CHECKPOINT_MINUTES : g.checkpoint_minutes,
                         .checkpoint_steps = g.checkpoint_steps};
   if (g.at)
     TUFA_TRY(error_within(value_numbers(owner, g.at, &plan->times, &plan->time_count), "at"));

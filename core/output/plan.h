@@ -5,7 +5,7 @@
 #include "model/model.h"
 #include "output/snapshots.h"
 
-enum { CHECKPOINT_MINUTES = 5 };
+enum { CHECKPOINT_MINUTES = 5 }; /* unless the script says otherwise */
 
 typedef struct output_plan {
   double *times;

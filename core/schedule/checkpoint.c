@@ -12,6 +12,12 @@
 /* Raise it when the meaning of anything stored changes, and keep reading the older ones. */
 enum { FORMAT = 2 };
 
+tufa_status check_not_interrupted(const checkpointer *c) {
+  return c->is_interrupted
+             ? TUFA_ERROR(TUFA_FAILED, "interrupted, and the script caught that error")
+             : TUFA_OK;
+}
+
 void checkpointer_add(checkpointer *c, runner *r) {
   r->checkpointer = c;
   r->next = c->runners;

@@ -33,6 +33,9 @@ typedef struct checkpointer {
   bool holds_format_1; /* the folder's own checkpoint does, and has yet to be loaded */
 } checkpointer;
 
+/* A script that catches an interruption may neither go on nor finish. */
+tufa_status check_not_interrupted(const checkpointer *c);
+
 void checkpointer_add(checkpointer *c, struct runner *r);
 void checkpointer_remove(checkpointer *c, const struct runner *r);
 

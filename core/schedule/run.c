@@ -10,20 +10,9 @@
 #include "base/warnings.h"
 #include "field/law.h"
 #include "schedule/progress.h"
+#include "schedule/resume.h"
 #include "schedule/review.h"
 #include "schedule/start.h"
-
-typedef struct run {
-  step_limits limits; /* first, so that its members' offsets serve here too */
-  double to;
-  const value *step, *output, *on_step, *on_output, *stop_when;
-  runner *runner;
-  output_plan plan;
-  bool writes, is_resumed;
-  answer stops;             /* what `stop_when` said just before the checkpoint */
-  double began, step_began; /* wall time */
-  long checkpoint_step;
-} run;
 
 static const tufa_option options[] = {
     {TUFA_MEMBER(run, step), OPTION_VALUE, .flags = TUFA_OPTIONAL},
@@ -96,83 +85,6 @@ static tufa_status after_step(run *self, double stop, bool *stopped) {
   return *stopped || r->model->time == stop ? output_now(self) : TUFA_OK;
 }
 
-/* Checkpoints */
-
-/* A script that writes nothing leaves no folder behind, unless a flag shows that one is wanted. */
-static tufa_status save(run *self, bool *is_saved) {
-  checkpointer *c = self->runner->checkpointer;
-  self->checkpoint_step = self->runner->model->counts.steps;
-  *is_saved = false;
-  const bool has_folder = c->root->is_claimed || c->root->earlier != KEEP_EARLIER;
-  return has_folder && c->depth == 1 ? checkpoint_write(c, is_saved) : TUFA_OK;
-}
-
-/* A step that may outlast a signal's grace is saved whenever that costs under 2% of the time. */
-static bool is_time_to_save(const run *self) {
-  const checkpointer *c = self->runner->checkpointer;
-  const double now = wall_seconds(), unsaved = now - c->last_time;
-  const bool is_slow = now - self->step_began > GRACE_SECONDS / 2.0;
-  return unsaved > 60 * self->plan.checkpoint_minutes || (is_slow && unsaved > 50 * c->cost);
-}
-
-static tufa_status save_if_due(run *self) {
-  const runner *r = self->runner;
-  const long steps = r->model->counts.steps;
-  if (r->checkpointer->depth > 1)
-    return TUFA_OK;
-  const bool is_interrupted =
-      ranks_any(signals_ask_to_stop() || steps == r->disturbance.interrupt_after);
-  if (is_interrupted)
-    signals_heed();
-  r->checkpointer->is_interrupted = is_interrupted;
-  bool is_saved = false;
-  if (is_interrupted || (double)(steps - self->checkpoint_step) >= self->plan.checkpoint_steps ||
-      ranks_any(is_time_to_save(self)))
-    TUFA_TRY(save(self, &is_saved));
-  if (!is_interrupted)
-    return TUFA_OK;
-  return TUFA_ERROR(TUFA_FAILED, "interrupted at t = %.8g s%s", r->model->time,
-                    is_saved ? "; add --resume to the same command to go on" : "");
-}
-
-static tufa_status load(runner *r, answer *stops) {
-  checkpointer *c = r->checkpointer;
-  TUFA_TRY(ranks_agree(c->journal.catch_up(c->journal.context, stops)));
-  return checkpoint_load(c);
-}
-
-static tufa_status go_on(const runner *r) {
-  const checkpointer *c = r->checkpointer;
-  log_info("resuming at t = %.8g s", r->model->time);
-  TUFA_TRY(ranks_agree(c->journal.go_on(c->journal.context, r->model->time)));
-  return results_root_record(c->root);
-}
-
-static tufa_status load_format_1(run *self, const char *place) {
-  runner *r = self->runner;
-  TUFA_TRY(checkpoint_load_format_1(r));
-  if (self->on_step || self->on_output || (r->root && r->root->has_function))
-    warn("callbacks before format 1",
-         "%s: the checkpoint is from Tufa 0.1.0, so this run's functions are not called for the "
-         "steps before t = %.8g s; if they gather or define anything, start again with --overwrite",
-         place, r->model->time);
-  return TUFA_OK;
-}
-
-static tufa_status resume(run *self, const char *place, bool has_journal) {
-  runner *r = self->runner;
-  self->is_resumed = true;
-  TUFA_TRY(has_journal ? load(r, &self->stops) : load_format_1(self, place));
-  if (self->to < r->model->time)
-    return TUFA_ERROR(TUFA_INVALID, "to = %g s is before the checkpoint's time, %g s", self->to,
-                      r->model->time);
-  if (self->writes)
-    TUFA_TRY(ranks_agree(results_write_indexes(r->results, &self->plan)));
-  return go_on(r);
-}
-
-/* Running */
-
 /* A resumed run may be one that had already met its condition. */
 static tufa_status begin(run *self, bool *stopped) {
   runner *r = self->runner;
@@ -207,12 +119,12 @@ static tufa_status step_to_end(run *self) {
     progress_update(&shown);
     TUFA_TRY(after_step(self, stop, &stopped));
     TUFA_TRY(warnings_gather());
-    TUFA_TRY(save_if_due(self));
+    TUFA_TRY(run_save_if_due(self));
   }
   if (m->counts.steps > shown.first_step)
     progress_end(&shown);
   field_set_share_reads(m->fields);
-  return self->writes ? save(self, &(bool){false}) : TUFA_OK;
+  return self->writes ? run_save(self, &(bool){false}) : TUFA_OK;
 }
 
 static tufa_status read_run(run *self, pool *scratch, const value *table) {
@@ -247,7 +159,7 @@ static tufa_status start_and_run(run *self, const char *place, bool resumes) {
   if (resumes)
     TUFA_TRY(status);
   if (status == TUFA_OK && (resumes || r->run_count == r->run_to_resume))
-    TUFA_TRY(resume(self, place, resumes));
+    TUFA_TRY(run_resume(self, place, resumes));
   else if (self->writes)
     TUFA_TRY(results_root_record(r->target.root));
   r->stepper.rehearses = r->disturbance.rehearse_steps;
@@ -281,13 +193,11 @@ static tufa_status step_once(runner *r, double dt, bool resumes) {
               .plan = {.checkpoint_minutes = CHECKPOINT_MINUTES, .checkpoint_steps = INFINITY},
               .step_began = wall_seconds()};
   TUFA_TRY(model_start(r->model));
-  if (resumes) {
-    TUFA_TRY(load(r, &self.stops));
-    return go_on(r);
-  }
+  if (resumes)
+    return step_resume(r);
   TUFA_TRY(stepper_step_by(r->root, dt));
   TUFA_TRY(warnings_gather());
-  return save_if_due(&self);
+  return run_save_if_due(&self);
 }
 
 tufa_status runner_step(runner *r, double dt, bool resumes) {
