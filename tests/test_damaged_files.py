@@ -42,7 +42,7 @@ ABSURD = {
     "a long run": ("eclipse", lambda: "PERMX\n1000000000000*1 /"),
     "many points, legacy": ("vtk", lambda: LEGACY + "UNSTRUCTURED_GRID\nPOINTS 99999999 float\n0 0 0\n"),
     "a vast grid, legacy": ("vtk", lambda: LEGACY + "STRUCTURED_POINTS\nDIMENSIONS 400 400 400\n"),
-    "many dimensions": ("exodus", lambda: b"CDF\1" + struct.pack(">4I", 0, 10, 2 ** 31 - 1, 7) + b"num_dim" + bytes(99)),
+    "many dimensions": ("exodus", lambda: b"CDF\1" + struct.pack(">4I", 0, 10, 2 ** 31 - 1, 7) + b"num_dim".ljust(99)),
     "a vast deck": ("deck", lambda: "DIMENS\n300 300 300 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\nTOPS 1 /\n/\n"),
     "endless operations": ("eclipse", lambda: "PERMX\n10000000*1 /\nADD\n" + "PERMX 1 /\n" * 1000 + "/\n"),
     "endless copies": ("eclipse", lambda: "A0\n10000000*1 /\nCOPY\n" + "".join(

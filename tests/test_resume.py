@@ -154,6 +154,15 @@ def test_a_law_that_keeps_state_gets_a_warning(law, words, tmp_path):
     assert f"a law keeps state in {words}" in errors if words else "warning" not in errors
 
 
+@pytest.mark.parametrize("again, is_warned", [("", True), ("model:define { fluid_source = law }", False)])
+def test_a_variable_that_changes_behind_a_law(again, is_warned, tmp_path):
+    script = f"""local q = 1e-9
+        local function law() return q end
+        run(5) model:define {{ fluid_source = law }} run(10)
+        q = 2e-9 {again} run(20)"""
+    assert ("'q' has changed since this law was defined" in resumed(tmp_path, script).stderr) == is_warned
+
+
 def test_a_limit_on_wall_time_lets_the_run_go_on(tmp_path):
     script = COLUMN + 'run(20, { stop_when = function() return io.open(tufa.path "stop") end }) print(model:time())'
     (tmp_path / "stop").touch()

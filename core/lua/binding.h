@@ -114,6 +114,9 @@ void journal_connect(lua_State *L);
 tufa_status journal_begin(lua_State *L);
 tufa_status journal_end(lua_State *L);
 
+/* Pops a law that reads no field but the position, and has just run for the first time. */
+tufa_status journal_note_constant_law(lua_State *L);
+
 /* Calls a stage or a callback through the journal. Pops it and its argument. */
 tufa_status call_back(lua_State *L, answer *said);
 

@@ -12,6 +12,7 @@ typedef struct kept_function {
   lua_State *main_thread;
   const void *model_key;
   int interpreted_batches;
+  bool has_run;
 } kept_function;
 
 void push_weakly_held(lua_State *L, const void *key) {
@@ -96,6 +97,25 @@ static bool apply_compiled(void *context, law_batch *batch) {
   return done;
 }
 
+static bool reads_only_position(const law_batch *batch) {
+  for (int i = 0; i < batch->input_count; i++) {
+    const char *name = batch->inputs[i].name;
+    if (!name || name[0] < 'x' || name[0] > 'z' || name[1])
+      return false;
+  }
+  return true;
+}
+
+/* Such a law runs once and for all, which in a resumed run may be later than in an unbroken one. */
+static tufa_status note_first_run(kept_function *kept, const law_batch *batch) {
+  const bool is_first = !kept->has_run;
+  kept->has_run = true;
+  if (!is_first || !reads_only_position(batch))
+    return TUFA_OK;
+  push_weakly_held(kept->main_thread, kept);
+  return journal_note_constant_law(kept->main_thread);
+}
+
 static tufa_status apply(void *context, law_batch *batch) {
   kept_function *kept = context;
   lua_State *L = kept->main_thread;
@@ -117,7 +137,7 @@ static tufa_status apply(void *context, law_batch *batch) {
   *running = NULL;
   const tufa_status status = failed && !batch->wanted[0] ? catch_error(L, TUFA_INVALID) : TUFA_OK;
   lua_settop(L, top);
-  return status;
+  return failed || batch->wanted[0] ? status : note_first_run(kept, batch);
 }
 
 static tufa_status call(void *context, answer *said) {

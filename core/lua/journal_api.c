@@ -38,6 +38,12 @@ tufa_status call_back(lua_State *L, answer *said) {
   return ask_hook(L, 2, said);
 }
 
+tufa_status journal_note_constant_law(lua_State *L) {
+  push_hook(L, "note_constant_law");
+  lua_insert(L, -2);
+  return ask_hook(L, 1, NULL);
+}
+
 /* Models that the script has let go of are first collected, and so reviewed and not saved. */
 static tufa_status save(void *context, pool *owner, bytes *state) {
   lua_State *L = context;

@@ -8,6 +8,7 @@ local effects = {}
 
 ---@class tufa.WatchedLaw: tufa.Reach
 ---@field serial integer
+---@field first_sums? table<integer, integer> of its variables, when a replay would have had it run
 
 ---@type table<function, tufa.WatchedLaw>
 local laws, writers = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
@@ -28,8 +29,15 @@ local random = math.random
 ---@type string? something that a replayed law carried from call to call
 local carried
 
+---@type table<function, boolean> whether each was last given in a replay
+local is_replayed = setmetatable({}, { __mode = "k" })
+
 ---@param functions function[]
-function effects.watch(functions)
+---@param in_replay boolean?
+function effects.watch(functions, in_replay)
+  for _, law in ipairs(functions) do
+    is_replayed[law] = in_replay
+  end
   table.move(functions, 1, #functions, #waiting + 1, waiting)
 end
 
@@ -53,11 +61,24 @@ local function inspect(law)
   end
 end
 
+--- Of its variables that are no long tables.
+---@param law tufa.WatchedLaw
+---@return table<integer, integer>
+local function sums_of(law)
+  local sums = {}
+  for index, variable in ipairs(law) do
+    local value = variables.get(variable)
+    sums[index] = variables.is_small(value) and encoding.digest(value) or nil
+  end
+  return sums
+end
+
 local function inspect_waiting()
   for _, law in ipairs(waiting) do
     if not laws[law] then
       inspect(law)
     end
+    laws[law].first_sums = is_replayed[law] and sums_of(laws[law]) or nil
   end
   waiting = {}
 end
@@ -152,15 +173,29 @@ function effects.warn_of_carried()
   end
 end
 
+--- A law of the position alone runs once. If that was before the checkpoint, it now runs in its place.
+---@param f function
+function effects.warn_if_overtaken(f)
+  local law = laws[f]
+  for index, sum in pairs(law and law.first_sums and not law.may_write and sums_of(law) or {}) do
+    if law.first_sums[index] ~= sum then
+      local about = debug.getinfo(f, "S")
+      local text = ("%s:%d: '%s' has changed since this law was defined, and only a resumed run would see that; "
+        .. "define the law again, or give it a variable of its own"):format(about.short_src, about.linedefined,
+        law[index].name)
+      native.warn(text, text)
+    end
+  end
+end
+
 --- The checksum of each variable that laws read, and of each table that they may have written.
 ---@return table<string, integer> by key
 function effects.save()
   inspect_waiting()
   local sums = {}
   for _, law in next, laws do
-    for index, variable in ipairs(law) do
-      local value = variables.get(variable)
-      sums[key_of(law, index)] = variables.is_small(value) and encoding.digest(value) or nil
+    for index, sum in next, sums_of(law) do
+      sums[key_of(law, index)] = sum
     end
   end
   for value, key in next, written_tables do

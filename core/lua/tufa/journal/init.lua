@@ -194,7 +194,7 @@ function journal.give(what, value, has_laws)
     return
   end
   local digest, functions = encoding.digest(value)
-  effects.watch(has_laws and functions or {})
+  effects.watch(has_laws and functions or {}, replay.is_on)
   if replay.is_on then
     replay.give(string.pack("<I4", digest), what)
   else
@@ -262,6 +262,8 @@ function journal.call_back(callback, model)
   end
   return result
 end
+
+journal.note_constant_law = effects.warn_if_overtaken
 
 --- The state for a checkpoint; nil if there can be none.
 ---@return string?
