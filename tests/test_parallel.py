@@ -77,7 +77,8 @@ def test_a_direct_solver_runs_in_parallel_too(case, tmp_path):
     assert_close("outflow", *(read_columns(folder / "history.csv")["fluid_outflow"] for folder in (tmp_path, serial)))
 
 
-@pytest.mark.parametrize("script", ["verification/mandel.lua", "verification/thiem.lua"])
+@pytest.mark.parametrize("script", [pytest.param("verification/mandel.lua", marks=pytest.mark.slow),
+                                    "verification/thiem.lua"])
 def test_verification_holds_on_two_ranks(script, tmp_path):
     assert "ok " in mpi(2, "run", ROOT / "scripts" / script, "--out", tmp_path).stdout
 
@@ -93,7 +94,7 @@ def test_cases_hold_on_three_ranks(file, name, tmp_path):
     assert "passed" in mpi(3, "run", ROOT / "tests" / "lua" / f"{file}.lua", f"case={name}", "--out", tmp_path).stdout
 
 
-@pytest.mark.parametrize("file", ["wells", "regions", "rings", "loading"])
+@pytest.mark.parametrize("file", ["wells", "regions", pytest.param("rings", marks=pytest.mark.slow), "loading"])
 def test_whole_files_of_cases_hold_on_two_ranks(file, tmp_path):
     assert "passed" in mpi(2, "run", ROOT / "tests" / "lua" / f"{file}.lua", "--strict", "--out", tmp_path).stdout
 
