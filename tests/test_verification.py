@@ -16,8 +16,13 @@ def check(script, folder, *parameters):
     assert all(meant in line for line in done.stderr.splitlines() if line.startswith("warning: "))
 
 
-@pytest.mark.parametrize("script", [pytest.param(s, id=s.stem, marks=[] if s.stem in LIGHT else pytest.mark.heavy)
-                                    for s in SCRIPTS])
+def marks_of(name):
+    if name in ("booker_savvidou", "cryer"):  # each takes half a minute even at its quickest
+        return pytest.mark.slow
+    return [] if name in LIGHT else pytest.mark.heavy
+
+
+@pytest.mark.parametrize("script", [pytest.param(s, id=s.stem, marks=marks_of(s.stem)) for s in SCRIPTS])
 def test_quick(script, tmp_path):
     check(script, tmp_path)
 
