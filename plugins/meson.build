@@ -2,7 +2,7 @@
 plugin_sources = {
   'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c', 'springs.c', 'stress.c',
     'plates.c', 'cementation.c', 'bubbles.c', 'overlaps.c', 'checks.c'],
-  'mixed-darcy': ['plugin.c', 'hybrid.c', 'solve.c', 'storage.c', 'point_values.c',
+  'mixed-darcy': ['plugin.c', 'hybrid.c', 'join.c', 'solve.c', 'storage.c', 'point_values.c',
     'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c',
     'wells.c', 'well_controls.c', 'well_path.c', 'well_head.c', 'well_index.c',
     'near_field.c', 'walls.c', 'well_rates.c'],

@@ -6,6 +6,7 @@
  * leakance, to the matrix. A drain is shut wherever it would let water in, and a seepage face is a
  * drain whose C is far above the rock's. */
 #include <math.h>
+#include <string.h>
 
 #include "flow.h"
 
@@ -62,7 +63,7 @@ static void allocate(tufa_instance *self, flow_boundary *b) {
 void boundary_prepare(tufa_instance *self, flow *f) {
   const int dim = f->mesh->dim;
   f->face_kinds = TUFA_NEW(self, face_kind, f->mesh->boundary_face_count);
-  f->given_flux = TUFA_NEW(self, double, dim * f->mesh->boundary_face_count);
+  f->given_flux = TUFA_NEW(self, double, f->per_face * f->mesh->boundary_face_count);
   for (int node = 0; f->mesh->girths && node < dim * f->mesh->face_count; node++)
     if (f->mesh->areas[node / dim] == 0)
       tufa_system_fix(f->system, node);
@@ -74,8 +75,8 @@ void boundary_prepare(tufa_instance *self, flow *f) {
         continue;
       f->face_kinds[face - f->mesh->interior_face_count] =
           fixes_traces(b) ? FACE_PRESSURE : FACE_FLUX;
-      for (int m = 0; fixes_traces(b) && m < dim; m++)
-        tufa_system_fix(f->system, dim * face + m);
+      for (int m = 0; fixes_traces(b) && m < f->per_face; m++)
+        tufa_system_fix(f->system, f->per_face * face + m);
     }
   }
 }
@@ -103,12 +104,34 @@ static void fit_trace(const tufa_mesh *mesh, int face, const tufa_rule *rule, co
     nodes[m] = p[0] + (line[m] + sum) / (dim + 1);
 }
 
+/* A face's outflows at dim nodes become the element's own. RT0 has their sum. */
+static void gather(const flow *f, const double *nodes, double *own) {
+  memset(own, 0, f->per_face * sizeof(double));
+  for (int m = 0; m < f->mesh->dim; m++)
+    own[m % f->per_face] += nodes[m];
+}
+
+/* RT0 knows only a face's mean pressure. */
+static void level_for_element(const flow *f, double *p) {
+  const int dim = f->mesh->dim;
+  if (f->per_face > 1)
+    return;
+  double mean = p[0];
+  for (int m = 1; m < dim; m++)
+    mean += (p[m] - p[0]) / dim;
+  for (int m = 0; m < dim; m++)
+    p[m] = mean;
+}
+
 static void set_traces(flow *f, const flow_boundary *b) {
   const tufa_rule *rule = rule_of(f->mesh, b);
   double *traces = tufa_write(f->traces);
   for (int i = 0; i < b->entry.faces->count; i++) {
     const int face = b->entry.faces->members[i];
-    fit_trace(f->mesh, face, rule, b->outside + rule->count * i, traces + f->mesh->dim * face);
+    double nodes[3] = {0};
+    fit_trace(f->mesh, face, rule, b->outside + rule->count * i, nodes);
+    level_for_element(f, nodes);
+    memcpy(traces + f->per_face * face, nodes, f->per_face * sizeof(double));
   }
 }
 
@@ -122,7 +145,9 @@ static double at_point(int dim, const double *nodes, int q) {
 
 static double pressure_at(const flow *f, const flow_boundary *b, int point) {
   const int dim = f->mesh->dim, face = b->entry.faces->members[point / dim];
-  return at_point(dim, tufa_level(f->traces, 0) + dim * face, point % dim);
+  double nodes[3];
+  read_trace(f, face, nodes);
+  return at_point(dim, nodes, point % dim);
 }
 
 /* The outflow */
@@ -132,18 +157,22 @@ static double transfer_at(const flow_boundary *b, int point) {
 }
 
 static void set_leakance(flow *f, int face, const double *slopes) {
-  const int dim = f->mesh->dim;
+  const int dim = f->mesh->dim, n = f->per_face;
   if (!f->leakance && tufa_dot(dim, slopes, slopes) == 0)
     return;
   if (!f->leakance)
-    f->leakance = TUFA_NEW(f->instance, double, dim * dim * f->mesh->boundary_face_count);
-  double *leakance = f->leakance + dim * dim * (face - f->mesh->interior_face_count);
-  for (int m = 0; m < dim; m++) {
-    double unit_trace[3] = {0}, outflow[3];
-    unit_trace[m] = 1;
+    f->leakance = TUFA_NEW(f->instance, double, n * n * f->mesh->boundary_face_count);
+  double *leakance = f->leakance + n * n * (face - f->mesh->interior_face_count);
+  for (int m = 0; m < n; m++) {
+    double unit_trace[3], outflow[3], nodes[3], row[3];
+    for (int k = 0; k < dim; k++)
+      unit_trace[k] = k % n == m;
     for (int q = 0; q < dim; q++)
       outflow[q] = slopes[q] * at_point(dim, unit_trace, q);
-    tufa_bdm_face_nodes(f->mesh, face, outflow, leakance + dim * m); /* it is symmetric */
+    tufa_bdm_face_nodes(f->mesh, face, outflow, nodes);
+    gather(f, nodes, row); /* it is symmetric */
+    for (int k = 0; k < n; k++)
+      f->is_matrix_stale |= replace(&leakance[n * m + k], row[k]);
   }
 }
 
@@ -152,23 +181,23 @@ static void set_outflow(flow *f, const flow_boundary *b) {
   const double sign = b->inflow ? -1 : 1;
   for (int i = 0; i < b->entry.faces->count; i++) {
     const int face = b->entry.faces->members[i];
-    double outflow[3], slopes[3];
+    double outflow[3], slopes[3], nodes[3];
     for (int q = 0, point = dim * i; q < dim; q++, point++) {
       const double p = pressure_at(f, b, point), C = transfer_at(b, point);
       outflow[q] = sign * linear_law_at(&b->given, point, p) + C * (p - b->outside[point]);
       slopes[q] = sign * b->given.slopes[point] + C;
     }
-    tufa_bdm_face_nodes(f->mesh, face, outflow,
-                        f->given_flux + dim * (face - f->mesh->interior_face_count));
+    tufa_bdm_face_nodes(f->mesh, face, outflow, nodes);
+    gather(f, nodes, f->given_flux + f->per_face * (face - f->mesh->interior_face_count));
     set_leakance(f, face, slopes);
   }
 }
 
 void boundary_add_leak(const flow *f, const double *delta_traces, double *flux) {
-  const int dim = f->mesh->dim;
-  const double *delta = delta_traces + dim * f->mesh->interior_face_count;
-  for (int a = 0; f->leakance && a < dim * f->mesh->boundary_face_count; a++)
-    flux[a] += tufa_dot(dim, f->leakance + dim * a, delta + a - a % dim);
+  const int n = f->per_face;
+  const double *delta = delta_traces + n * f->mesh->interior_face_count;
+  for (int a = 0; f->leakance && a < n * f->mesh->boundary_face_count; a++)
+    flux[a] += tufa_dot(n, f->leakance + n * a, delta + a - a % n);
 }
 
 /* The flux per pressure across the cell behind a point. */
@@ -190,8 +219,11 @@ static tufa_status read_flux_data(flow *f, flow_boundary *b) {
   const tufa_points points = {b->points.count, b->points.cells, b->points.lambda, 1, &on_face};
   if (tufa_field_changed(flux_of(b), &b->seen_given))
     TUFA_TRY(linear_law_update(f, flux_of(b), &points, b->inflow ? -1 : 1, &b->given));
-  if (tufa_field_changed(outside_of(b), &b->seen_outside))
+  if (tufa_field_changed(outside_of(b), &b->seen_outside)) {
     TUFA_TRY(tufa_evaluate(outside_of(b), &points, b->outside));
+    for (int point = 0; point < points.count; point += f->mesh->dim)
+      level_for_element(f, b->outside + point);
+  }
   if (b->transfer_coefficient)
     TUFA_TRY(tufa_evaluate(b->transfer_coefficient, &points, b->transfer));
   for (int point = 0; is_drain(b) && point < points.count; point++) {

@@ -49,8 +49,8 @@ static void widen(double *range, double head) {
 
 static void admit_side(const flow *f, const double *weight, int cell, int side, double *range) {
   const int dim = f->mesh->dim;
-  const double *nodes =
-      tufa_level(f->traces, 0) + dim * f->mesh->cell_faces[(dim + 1) * cell + side];
+  double nodes[3];
+  read_trace(f, f->mesh->cell_faces[(dim + 1) * cell + side], nodes);
   for (int m = 0; m < dim; m++) {
     double at_vertex = nodes[m];
     for (int k = 0; k < dim; k++)

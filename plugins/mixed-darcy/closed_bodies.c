@@ -86,13 +86,13 @@ static void take_tallies(flow *f) {
     tally[PRESSURE_INTEGRAL] += mesh->volumes[cell] * p[cell];
     add_source(tally, f->supply[cell]);
   }
-  for (int a = 0; a < mesh->dim * mesh->boundary_face_count; a++) {
-    const int cell = mesh->face_cells[2 * (mesh->interior_face_count + a / mesh->dim)];
+  for (int a = 0; a < f->per_face * mesh->boundary_face_count; a++) {
+    const int cell = mesh->face_cells[2 * (mesh->interior_face_count + a / f->per_face)];
     if (cell >= mesh->owned_cell_count)
       continue;
     add_source(tally_of(f, cell), -f->given_flux[a]);
     if (f->leakance)
-      tally_of(f, cell)[OUTLETS] += f->leakance[mesh->dim * a + a % mesh->dim];
+      tally_of(f, cell)[OUTLETS] += f->leakance[f->per_face * a + a % f->per_face];
   }
   for (const well *w = first_well(f); w < end_of_wells(f); w++)
     for (const connection *c = w->connections; holds_pressure(w) && c < end_of_connections(w); c++)
@@ -160,8 +160,8 @@ static void shift_body(flow *f, int body, double shift) {
   double *p = tufa_write(f->pressure), *traces = tufa_write(f->traces);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     p[cell] += body_of(f, cell) == body ? shift : 0;
-  for (int a = 0; a < mesh->dim * mesh->face_count; a++)
-    traces[a] += body_of(f, mesh->face_cells[2 * (a / mesh->dim)]) == body ? shift : 0;
+  for (int a = 0; a < f->space->node_count; a++)
+    traces[a] += body_of(f, mesh->face_cells[2 * (a / f->per_face)]) == body ? shift : 0;
   for (well *w = first_well(f); w < end_of_wells(f); w++) {
     const bool is_in_body = w->cells.count && body_of(f, w->cells.members[0]) == body;
     w->bore_pressure += tufa_max(mesh, is_in_body) * shift;

@@ -1,4 +1,4 @@
-/* Darcy flow, with the flux q in BDM1 and the pressure p in P0, by backward Euler:
+/* Darcy flow, with the flux q in BDM1 or RT0 and the pressure p in P0, by backward Euler:
  *
  *   μ k⁻¹ q + ∇p = ρ g,   ∂θ/∂t + ∇·q = w_in − w_out
  *   θ = φ_0 + (p − p_0)/M + α ε + φ_c − φ_0 ε_w − (α − φ_0) ε_f
@@ -47,6 +47,8 @@ typedef struct pin {
 
 typedef enum face_kind { FACE_CLOSED, FACE_FLUX, FACE_PRESSURE } face_kind;
 
+enum { BDM1, RT0 }; /* as the option flux_space numbers them */
+
 enum { MOST_NODES = 4 * 3 }; /* of the traces of one cell */
 
 /* What a cell's fluid content lacks of the sum of its flows, by rounding; and what its definition
@@ -66,15 +68,17 @@ typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
   tufa_field *gravity, *fluid_density, *fluid_source, *initial, *fluid_dilation, *free_dilation;
-  bool steady_start, porosity_stores;
+  bool steady_start, porosity_stores, lumped;
+  int flux_space;
   tufa_list boundary, wells, pins;
   tufa_field *flux, *pressure, *initial_pressure, *fluid_content, *mass_residual;
   tufa_field *fluid_injection, *fluid_production;
 
   tufa_instance *instance;
   const tufa_mesh *mesh;
-  tufa_system *system;
-  int stencil;
+  const tufa_space *space; /* of the traces */
+  int per_face;            /* its nodes */
+  bool is_lumped;
   tufa_field *traces;              /* the pressure on the faces */
   tufa_field *books;               /* [cell][BOOK_COUNT] */
   tufa_field *initial_rises;       /* [cell][vertex] of the pressure at time 0, over its mean */
@@ -83,12 +87,18 @@ typedef struct flow {
   tufa_balance *balance;
   tufa_field *residual_report;
 
+  /* The matrix, and what it was assembled from besides `conduction` and `leakance` */
+  tufa_system *system;
+  int stencil;
+  bool is_matrix_stale;
+  double shift, *assembled_capacity, *assembled_storage;
+
   face_kind *face_kinds; /* [boundary face] */
-  double *given_flux;    /* [boundary face][dim] nodes of BDM1 */
-  double *leakance;  /* [boundary face][dim][dim] their rise with the traces; null while it is 0 */
-  tufa_points cells; /* all */
-  linear_law source; /* [cell] */
-  long conclusions;  /* so far; it only spaces out a check */
+  double *given_flux;    /* [boundary face][per_face] */
+  double *leakance;      /* [boundary face][per_face]² its rise with the traces; null while 0 */
+  tufa_points cells;     /* all */
+  linear_law source;     /* [cell] */
+  long conclusions;      /* so far; it only spaces out a check */
 
   /* Each cell's balance is: outflow + capacity δp = supply. */
   double *capacity, *supply;
@@ -97,12 +107,13 @@ typedef struct flow {
   double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
   double *content; /* θ by its definition */
   double *storativity;     /* 1/M, with the fixed-stress term */
-  double *conduction;      /* [cell][dim + 1][dim + 1] see hybrid.c */
+  double *conduction;      /* see cell.h */
+  double *resistances;     /* [cell] see rt0.h */
   double *ring_conduction; /* [cell][node][node] H, in an axisymmetric model */
   double *density_slopes;  /* [cell][dim] null while they are all 0 */
   struct vertex_fit *fits; /* [vertex] see buoyancy.c */
   uint64_t seen_density;
-  double *outflows; /* [cell][side][dim] nodes of BDM1, out of the cell */
+  double *outflows; /* [cell][side][per_face] out of the cell */
   double *rhs, *increments;
   struct refinement *refinement; /* room, made when it is first needed */
 
@@ -119,19 +130,19 @@ typedef struct flow {
  * left out by more than `imbalance`. */
 tufa_status solve_for_flow(flow *f, double imbalance);
 
-/* hybrid.c: its parts */
+/* hybrid.c: its parts, in their order */
 
-/* Fills the matrix and `rhs`, and returns the largest flow before the solve. */
-double hybrid_assemble(flow *f);
+/* Finds the cells' conduction, and their outflows at the present traces. */
+void hybrid_conduct(flow *f);
 
-/* Raises the matrix's diagonal by that share of itself. */
-void hybrid_shift_diagonal(flow *f, double share);
+/* Fills `rhs`, and returns the largest flow before the solve. */
+double hybrid_load(flow *f);
+
+/* Fills the matrix, unless it would be the same. Its diagonal is raised by the share `shift`. */
+void hybrid_assemble(flow *f, double shift);
 
 /* Adds `increments` to the traces, and their effect to the pressure and the cells' outflows. */
 void hybrid_advance(flow *f);
-
-/* Joins the cells' outflows into the flux, and returns the most that two sides differ by. */
-double hybrid_join(flow *f);
 
 /* What the cells' outflows leave over at each node of the traces: the true residual. */
 void hybrid_find_residual(const flow *f, double *residual);
@@ -140,23 +151,45 @@ void hybrid_find_residual(const flow *f, double *residual);
  */
 void hybrid_multiply(const flow *f, const double *x, double *product);
 
-/* Q, [side][dim] */
-TUFA_KERNEL double *outflows_of(const int dim, const flow *f, int cell) {
-  return f->outflows + (size_t)cell * (dim + 1) * dim;
+/* Returns whether that has changed it. */
+static inline bool replace(double *kept, double value) {
+  const bool differs = *kept != value;
+  *kept = value;
+  return differs;
+}
+
+/* Q, [side][per_face] */
+static inline double *outflows_of(const flow *f, int cell) {
+  return f->outflows + (size_t)cell * f->space->nodes_per_cell;
 }
 
 /* The number of the cell's node a among all the traces. */
-TUFA_KERNEL int trace_node(const int dim, const flow *f, int cell, int a) {
-  return dim * f->mesh->cell_faces[(dim + 1) * cell + a / dim] + a % dim;
+static inline int trace_node(const flow *f, int cell, int a) {
+  return f->space->cell_nodes[(size_t)cell * f->space->nodes_per_cell + a];
 }
 
-TUFA_KERNEL double imbalance_of(const int dim, const flow *f, int cell) {
-  const double *Q = outflows_of(dim, f, cell);
+/* The trace on a face as dim nodes, whichever the element. */
+static inline void read_trace(const flow *f, int face, double *nodes) {
+  const double *own = tufa_level(f->traces, 0) + f->per_face * face;
+  for (int m = 0; m < f->mesh->dim; m++)
+    nodes[m] = own[m % f->per_face];
+}
+
+/* `size` is that of a cell's Q. */
+TUFA_KERNEL double imbalance_with(const int size, const flow *f, int cell) {
   double imbalance = f->supply[cell];
-  for (int a = 0; a < dim * (dim + 1); a++)
-    imbalance -= Q[a];
+  for (int a = 0; a < size; a++)
+    imbalance -= f->outflows[(size_t)cell * size + a];
   return imbalance;
 }
+
+/* The part of `capacity` that is storage, and not the slope of a source. */
+static inline double stored_capacity(const flow *f, int cell) {
+  return f->mesh->volumes[cell] * tufa_greater(f->storativity[cell], 0) * f->per_dt;
+}
+
+/* The resistance between a source and its cell's faces, if the element leaves it out. */
+double hybrid_missing_resistance(const flow *f, int cell);
 
 /* What a source in a cell drives out through each node, per unit of it, while the traces stay.
  * Returns how far it raises the cell's pressure. */
@@ -165,6 +198,14 @@ double hybrid_spread_source(const flow *f, int cell, double *shares);
 /* Whether Λ is given there: on a boundary with a pressure, or at the outer edge of a rank's halo.
  */
 bool hybrid_is_fixed(const flow *f, int face);
+
+/* join.c: collective */
+
+/* Joins the cells' outflows into the flux, and returns the most that two sides differ by. */
+double join_outflows(flow *f);
+
+/* The most that any outflow differs from the flux as it stands. */
+double join_distance(const flow *f);
 
 /* rings.c: the same cell in an axisymmetric model */
 
@@ -235,7 +276,7 @@ tufa_status boundary_update(flow *f);
 bool boundary_open_drains(flow *f);
 bool boundary_switch_drains(flow *f);
 
-/* Adds to flux[boundary face][dim] what a change of the traces drives out. */
+/* Adds to flux[boundary face][per_face] what a change of the traces drives out. */
 void boundary_add_leak(const flow *f, const double *delta_traces, double *flux);
 
 /* closed_bodies.c: in a body that is closed and incompressible, only differences of pressure are

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "cell.h"
 #include "wells.h"
 
 /* The solver's error may move the fluid content of a cell by this much in a step. */
@@ -29,11 +30,17 @@ static const tufa_option pin_options[] = {
     {TUFA_MEMBER(pin, pressure), TUFA_INPUT, "Pa", "the pressure there", .flags = TUFA_ON_DEMAND},
     {0}};
 
+static const char *const flux_spaces[] = {"bdm1", "rt0", NULL};
+
 #define OPTION(member) TUFA_MEMBER(flow, member)
 
 static const tufa_option options[] = {
     {OPTION(initial), TUFA_INPUT, "Pa", "initial pressure", .flags = TUFA_UNNAMED | TUFA_ON_DEMAND},
     {OPTION(steady_start), TUFA_FLAG, NULL, "start from the steady flow of the data at time 0"},
+    {OPTION(flux_space), TUFA_CHOICE, NULL, "element of the flux; rt0 is cheaper and less accurate",
+     "bdm1", .choices = flux_spaces},
+    {OPTION(lumped), TUFA_FLAG, NULL,
+     "with rt0: the faces store the fluid, so it cannot undershoot", "true"},
     {OPTION(initial_porosity), TUFA_INPUT, "1", "porosity at time 0", NULL, "(0, 1]"},
     {OPTION(permeability), TUFA_INPUT, "m²", "permeability", NULL, "(0, inf)",
      .shape = TUFA_TENSOR},
@@ -77,11 +84,23 @@ static const tufa_option options[] = {
     {OPTION(mass_residual), TUFA_OUTPUT, "1/s", "each cell's imbalance at the final state"},
     {0}};
 
+static tufa_status choose_element(flow *f) {
+  const bool is_rt0 = f->flux_space == RT0;
+  if (is_rt0 && f->mesh->girths)
+    return TUFA_ERROR(TUFA_INVALID,
+                      "an axisymmetric model has no flux_space \"rt0\"; leave that option out");
+  f->space = tufa_space_of(f->mesh, is_rt0 ? TUFA_FACE0 : TUFA_TRACE1);
+  f->per_face = is_rt0 ? 1 : f->mesh->dim;
+  f->is_lumped = is_rt0 && f->lumped;
+  return TUFA_OK;
+}
+
 static tufa_status declare(tufa_instance *self, void *state) {
   flow *f = state;
   f->instance = self;
   f->mesh = tufa_mesh_of(self);
-  f->traces = tufa_create_state(self, "traces", TUFA_TRACE1, 1, 1);
+  TUFA_TRY(choose_element(f));
+  f->traces = tufa_create_state(self, "traces", f->space->element, 1, 1);
   f->books = tufa_create_optional_state(self, "books", TUFA_P0, BOOK_COUNT, 1);
   f->initial_rises =
       tufa_create_optional_state(self, "initial_rises", TUFA_P0, f->mesh->dim + 1, 1);
@@ -107,8 +126,8 @@ static tufa_status initialise(tufa_instance *self, void *state) {
   const double *p = memcpy(tufa_write(f->pressure), tufa_cells(f->initial), bytes);
   memcpy(tufa_write(f->initial_pressure), p, bytes);
   double *traces = tufa_write(f->traces);
-  for (int a = 0; a < mesh->dim * mesh->face_count; a++)
-    traces[a] = p[mesh->face_cells[2 * (a / mesh->dim)]];
+  for (int a = 0; a < f->space->node_count; a++)
+    traces[a] = p[mesh->face_cells[2 * (a / f->per_face)]];
   TUFA_TRY(tufa_field_update(f->initial_porosity));
   memcpy(tufa_write(f->fluid_content), tufa_cells(f->initial_porosity), bytes);
   TUFA_TRY(tufa_field_set_outside(f->pressure, f->initial));
@@ -124,17 +143,21 @@ static void allocate(tufa_instance *self, flow *f) {
   f->gained = TUFA_NEW(self, double, cells);
   f->content = TUFA_NEW(self, double, cells);
   f->storativity = TUFA_NEW(self, double, cells);
-  f->conduction = TUFA_NEW(self, double, cells * (dim + 1) * (dim + 1));
+  f->conduction = TUFA_NEW(self, double, cells * conduction_size(f->mesh->dim));
+  f->resistances = TUFA_NEW(self, double, f->flux_space == RT0 ? cells : 0);
+  f->assembled_capacity = TUFA_NEW(self, double, cells);
+  f->assembled_storage = TUFA_NEW(self, double, f->is_lumped ? cells : 0);
+  f->is_matrix_stale = true;
   if (f->mesh->girths)
     f->ring_conduction = TUFA_NEW(self, double, cells * dim * (dim + 1) * dim * (dim + 1));
-  f->outflows = TUFA_NEW(self, double, cells * (dim + 1) * dim);
-  f->rhs = TUFA_NEW(self, double, dim * f->mesh->face_count);
-  f->increments = TUFA_NEW(self, double, dim * f->mesh->face_count);
+  f->outflows = TUFA_NEW(self, double, cells * f->space->nodes_per_cell);
+  f->rhs = TUFA_NEW(self, double, f->space->node_count);
+  f->increments = TUFA_NEW(self, double, f->space->node_count);
   f->cells = tufa_cell_points(self);
   if (f->fluid_source)
     f->source = linear_law_create(self, f->cells.count);
-  f->system = tufa_create_system(self, tufa_field_name(f->pressure),
-                                 tufa_space_of(f->mesh, TUFA_TRACE1), 1, TUFA_POSITIVE_DEFINITE);
+  f->system =
+      tufa_create_system(self, tufa_field_name(f->pressure), f->space, 1, TUFA_POSITIVE_DEFINITE);
   f->stencil = tufa_system_couple_cells(f->system);
 }
 
@@ -248,7 +271,8 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
   return TUFA_OK;
 }
 
-TUFA_PLUGIN(.name = "mixed-darcy", .summary = "Darcy flow, with flux in BDM1 and pressure in P0",
+TUFA_PLUGIN(.name = "mixed-darcy",
+            .summary = "Darcy flow, with flux in BDM1 or RT0 and pressure in P0",
             .state_size = sizeof(flow), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
             .advance = advance, .conclude = conclude, .is_implicit = true,

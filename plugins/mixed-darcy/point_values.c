@@ -6,11 +6,6 @@
 
 enum { MOST_IN_PATCH = 256 };
 
-static const double *traces_of(const flow *f, int cell, int side) {
-  const int dim = f->mesh->dim;
-  return tufa_level(f->traces, 0) + dim * f->mesh->cell_faces[(dim + 1) * cell + side];
-}
-
 static double sum_of(int count, const double *values) {
   double sum = 0;
   for (int i = 0; i < count; i++)
@@ -29,8 +24,11 @@ static void remove_mean(const tufa_mesh *mesh, int cell, double *rises) {
 /* How far the pressure at each vertex lies above the cell's mean. Side i lies opposite vertex i. */
 static void find_rises(const flow *f, int cell, double *rises) {
   const int dim = f->mesh->dim;
-  for (int i = 0; i <= dim; i++)
-    rises[i] = tufa_level(f->pressure, 0)[cell] * dim - sum_of(dim, traces_of(f, cell, i));
+  for (int i = 0; i <= dim; i++) {
+    double nodes[3];
+    read_trace(f, f->mesh->cell_faces[(dim + 1) * cell + i], nodes);
+    rises[i] = tufa_level(f->pressure, 0)[cell] * dim - sum_of(dim, nodes);
+  }
   remove_mean(f->mesh, cell, rises);
 }
 
@@ -61,7 +59,10 @@ static void widen(double *range, double p) {
 }
 
 /* A node of a trace is a weighted mean, from which the values at the face's vertices follow. */
-static void widen_by_trace(int dim, const double *nodes, double *range) {
+static void widen_by_trace(const flow *f, int face, double *range) {
+  const int dim = f->mesh->dim;
+  double nodes[3];
+  read_trace(f, face, nodes);
   for (int m = 0; m < dim; m++)
     widen(range, (dim + 1) * nodes[m] - sum_of(dim, nodes));
 }
@@ -80,7 +81,7 @@ static double within_surroundings(const flow *f, int cell, double p) {
       if (pair[1] >= 0)
         add_if_new(mesh, &around, pair[pair[0] == near]);
       else if (face < mesh->interior_face_count + mesh->boundary_face_count)
-        widen_by_trace(mesh->dim, traces_of(f, near, side), range);
+        widen_by_trace(f, face, range);
     }
   }
   return tufa_lesser(tufa_greater(p, range[0]), range[1]);

@@ -196,7 +196,7 @@ void rings_continue_traces(flow *f) {
       double weights[MOST_RING_NODES], trace = 0;
       continue_node(dim, mesh->face_sides[2 * face], m, weights);
       for (int a = 0; a < dim * (dim + 1); a++)
-        trace += weights[a] * traces[trace_node(dim, f, cell, a)];
+        trace += weights[a] * traces[trace_node(f, cell, a)];
       traces[dim * face + m] = trace;
     }
   }

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "flow.h"
+#include "cell.h"
 
 /* The flux through a face may differ between its sides by this share of the largest flux, and by
  * the next share of what the range of pressures would drive through the tightest cell. */
@@ -27,12 +27,12 @@ static const double UNDERFLOW = 1e-140; /* the squares of smaller flows are 0 */
 enum { MOST_PASSES = 4, MOST_ITERATIONS = 300 };
 
 static void measure_conductances(const flow *f, flow_scales *scales) {
-  const int n = f->mesh->dim + 1;
+  const int dim = f->mesh->dim;
   double least = INFINITY, greatest = 0, least_capacity = INFINITY, mobility = 0;
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
     double own = 0;
-    for (int i = 0; i < n; i++) {
-      const double conductance = f->conduction[((size_t)cell * n + i) * n + i];
+    for (int side = 0; side <= dim; side++) {
+      const double conductance = conduction_through(dim, f, cell, side);
       least = tufa_lesser(least, conductance);
       own = tufa_greater(own, conductance);
     }
@@ -59,12 +59,12 @@ static void measure_pressures(const flow *f, flow_scales *scales) {
 }
 
 static void measure_solution(const flow *f, flow_scales *scales) {
-  const int dim = f->mesh->dim, n = dim + 1;
+  const int dim = f->mesh->dim;
   double greatest = 0, drop = 0;
-  for (size_t side = 0; side < (size_t)f->mesh->owned_cell_count * n; side += n)
-    for (int i = 0; i < n; i++) {
-      const double through = fabs(f->outflows[(side + i) * dim]);
-      const double conductance = f->conduction[(side + i) * n + i];
+  for (int cell = 0; cell < f->mesh->owned_cell_count; cell++)
+    for (int side = 0; side <= dim; side++) {
+      const double through = fabs(outflows_of(f, cell)[side * f->per_face]);
+      const double conductance = conduction_through(dim, f, cell, side);
       greatest = tufa_greater(greatest, through);
       if (through > drop * conductance)
         drop = through / conductance;
@@ -89,7 +89,7 @@ static double acceptable_mismatch(const flow_scales *s) {
   return fmax(10 * allowed_mismatch(s), fmax(unresolved, UNDERFLOW));
 }
 
-static int node_count(const flow *f) { return f->mesh->dim * f->mesh->face_count; }
+static int node_count(const flow *f) { return f->space->node_count; }
 
 static tufa_status solve_from_zero(flow *f, const double *rhs, double *x,
                                    tufa_tolerance tolerance) {
@@ -99,13 +99,13 @@ static tufa_status solve_from_zero(flow *f, const double *rhs, double *x,
 
 /* Leaves in `scales` those before the solve. */
 static tufa_status solve_once(flow *f, double imbalance, flow_scales *scales) {
+  hybrid_conduct(f);
+  scales->greatest_flow = hybrid_load(f);
+  measure_conductances(f, scales);
+  measure_pressures(f, scales);
   for (int attempt = 0;; attempt++) {
-    scales->greatest_flow = hybrid_assemble(f);
-    measure_conductances(f, scales);
-    measure_pressures(f, scales);
     const double shift = LEAST_SHIFT * pow(10, attempt);
-    if (is_high_contrast(scales))
-      hybrid_shift_diagonal(f, shift);
+    hybrid_assemble(f, is_high_contrast(scales) ? shift : 0);
     const tufa_tolerance tolerance = {fmin(allowed_mismatch(scales), imbalance),
                                       PRESSURE_TOLERANCE * scales->pressure_range};
     const tufa_status status = solve_from_zero(f, f->rhs, f->increments, tolerance);
@@ -130,7 +130,7 @@ typedef struct refinement {
 } refinement;
 
 static double dot_over_ranks(const flow *f, const double *a, const double *b) {
-  const bool *owned = tufa_space_of(f->mesh, TUFA_TRACE1)->owned;
+  const bool *owned = f->space->owned;
   double sum = 0;
   for (int i = 0; i < node_count(f); i++)
     sum += owned[i] ? a[i] * b[i] : 0;
@@ -191,7 +191,7 @@ static tufa_status refine(flow *f, double rounded, flow_scales *scales) {
   double moved = is_high_contrast(scales) ? INFINITY : 0;
   refinement *r = NULL;
   for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-    const double mismatch = hybrid_join(f);
+    const double mismatch = join_outflows(f);
     measure_solution(f, scales);
     const double settled =
         fmax(PRESSURE_TOLERANCE * scales->pressure_range, ROUNDING * scales->pressure_size);

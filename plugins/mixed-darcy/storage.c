@@ -94,7 +94,7 @@ tufa_status storage_set_balances(flow *f, const tufa_step *step) {
       to_fill = excess_over(f, phi0, old, books, cell) - deferred;
     }
     const double volume = f->mesh->volumes[cell];
-    f->capacity[cell] = volume * tufa_greater(f->storativity[cell], 0) * f->per_dt;
+    f->capacity[cell] = stored_capacity(f, cell);
     f->capacity[cell] -= source ? volume * f->source.slopes[cell] : 0;
     f->supply[cell] = volume * ((source ? source[cell] : 0) - to_fill * f->per_dt);
   }

@@ -10,7 +10,7 @@ static void find_indices(const flow *f, well *w) {
   double total = 0;
   for (connection *c = w->connections; c < end_of_connections(w); c++) {
     c->share = c->length * well_mobility(f, w, c->cell);
-    c->R = c->resistance / c->share;
+    c->R = c->resistance / c->share + hybrid_missing_resistance(f, c->cell);
     total += owned(f, c, c->share);
   }
   w->total_index = tufa_sum(f->mesh, total);

@@ -212,7 +212,8 @@ void well_share(const tufa_mesh *mesh, const well *w) {
 }
 
 /* The traces give a cell's mean gradient, by Gauss's theorem. */
-static void find_dipole(const tufa_mesh *mesh, const well *w, connection *c) {
+static void find_dipole(const flow *f, const well *w, connection *c) {
+  const tufa_mesh *mesh = f->mesh;
   const int dim = mesh->dim;
   double direction[3];
   const double length = well_direction(dim, w, direction);
@@ -220,8 +221,10 @@ static void find_dipole(const tufa_mesh *mesh, const well *w, connection *c) {
   for (int a = 0; a < dim; a++)
     c->shift[a] = ahead * direction[a];
   const double *gradients = mesh->gradients + (size_t)c->cell * (dim + 1) * dim;
-  for (int a = 0; a < dim * (dim + 1); a++)
-    c->dipole[a] = -tufa_dot(dim, c->shift, gradients + a / dim * dim);
+  for (int a = 0; a < f->space->nodes_per_cell; a++) {
+    const int side = a / f->per_face;
+    c->dipole[a] = -tufa_dot(dim, c->shift, gradients + side * dim) * ((double)dim / f->per_face);
+  }
   if (mesh->girths)
     ring_fold_weights(mesh, c->cell, c->dipole);
 }
@@ -268,7 +271,7 @@ static void connect_cells(const flow *f, well *w, double length) {
   share_out(f->mesh, &all, length, w->connections);
   well_share(f->mesh, w);
   for (connection *c = w->connections; c < end_of_connections(w); c++)
-    find_dipole(f->mesh, w, c);
+    find_dipole(f, w, c);
 }
 
 tufa_status well_trace(const flow *f, well *w) {

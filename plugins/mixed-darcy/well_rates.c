@@ -9,16 +9,16 @@
  * at every iteration. */
 #include "wells.h"
 
-static int node_count(const flow *f) { return f->mesh->dim * (f->mesh->dim + 1); }
+static int node_count(const flow *f) { return f->space->nodes_per_cell; }
 
 /* Σ weights · traces, from one node of the cell so that an even part keeps its digits. `total` is
  * the weights' sum. */
 static double weigh_traces(const flow *f, int cell, const double *weights, double total,
                            const double *traces) {
-  const double datum = traces[trace_node(f->mesh->dim, f, cell, 0)];
+  const double datum = traces[trace_node(f, cell, 0)];
   double sum = 0;
   for (int a = 0; a < node_count(f); a++)
-    sum += weights[a] * (traces[trace_node(f->mesh->dim, f, cell, a)] - datum);
+    sum += weights[a] * (traces[trace_node(f, cell, a)] - datum);
   return sum + total * datum;
 }
 
@@ -34,7 +34,7 @@ static double respond(const flow *f, const well *w, const double *delta_traces, 
   double sums[SUM_COUNT] = {0};
   for (connection *c = w->connections; c < end_of_connections(w); c++) {
     const double passed_on = 1 - f->capacity[c->cell] * c->yield;
-    c->drive = is_whole ? c->excess - c->yield * imbalance_of(f->mesh->dim, f, c->cell) : 0;
+    c->drive = is_whole ? c->excess - c->yield * imbalance_with(node_count(f), f, c->cell) : 0;
     c->drive -= delta_traces ? weigh_traces(f, c->cell, c->tap, passed_on, delta_traces) : 0;
     sums[INDEX] += owned(f, c, index_of(c));
     sums[RATE] += owned(f, c, index_of(c) * c->drive + (is_whole ? c->rate : 0));
@@ -53,13 +53,13 @@ static double respond(const flow *f, const well *w, const double *delta_traces, 
 static void add_at_nodes(const flow *f, int cell, double rate, const double *weights,
                          double *sums) {
   for (int a = 0; a < node_count(f); a++) {
-    const int node = trace_node(f->mesh->dim, f, cell, a);
-    sums[node] += hybrid_is_fixed(f, node / f->mesh->dim) ? 0 : rate * weights[a];
+    const int node = trace_node(f, cell, a);
+    sums[node] += hybrid_is_fixed(f, node / f->per_face) ? 0 : rate * weights[a];
   }
 }
 
-/* The cell's own assembly has had the present rate as an even source. */
-static void assemble_connection(flow *f, const well *w, connection *c) {
+/* The cell's own load has had the present rate as an even source. */
+static void load_connection(flow *f, const well *w, connection *c) {
   const int size = node_count(f);
   const double p = tufa_level(f->pressure, 0)[c->cell];
   const double beyond = weigh_traces(f, c->cell, c->dipole, 0, tufa_level(f->traces, 0));
@@ -67,20 +67,17 @@ static void assemble_connection(flow *f, const well *w, connection *c) {
   c->yield = hybrid_spread_source(f, c->cell, c->tap);
   for (int a = 0; a < size; a++) {
     c->tap[a] += c->dipole[a];
-    outflows_of(f->mesh->dim, f, c->cell)[a] += c->rate * c->dipole[a];
+    outflows_of(f, c->cell)[a] += c->rate * c->dipole[a];
   }
   add_at_nodes(f, c->cell, c->rate, c->dipole, f->rhs);
-  double S[MOST_NODES * MOST_NODES];
-  for (int i = 0; i < size * size; i++)
-    S[i] = follows_rock(w) ? index_of(c) * c->tap[i / size] * c->tap[i % size] : 0;
-  tufa_system_add(f->system, f->stencil, c->cell, S);
+  f->is_matrix_stale |= replace(&c->assembled_index, follows_rock(w) ? index_of(c) : 0);
 }
 
-double wells_assemble(flow *f) {
+double wells_load(flow *f) {
   double largest = 0;
   for (well *w = first_well(f); w < end_of_wells(f); w++) {
     for (connection *c = w->connections; c < end_of_connections(w); c++)
-      assemble_connection(f, w, c);
+      load_connection(f, w, c);
     if (!follows_rock(w))
       continue;
     respond(f, w, NULL, true);
@@ -90,6 +87,17 @@ double wells_assemble(flow *f) {
     }
   }
   return largest;
+}
+
+void wells_assemble(const flow *f) {
+  const int size = node_count(f);
+  for (const well *w = first_well(f); w < end_of_wells(f); w++)
+    for (const connection *c = w->connections; c < end_of_connections(w); c++) {
+      double S[MOST_NODES * MOST_NODES];
+      for (int i = 0; i < size * size; i++)
+        S[i] = c->assembled_index * c->tap[i / size] * c->tap[i % size];
+      tufa_system_add(f->system, f->stencil, c->cell, S);
+    }
 }
 
 void wells_multiply(const flow *f, const double *x, double *product) {
@@ -112,7 +120,7 @@ void wells_advance(flow *f) {
       c->rate += c->drive;
       f->supply[c->cell] += c->drive;
       for (int a = 0; a < node_count(f); a++)
-        outflows_of(f->mesh->dim, f, c->cell)[a] += c->drive * c->dipole[a];
+        outflows_of(f, c->cell)[a] += c->drive * c->dipole[a];
     }
   }
 }

@@ -36,6 +36,7 @@ typedef struct connection {
   double excess;          /* p_w + head − p̂ − R q */
   double tap[MOST_NODES]; /* how p̂ follows the traces, and the outflows follow q */
   double yield;           /* how p̂ follows q */
+  double assembled_index; /* 1/(R + yield), as the matrix has it */
   double drive;           /* room */
   double feedback;        /* the rate's slope by the cell's pressure, where a law has one */
   double feedback_from;   /* the pressure at which that adds nothing */
@@ -116,7 +117,8 @@ double well_pressure(const flow *f, const well *w);
 /* well_rates.c: their part in the hybridised system, after the cells' own */
 
 /* Returns the largest flow that they add. */
-double wells_assemble(flow *f);
+double wells_load(flow *f);
+void wells_assemble(const flow *f);
 void wells_multiply(const flow *f, const double *x, double *product);
 
 /* The same for `increments`, before the cells take them. */
