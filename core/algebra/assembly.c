@@ -18,14 +18,8 @@ int assembly_couple(assembly *a, const tufa_stencil *stencil) {
   return a->stencils.count - 1;
 }
 
-/* The nodes that each node is coupled to: neighbours[starts[node] ... + counts[node]]. */
-typedef struct graph {
-  size_t *starts;
-  int *counts, *neighbours;
-} graph;
-
 /* Counts the couplings of each node and, once there is room for them, lists them. */
-static void visit_couplings(const assembly *a, graph *g) {
+static void visit_couplings(const assembly *a, node_graph *g) {
   memset(g->counts, 0, a->node_count * sizeof(int));
   for (int s = 0; s < a->stencils.count; s++) {
     const tufa_stencil *t = &a->stencils.items[s].blocks;
@@ -39,8 +33,8 @@ static void visit_couplings(const assembly *a, graph *g) {
   }
 }
 
-static graph node_graph(pool *owner, const assembly *a) {
-  graph g = {NEW(owner, size_t, a->node_count + 1), NEW(owner, int, a->node_count), NULL};
+static node_graph find_graph(pool *owner, const assembly *a) {
+  node_graph g = {NEW(owner, size_t, a->node_count + 1), NEW(owner, int, a->node_count), NULL};
   visit_couplings(a, &g);
   for (int node = 0; node < a->node_count; node++)
     g.starts[node + 1] = g.starts[node] + g.counts[node];
@@ -58,24 +52,7 @@ static graph node_graph(pool *owner, const assembly *a) {
   return g;
 }
 
-static void expand_pattern(assembly *a, const graph *g) {
-  sparse *A = &a->matrix;
-  const int n = a->components;
-  A->starts = NEW(a->owner, int, A->size + 1);
-  for (int row = 0; row < A->size; row++)
-    A->starts[row + 1] = A->starts[row] + n * g->counts[row / n];
-  A->columns = NEW(a->owner, int, A->starts[A->size]);
-  A->values = NEW(a->owner, double, A->starts[A->size]);
-  A->diagonals = NEW(a->owner, int, A->size);
-  for (int row = 0; row < A->size; row++)
-    for (int k = 0, at = A->starts[row]; at < A->starts[row + 1]; k++, at++) {
-      A->columns[at] = n * g->neighbours[g->starts[row / n] + k / n] + k % n;
-      if (A->columns[at] == row)
-        A->diagonals[row] = at;
-    }
-}
-
-static void place_stencil(pool *owner, const graph *g, placed_stencil *placed) {
+static void place_stencil(pool *owner, const node_graph *g, placed_stencil *placed) {
   const tufa_stencil *t = &placed->blocks;
   uint16_t *offset = placed->offsets =
       NEW(owner, uint16_t, (size_t)t->block_count * t->row_count * t->column_count);
@@ -89,9 +66,8 @@ static void place_stencil(pool *owner, const graph *g, placed_stencil *placed) {
 
 static void lay_out(assembly *a) {
   SCRATCH_POOL(scratch);
-  const graph g = node_graph(&scratch, a);
-  expand_pattern(a, &g);
-  sparse_find_blocks(a->owner, &a->matrix);
+  const node_graph g = find_graph(&scratch, a);
+  sparse_lay_out(a->owner, &g, a->components, &a->matrix);
   for (int s = 0; s < a->stencils.count; s++)
     place_stencil(a->owner, &g, &a->stencils.items[s]);
 }

@@ -1,124 +1,130 @@
-/* Cholesky factorisation: CHOLMOD finds the supernodes and holds the factor. */
-#include <cholmod.h>
+/* Cholesky's factors, and LU without pivoting, on the supernodes that CHOLMOD finds. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "algebra/factor.h"
 #include "algebra/ordering.h"
 #include "algebra/supernodal.h"
-#include "base/threads.h"
 
-typedef struct cholesky {
+typedef struct frontal {
   factor base;
+  pool *owner;
+  bool symmetric;
   cholmod_common common;
-  cholmod_factor *L;
-  cholmod_dense *solution, *workspace[2];
-} cholesky;
+  cholmod_factor *pattern;
+  int *mirrors;
+  double *L, *M; /* null once they have moved; one array if the matrix is symmetric */
+  double *permuted;
+} frontal;
+
+static void drop_values(void *resource) {
+  frontal *f = resource;
+  free(f->L);
+  f->L = f->M = NULL;
+}
 
 static void release(void *resource) {
-  cholesky *c = resource;
-  cholmod_free_factor(&c->L, &c->common);
-  cholmod_free_dense(&c->solution, &c->common);
-  for (int i = 0; i < 2; i++)
-    cholmod_free_dense(&c->workspace[i], &c->common);
-  cholmod_finish(&c->common);
+  frontal *f = resource;
+  drop_values(f);
+  cholmod_free_factor(&f->pattern, &f->common);
+  cholmod_finish(&f->common);
 }
 
-/* The lower triangle of A in the order of elimination, which is what the factorisation reads. */
-static cholmod_sparse permuted_triangle(pool *owner, const sparse *A, const int *order) {
-  const size_t room = (A->starts[A->size] + A->size) / 2 + 1;
-  int *starts = NEW(owner, int, A->size + 1), *rows = NEW(owner, int, room), count = 0;
-  int *places = NEW(owner, int, A->size);
-  double *values = NEW(owner, double, room);
-  for (int j = 0; j < A->size; j++)
-    places[order[j]] = j;
-  for (int j = 0; j < A->size; j++) {
-    for (int at = A->starts[order[j]]; at < A->starts[order[j] + 1]; at++) {
-      rows[count] = places[A->columns[at]];
-      values[count] = sparse_constrained(A, order[j], at);
-      count += rows[count] >= j;
+/* As the rows are taken in order, the transposes of their entries come up in order too. */
+static tufa_status find_mirrors(frontal *f, const sparse *A) {
+  SCRATCH_POOL(scratch);
+  int *next = pool_copy(&scratch, A->starts, A->size, sizeof(int));
+  f->mirrors = NEW(f->owner, int, A->starts[A->size]);
+  for (int row = 0; row < A->size; row++)
+    for (int at = A->starts[row]; at < A->starts[row + 1]; at++) {
+      const int column = A->columns[at], mirror = f->mirrors[at] = next[column]++;
+      if (mirror >= A->starts[column + 1] || A->columns[mirror] != row)
+        return TUFA_ERROR(TUFA_RETRY, "its pattern is not symmetric");
     }
-    starts[j + 1] = count;
-  }
-  return (cholmod_sparse){A->size,
-                          A->size,
-                          room,
-                          starts,
-                          rows,
-                          .x = values,
-                          .stype = -1,
-                          .itype = CHOLMOD_INT,
-                          .xtype = CHOLMOD_REAL,
-                          .dtype = CHOLMOD_DOUBLE,
-                          .packed = true};
+  return TUFA_OK;
 }
 
-static tufa_status analyse(cholesky *c, const sparse *A) {
+static tufa_status analyse(frontal *f, const sparse *A) {
   SCRATCH_POOL(scratch);
   int *order = NEW(&scratch, int, A->size);
   TUFA_TRY(fill_reducing_order(A, order));
   cholmod_sparse pattern = symmetric_pattern(A->size, A->starts, A->columns);
-  c->L = cholmod_analyze_p(&pattern, order, NULL, 0, &c->common);
-  if (!c->L)
+  f->pattern = cholmod_analyze_p(&pattern, order, NULL, 0, &f->common);
+  cholmod_free_work(&f->common);
+  if (!f->pattern)
     return TOO_LARGE_TO_FACTOR(A);
-  c->base.cost = 20 + c->common.fl / c->common.lnz / 12;
+  f->base.cost = (f->symmetric ? 20 : 30) + f->common.fl / f->common.lnz / (f->symmetric ? 12 : 6);
+  f->permuted = NEW(f->owner, double, A->size);
   return TUFA_OK;
 }
 
 static tufa_status compute(factor *self, const sparse *A) {
-  cholesky *c = (cholesky *)self;
-  if (!c->L)
-    TUFA_TRY(analyse(c, A));
-  if (!c->L->x && !cholmod_change_factor(CHOLMOD_REAL, true, true, true, true, c->L, &c->common))
+  frontal *f = (frontal *)self;
+  if (!f->pattern && !f->symmetric)
+    TUFA_TRY(find_mirrors(f, A));
+  if (!f->pattern)
+    TUFA_TRY(analyse(f, A));
+  const size_t count = f->pattern->xsize, bytes = (f->symmetric ? 1 : 2) * count * sizeof(double);
+  f->L = f->L ? f->L : malloc(bytes);
+  if (!f->L)
     return TOO_LARGE_TO_FACTOR(A);
-  tufa_prefer_huge_pages(c->L->x, c->L->xsize * sizeof(double));
-  SCRATCH_POOL(scratch);
-  cholmod_sparse lower = permuted_triangle(&scratch, A, c->L->Perm);
-  threads_hold(true);
-  const bool is_definite = supernodal_cholesky(&lower, c->L);
-  threads_hold(false);
-  return is_definite ? TUFA_OK : TUFA_ERROR(TUFA_RETRY, "its matrix is not positive definite");
+  tufa_prefer_huge_pages(f->L, bytes);
+  f->M = f->symmetric ? f->L : f->L + count;
+  if (supernodal_factorise(A, f->mirrors, f->pattern, f->L, f->M))
+    return TUFA_OK;
+  return TUFA_ERROR(TUFA_RETRY, "its matrix %s",
+                    f->symmetric ? "is not positive definite" : "needs pivoting");
 }
 
 static void solve(factor *self, double *x) {
-  cholesky *c = (cholesky *)self;
-  const size_t size = c->L->n;
-  cholmod_dense b = {size, 1, size, size, x, NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
-  if (cholmod_solve2(CHOLMOD_A, c->L, &b, NULL, &c->solution, NULL, &c->workspace[0],
-                     &c->workspace[1], &c->common))
-    memcpy(x, c->solution->x, size * sizeof(double));
-  else
-    x[0] = NAN;
+  const frontal *f = (frontal *)self;
+  const int size = (int)f->pattern->n, *order = f->pattern->Perm;
+  for (int i = 0; i < size; i++)
+    f->permuted[i] = x[order[i]];
+  supernodal_solve(f->pattern, f->L, f->M, f->permuted);
+  for (int i = 0; i < size; i++)
+    x[order[i]] = f->permuted[i];
 }
 
-static void keep_only_pattern(void *resource) {
-  cholesky *c = resource;
-  cholmod_change_factor(CHOLMOD_PATTERN, true, true, true, true, c->L, &c->common);
-  cholmod_free_work(&c->common);
+static column *columns_of(pool *owner, const cholmod_factor *pattern, double *values) {
+  column *all = NEW(owner, column, pattern->n);
+  for (int number = 0; number < (int)pattern->nsuper; number++) {
+    const supernode s = supernode_at(pattern, number);
+    for (int j = 0; j < s.width; j++)
+      all[s.first + j] =
+          (column){s.height - j, (int *)s.rows + j, values + s.at + (size_t)j * s.height + j};
+  }
+  return all;
 }
 
 static factor_columns columns(factor *self, pool *scratch) {
-  pool_defer(scratch, keep_only_pattern, self);
-  const cholmod_factor *L = ((cholesky *)self)->L;
-  const int *first = L->super, *row_starts = L->pi, *value_starts = L->px;
-  column *all = NEW(scratch, column, L->n);
-  for (size_t s = 0; s < L->nsuper; s++) {
-    const int height = row_starts[s + 1] - row_starts[s];
-    for (int j = 0; j < first[s + 1] - first[s]; j++)
-      all[first[s] + j] = (column){height - j, (int *)L->s + row_starts[s] + j,
-                                   (double *)L->x + value_starts[s] + (size_t)j * height + j};
-  }
-  return (factor_columns){all, all, L->Perm, L->Perm};
+  frontal *f = (frontal *)self;
+  pool_defer(scratch, drop_values, f);
+  column *L = columns_of(scratch, f->pattern, f->L);
+  column *M = f->symmetric ? L : columns_of(scratch, f->pattern, f->M);
+  return (factor_columns){L, M, f->pattern->Perm, f->pattern->Perm};
 }
 
-factor *cholmod_factor_create(pool *owner) {
-  cholesky *c = NEW(owner, cholesky, 1);
-  c->base = (factor){compute, solve, columns};
-  cholmod_start(&c->common);
-  c->common.print = 0;
-  c->common.supernodal = CHOLMOD_SUPERNODAL;
-  c->common.nmethods = 1;
-  c->common.method[0].ordering = CHOLMOD_GIVEN;
-  pool_defer(owner, release, c);
-  return &c->base;
+factor *cholmod_factor_create(pool *owner, bool symmetric) {
+  frontal *f = NEW(owner, frontal, 1);
+  *f = (frontal){.base = {compute, solve, columns}, .owner = owner, .symmetric = symmetric};
+  cholmod_start(&f->common);
+  f->common.print = 0;
+  f->common.supernodal = CHOLMOD_SUPERNODAL;
+  f->common.nmethods = 1;
+  f->common.method[0].ordering = CHOLMOD_GIVEN;
+  pool_defer(owner, release, f);
+  return &f->base;
+}
+
+factor_forecast forecast_factors(const sparse *A, bool symmetric) {
+  SCRATCH_POOL(scratch);
+  frontal *f = (frontal *)cholmod_factor_create(&scratch, symmetric);
+  if (analyse(f, A) != TUFA_OK)
+    return (factor_forecast){.entries = INFINITY};
+  const double of_triangle = f->common.lnz;
+  return (factor_forecast){.entries = symmetric ? of_triangle : 2 * of_triangle,
+                           .iteration_work = of_triangle + A->starts[A->size],
+                           .cost = f->base.cost};
 }

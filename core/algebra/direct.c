@@ -9,22 +9,22 @@
  * Work is counted in iterations, and progress in the decimal digits by which the residual falls. As
  * the factors age, a digit takes more iterations. The mean work a digit, with the factorisation
  * included, is least if we factorise again as soon as the latest solve was dearer than that mean.
+ * That never happens once the matrix has settled, so there the wasted iterations are counted.
  * No clock has a say, so runs repeat bit for bit.
  *
  * A residual is given as its `excess`, the ratio to its tolerance: 1 or less passes. */
 #include <math.h>
 #include <string.h>
 
-#include "algebra/factor.h"
-#include "algebra/prune.h"
+#include "algebra/factors.h"
 #include "algebra/residual.h"
 #include "algebra/solver.h"
-#include "base/profile.h"
 
 enum { ALWAYS_EXACT = 1000 }; /* unknowns: so few are cheaper to factorise than to iterate on */
 enum { MOST_FRESH_ITERATIONS = 3 }; /* more show that single precision is too coarse */
 enum { MOST_REFINEMENTS = 12 };
-enum { DIRECTIONS = 12 }; /* that GCR keeps before it restarts */
+static const double SETTLED_SHARE = 0.25; /* of a factorisation, that a settled matrix may waste */
+enum { DIRECTIONS = 12 };                 /* that GCR keeps before it restarts */
 
 typedef struct direct {
   solver base;
@@ -33,13 +33,9 @@ typedef struct direct {
   bool symmetric;
   residual residual;
 
-  /* The factors. Fresh ones are of the present matrix, and stale ones of an earlier one. They are
-   * either still in the library's own form, or packed into L and M. */
-  factor *factors;
+  /* The factors. Fresh ones are of the present matrix, and stale ones of an earlier one. */
+  factors *factors;
   enum { NONE, STALE, FRESH } state;
-  enum { UNPACKED, SINGLE, DOUBLE } packing;
-  triangle *L, *M;
-  const int *rows_in, *unknowns_out; /* the permutations; see factor.h */
 
   /* The matrix that they are of, copied only when it is about to change. It shows whether it really
    * has, and lets a checkpoint hold one matrix in place of the factors. */
@@ -49,7 +45,6 @@ typedef struct direct {
   bool must_rebuild; /* the factors from that copy, after a restart */
 
   /* Work space */
-  double *permuted;
   double *z[DIRECTIONS], *Az[DIRECTIONS]; /* search directions, and their images */
   double last_rz;                         /* of conjugate gradients */
 
@@ -58,40 +53,18 @@ typedef struct direct {
   double total_digits;
   double latest_work_per_digit;
   double typical_digits; /* the most that a recent solve has needed */
+
+  /* The matrix's trace now and when it was factorised, which show whether it has settled */
+  double trace, factored_trace;
+  double settled_waste; /* iterations since it did, that fresh factors would have spared */
 } direct;
 
 /* Krylov methods */
 
-static void pack(direct *s, bool in_single_precision) {
-  PROFILE(NULL, "packing of factors");
-  SCRATCH_POOL(scratch);
-  const factor_columns columns = s->factors->columns(s->factors, &scratch);
-  /* Cholesky's factors keep their pattern, so that they need to be laid out only once. */
-  if (in_single_precision && !s->symmetric)
-    prune_factors(s->A->size, &columns);
-  triangle_pack(s->L, columns.L, in_single_precision);
-  if (!s->symmetric)
-    triangle_pack(s->M, columns.M, in_single_precision);
-  s->rows_in = columns.rows_in;
-  s->unknowns_out = columns.unknowns_out;
-  s->packing = in_single_precision ? SINGLE : DOUBLE;
-}
-
 /* z = (the factors)⁻¹ r */
 static void precondition(direct *s, double *z) {
-  PROFILE(NULL, "triangular solves (iterations)");
-  const int size = s->A->size;
   s->base.counts.iterations++;
-  if (s->packing == UNPACKED) {
-    s->factors->solve(s->factors, memcpy(z, s->residual.r, size * sizeof(double)));
-    return;
-  }
-  for (int i = 0; i < size; i++)
-    s->permuted[i] = s->residual.r[s->rows_in[i]];
-  triangle_solve(s->L, s->permuted);
-  triangle_solve_transposed(s->M, s->permuted);
-  for (int i = 0; i < size; i++)
-    z[s->unknowns_out[i]] = s->permuted[i];
+  factors_solve(s->factors, s->residual.r, z);
 }
 
 /* A step that has broken down leaves x as it is, and spoils only the residual. */
@@ -152,6 +125,7 @@ static bool iterate(direct *s, double first_excess, double *x) {
     const double digits_gained = log10(first_excess / excess);
     if (excess <= 1) {
       s->total_digits += log10(first_excess);
+      s->settled_waste += traces_differ(s->trace, s->factored_trace) ? iterations - 2 : 0;
       s->latest_work_per_digit =
           s->state == FRESH ? 0 : iterations / tufa_lesser(digits_gained, 16);
       return true;
@@ -159,7 +133,8 @@ static bool iterate(direct *s, double first_excess, double *x) {
     /* At the rate so far, the digits that are left take digits_left · iterations / digits_gained.
      */
     const double digits_left = log10(excess);
-    const bool finishing_is_cheaper = digits_left * iterations < s->factors->cost * digits_gained;
+    const bool finishing_is_cheaper =
+        digits_left * iterations < s->factors->method->cost * digits_gained;
     const bool diverged = isnan(excess);
     const bool stalled = s->state == FRESH && iterations == MOST_FRESH_ITERATIONS;
     const bool refactoring_is_cheaper = iterations > 2 && !finishing_is_cheaper;
@@ -175,7 +150,8 @@ static bool should_refactor(direct *s, double digits) {
   s->typical_digits = tufa_greater(0.98 * s->typical_digits, digits);
   const bool is_full_solve = digits > 0.7 * s->typical_digits;
   const bool is_dearer_than_mean = s->latest_work_per_digit * s->total_digits > s->total_work;
-  return s->state == STALE && is_full_solve && is_dearer_than_mean;
+  const bool has_wasted_enough = s->settled_waste > SETTLED_SHARE * s->factors->method->cost;
+  return s->state == STALE && ((is_full_solve && is_dearer_than_mean) || has_wasted_enough);
 }
 
 static size_t entries_of(const sparse *A) { return A->starts[A->size]; }
@@ -193,19 +169,14 @@ static void before_change(solver *self) {
 }
 
 static tufa_status refactor(direct *s) {
-  PROFILE(NULL, "factorisations");
   s->state = NONE;
-  s->packing = UNPACKED;
   s->is_copied = false;
-  if (!s->symmetric) { /* new pivots give a new pattern */
-    triangle_forget(s->L);
-    triangle_forget(s->M);
-  }
-  TUFA_TRY(s->factors->compute(s->factors, s->A));
+  TUFA_TRY(factors_compute(s->factors, s->A));
   s->state = FRESH;
   s->base.counts.factorisations++;
-  s->total_work = s->factors->cost;
-  s->total_digits = s->latest_work_per_digit = 0;
+  s->total_work = s->factors->method->cost;
+  s->total_digits = s->latest_work_per_digit = s->settled_waste = 0;
+  s->factored_trace = s->trace;
   return TUFA_OK;
 }
 
@@ -220,7 +191,7 @@ static tufa_status solve_directly(direct *s, const double *b, double *x) {
     excess = residual_excess(&s->residual);
     if (isnan(excess))
       return TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
-    if (excess <= 1 || residual_is_least_possible(&s->residual, b, x))
+    if (residual_will_do(&s->residual, excess, b, x))
       return TUFA_OK;
   }
   return RESIDUAL_TOO_LARGE(excess);
@@ -231,16 +202,24 @@ static tufa_status solve_directly(direct *s, const double *b, double *x) {
 /* The copy may be from a release that orders the unknowns otherwise, and then serves no worse than
  * any old factors would. */
 static void rebuild_factors(direct *s) {
-  triangle_forget(s->L);
-  triangle_forget(s->M);
+  const packing packed_as = s->factors->packing;
   sparse old = *s->A;
   old.values = s->factored;
   s->must_rebuild = false;
-  if (s->factored_count != (long)entries_of(s->A) ||
-      s->factors->compute(s->factors, &old) != TUFA_OK)
+  if (s->factored_count != (long)entries_of(s->A) || factors_compute(s->factors, &old) != TUFA_OK)
     s->state = NONE;
-  else if (s->packing != UNPACKED)
-    pack(s, s->packing == SINGLE);
+  else if (packed_as != UNPACKED)
+    factors_pack(s->factors, packed_as);
+}
+
+static void archive_added_state(direct *s, archive *a) {
+  archive_number(a, "settled_waste", &s->settled_waste);
+  archive_number(a, "latest_trace", &s->trace);
+  archive_number(a, "factored_trace", &s->factored_trace);
+  bool pivots = s->factors->pivots;
+  ARCHIVE_WHOLE(a, "pivots", pivots);
+  if (pivots)
+    factors_start_pivoting(s->factors);
 }
 
 static void archive_state(solver *self, archive *a) {
@@ -248,7 +227,7 @@ static void archive_state(solver *self, archive *a) {
   if (!archive_has(a, "state"))
     return;
   ARCHIVE_WHOLE(a, "state", s->state);
-  ARCHIVE_WHOLE(a, "packing", s->packing);
+  ARCHIVE_WHOLE(a, "packing", s->factors->packing);
   long count = 0;
   if (!archive_is_loading(a) && s->state != NONE)
     count = s->is_copied ? s->factored_count : (long)entries_of(s->A);
@@ -257,6 +236,8 @@ static void archive_state(solver *self, archive *a) {
   archive_number(a, "gained", &s->total_digits);
   archive_number(a, "latest_price", &s->latest_work_per_digit);
   archive_number(a, "most_digits", &s->typical_digits);
+  if (archive_has(a, "settled_waste"))
+    archive_added_state(s, a);
   if (archive_is_loading(a)) {
     s->factored_count = count;
     s->factored = NEW(s->owner, double, count);
@@ -271,12 +252,18 @@ static void archive_state(solver *self, archive *a) {
 
 static tufa_status solve_with_new_factors(direct *s, const double *b, double *x, double digits) {
   const bool single_was_too_coarse = s->state == FRESH;
-  TUFA_TRY(refactor(s));
-  s->total_digits = digits;
-  residual_find(&s->residual, b, x);
-  TUFA_TRY(solve_directly(s, b, x));
+  SCRATCH_POOL(scratch);
+  const double *guess = pool_copy(&scratch, x, s->A->size, sizeof(double));
+  tufa_status status;
+  do {
+    TUFA_TRY(refactor(s));
+    s->total_digits = digits;
+    residual_find(&s->residual, b, memcpy(x, guess, s->A->size * sizeof(double)));
+    status = solve_directly(s, b, x);
+  } while (status == TUFA_RETRY && factors_start_pivoting(s->factors));
+  TUFA_TRY(status);
   if (s->A->size > ALWAYS_EXACT)
-    pack(s, !single_was_too_coarse);
+    factors_pack(s->factors, single_was_too_coarse ? DOUBLE : SINGLE);
   return TUFA_OK;
 }
 
@@ -285,8 +272,11 @@ static tufa_status solve_with_new_factors(direct *s, const double *b, double *x,
 static void note_new_matrix(direct *s) {
   const size_t bytes = entries_of(s->A) * sizeof(double);
   if (s->state == FRESH && memcmp(s->factored, s->A->values, bytes) != 0)
-    s->state = s->packing == UNPACKED ? NONE : STALE;
-  residual_read_diagonal(&s->residual);
+    s->state = s->factors->packing == UNPACKED ? NONE : STALE;
+  const double trace = residual_read_diagonal(&s->residual);
+  if (traces_differ(trace, s->trace))
+    s->settled_waste = 0;
+  s->trace = trace;
   s->base.matrix_changed = false;
 }
 
@@ -306,7 +296,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   if (guess_will_do)
     return TUFA_OK;
   const bool was_fresh = s->state == FRESH;
-  if (was_fresh && s->packing != SINGLE)
+  if (was_fresh && s->factors->packing != SINGLE)
     return solve_directly(s, b, x);
   const double digits = log10(tufa_greater(first_excess, 1));
   const bool keeps_factors = s->state != NONE && !should_refactor(s, digits);
@@ -314,7 +304,7 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
     return solve_with_new_factors(s, b, x, digits);
   if (was_fresh) { /* the factors have not begun to age, so the count starts again */
     s->total_digits = digits;
-    s->total_work = s->factors->cost;
+    s->total_work = s->factors->method->cost;
   }
   return TUFA_OK;
 }
@@ -323,10 +313,7 @@ solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind
   direct *s = NEW(owner, direct, 1);
   s->A = A;
   s->symmetric = kind == TUFA_POSITIVE_DEFINITE;
-  s->factors = s->symmetric ? cholmod_factor_create(owner) : klu_factor_create(owner);
-  s->L = triangle_create(owner, A->size);
-  s->M = s->symmetric ? s->L : triangle_create(owner, A->size);
-  s->permuted = NEW(owner, double, 2 * A->size);
+  s->factors = factors_create(owner, A->size, s->symmetric);
   s->residual = residual_create(owner, A);
   s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU", .archive = archive_state,
                      .before_change = before_change};

@@ -21,5 +21,15 @@ typedef struct factor {
   double cost;
 } factor;
 
-factor *cholmod_factor_create(pool *owner);
+/* What factors would cost, from the pattern alone. */
+typedef struct factor_forecast {
+  double entries;        /* infinite if they are too many to count */
+  double iteration_work; /* in multiplications of a sparse product */
+  double cost;
+} factor_forecast;
+
+factor_forecast forecast_factors(const sparse *A, bool symmetric);
+
+/* Unless the matrix is symmetric this may fail for want of pivoting, which KLU does. */
+factor *cholmod_factor_create(pool *owner, bool symmetric);
 factor *klu_factor_create(pool *owner);

@@ -1,137 +1,195 @@
-/* Corrects a guess with PETSc, and keeps its preconditioner while that works. */
+/* Corrects a guess with a Krylov method, and keeps the preconditioner while that pays.
+ *
+ * A new preconditioner sets the price of a digit, in iterations. As the matrix drifts, solves take
+ * more than that, and once the extra has cost as much as a renewal, we renew. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <tufa/parallel.h>
 
-#include "algebra/residual.h"
+#include "algebra/coarse_space.h"
+#include "algebra/guess.h"
+#include "algebra/krylov.h"
 #include "algebra/solver.h"
-#include "space/sharing.h"
+#include "base/ranks.h"
 
 typedef struct iterative {
   solver base;
-  pool *owner;
   const unknowns *of;
-  tufa_krylov_spec spec;
-  struct tufa_krylov *krylov;
+  krylov *krylov;
+  krylov *stand_in; /* for a pattern that the first cannot take; may be null */
   residual residual;
-  double *correction;
-  /* Iterations a digit, with a new preconditioner and last time */
-  double fresh_price, latest_price;
+  guess *guess; /* null unless the matrix is positive definite */
+
+  double trace;            /* of the matrix, at the latest solve */
+  bool is_up_to_date;      /* the Krylov method has the present matrix */
+  double first_price;      /* after all was renewed; 0 before that */
+  double fresh_price;      /* after the latest renewal */
+  double extra_iterations; /* since then */
 } iterative;
 
 static const double MOST_A_PASS = 1e9; /* beyond it, a Krylov method stalls on its own rounding */
 enum { MOST_PASSES = 6 };
-static const double WORN_OUT = 1.3; /* times the price with a new preconditioner */
+static const double WORN_OUT = 1.5; /* times the first price: new values alone will not mend it */
 
-/* The unknowns of a node, or those of a face's nodes, are numbered together on every rank. */
-static int common_block(const iterative *s) {
-  const tufa_space *space = s->of->space;
-  const int block = s->of->components * (space->element == TUFA_TRACE1 ? space->mesh->dim : 1);
-  return ranks_any(s->residual.A->block != block) ? 1 : block;
-}
-
-static tufa_status create_krylov(iterative *s) {
-  const tufa_backend *petsc;
-  TUFA_TRY(backend_require(&petsc));
-  const sparse *A = s->residual.A;
-  const tufa_numbering *nodes = space_numbering(s->of->space);
-  s->spec.matrix = (tufa_local_matrix){nodes,      nodes,     s->of->components, A->starts,
-                                       A->columns, A->values, common_block(s)};
-  if (!s->spec.direct)
-    choose_subspaces(s->owner, s->of, A->fixed, &s->spec);
-  if (!ranks_are_well())
-    return RANK_HAS_FAILED;
-  const tufa_status status = petsc->krylov_create(&s->spec, &s->krylov);
-  if (s->krylov)
-    pool_defer(s->owner, petsc->krylov_destroy, s->krylov);
-  return status;
-}
-
-static tufa_status update(iterative *s, bool renew) {
-  s->base.matrix_changed = false;
-  if (renew) {
+static tufa_status update(iterative *s, renewal how) {
+  s->is_up_to_date = true;
+  if (how != KEEP) {
     s->base.counts.factorisations++;
-    s->fresh_price = s->latest_price = 0;
+    s->base.work.products += s->krylov->renewal_cost * s->krylov->iteration_work;
+    s->fresh_price = s->extra_iterations = 0;
+    s->first_price = how == RENEW_ALL ? 0 : s->first_price;
   }
-  return backend_loaded()->krylov_update(s->krylov, renew);
+  return s->krylov->update(s->krylov, how);
 }
 
-static tufa_status correct(iterative *s, double excess, double *x) {
-  const int size = s->residual.A->size;
+static renewal renewal_due(const iterative *s) {
+  if (s->base.counts.factorisations == 0)
+    return RENEW_ALL;
+  if (getenv("ALL"))
+    return s->base.counts.solves % 5 ? KEEP : atoi(getenv("ALL"));
+  if (s->extra_iterations < s->krylov->renewal_cost)
+    return KEEP;
+  return s->fresh_price > WORN_OUT * s->first_price ? RENEW_ALL : RENEW_VALUES;
+}
+
+static void note_price(iterative *s, int iterations, double digits) {
+  if (s->fresh_price > 0) {
+    const double extra = iterations - ceil(s->fresh_price * digits);
+    s->extra_iterations = fmax(s->extra_iterations + extra, 0);
+  } else if (digits > 1) {
+    s->fresh_price = iterations / digits;
+    s->first_price = s->first_price > 0 ? s->first_price : s->fresh_price;
+  }
+}
+
+/* One solve. `change` is how far x has come, and `excess` that of its residual. */
+typedef struct progress {
+  const double *b;
+  double *x, *change, *z;
+  double excess;
+} progress;
+
+static tufa_status add_correction(iterative *s, progress *p) {
+  const sparse *A = s->residual.A;
+  tufa_share(s->of->space, s->of->components, p->z);
+  for (int i = 0; i < A->size; i++) {
+    const double z = A->fixed[i] ? 0 : p->z[i];
+    p->x[i] += z;
+    p->change[i] += z;
+  }
+  residual_find(&s->residual, p->b, p->x);
+  p->excess = residual_excess(&s->residual);
+  return isnan(p->excess) ? TUFA_ERROR(TUFA_RETRY, "its solution is not finite") : TUFA_OK;
+}
+
+static tufa_status correct(iterative *s, progress *p) {
   int iterations = 0;
-  const double reduce_by = fmin(fmax(excess, 4), MOST_A_PASS);
-  const tufa_status status = backend_loaded()->krylov_solve(s->krylov, s->residual.r, s->correction,
-                                                            reduce_by, &iterations);
+  const tufa_status status =
+      s->krylov->correct(s->krylov, &s->residual, p->excess, MOST_A_PASS, p->z, &iterations);
   s->base.counts.iterations += iterations;
+  s->base.work.products += iterations * s->krylov->iteration_work;
   TUFA_TRY(status);
-  if (reduce_by > 100)
-    s->latest_price = iterations / log10(reduce_by);
-  if (s->fresh_price == 0)
-    s->fresh_price = s->latest_price;
-  for (int i = 0; i < size; i++)
-    x[i] += s->residual.A->fixed[i] ? 0 : s->correction[i];
-  tufa_share(s->of->space, s->of->components, x);
+  note_price(s, iterations, log10(fmin(p->excess, MOST_A_PASS)));
+  return add_correction(s, p);
+}
+
+static tufa_status converge(iterative *s, progress *p) {
+  renewal done = renewal_due(s);
+  if (done != KEEP || !s->is_up_to_date)
+    TUFA_TRY(update(s, done));
+  for (int pass = 0; pass < MOST_PASSES; pass++) {
+    tufa_status status = correct(s, p);
+    if (status == TUFA_RETRY && done != RENEW_ALL && !isnan(p->excess)) {
+      TUFA_TRY(update(s, done = RENEW_ALL));
+      status = correct(s, p);
+    }
+    TUFA_TRY(status);
+    if (residual_will_do(&s->residual, p->excess, p->b, p->x))
+      return TUFA_OK;
+  }
+  return RESIDUAL_TOO_LARGE(p->excess);
+}
+
+static tufa_status improve(iterative *s, const double *b, double *x, double excess) {
+  SCRATCH_POOL(scratch);
+  progress p = {.b = b, .x = x, .excess = excess};
+  p.change = NEW(&scratch, double, s->residual.A->size);
+  p.z = NEW(&scratch, double, s->residual.A->size);
+  if (s->guess && guess_correction(s->guess, &s->residual, p.z))
+    TUFA_TRY(add_correction(s, &p));
+  if (p.excess > 1)
+    TUFA_TRY(converge(s, &p));
+  if (s->guess)
+    guess_remember(s->guess, p.change);
   return TUFA_OK;
 }
 
-/* PETSc measures the residual in another norm, or not at all, so it may need several goes. */
-static tufa_status converge(iterative *s, bool is_renewed, double excess, const double *b,
-                            double *x) {
-  for (int pass = 0; pass < MOST_PASSES; pass++) {
-    tufa_status status = correct(s, excess, x);
-    if (status == TUFA_RETRY && !is_renewed) {
-      TUFA_TRY(update(s, is_renewed = true));
-      status = correct(s, excess, x);
-    }
-    TUFA_TRY(status);
-    residual_find(&s->residual, b, x);
-    excess = residual_excess(&s->residual);
-    if (isnan(excess))
-      return TUFA_ERROR(TUFA_RETRY, "its solution is not finite");
-    if (excess <= 1 || residual_is_least_possible(&s->residual, b, x))
-      return TUFA_OK;
-  }
-  return RESIDUAL_TOO_LARGE(excess);
+static void note_new_matrix(iterative *s) {
+  const sparse *A = s->residual.A;
+  if (s->stand_in && ranks_any(!sparse_is_in_blocks(A, unknowns_in_block(s->of))))
+    s->krylov = s->stand_in;
+  s->residual.outers = s->stand_in && s->krylov != s->stand_in ? &A->outers : s->residual.outers;
+  s->stand_in = NULL;
+  const double trace = residual_read_diagonal(&s->residual);
+  s->base.work.changes += traces_differ(trace, s->trace);
+  s->trace = trace;
+  s->is_up_to_date = s->base.matrix_changed = false;
 }
 
 static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
   iterative *s = (iterative *)self;
   self->counts.solves++;
-  self->matrix_changed = ranks_any(self->matrix_changed);
-  if (self->matrix_changed)
-    residual_read_diagonal(&s->residual);
+  self->work.solves++;
+  if (ranks_any(self->matrix_changed))
+    note_new_matrix(s);
   tufa_share(s->of->space, s->of->components, x);
   residual_find(&s->residual, b, x);
-  double excess = residual_weigh(&s->residual, tolerance, x);
+  const double excess = residual_weigh(&s->residual, tolerance, x);
   if (!ranks_are_well())
     return RANK_HAS_FAILED;
   if (isnan(excess))
     return RESIDUAL_NOT_FINITE;
-  if (excess <= 1)
-    return TUFA_OK;
-  const bool is_new = !s->krylov;
-  bool renew = is_new || s->latest_price > WORN_OUT * s->fresh_price;
-  if (is_new)
-    TUFA_TRY(create_krylov(s));
-  if (self->matrix_changed || is_new)
-    TUFA_TRY(update(s, renew));
-  return converge(s, renew, excess, b, x);
+  return excess <= 1 ? TUFA_OK : improve(s, b, x, excess);
 }
 
-solver *petsc_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind, const unknowns *of,
-                            bool direct, const char *options) {
+/* What it holds depends on the partition, so only a run on one rank takes it up again. */
+static void archive_state(solver *self, archive *a) {
+  iterative *s = (iterative *)self;
+  if (ranks_count() > 1 || !archive_has(a, "fresh_price"))
+    return;
+  archive_number(a, "first_price", &s->first_price);
+  archive_number(a, "fresh_price", &s->fresh_price);
+  archive_number(a, "extra_iterations", &s->extra_iterations);
+  archive_number(a, "trace", &s->trace);
+  archive_number(a, "products", &self->work.products);
+  ARCHIVE_WHOLE(a, "iterative_solves", self->work.solves);
+  ARCHIVE_WHOLE(a, "changes", self->work.changes);
+  if (s->guess)
+    guess_archive(s->guess, a);
+  if (s->krylov->archive)
+    s->krylov->archive(s->krylov, a);
+  self->matrix_changed |= archive_is_loading(a);
+}
+
+bool multigrid_is_own(tufa_matrix_kind kind, const unknowns *of) {
+  return kind == TUFA_POSITIVE_DEFINITE && coarse_space_exists(of);
+}
+
+solver *iterative_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind,
+                                const unknowns *of, bool direct, const char *options) {
+  const bool symmetric = kind == TUFA_POSITIVE_DEFINITE;
   iterative *s = NEW(owner, iterative, 1);
-  *s = (iterative){.base = {solve, direct ? "MUMPS" : "multigrid"},
-                   .owner = owner,
-                   .of = of,
-                   .spec = {.fixed = A->fixed,
-                            .dim = of->space->mesh->dim,
-                            .symmetric = kind == TUFA_POSITIVE_DEFINITE,
-                            .direct = direct,
-                            .options = options},
-                   .residual = residual_create(owner, A),
-                   .correction = NEW(owner, double, A->size)};
-  s->residual.owned = of->space->owned;
+  s->base = (solver){solve, direct ? "MUMPS" : "multigrid", .archive = archive_state};
+  s->of = of;
+  s->krylov = petsc_krylov_create(owner, A, symmetric, of, direct, options);
+  if (!direct && !options && multigrid_is_own(kind, of)) {
+    s->stand_in = s->krylov;
+    s->krylov = multigrid_create(owner, A, of);
+  }
+  s->residual = residual_create(owner, A);
+  s->residual.owned = ranks_count() > 1 ? of->space->owned : NULL;
   s->residual.components = of->components;
+  s->guess = symmetric && !direct ? guess_create(owner, A->size) : NULL;
   return &s->base;
 }

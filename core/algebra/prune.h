@@ -4,6 +4,6 @@
 
 #include "algebra/factor.h"
 
-/* Takes those out of L and M, whose columns must share no storage. A row leaves a panel only as a
+/* Takes those out of L and M, whose new lists of rows `owner` keeps. A row leaves a panel only as a
  * whole, so that the panels stay. */
-void prune_factors(int size, const factor_columns *factors);
+void prune_factors(pool *owner, int size, const factor_columns *factors);

@@ -6,17 +6,18 @@
 #include "base/ranks.h"
 
 residual residual_create(pool *owner, const sparse *A) {
-  return (residual){A,
-                    NULL,
-                    1,
-                    NEW(owner, double, A->size),
-                        NEW(owner, double, A->size),
-                            NEW(owner, double, A->size)};
+  residual res = {.A = A, .components = 1};
+  res.r = NEW(owner, double, A->size);
+  res.diagonal = NEW(owner, double, A->size);
+  res.weights = NEW(owner, double, A->size);
+  return res;
 }
 
-void residual_read_diagonal(const residual *res) {
+double residual_read_diagonal(const residual *res) {
+  double trace = 0;
   for (int i = 0; i < res->A->size; i++)
-    res->diagonal[i] = fabs(res->A->values[res->A->diagonals[i]]);
+    trace += res->diagonal[i] = fabs(res->A->values[res->A->diagonals[i]]);
+  return trace;
 }
 
 void residual_find(const residual *res, const double *b, const double *x) {
@@ -31,6 +32,7 @@ void residual_find(const residual *res, const double *b, const double *x) {
   for (int i = 0; res->owned && i < A->size; i++)
     if (!res->owned[i / res->components])
       res->r[i] = 0;
+  outers_add_product(res->outers, -1, x, res->r);
 }
 
 TUFA_VECTORISED double residual_excess(const residual *res) {
@@ -55,7 +57,9 @@ TUFA_VECTORISED static double largest_of(int size, const double *x) {
   return largest;
 }
 
-bool residual_is_least_possible(const residual *res, const double *b, const double *x) {
+bool residual_will_do(const residual *res, double excess, const double *b, const double *x) {
+  if (excess <= 1)
+    return true;
   const sparse *A = res->A;
   const double size = largest_of(A->size, x);
   bool fails = false;

@@ -16,6 +16,10 @@ typedef struct solver {
   const char *method;
   bool matrix_changed; /* since the last solve */
   solver_counts counts;
+  struct {
+    double products; /* with the matrix, that it amounts to */
+    long solves, changes;
+  } work; /* of an iterative solver so far */
   /* What it must remember to give the same bits after a restart. May be null. */
   void (*archive)(struct solver *self, archive *a);
   void (*before_change)(struct solver *self); /* may be null */
@@ -38,11 +42,24 @@ static inline void solver_archive(solver *s, archive *a) {
 /* CHOLMOD or KLU, on one rank. */
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind);
 
-/* PETSc, on any number of ranks. `direct` makes it use MUMPS. */
-solver *petsc_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind, const unknowns *of,
-                            bool direct, const char *options);
+/* On any number of ranks: by Tufa's own multigrid where that suits, and else by PETSc. `direct`
+ * makes it use MUMPS, and `options` are PETSc's. */
+solver *iterative_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind,
+                                const unknowns *of, bool direct, const char *options);
 
-/* Uses `first`, and a second solver where that fails. `name` is the system's, for a note. */
-typedef solver *fallback_maker(void *context);
-solver *fallback_solver_create(pool *owner, const char *name, int size, solver *first,
-                               fallback_maker *make_second, void *context);
+/* Whether that needs no PETSc, on one rank. */
+bool multigrid_is_own(tufa_matrix_kind kind, const unknowns *of);
+
+/* An iterative solver, and a direct one for where that fails or, with `takes_cheaper`, costs more.
+ */
+typedef struct choice_spec {
+  pool *owner;
+  const char *name; /* of the system, for a note */
+  const sparse *A;
+  bool symmetric, takes_cheaper;
+  solver *first;
+  solver *(*make_second)(void *context);
+  void *context;
+} choice_spec;
+
+solver *choice_solver_create(const choice_spec *spec);

@@ -25,8 +25,8 @@ void sparse_clear(sparse *A) {
     clear_rows(A, first, end_of_piece(first, A->size));
 }
 
-static bool is_in_blocks(const sparse *A, int n) {
-  for (int row = 0; A->size % n == 0 && row < A->size; row++) {
+bool sparse_is_in_blocks(const sparse *A, int n) {
+  for (int row = 0; n > 1 && A->size % n == 0 && row < A->size; row++) {
     const int first = row - row % n, length = A->starts[row + 1] - A->starts[row];
     const int *own = A->columns + A->starts[row], *leading = A->columns + A->starts[first];
     if (length % n || length != A->starts[first + 1] - A->starts[first])
@@ -38,8 +38,8 @@ static bool is_in_blocks(const sparse *A, int n) {
   return A->size % n == 0;
 }
 
-void sparse_find_blocks(pool *owner, sparse *A) {
-  const int n = A->block = is_in_blocks(A, 3) ? 3 : is_in_blocks(A, 2) ? 2 : 1;
+static void find_blocks(pool *owner, sparse *A) {
+  const int n = A->block = sparse_is_in_blocks(A, 3) ? 3 : sparse_is_in_blocks(A, 2) ? 2 : 1;
   A->block_columns = A->columns;
   if (n == 1)
     return;
@@ -48,6 +48,36 @@ void sparse_find_blocks(pool *owner, sparse *A) {
   for (int row = 0; row < A->size; row += n)
     for (int at = A->starts[row]; at < A->starts[row + 1]; at += n)
       *next++ = A->columns[at];
+}
+
+TUFA_KERNEL void list_columns(const int n, const node_graph *g, sparse *A) {
+  for (int row = 0; row < A->size; row++)
+    for (int k = 0, at = A->starts[row]; at < A->starts[row + 1]; k++, at++) {
+      A->columns[at] = n * g->neighbours[g->starts[row / n] + k / n] + k % n;
+      if (A->columns[at] == row)
+        A->diagonals[row] = at;
+    }
+}
+
+void sparse_lay_out(pool *owner, const node_graph *g, int components, sparse *A) {
+  A->starts = NEW(owner, int, A->size + 1);
+  for (int row = 0; row < A->size; row++)
+    A->starts[row + 1] = A->starts[row] + components * g->counts[row / components];
+  A->columns = NEW(owner, int, A->starts[A->size]);
+  A->values = NEW(owner, double, A->starts[A->size]);
+  A->diagonals = NEW(owner, int, A->size);
+  if (components <= 3)
+    TUFA_BY_DIM(components, list_columns, g, A);
+  else
+    list_columns(components, g, A);
+  find_blocks(owner, A);
+}
+
+double sparse_pattern_sum(const sparse *A) {
+  uint32_t sum = 0;
+  for (int at = 0; at < A->starts[A->size]; at++)
+    sum = 31 * sum + (uint32_t)A->columns[at];
+  return sum;
 }
 
 TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int end,

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <tufa/kernel.h>
 
-#include "base/pool.h"
+#include "algebra/outers.h"
 
 typedef struct sparse {
   int size;
@@ -15,6 +15,7 @@ typedef struct sparse {
   bool *fixed;              /* rows and columns that solvers treat as those of the identity */
   int block;                /* the entries come in squares of this side: 1, 2 or 3 */
   const int *block_columns; /* the first column of each square */
+  outer_list outers;        /* beside the entries; only multigrid reads them */
 } sparse;
 
 /* Asks for data that a loop will soon read. If its array is too large to stay in the cache, it
@@ -25,8 +26,21 @@ TUFA_KERNEL void fetch_early(const void *address, bool is_large) {
 
 static inline bool outgrows_cache(size_t bytes) { return bytes > (size_t)12 << 20; }
 
-/* Sets `block` and `block_columns`, once the pattern is complete. */
-void sparse_find_blocks(pool *owner, sparse *A);
+/* The nodes that each node is coupled to, ascending: neighbours[starts[node] ... + counts[node]].
+ */
+typedef struct node_graph {
+  size_t *starts;
+  int *counts, *neighbours;
+} node_graph;
+
+/* Gives a matrix that has its size the pattern of the graph, with that many unknowns a node. */
+void sparse_lay_out(pool *owner, const node_graph *g, int components, sparse *A);
+
+/* Whether the entries come in squares of that side. */
+bool sparse_is_in_blocks(const sparse *A, int side);
+
+/* A checksum of the pattern. */
+double sparse_pattern_sum(const sparse *A);
 
 void sparse_clear(sparse *A);
 

@@ -13,5 +13,10 @@ typedef struct unknowns {
   bool is_cell_centred;
 } unknowns;
 
+/* The unknowns of a node, or those of a face's nodes, are numbered together on every rank. */
+static inline int unknowns_in_block(const unknowns *of) {
+  return of->components * (of->space->element == TUFA_TRACE1 ? of->space->mesh->dim : 1);
+}
+
 /* Collective. Fills in `smooths` and the subspaces. */
 void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_krylov_spec *spec);

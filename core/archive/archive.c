@@ -206,6 +206,13 @@ void archive_numbers(archive *a, const char *name, size_t count, double *values)
     tell_all_ranks(values, count * sizeof(double));
 }
 
+void archive_integers(archive *a, const char *name, size_t count, int *values) {
+  if (ranks_is_root())
+    transfer(a, name, H5T_NATIVE_INT, count, values);
+  if (a->is_loading)
+    tell_all_ranks(values, count * sizeof(int));
+}
+
 void archive_number(archive *a, const char *name, double *x) { archive_numbers(a, name, 1, x); }
 
 void archive_bytes(archive *a, const char *name, const char **data, size_t *size) {

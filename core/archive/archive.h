@@ -40,6 +40,7 @@ static inline bool archive_has(archive *a, const char *name) {
 
 /* Numbers that every rank has. */
 void archive_numbers(archive *a, const char *name, size_t count, double *values);
+void archive_integers(archive *a, const char *name, size_t count, int *values);
 void archive_number(archive *a, const char *name, double *x);
 #define ARCHIVE_WHOLE(a, name, variable)                                                           \
   do {                                                                                             \

@@ -144,3 +144,13 @@ const char *ranks_first_text(pool *owner, const char *own) {
   loaded->broadcast(speaker, text, size);
   return text;
 }
+
+int ranks_sum_before(int own) {
+  SCRATCH_POOL(scratch);
+  double *each = NEW(&scratch, double, ranks_count()), sum = 0;
+  each[ranks_own()] = own;
+  ranks_reduce(TUFA_REDUCE_SUM, ranks_count(), each);
+  for (int rank = 0; rank < ranks_own(); rank++)
+    sum += each[rank];
+  return (int)sum;
+}

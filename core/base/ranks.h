@@ -43,6 +43,7 @@ tufa_status ranks_agree(tufa_status status);
 
 void ranks_reduce(tufa_reduction kind, int count, double *values);
 bool ranks_any(bool own);
+int ranks_sum_before(int own); /* over the lower ranks */
 
 /* The text of the first rank that has one; null if none has. */
 const char *ranks_first_text(pool *owner, const char *own);

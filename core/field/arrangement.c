@@ -38,6 +38,7 @@ static bool derive_components(void *context, law_batch *batch) {
 void list_init(tufa_field *law, tufa_shape shape) {
   law_init(law, apply_components, derive_components,
            pool_copy(law->owner, &shape, 1, sizeof shape));
+  law_set_pure(law);
   law->form = LAW_ARRANGEMENT;
 }
 
@@ -80,6 +81,7 @@ static bool derive_product(void *context, law_batch *batch) {
 
 void product_init(tufa_field *law) {
   law_init(law, apply_product, derive_product, NULL);
+  law_set_pure(law);
   law->form = LAW_ARRANGEMENT;
 }
 

@@ -55,6 +55,25 @@ const double *tufa_cells(const tufa_field *field) {
   return is_own_cache(field) ? field->levels[0] : field->cells;
 }
 
+/* The first batches show what a law reads, and get it compiled. What it then cannot do in bulk, a
+ * failure included, it does here. */
+static tufa_status compute_cells(tufa_field *law) {
+  enum { FIRST_IN_BULK = 4, WORTH_BULK = 16 };
+  SCRATCH_POOL(scratch);
+  const int cell_count = law->set->mesh->cell_count;
+  const int batch_count = (cell_count + TUFA_BATCH - 1) / TUFA_BATCH;
+  const bool suits_bulk = law->compute_in_bulk && batch_count >= WORTH_BULK;
+  bool *is_done = suits_bulk ? NEW(&scratch, bool, batch_count) : NULL;
+  for (int batch = 0, first = 0; batch < batch_count; batch++, first += TUFA_BATCH) {
+    if (suits_bulk && batch == FIRST_IN_BULK)
+      law->compute_in_bulk(law, batch, is_done);
+    const tufa_points points = {batch_from(first, cell_count), law->set->all_cells + first};
+    if (!suits_bulk || !is_done[batch])
+      TUFA_TRY(compute_law(law, &points, law->cells + (size_t)first * law->components));
+  }
+  return TUFA_OK;
+}
+
 tufa_status tufa_field_update(tufa_field *field) {
   if (!field)
     return TUFA_OK;
@@ -68,11 +87,8 @@ tufa_status tufa_field_update(tufa_field *field) {
     field->cells = NEW(field->owner, double, cell_count * field->components);
   if (field->kind == FIELD_STORED)
     stored_cell_means(field, field->cells);
-  for (int first = 0; field->kind != FIELD_STORED && first < cell_count; first += TUFA_BATCH) {
-    const tufa_points batch = {.count = batch_from(first, cell_count),
-                               .cells = set->all_cells + first};
-    TUFA_TRY(compute_law(field, &batch, field->cells + first * field->components));
-  }
+  else
+    TUFA_TRY(compute_cells(field));
   field->cells_stamp = set->root->counter;
   return TUFA_OK;
 }

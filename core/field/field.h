@@ -72,6 +72,8 @@ struct tufa_field {
   /* FIELD_LAW and FIELD_INPUT */
   field_compute *compute;
   field_derive *derive; /* may be null */
+  /* May be null. Fills what it can of `cells` from that batch on, once `compute` has done one. */
+  void (*compute_in_bulk)(struct tufa_field *law, int first_batch, bool *is_done);
   void *context;
   enum {
     LAW_FUNCTION,

@@ -66,8 +66,7 @@ static tufa_status make_product(const value *v, tufa_field *law) {
 static tufa_status make_bound_law(const value *v, tufa_field *law) {
   if (v->item_count != 1 || v->items[0].kind != VALUE_FUNCTION)
     return TUFA_ERROR(TUFA_INVALID, "tufa.law takes a function");
-  const script_function *function = v->items[0].function;
-  law_init(law, function->apply, function->derive, function->context);
+  law_init_from_script(law, v->items[0].function);
   for (int i = 0; i < v->member_count; i++) {
     tufa_field *input;
     TUFA_TRY(field_from_value(law->set, law->owner, &v->members[i], &input));
@@ -179,7 +178,7 @@ tufa_status field_from_value(field_set *set, pool *owner, const value *v, tufa_f
     TUFA_TRY(error_at(from_table(v, set, owner, field), v->place));
   } else if (v->kind == VALUE_FUNCTION) {
     *field = field_create(set, owner, FIELD_LAW);
-    law_init(*field, v->function->apply, v->function->derive, v->function->context);
+    law_init_from_script(*field, v->function);
   } else if (v->kind == VALUE_NUMBER && isfinite(v->number)) {
     *field = constant_create(set, owner, TUFA_SCALAR, &v->number);
   } else {

@@ -8,6 +8,8 @@
 typedef struct pointwise {
   law_apply *apply;
   law_derive *derive;
+  law_find_kernel *find_kernel;
+  bool is_pure;
   void *context;
   LIST(law_input) inputs;
 } pointwise;
@@ -111,10 +113,31 @@ static tufa_status find_tangent(tufa_field *law, const tufa_points *points, cons
   return TUFA_OK;
 }
 
+static bool run_pure(void *context, void *room, law_batch *batch) {
+  const pointwise *own = context;
+  return own->apply(own->context, batch) == TUFA_OK;
+}
+
+static void compute_in_bulk(tufa_field *law, int first_batch, bool *is_done) {
+  pointwise *own = law->context;
+  law_batch like = batch_of(law, &(tufa_points){0}, NULL);
+  law_kernel kernel = {.run = run_pure, .context = own};
+  if (own->is_pure || (own->find_kernel && own->find_kernel(own->context, &like, &kernel)))
+    law_run_in_bulk(law, &kernel, &like, first_batch, is_done);
+}
+
 void law_init(tufa_field *law, law_apply *apply, law_derive *derive, void *context) {
   pointwise *own = NEW(law->owner, pointwise, 1);
   *own = (pointwise){.apply = apply, .derive = derive, .context = context};
   law->compute = compute;
   law->derive = derive ? find_tangent : NULL;
+  law->compute_in_bulk = compute_in_bulk;
   law->context = own;
 }
+
+void law_init_from_script(tufa_field *law, const script_function *function) {
+  law_init(law, function->apply, function->derive, function->context);
+  ((pointwise *)law->context)->find_kernel = function->find_kernel;
+}
+
+void law_set_pure(tufa_field *law) { ((pointwise *)law->context)->is_pure = true; }

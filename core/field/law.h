@@ -29,6 +29,16 @@ typedef tufa_status law_apply(void *context, law_batch *batch);
 /* Fills the values and the slopes, or returns false. */
 typedef bool law_derive(void *context, law_batch *batch);
 
+/* A form of a law that any thread may run. It returns false where the law itself must. */
+typedef struct law_kernel {
+  bool (*run)(void *context, void *room, law_batch *batch);
+  void *(*make_room)(void *context, pool *owner); /* for each thread but the first; may be null */
+  void *context;
+} law_kernel;
+
+/* Returns false if the law has none at present, for inputs like those of the batch. */
+typedef bool law_find_kernel(void *context, law_batch *batch, law_kernel *kernel);
+
 typedef enum answer { ANSWER_NONE, ANSWER_FALSE, ANSWER_TRUE } answer;
 
 /* A function from a script. `context` is its own. */
@@ -38,12 +48,22 @@ typedef struct script_function {
   /* Runs it as a stage or a callback. */
   tufa_status (*call)(void *context, answer *said);
   void *context;
+  law_find_kernel *find_kernel;
 } script_function;
 
 /* With a null `derive` it is differenced. */
 void law_init(tufa_field *law, law_apply *apply, law_derive *derive, void *context);
+void law_init_from_script(tufa_field *law, const script_function *function);
+
+/* Says that any thread may call its `apply`. */
+void law_set_pure(tufa_field *law);
+
 tufa_status law_add_input(tufa_field *law, const char *name, tufa_field *input);
 tufa_status law_add_named_input(tufa_field *law, const char *name);
+
+/* bulk.c. Fills the law's cells from that batch on, and marks the batches in which it could. */
+void law_run_in_bulk(const tufa_field *law, const law_kernel *kernel, const law_batch *like,
+                     int first_batch, bool *is_done);
 
 /* arrangement.c. The caller adds the entries or the factors as inputs. */
 void list_init(tufa_field *law, tufa_shape shape);

@@ -165,3 +165,21 @@ TUFA_VECTORISED bool program_run(const program *p, law_batch *batch) {
     find_slopes(p, batch);
   return true;
 }
+
+/* A thread's room is a copy of the program, with registers of its own. */
+static void *copy_program(void *context, pool *owner) {
+  const program *p = context;
+  program *copy = program_lay_out(pool_allocate(owner, 1, program_size(p->count)), p->count);
+  copy->result_count = p->result_count;
+  copy->unsure = p->unsure;
+  memcpy(copy->results, p->results, sizeof p->results);
+  memcpy(copy->instructions, p->instructions, p->count * sizeof(instruction));
+  program_load_constants(copy);
+  return copy;
+}
+
+static bool run_copy(void *context, void *room, law_batch *batch) {
+  return program_run(room ? room : context, batch);
+}
+
+law_kernel program_as_kernel(program *p) { return (law_kernel){run_copy, copy_program, p}; }

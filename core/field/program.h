@@ -32,5 +32,8 @@ program *program_lay_out(void *block, int count);
 /* Once the instructions are set. */
 void program_load_constants(program *p);
 
+/* It lasts as long as the program. */
+law_kernel program_as_kernel(program *p);
+
 /* Finds the slopes too, if the batch asks. Returns false if it was unsure at any point. */
 bool program_run(const program *p, law_batch *batch);

@@ -78,6 +78,7 @@ tufa_status make_random_field(const value *v, tufa_field *law) {
   waves *w = NEW(law->owner, waves, 1);
   draw(w, (uint64_t)(int64_t)seed->number, exponential, dim, lengths);
   law_init(law, apply, NULL, w);
+  law_set_pure(law);
   TUFA_TRY(law_add_named_input(law, "x"));
   TUFA_TRY(law_add_named_input(law, "y"));
   return law_add_named_input(law, "z");

@@ -64,9 +64,9 @@ void hold_weakly(lua_State *L, int index, const void *key);
 
 void push_weakly_held(lua_State *L, const void *key);
 
-/* Runs the law on top of the stack as a vector program, which is held under `key`. Returns false
- * if the batch needs the interpreter. It may leave more on the stack. */
-bool run_compiled(lua_State *L, const void *key, law_batch *batch);
+/* The law on top of the stack as a vector program, which is held under `key`. Null if it needs
+ * the interpreter. It may leave more on the stack. */
+struct program *find_compiled(lua_State *L, const void *key, law_batch *batch);
 
 typedef struct function_keeper {
   pool *owner;

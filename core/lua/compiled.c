@@ -126,7 +126,7 @@ static bool guards_hold(lua_State *L) {
   return hold;
 }
 
-bool run_compiled(lua_State *L, const void *key, law_batch *batch) {
+program *find_compiled(lua_State *L, const void *key, law_batch *batch) {
   const int law = lua_gettop(L);
   push_weakly_held(L, key);
   const compiled *c = lua_type(L, -1) == LUA_TUSERDATA ? lua_touserdata(L, -1) : NULL;
@@ -137,8 +137,8 @@ bool run_compiled(lua_State *L, const void *key, law_batch *batch) {
     lua_pushlightuserdata(L, batch);
     lua_pushlightuserdata(L, (void *)key);
     if (lua_pcall(L, 3, 1, 0) != LUA_OK)
-      return false;
+      return NULL;
     c = lua_touserdata(L, -1);
   }
-  return c->program && program_run(c->program, batch);
+  return c->program;
 }

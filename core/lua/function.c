@@ -5,6 +5,7 @@
  * field added. So any function works, whatever it branches on. */
 #include <stdio.h>
 
+#include "field/program.h"
 #include "lua/binding.h"
 
 typedef struct kept_function {
@@ -85,16 +86,27 @@ static int run_batch(lua_State *L) {
   return 0;
 }
 
-static bool apply_compiled(void *context, law_batch *batch) {
-  kept_function *kept = context;
+/* Null if it has none. It lasts until the law is next compiled. */
+static program *program_of(kept_function *kept, law_batch *batch) {
   lua_State *L = kept->main_thread;
   const int top = lua_gettop(L);
   if (!lua_checkstack(L, LUA_MINSTACK))
-    return false;
+    return NULL;
   push_weakly_held(L, kept);
-  const bool done = run_compiled(L, &kept->interpreted_batches, batch);
+  program *found = find_compiled(L, &kept->interpreted_batches, batch);
   lua_settop(L, top);
-  return done;
+  return found;
+}
+
+static bool apply_compiled(void *context, law_batch *batch) {
+  const program *p = program_of(context, batch);
+  return p && program_run(p, batch);
+}
+
+static bool find_kernel(void *context, law_batch *batch, law_kernel *kernel) {
+  program *p = program_of(context, batch);
+  *kernel = program_as_kernel(p);
+  return p != NULL;
 }
 
 static bool reads_only_position(const law_batch *batch) {
@@ -154,8 +166,8 @@ const script_function *keep_function(const function_keeper *keeper, lua_State *L
   index = lua_absindex(L, index);
   kept_function *kept = NEW(keeper->owner, kept_function, 1);
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
-  *kept =
-      (kept_function){{apply, apply_compiled, call, kept}, lua_tothread(L, -1), keeper->model_key};
+  *kept = (kept_function){
+      {apply, apply_compiled, call, kept, find_kernel}, lua_tothread(L, -1), keeper->model_key};
   lua_pop(L, 1);
   hold_weakly(L, index, kept);
   if (keeper->anchors) {

@@ -23,16 +23,6 @@ void space_find_owners(mesh *m, tufa_space *space) {
       m->whole && space->element != TUFA_UNIFORM ? (int)tufa_sum(view, count) : count;
 }
 
-static int sum_over_lower_ranks(int own) {
-  SCRATCH_POOL(scratch);
-  double *each = NEW(&scratch, double, ranks_count()), sum = 0;
-  each[ranks_own()] = own;
-  ranks_reduce(TUFA_REDUCE_SUM, ranks_count(), each);
-  for (int rank = 0; rank < ranks_own(); rank++)
-    sum += each[rank];
-  return (int)sum;
-}
-
 /* Numbers travel with the cells. The first round completes the nodes of each rank's own cells, and
  * the second those of its halo. */
 static void learn_numbers_of_ghosts(const tufa_space *space, int *numbers) {
@@ -57,7 +47,7 @@ const tufa_numbering *space_numbering(const tufa_space *space) {
   tufa_numbering made = {.count = space->node_count};
   for (int node = 0; node < space->node_count; node++)
     made.owned_count += space->owned[node];
-  made.first_owned = sum_over_lower_ranks(made.owned_count);
+  made.first_owned = ranks_sum_before(made.owned_count);
   int *numbers = NEW(&m->memory, int, space->node_count), next = made.first_owned;
   for (int node = 0; node < space->node_count; node++)
     numbers[node] = space->owned[node] ? next++ : -1;

@@ -66,6 +66,8 @@ tufa_equation *tufa_create_equation(tufa_instance *self, const tufa_equation_spe
                                                     .trace_bounds = TUFA_NEW(self, double, cells),
                                                         .conductance = TUFA_NEW(self, double, view->face_count)};
   e->capacity = create_history(e, "storage", TUFA_P0, 1);
+  e->held_rates = tufa_create_optional_state(self, tufa_format(self, "%s_held_rates", spec->name),
+                                             TUFA_P0, RATE_COUNT, 1);
   e->flux = create_history(e, "flux", TUFA_BDM1, past);
   e->injection = create_history(e, "injection", TUFA_P0, past);
   e->production = create_history(e, "production", TUFA_P0, past);
@@ -85,17 +87,18 @@ void tufa_equation_start(tufa_equation *e, const double *capacity) {
       own_terms_foresee(e->instance->scalars.items[i]);
 }
 
+/* The weights sum to 1, and this way what is steady stays the same to the last bit. */
 static void record_and_blend(const tufa_equation *e, tufa_field *history, const double *now,
                              double *blend) {
   if (!now)
     return;
   const int size = history->size;
   memcpy(tufa_write(history), now, size * sizeof(double));
-  memset(blend, 0, size * sizeof(double));
-  for (int j = 0; j < e->order; j++) {
+  memcpy(blend, now, size * sizeof(double));
+  for (int j = 1; j < e->order; j++) {
     const double *level = tufa_level(history, j), b = e->b[j];
     for (int i = 0; i < size; i++)
-      blend[i] += b * level[i];
+      blend[i] += b * (level[i] - now[i]);
   }
 }
 
@@ -113,13 +116,16 @@ void tufa_equation_assemble(tufa_equation *e, const tufa_step *step,
   record_and_blend(e, e->flux, given->flux, e->blended_flux);
   record_and_blend(e, e->injection, given->injection, e->blended_injection);
   record_and_blend(e, e->production, given->production, e->blended_production);
-  equation_assemble_matrix(e);
+  if (held_terms_update(e)) {
+    equation_assemble_matrix(e);
+    e->is_matrix_plain = true;
+    if (e->limiter)
+      e->limiter->is_assembled = false;
+  }
   if (e->response && e->response->equation == e)
     fronts_update(e->response, step->dt);
   if (e->response)
     fronts_flatten(e->response, e);
-  if (e->limiter)
-    e->limiter->is_assembled = false;
 }
 
 tufa_tolerance equation_tolerance(const tufa_equation *e, double range) {

@@ -14,6 +14,9 @@
 #include <tufa/advection.h>
 #include <tufa/system.h>
 
+/* θ/Δt, and b_0 times that */
+enum { EULER_RATE, BDF_RATE, RATE_COUNT };
+
 struct tufa_equation {
   tufa_instance *instance;
   const tufa_mesh *mesh;
@@ -32,6 +35,9 @@ struct tufa_equation {
   double *blended_flux, *blended_injection, *blended_production; /* Σ b_j q_j, and likewise */
 
   tufa_system *system;
+  tufa_field *held_rates; /* [cell][RATE_COUNT] what it was assembled from; see held_terms.c */
+  uint64_t seen_rates, checksum;
+  bool is_matrix_plain; /* nothing has been added to it since */
   int cell_stencil, flow_stencil, symmetry_stencil;
   int *face_nodes;      /* [interior face][dim + 4]: the first cell's vertices, the second's far
                            vertex, then the two cells */
@@ -85,6 +91,9 @@ struct tufa_scalar {
   double *past_cell_flows; /* [cell][CELL_FLOW_COUNT] */
 };
 
+/* held_terms.c: collective. Returns whether the matrix must be assembled again. */
+bool held_terms_update(tufa_equation *equation);
+
 /* past_data.c */
 tufa_status scalar_recall_data(tufa_scalar *scalar);
 
@@ -100,8 +109,7 @@ tufa_status own_terms_update(tufa_scalar *scalar);
 tufa_system *own_terms_assemble(tufa_scalar *scalar);
 
 /* Adds to a matrix the loss of a cell's mean and that of its slopes, each per volume. */
-void eg_add_loss(const tufa_equation *e, tufa_system *system, int cell, double of_mean,
-                 double of_slopes);
+void eg_add_loss(tufa_equation *e, tufa_system *system, int cell, double of_mean, double of_slopes);
 
 /* The basis of a boundary face's cell, at one of the face's points. */
 void eg_basis_on_boundary(const tufa_equation *equation, int point, double *psi);

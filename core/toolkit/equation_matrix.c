@@ -88,11 +88,10 @@ static void spread_divergence(const tufa_equation *e, int cell, double advection
 
 /* The constant has no gradient. As a test function it sees only storage, and as a trial function it
  * is Σ λ_j, so it is advected by the sum of their columns. */
-TUFA_KERNEL void assemble_cell(const int dim, tufa_equation *e, int cell, double theta) {
+TUFA_KERNEL void assemble_cell(const int dim, tufa_equation *e, int cell, double storage) {
   const int n = dim + 2, constant = dim + 1;
   const double volume = e->mesh->volumes[cell];
   const double *gradients = e->mesh->gradients + (size_t)cell * (dim + 1) * dim;
-  const double storage = e->b[0] / e->step.dt * theta;
   const double mass = volume * (storage + e->decay[cell] + e->blended_production[cell]);
   double stiffness[4][4], advection[4][4], A[5 * 5];
   cell_advection(dim, e, cell, advection);
@@ -273,9 +272,9 @@ TUFA_KERNEL void assemble_boundary_face(const int dim, tufa_equation *e, int num
 
 TUFA_VECTORISED static double assemble_cells(void *context, int first, int end) {
   tufa_equation *e = context;
-  const double *theta = tufa_level(e->capacity, 0);
+  const double *rates = tufa_level(e->held_rates, 0);
   for (int cell = first; cell < end; cell++)
-    TUFA_BY_DIM(e->mesh->dim, assemble_cell, e, cell, theta[cell]);
+    TUFA_BY_DIM(e->mesh->dim, assemble_cell, e, cell, rates[RATE_COUNT * cell + BDF_RATE]);
   return 0;
 }
 

@@ -42,11 +42,11 @@ static double loss_in(const tufa_scalar *s, int cell) {
 static void assemble_monotone(limiter *l, const tufa_scalar *s) {
   const tufa_equation *e = l->equation;
   const tufa_mesh *mesh = e->mesh;
-  const double *theta = tufa_level(e->capacity, 0), *production = tufa_level(e->production, 0);
+  const double *rates = tufa_level(e->held_rates, 0), *production = tufa_level(e->production, 0);
   tufa_system_clear(l->system);
   for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const double loss =
-        mesh->volumes[cell] * (theta[cell] / e->step.dt + loss_in(s, cell) + production[cell]);
+    const double loss = mesh->volumes[cell] * (rates[RATE_COUNT * cell + EULER_RATE] +
+                                               loss_in(s, cell) + production[cell]);
     tufa_system_add(l->system, l->cell_stencil, cell, &loss);
   }
   for (int face = 0; face < mesh->interior_face_count + mesh->boundary_face_count; face++) {

@@ -213,7 +213,7 @@ void eg_basis_on_boundary(const tufa_equation *e, int point, double *psi) {
     psi[tufa_side_vertex(side, k)] = e->face_rule->points[dim * (point % dim) + k];
 }
 
-void eg_add_loss(const tufa_equation *e, tufa_system *system, int cell, double of_mean,
+void eg_add_loss(tufa_equation *e, tufa_system *system, int cell, double of_mean,
                  double of_slopes) {
   const tufa_mesh *mesh = e->mesh;
   const int corners = mesh->dim + 1, n = corners + 1;
@@ -227,6 +227,7 @@ void eg_add_loss(const tufa_equation *e, tufa_system *system, int cell, double o
       A[i * n + j] = mesh->volumes[cell] * (of_mean * means + of_slopes * slopes);
     }
   tufa_system_add(system, e->cell_stencil, cell, A);
+  e->is_matrix_plain &= system != e->system;
 }
 
 static void add_transfer_at_point(const tufa_scalar *s, tufa_system *system, int point) {
@@ -237,6 +238,7 @@ static void add_transfer_at_point(const tufa_scalar *s, tufa_system *system, int
   for (int i = 0; i < n * n; i++)
     A[i] = s->own.transfer[point] * psi[i / n] * psi[i % n];
   tufa_system_add(system, s->equation->cell_stencil, mesh->face_cells[2 * face], A);
+  s->equation->is_matrix_plain &= system != s->equation->system;
 }
 
 tufa_system *own_terms_assemble(tufa_scalar *s) {

@@ -12,45 +12,59 @@
 
 enum { BYTES_AN_UNKNOWN = 4000 }; /* roughly, of a model for each unknown of its largest system */
 
-/* Up to this many times the size at which it wins, a direct solver fits in a workstation. */
-enum { FALLBACK_REACH = 15 };
-
 static double size_of(const tufa_system *system) {
   return (double)system->unknowns.components * system->unknowns.space->total_node_count;
 }
 
-/* Direct solvers win up to these numbers of unknowns, by dimension. In 3D their time grows as the
- * square of that, and sooner for KLU, which has no dense kernels. */
-static double most_for_direct(const tufa_system *system) {
+/* Up to these numbers of unknowns, a direct solver wins even a single solve. In 3D its time grows
+ * as the square of that. */
+static double most_to_start_direct(const tufa_system *system) {
   const int dim = system->unknowns.space->mesh->dim;
   if (dim < 3)
     return dim == 1 ? INFINITY : 3e6;
-  return system->kind == TUFA_POSITIVE_DEFINITE ? 6e4 : 1.2e4;
+  return system->kind == TUFA_POSITIVE_DEFINITE ? 2e4 : 1.2e4;
 }
 
-static solver *create_petsc(tufa_system *system, bool direct, const char *options) {
-  return petsc_solver_create(&system->model->memory, &system->assembly.matrix, system->kind,
-                             &system->unknowns, direct, options);
+/* And up to these, it fits in a workstation. */
+static double most_to_fall_back(const tufa_system *system) {
+  const bool is_cholesky = system->kind == TUFA_POSITIVE_DEFINITE;
+  return system->unknowns.space->mesh->dim < 3 ? 4.5e7 : is_cholesky ? 9e5 : 1.8e5;
+}
+
+static solver *create_iterative(tufa_system *system, bool direct, const char *options) {
+  return iterative_solver_create(&system->model->memory, &system->assembly.matrix, system->kind,
+                                 &system->unknowns, direct, options);
 }
 
 static solver *create_direct(void *context) {
   tufa_system *system = context;
   if (ranks_count() > 1)
-    return create_petsc(system, true, NULL);
+    return create_iterative(system, true, NULL);
   return direct_solver_create(&system->model->memory, &system->assembly.matrix, system->kind);
 }
 
 static solver *choose_solver(tufa_system *system, const solver_choice *choice) {
-  const bool is_small = size_of(system) <= most_for_direct(system) || !backend_is_installed();
-  const bool suits_direct = choice->method == SOLVER_AUTOMATIC && ranks_count() == 1 && is_small;
-  if (!choice->petsc && (choice->method == SOLVER_DIRECT || suits_direct))
+  const bool is_free = choice->method == SOLVER_AUTOMATIC && !choice->petsc && ranks_count() == 1;
+  const bool can_iterate =
+      multigrid_is_own(system->kind, &system->unknowns) || backend_is_installed();
+  const bool is_small = size_of(system) <= most_to_start_direct(system);
+  if ((is_free && (is_small || !can_iterate)) ||
+      (choice->method == SOLVER_DIRECT && !choice->petsc))
     return create_direct(system);
-  solver *first = create_petsc(system, choice->method == SOLVER_DIRECT, choice->petsc);
-  if (size_of(system) > FALLBACK_REACH * most_for_direct(system))
+  solver *first = create_iterative(system, choice->method == SOLVER_DIRECT, choice->petsc);
+  if (size_of(system) > most_to_fall_back(system))
     return first;
-  return fallback_solver_create(&system->model->memory, system->name, system->assembly.matrix.size,
-                                first, create_direct, system);
+  return choice_solver_create(&(choice_spec){.owner = &system->model->memory,
+                                             .name = system->name,
+                                             .A = &system->assembly.matrix,
+                                             .symmetric = system->kind == TUFA_POSITIVE_DEFINITE,
+                                             .takes_cheaper = is_free,
+                                             .first = first,
+                                             .make_second = create_direct,
+                                             .context = system});
 }
+
+static void release_hints(void *hints) { pool_release(hints); }
 
 tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tufa_space *space,
                                 int components, tufa_matrix_kind kind) {
@@ -61,6 +75,7 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
   system->kind = kind;
   system->unknowns = (unknowns){space, components};
   system->assembly = assembly_create(&m->memory, space->node_count, components);
+  pool_defer(&m->memory, release_hints, &system->hints);
   keep_freed_memory((size_t)BYTES_AN_UNKNOWN * system->assembly.matrix.size);
   system->solver = choose_solver(system, &self->solver);
   *APPEND(&m->memory, m->solvers) = (named_solver){system->name, system->solver};
@@ -121,6 +136,8 @@ void tufa_system_set_cell_centred(tufa_system *system) { system->unknowns.is_cel
 void tufa_system_clear(tufa_system *system) {
   solver_expect_change(system->solver);
   assembly_clear(&system->assembly);
+  pool_release(&system->hints);
+  system->assembly.matrix.outers = (outer_list){0};
 }
 
 void tufa_system_add(tufa_system *system, int stencil, int block, const double *values) {
@@ -133,6 +150,24 @@ void tufa_system_add(tufa_system *system, int stencil, int block, const double *
                       stencil);
   else
     assembly_add(a, stencil, block, values);
+}
+
+void tufa_system_hint_outer(tufa_system *system, double scale, int count, const int *rows,
+                            const double *weights) {
+  sparse *A = &system->assembly.matrix;
+  const unknowns *of = &system->unknowns;
+  outer *w = APPEND(&system->hints, A->outers);
+  *w = (outer){.scale = scale, .rows = NEW(&system->hints, int, count)};
+  w->weights = NEW(&system->hints, double, count);
+  for (int i = 0; i < count; i++) {
+    if (rows[i] < 0 || rows[i] >= A->size) {
+      guard_note_misuse("tufa_system_hint_outer was given unknown %d of '%s', which has %d",
+                        rows[i], system->name, A->size);
+    } else if (!A->fixed[rows[i]] && of->space->owned[rows[i] / of->components]) {
+      w->rows[w->count] = rows[i];
+      w->weights[w->count++] = weights[i];
+    }
+  }
 }
 
 void tufa_system_multiply(const tufa_system *system, const double *x, double *product) {

@@ -11,6 +11,7 @@ struct tufa_system {
   unknowns unknowns;
   assembly assembly;
   solver *solver;
+  pool hints; /* owns the outer products */
 };
 
 /* With the same stencils and fixed unknowns, and a solver of its own. */

@@ -204,8 +204,12 @@ bool hybrid_is_fixed(const flow *f, int face);
 /* Joins the cells' outflows into the flux, and returns the most that two sides differ by. */
 double join_outflows(flow *f);
 
-/* The most that any outflow differs from the flux as it stands. */
-double join_distance(const flow *f);
+/* Whether the flux as it stands leaves no cell out of balance by over `each`, nor all by `total`.
+ */
+bool flux_balances(const flow *f, double each, double total);
+
+/* Whether it is that near to the cells' outflows, and to what the boundaries give. */
+bool flux_is_near_outflows(const flow *f, double distance);
 
 /* rings.c: the same cell in an axisymmetric model */
 

@@ -68,17 +68,47 @@ double join_outflows(flow *f) {
   return tufa_max(f->mesh, tufa_for_faces(f->mesh, join_faces, &(joining){f, tufa_write(f->flux)}));
 }
 
-double join_distance(const flow *f) {
+static double net_outflow(const flow *f, int cell) {
   const tufa_mesh *mesh = f->mesh;
-  const int dim = mesh->dim, n = f->per_face;
-  const double *flux = tufa_level(f->flux, 0), *Q = f->outflows;
-  double distance = 0;
-  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
-    for (int side = 0; side <= dim; side++) {
-      const int face = mesh->cell_faces[(dim + 1) * cell + side];
-      const double scale = tufa_side_sign(mesh, cell, face) * dim / n;
-      for (int m = 0; m < n; m++)
-        distance = tufa_greater(distance, fabs(*Q++ - scale * flux[(size_t)dim * face + m]));
-    }
-  return tufa_max(mesh, distance);
+  const double *flux = tufa_level(f->flux, 0);
+  double sum = 0;
+  for (int side = 0; side <= mesh->dim; side++) {
+    const int face = mesh->cell_faces[(mesh->dim + 1) * cell + side];
+    for (int m = 0; m < mesh->dim; m++)
+      sum += tufa_side_sign(mesh, cell, face) * flux[(size_t)mesh->dim * face + m];
+  }
+  return sum;
+}
+
+bool flux_balances(const flow *f, double each, double total) {
+  double sum = 0;
+  for (int cell = 0; cell < f->mesh->owned_cell_count && sum <= total; cell++) {
+    const double imbalance = fabs(f->supply[cell] - net_outflow(f, cell));
+    sum += imbalance <= each ? imbalance : INFINITY;
+  }
+  return tufa_sum(f->mesh, sum) <= total;
+}
+
+static bool is_near_on_face(const flow *f, int face, double sign, const double *flows,
+                            double distance) {
+  const int dim = f->mesh->dim, nodes_in_one = dim / f->per_face;
+  const double *flux = tufa_level(f->flux, 0) + (size_t)dim * face;
+  bool is_near = true;
+  for (int m = 0; m < f->per_face; m++)
+    is_near &= fabs(sign * flows[m] - nodes_in_one * flux[m]) <= distance;
+  return is_near;
+}
+
+bool flux_is_near_outflows(const flow *f, double distance) {
+  const tufa_mesh *mesh = f->mesh;
+  const int n = f->per_face, interior = mesh->interior_face_count;
+  bool is_near = true;
+  for (int face = 0; is_near && face < interior + mesh->boundary_face_count; face++) {
+    if (face < interior)
+      is_near = is_near_on_face(f, face, -1, outflow_through(n, f, face, 1), distance);
+    else if (!hybrid_is_fixed(f, face))
+      is_near = is_near_on_face(f, face, 1, f->given_flux + n * (face - interior), distance);
+    is_near &= is_near_on_face(f, face, 1, outflow_through(n, f, face, 0), distance);
+  }
+  return tufa_max(mesh, !is_near) == 0;
 }

@@ -239,17 +239,14 @@ static tufa_status solve(flow *f, const tufa_step *step) {
   return TUFA_OK;
 }
 
-/* Later solves are for tiny increments, and so take the first one's result to its last digits. */
 static tufa_status equilibrate(tufa_instance *self, void *state) {
   flow *f = state;
   const size_t bytes = f->mesh->cell_count * sizeof(double);
   if (!f->steady_start)
     return TUFA_OK;
-  for (int pass = 0; pass < 3; pass++) {
-    TUFA_TRY(solve(f, NULL));
-    memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0), bytes);
-    point_values_note_steady_start(f);
-  }
+  TUFA_TRY(solve(f, NULL));
+  memcpy(tufa_write(f->initial_pressure), tufa_level(f->pressure, 0), bytes);
+  point_values_note_steady_start(f);
   TUFA_TRY(storage_update(f));
   memcpy(tufa_write(f->fluid_content), f->content, bytes);
   return TUFA_OK;

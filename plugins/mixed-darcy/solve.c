@@ -9,12 +9,14 @@
 #include <string.h>
 
 #include "cell.h"
+#include "wells.h"
 
 /* The flux through a face may differ between its sides by this share of the largest flux, and by
  * the next share of what the range of pressures would drive through the tightest cell. */
 static const double FLUX_TOLERANCE = 1e-7;
 static const double TIGHT_FLUX_TOLERANCE = 1e-4;
 static const double PRESSURE_TOLERANCE = 1e-9; /* share of the range of pressures */
+static const double UNCHANGED = 0.01; /* of the first two, for a flux that is kept as it is */
 static const double ROUNDING = 256 * DBL_EPSILON;
 
 /* Beyond this ratio of conductances, the stored matrix is no more than a preconditioner. Its
@@ -97,12 +99,25 @@ static tufa_status solve_from_zero(flow *f, const double *rhs, double *x,
   return tufa_system_solve(f->system, rhs, x, tolerance);
 }
 
-/* Leaves in `scales` those before the solve. */
-static tufa_status solve_once(flow *f, double imbalance, flow_scales *scales) {
+static void find_present_state(flow *f, flow_scales *scales) {
   hybrid_conduct(f);
   scales->greatest_flow = hybrid_load(f);
   measure_conductances(f, scales);
   measure_pressures(f, scales);
+}
+
+/* A flux that balances every cell is no further from the solution than from Darcy's law at any
+ * pressure (Prager and Synge). If that is so close that a solve would change only its last digits,
+ * it is kept, and what reads it need not change either. */
+static bool is_solved_already(const flow *f, double imbalance, const flow_scales *scales) {
+  if (!*tufa_level(f->has_solved, 0) || is_high_contrast(scales) || wells_follow_rock(f))
+    return false;
+  const double allowed = allowed_mismatch(scales);
+  return flux_balances(f, fmin(imbalance, allowed), allowed) &&
+         flux_is_near_outflows(f, UNCHANGED * allowed);
+}
+
+static tufa_status solve_once(flow *f, double imbalance, flow_scales *scales) {
   for (int attempt = 0;; attempt++) {
     const double shift = LEAST_SHIFT * pow(10, attempt);
     hybrid_assemble(f, is_high_contrast(scales) ? shift : 0);
@@ -224,6 +239,11 @@ tufa_status solve_for_flow(flow *f, double imbalance) {
   flow_scales scales = {0};
   double rounded_before = INFINITY;
   for (int pass = 0; pass < MOST_PASSES; pass++) {
+    find_present_state(f, &scales);
+    if (pass == 0 && is_solved_already(f, imbalance, &scales)) {
+      measure_solution(f, &scales);
+      break;
+    }
     TUFA_TRY(solve_once(f, imbalance, &scales));
     const double rounded = ROUNDING * scales.greatest_flow;
     hybrid_advance(f);

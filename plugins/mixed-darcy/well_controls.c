@@ -147,7 +147,7 @@ static double net_rate_of(const flow *f, const well *w) {
 double well_pressure(const flow *f, const well *w) {
   if (holds_pressure(w))
     return pressure_to_hold(w);
-  const double in_bore = is_segment(w) ? w->bore_pressure : implied_pressure(f, w);
+  const double in_bore = follows_rock(w) ? w->bore_pressure : implied_pressure(f, w);
   return in_bore - w->overlap * target_rate(w) / w->total_index;
 }
 

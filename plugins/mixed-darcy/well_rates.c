@@ -5,8 +5,8 @@
  *
  * where `drive` is what is left over without it. Either δp_w is 0, or the rates sum to the target.
  * The matrix has only the first case, since the second would join all the well's cells. That
- * differs by one rank for each well, which the refinement of solve.c makes up. So the rate is exact
- * at every iteration. */
+ * differs by one rank for each well, which multigrid takes as a hint, and which the refinement of
+ * solve.c makes up for other solvers. So the rate is exact at every iteration. */
 #include "wells.h"
 
 static int node_count(const flow *f) { return f->space->nodes_per_cell; }
@@ -23,9 +23,6 @@ static double weigh_traces(const flow *f, int cell, const double *weights, doubl
 }
 
 static double index_of(const connection *c) { return 1 / (c->R + c->yield); }
-
-/* A point's cells have fixed shares of its rate. */
-static bool follows_rock(const well *w) { return is_segment(w) || holds_pressure(w); }
 
 /* Leaves each δq in `drive`, and returns δp_w. With `is_whole` it takes in what is left over at
  * present, and not only `delta_traces`, which may be null. */
@@ -73,11 +70,20 @@ static void load_connection(flow *f, const well *w, connection *c) {
   f->is_matrix_stale |= replace(&c->assembled_index, follows_rock(w) ? index_of(c) : 0);
 }
 
+bool wells_follow_rock(const flow *f) {
+  for (const well *w = first_well(f); w < end_of_wells(f); w++)
+    if (follows_rock(w))
+      return true;
+  return false;
+}
+
 double wells_load(flow *f) {
   double largest = 0;
   for (well *w = first_well(f); w < end_of_wells(f); w++) {
     for (connection *c = w->connections; c < end_of_connections(w); c++)
       load_connection(f, w, c);
+    f->is_matrix_stale |= w->held_pressure != holds_pressure(w);
+    w->held_pressure = holds_pressure(w);
     if (!follows_rock(w))
       continue;
     respond(f, w, NULL, true);
@@ -89,15 +95,33 @@ double wells_load(flow *f) {
   return largest;
 }
 
+/* With its rate given, a well's pressure follows the traces: δp_w = w·δΛ/Σ index. */
+static void hint_at_bore(const flow *f, const well *w) {
+  TUFA_SCRATCH(scratch);
+  const int size = node_count(f), count = size * w->cells.count;
+  int *nodes = TUFA_POOL_NEW(&scratch, int, count);
+  double *weights = TUFA_POOL_NEW(&scratch, double, count), total = 0;
+  for (int i = 0; i < count; i++) {
+    const connection *c = &w->connections[i / size];
+    nodes[i] = trace_node(f, c->cell, i % size);
+    weights[i] = index_of(c) * c->tap[i % size];
+    total += i % size == 0 ? owned(f, c, index_of(c)) : 0;
+  }
+  tufa_system_hint_outer(f->system, -1 / tufa_sum(f->mesh, total), count, nodes, weights);
+}
+
 void wells_assemble(const flow *f) {
   const int size = node_count(f);
-  for (const well *w = first_well(f); w < end_of_wells(f); w++)
+  for (const well *w = first_well(f); w < end_of_wells(f); w++) {
     for (const connection *c = w->connections; c < end_of_connections(w); c++) {
       double S[MOST_NODES * MOST_NODES];
       for (int i = 0; i < size * size; i++)
         S[i] = c->assembled_index * c->tap[i / size] * c->tap[i % size];
       tufa_system_add(f->system, f->stencil, c->cell, S);
     }
+    if (follows_rock(w) && !holds_pressure(w))
+      hint_at_bore(f, w);
+  }
 }
 
 void wells_multiply(const flow *f, const double *x, double *product) {

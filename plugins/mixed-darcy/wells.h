@@ -61,6 +61,7 @@ typedef struct well {
   double net_rate, limits[2], given_pressure; /* as asked for; the rate is into the rock */
   double bore_pressure;                       /* p_w */
   double total_index;
+  bool held_pressure; /* when the matrix was assembled */
   int switches;
   linear_law line; /* [cell of the well] room for one law */
 
@@ -76,6 +77,12 @@ static inline connection *end_of_connections(const well *w) {
 static inline bool is_segment(const well *w) { return isnan(w->at[0]); }
 static inline bool holds_pressure(const well *w) {
   return w->control >= BY_PRESSURE && !w->is_held;
+}
+
+/* Otherwise its cells have fixed shares of its rate: those of a point, and of a line with no
+ * radius. */
+static inline bool follows_rock(const well *w) {
+  return (is_segment(w) && w->has_pressure) || holds_pressure(w);
 }
 
 /* The rate that holds otherwise. */
@@ -115,6 +122,9 @@ double well_rate_into(const flow *f, const connection *c);
 double well_pressure(const flow *f, const well *w);
 
 /* well_rates.c: their part in the hybridised system, after the cells' own */
+
+/* Whether any has rates to be solved for. Not collective. */
+bool wells_follow_rock(const flow *f);
 
 /* Returns the largest flow that they add. */
 double wells_load(flow *f);

@@ -31,37 +31,45 @@ static PetscErrorCode set_options(const struct tufa_krylov *k, const char *inner
   return code;
 }
 
-static PetscErrorCode find_rigid_motions(const tufa_subspace *space, correction *c) {
-  Vec positions;
-  PetscCall(MatCreateVecs(c->embedding, &positions, NULL));
-  PetscCall(vector_fill(positions, space->embedding.columns, space->embedding.components,
-                        space->positions));
-  PetscCall(MatNullSpaceCreateRigidBody(positions, &c->rigid_motions));
-  return VecDestroy(&positions);
+/* `like` has the nodes as its columns. */
+static PetscErrorCode find_rigid_motions(Mat like, const tufa_local_matrix *local,
+                                         const double *positions, MatNullSpace *motions) {
+  Vec coordinates;
+  PetscCall(MatCreateVecs(like, &coordinates, NULL));
+  PetscCall(vector_fill(coordinates, local->columns, local->components, positions));
+  PetscCall(MatNullSpaceCreateRigidBody(coordinates, motions));
+  return VecDestroy(&coordinates);
+}
+
+static const char *multigrid_options(int dim, bool has_rigid_motions) {
+  if (has_rigid_motions)
+    return getenv("VEC")
+               ? getenv("VEC")
+               : "-pc_type gamg -pc_gamg_threshold 0 -pc_gamg_aggressive_coarsening 0 "
+                 "-pc_gamg_coarse_eq_limit 1000 -mg_coarse_sub_pc_factor_shift_type nonzero";
+  if (dim < 3)
+    return "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25";
+  return getenv("SCA")
+             ? getenv("SCA")
+             : "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
+               "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+               "-pc_hypre_boomeramg_P_max 4";
 }
 
 /* `solver` is the preconditioner's own, for the problem in that subspace. */
 static PetscErrorCode set_up_correction(struct tufa_krylov *k, int number, KSP solver) {
-  static const char *const scalar[] = {
-      "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25",
-      "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
-      "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
-      "-pc_hypre_boomeramg_P_max 4"};
-  static const char *const vector =
-      "-pc_type gamg -pc_gamg_threshold 0 -pc_gamg_aggressive_coarsening 0 "
-      "-pc_gamg_coarse_eq_limit 1000 "
-      "-mg_coarse_sub_pc_factor_shift_type nonzero";
   const tufa_subspace *space = &k->spec.subspaces[number];
   correction *c = &k->corrections[number];
   char inner[32];
   PetscCall(matrix_create(&space->embedding, &c->embedding));
   PetscCall(matrix_fill(c->embedding, &space->embedding, NULL));
   if (space->positions)
-    PetscCall(find_rigid_motions(space, c));
+    PetscCall(
+        find_rigid_motions(c->embedding, &space->embedding, space->positions, &c->rigid_motions));
   snprintf(inner, sizeof inner, "subspace%d_", number + 1);
   snprintf(c->prefix, sizeof c->prefix, "%s%s", k->prefix, inner);
   PetscCall(KSPSetType(c->solver = solver, KSPPREONLY));
-  return set_options(k, inner, space->positions ? vector : scalar[k->spec.dim == 3]);
+  return set_options(k, inner, multigrid_options(k->spec.dim, space->positions));
 }
 
 /* Chebyshev's smoother needs only products, which PETSc does three times as fast as Gauss-Seidel
@@ -101,6 +109,10 @@ static PetscErrorCode set_up_blocks(struct tufa_krylov *k, PC pc) {
 static PetscErrorCode set_up_preconditioner(struct tufa_krylov *k) {
   PC pc;
   PetscCall(KSPGetPC(k->solver, &pc));
+  if (k->spec.is_one_cycle) {
+    PetscCall(set_options(k, "", "-ksp_type preonly -ksp_norm_type none"));
+    return set_options(k, "", multigrid_options(k->spec.dim, k->spec.positions));
+  }
   if (!k->spec.direct)
     return k->spec.smooths ? set_up_two_levels(k, pc) : set_up_blocks(k, pc);
   PetscCall(PCSetType(pc, k->spec.symmetric ? PCCHOLESKY : PCLU));
@@ -137,6 +149,11 @@ static PetscErrorCode set_up(struct tufa_krylov *k) {
   if (k->spec.matrix.block == 1) { /* PETSc's distributed blocks refuse these hints */
     PetscCall(MatSetOption(k->A, MAT_SPD, k->spec.symmetric));
     PetscCall(MatSetOption(k->A, MAT_SPD_ETERNAL, PETSC_TRUE));
+  }
+  if (k->spec.positions) {
+    MatNullSpace *motions = &k->corrections[0].rigid_motions;
+    PetscCall(find_rigid_motions(k->A, &k->spec.matrix, k->spec.positions, motions));
+    PetscCall(MatSetNearNullSpace(k->A, *motions));
   }
   PetscCall(MatCreateVecs(k->A, &k->z, &k->r));
   return KSPSetOperators(k->solver, k->A, k->A);

@@ -38,7 +38,8 @@ PetscErrorCode matrix_fill(Mat A, const tufa_local_matrix *local, const bool *fi
   const int n = local->components, block = local->block, row_count = n * local->rows->count;
   int longest = 0;
   for (int row = 0; row < row_count; row += block)
-    longest = PetscMax(longest, local->starts[row + 1] - local->starts[row]);
+    if (is_owned(local->rows, row / n))
+      longest = PetscMax(longest, local->starts[row + 1] - local->starts[row]);
   PetscInt *numbers, *columns; /* of blocks */
   PetscScalar *values;
   PetscCall(PetscMalloc3(n * local->columns->count, &numbers, longest, &columns, block * longest,

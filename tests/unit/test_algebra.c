@@ -108,7 +108,8 @@ static void pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column(void **s
     for (int j = 0; j < 5; j++)
       f->columns[j] = (column){j < 2 ? 5 - j : 1, f->rows[j], f->values[j]};
   }
-  prune_factors(5, &(factor_columns){both[0].columns, both[1].columns});
+  SCRATCH_POOL(kept);
+  prune_factors(&kept, 5, &(factor_columns){both[0].columns, both[1].columns});
   for (const example *f = both; f < both + 2; f++) {
     assert_int_equal(f->columns[0].count, 4);
     assert_int_equal(f->columns[1].count, 3);

@@ -39,6 +39,11 @@ typedef struct tufa_krylov_spec {
   int subspace_count;
   tufa_subspace subspaces[3];
   const char *options; /* PETSc's; may be null */
+
+  /* In place of a Krylov method, one cycle of algebraic multigrid on the matrix itself. That has
+   * only the rows that the rank owns, which come first. */
+  bool is_one_cycle;
+  const double *positions; /* as for a subspace */
 } tufa_krylov_spec;
 
 struct tufa_halo;

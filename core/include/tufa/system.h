@@ -43,6 +43,15 @@ TUFA_API void tufa_system_clear(tufa_system *system);
 /* Adds a block, stored by rows, with the components of each node together. */
 TUFA_API void tufa_system_add(tufa_system *system, int stencil, int block, const double *values);
 
+/* Tells of a term scale · w wᵀ that the true matrix has besides, and that would join too many
+ * unknowns to be assembled. w is the sum of weights[i] in rows[i]. Every rank must give the same
+ * terms, with the entries that it has, after each tufa_system_clear.
+ *
+ * It is a hint. Multigrid solves with the term, and the other solvers without. So the caller must
+ * check the result against the true matrix and refine it, which the hint only makes rarer. */
+TUFA_API void tufa_system_hint_outer(tufa_system *system, double scale, int count, const int *rows,
+                                     const double *weights);
+
 /* product = A x in the rows that this rank owns, the fixed ones too, which gives their reactions.
  */
 TUFA_API void tufa_system_multiply(const tufa_system *system, const double *x, double *product);
