@@ -9,7 +9,8 @@
 #include "base/ranks.h"
 
 enum { DEPTH = 8 };
-enum { UNREMEMBERED = 2 };             /* solves: a model that makes no more needs no memory */
+/* A large system gets its memory only once it has shown that it will be solved often. */
+enum { LARGE = 1000000, FEW_SOLVES = 5 };
 static const double DEPENDENT = 1e-12; /* of a vector's energy, the least that it must add */
 
 enum { LANES = 4, PACKS = DEPTH / LANES };
@@ -29,7 +30,7 @@ guess *guess_create(pool *owner, int size) {
 }
 
 static void make_room(guess *g) {
-  if (!g->differences && g->count > UNREMEMBERED)
+  if (!g->differences && g->count > (g->size < LARGE ? 0 : FEW_SOLVES))
     g->differences = NEW(g->owner, double, ((size_t)DEPTH * g->size));
 }
 

@@ -95,9 +95,17 @@ tufa_status field_list_means(pool *owner, tufa_field *field, double **means) {
   return TUFA_OK;
 }
 
+/* An element's own polynomial needs far fewer points than a law does. */
+static int degree_for(const tufa_field *field) {
+  field = field_target(field);
+  const bool is_polynomial =
+      field->kind == FIELD_STORED && !field->vary && !field->set->mesh->girths;
+  return is_polynomial ? 2 : DEGREE;
+}
+
 static tufa_status sum_over_cells(tufa_field *field, const tufa_group *region, double *sums) {
   const tufa_mesh *view = field->set->mesh;
-  const tufa_rule *rule = tufa_rule_of(view->dim, DEGREE);
+  const tufa_rule *rule = tufa_rule_of(view->dim, degree_for(field));
   SCRATCH_POOL(scratch);
   int *cells = NEW(&scratch, int, rule->count);
   double *values = NEW(&scratch, double, rule->count * TUFA_MAX_COMPONENTS);

@@ -1,7 +1,7 @@
 /* Whether an equation's matrix has changed. With steady flow and equal steps it has not, though the
  * capacity and the step drift in their last digits.
  *
- * So the matrix keeps its rates of storage until one is off by a tenth of the solver's tolerance,
+ * So the matrix keeps its rates of storage until one is off by the solver's tolerance,
  * which later steps make up like that error. They are state, so a resumed run has the same. The
  * other coefficients must be equal to the bit, which a checksum shows. */
 #include <math.h>
@@ -10,14 +10,17 @@
 #include "base/ranks.h"
 #include "toolkit/equation.h"
 
-static const double NEGLIGIBLE_DRIFT = 1e-11;
+static const double NEGLIGIBLE_DRIFT = 1e-10;
+
+static bool is_near(double rate, double held) {
+  return fabs(rate - held) <= NEGLIGIBLE_DRIFT * rate;
+}
 
 static bool has_drifted(const tufa_equation *e) {
   const double *theta = tufa_level(e->capacity, 0), *held = tufa_level(e->held_rates, 0);
   for (int cell = 0; cell < e->mesh->cell_count; cell++, held += RATE_COUNT) {
     const double rate = theta[cell] / e->step.dt;
-    const double drift = fabs(rate - held[EULER_RATE]) + fabs(e->b[0] * rate - held[BDF_RATE]);
-    if (!(drift <= NEGLIGIBLE_DRIFT * rate))
+    if (!is_near(rate, held[EULER_RATE]) || !is_near(e->b[0] * rate, held[BDF_RATE]))
       return true;
   }
   return false;

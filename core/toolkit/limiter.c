@@ -23,19 +23,29 @@ static const double SOLVERS_ERROR = 1e-9; /* likewise */
 enum { PATIENCE = 200 };                  /* visits to a cell, before it undoes more than it must */
 enum { MOST_ROUNDS = 4 };
 
+/* A cell's part in one clearing. */
+typedef struct debt {
+  double left;  /* of its excess, with what has been handed back to it */
+  double slack; /* as a rate */
+  int visits;
+  bool is_queued;
+
+  /* Found at the first visit */
+  int giver_count, givers[4];
+  double given[4];
+  double intake; /* from those, and from within */
+} debt;
+
 limiter *limiter_create(tufa_equation *e) {
   tufa_instance *self = e->instance;
   const int count = e->mesh->cell_count;
   limiter *l = TUFA_NEW(self, limiter, 1);
-  *l = (limiter){.equation = e,
-                 .means = TUFA_NEW(self, double, count),
-                     .excess = TUFA_NEW(self, double, count),
-                         .intake = TUFA_NEW(self, double, count),
-                             .undone = TUFA_NEW(self, double, count),
-                                                .undone_before = TUFA_NEW(self, double, count),
-                                                    .queue = TUFA_NEW(self, int, count),
-                                                        .visits = TUFA_NEW(self, int, count),
-                                                                           .is_queued = TUFA_NEW(self, bool, count)};
+  l->equation = e;
+  l->means = TUFA_NEW(self, double, count);
+  l->debts = TUFA_NEW(self, debt, count);
+  l->undone = TUFA_NEW(self, double, count);
+  l->undone_before = TUFA_NEW(self, double, count - e->mesh->owned_cell_count);
+  l->queue = TUFA_NEW(self, int, count);
   monotone_create(l);
   return l;
 }
@@ -87,71 +97,78 @@ static double intake_within(const clearing *c, int cell) {
   return c->sign * (gained - (a[PRODUCED] - b[PRODUCED]));
 }
 
-static double intake_of(const clearing *c, int cell) {
-  double intake = tufa_greater(intake_within(c, cell), 0);
-  for (int side = 0, beyond; side <= c->mesh->dim; side++)
-    intake += tufa_greater(intake_through(c, cell, side, &beyond), 0);
-  return intake;
-}
-
-static double handed_back_to(const clearing *c, int cell) {
-  double sum = 0;
+static void find_givers(const clearing *c, int cell, debt *d) {
+  d->intake = tufa_greater(intake_within(c, cell), 0);
+  d->giver_count = 0;
   for (int side = 0, beyond; side <= c->mesh->dim; side++) {
-    const double given = -intake_through(c, cell, side, &beyond);
-    if (given > 0 && beyond >= 0)
-      sum += c->limiter->undone[beyond] * given;
+    const double taken = intake_through(c, cell, side, &beyond);
+    d->intake += tufa_greater(taken, 0);
+    if (taken > 0 && beyond >= 0 && beyond < c->mesh->owned_cell_count) {
+      d->givers[d->giver_count] = beyond;
+      d->given[d->giver_count++] = taken;
+    }
   }
-  return sum;
 }
 
-static void enqueue(clearing *c, int cell) {
-  limiter *l = c->limiter;
-  if (cell < 0 || cell >= c->mesh->owned_cell_count || l->is_queued[cell])
+static inline void add_debt(clearing *c, int cell, double amount) {
+  debt *d = &c->limiter->debts[cell];
+  d->left += amount;
+  if (d->is_queued || d->left <= d->slack)
     return;
-  l->is_queued[cell] = true;
-  l->queue[(c->first_queued + c->queued_count++) % c->mesh->cell_count] = cell;
+  d->is_queued = true;
+  const int at = c->first_queued + c->queued_count++, room = c->mesh->cell_count;
+  c->limiter->queue[at < room ? at : at - room] = cell;
 }
 
-static int dequeue(clearing *c) {
-  const int cell = c->limiter->queue[c->first_queued];
-  c->first_queued = (c->first_queued + 1) % c->mesh->cell_count;
+static inline int dequeue(clearing *c) {
+  const int cell = c->limiter->queue[c->first_queued++];
+  c->first_queued = c->first_queued < c->mesh->cell_count ? c->first_queued : 0;
   c->queued_count--;
-  c->limiter->is_queued[cell] = false;
+  c->limiter->debts[cell].is_queued = false;
   return cell;
 }
 
-static void enqueue_givers(clearing *c, int cell) {
-  for (int side = 0, beyond; side <= c->mesh->dim; side++)
-    if (intake_through(c, cell, side, &beyond) > 0)
-      enqueue(c, beyond);
+static inline void hand_back(clearing *c, const debt *d, double share) {
+  for (int i = 0; i < d->giver_count; i++)
+    add_debt(c, d->givers[i], share * d->given[i]);
 }
 
 /* An excess can go round a loop of full cells for long. Undoing ever more of it ends that. */
-static void visit(clearing *c, int cell) {
+static inline void visit(clearing *c, int cell) {
   limiter *l = c->limiter;
-  if (l->visits[cell]++ == 0)
-    l->intake[cell] = intake_of(c, cell);
-  const double left = l->excess[cell] + handed_back_to(c, cell) - l->undone[cell] * l->intake[cell];
-  if (left <= c->slack * capacity_of(c, cell) || l->intake[cell] == 0)
+  debt *d = &l->debts[cell];
+  if (d->visits++ == 0)
+    find_givers(c, cell, d);
+  if (d->intake == 0)
     return;
-  const double haste = l->visits[cell] > PATIENCE ? pow(1.05, l->visits[cell] - PATIENCE) : 1;
-  const double undone = tufa_lesser(l->undone[cell] + haste * left / l->intake[cell], 1);
-  if (undone > l->undone[cell])
-    enqueue_givers(c, cell);
-  l->undone[cell] = undone;
+  const double haste = d->visits > PATIENCE ? pow(1.05, d->visits - PATIENCE) : 1;
+  const double share = tufa_lesser(haste * d->left / d->intake, 1 - l->undone[cell]);
+  if (share <= 0)
+    return;
+  l->undone[cell] += share;
+  d->left -= share * d->intake;
+  hand_back(c, d, share);
+}
+
+static void hear_from_ghosts(clearing *c) {
+  limiter *l = c->limiter;
+  const int owned = c->mesh->owned_cell_count, ghosts = c->mesh->cell_count - owned;
+  memcpy(l->undone_before, l->undone + owned, ghosts * sizeof(double));
+  tufa_share(tufa_space_of(c->mesh, TUFA_P0), 1, l->undone);
+  for (int cell = owned; cell < owned + ghosts; cell++) {
+    const double share = l->undone[cell] - l->undone_before[cell - owned];
+    if (share == 0)
+      continue;
+    find_givers(c, cell, &l->debts[cell]);
+    hand_back(c, &l->debts[cell], share);
+  }
 }
 
 static void clear_queue(clearing *c) {
-  limiter *l = c->limiter;
-  const int owned = c->mesh->owned_cell_count, ghosts = c->mesh->cell_count - owned;
   do {
     while (c->queued_count)
       visit(c, dequeue(c));
-    memcpy(l->undone_before, l->undone + owned, ghosts * sizeof(double));
-    tufa_share(tufa_space_of(c->mesh, TUFA_P0), 1, l->undone);
-    for (int ghost = 0; ghost < ghosts; ghost++)
-      if (l->undone[owned + ghost] != l->undone_before[ghost])
-        enqueue_givers(c, owned + ghost);
+    hear_from_ghosts(c);
   } while (ranks_any(c->queued_count > 0) && ranks_are_well());
 }
 
@@ -193,10 +210,11 @@ static bool clear(clearing *c) {
     return false;
   for (int cell = 0; cell < c->mesh->cell_count; cell++) {
     const double above = tufa_greater(violation_in(c, cell), -worst);
-    l->excess[cell] = above * capacity_of(c, cell);
-    l->undone[cell] = l->visits[cell] = 0;
-    if (above > c->slack)
-      enqueue(c, cell);
+    debt *d = &l->debts[cell];
+    d->left = l->undone[cell] = d->visits = 0;
+    d->slack = c->slack * capacity_of(c, cell);
+    if (cell < c->mesh->owned_cell_count)
+      add_debt(c, cell, above * capacity_of(c, cell));
   }
   clear_queue(c);
   for (int cell = 0; cell < c->mesh->cell_count; cell++)

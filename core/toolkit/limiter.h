@@ -20,9 +20,9 @@ typedef struct limiter {
   double *face_flows, *cell_flows;
 
   /* The correction, all by cell */
-  double *means, *excess, *intake, *undone, *undone_before;
-  int *queue, *visits;
-  bool *is_queued;
+  double *means, *undone, *undone_before;
+  struct debt *debts;
+  int *queue;
 } limiter;
 
 /* limiter.c */

@@ -16,7 +16,7 @@
 static const double FLUX_TOLERANCE = 1e-7;
 static const double TIGHT_FLUX_TOLERANCE = 1e-4;
 static const double PRESSURE_TOLERANCE = 1e-9; /* share of the range of pressures */
-static const double UNCHANGED = 0.01; /* of the first two, for a flux that is kept as it is */
+static const double UNCHANGED = 0.01; /* of the tolerances, for a flux that is kept as it is */
 static const double ROUNDING = 256 * DBL_EPSILON;
 
 /* Beyond this ratio of conductances, the stored matrix is no more than a preconditioner. Its
@@ -112,9 +112,8 @@ static void find_present_state(flow *f, flow_scales *scales) {
 static bool is_solved_already(const flow *f, double imbalance, const flow_scales *scales) {
   if (!*tufa_level(f->has_solved, 0) || is_high_contrast(scales) || wells_follow_rock(f))
     return false;
-  const double allowed = allowed_mismatch(scales);
-  return flux_balances(f, fmin(imbalance, allowed), allowed) &&
-         flux_is_near_outflows(f, UNCHANGED * allowed);
+  const double allowed = UNCHANGED * allowed_mismatch(scales);
+  return flux_balances(f, UNCHANGED * imbalance, allowed) && flux_is_near_outflows(f, allowed);
 }
 
 static tufa_status solve_once(flow *f, double imbalance, flow_scales *scales) {
