@@ -8,7 +8,7 @@
 
 typedef struct placed_stencil {
   tufa_stencil blocks;
-  uint16_t *offsets; /* [block][row][column] of the column's node within the row */
+  uint16_t *offsets; /* [block][row][column] of the column's node within the row; may be null */
 } placed_stencil;
 
 typedef struct assembly {

@@ -50,9 +50,13 @@ void couplings_measure(pool *owner, couplings *c) {
   TUFA_BY_DIM(c->block, measure, c, 1 / largest_diagonal(c->A));
 }
 
-float strength_between(const couplings *c, int node, int other) {
+TUFA_KERNEL int find_coupling(const int b, const sparse *A, int node, int other) {
   int k = 0;
-  while (coupled_node(c->block, c->A, node, k) != other)
+  while (coupled_node(b, A, node, k) != other)
     k++;
-  return c->strengths[first_coupling(c->block, c->A, node) + k];
+  return first_coupling(b, A, node) + k;
+}
+
+float strength_between(const couplings *c, int node, int other) {
+  return c->strengths[TUFA_BY_DIM(c->block, find_coupling, c->A, node, other)];
 }

@@ -9,57 +9,55 @@
 
 /* The pattern */
 
-/* Each fine node tells the ranks around it the global numbers of its parents. */
-static void learn_parents_of_ghosts(pool *owner, galerkin *g) {
-  SCRATCH_POOL(scratch);
+static inline const int *parents_of(const galerkin *g, int node) {
+  const int slots = g->space->slots, place = g->places[node];
+  return place < 0 ? g->ghost_parents + slots * node : g->space->parents + slots * place;
+}
+
+/* Each fine node tells the ranks around it the global numbers of its parents. Returns those of the
+ * coarse nodes that are new to this rank. */
+static tuple_map learn_parents_of_ghosts(pool *owner, pool *scratch, galerkin *g) {
   const coarse_space *c = g->space;
-  const int uses = c->slots * c->fine.node_count, first = g->numbering.first_owned;
-  const int per_block = c->fine.block / c->components;
-  double *told = NEW(&scratch, double, uses);
+  const int uses = c->slots * c->fine.node_count, per_block = c->fine.block / c->components;
+  double *told = NEW(scratch, double, uses);
+  g->ghost_parents = NEW(owner, int, uses);
   for (int use = 0; use < uses; use++)
-    told[use] = first + g->parents[use];
+    told[use] = g->numbering.first_owned + parents_of(g, use / c->slots)[use % c->slots];
   tufa_share(c->fine.of->space, c->slots / per_block, told);
-  tuple_map ghosts = tuple_map_create(&scratch, 1, uses - (size_t)c->slots * c->lines->node_count);
+  tuple_map ghosts = tuple_map_create(scratch, 1, uses - (size_t)c->slots * c->lines->node_count);
   for (int use = 0; use < uses; use++)
-    if (!is_own_node(&c->fine, use / c->slots))
-      g->parents[use] = c->count + tuple_map_add(&ghosts, (int[]){(int)told[use]});
-  int *numbers = NEW(owner, int, g->numbering.count += ghosts.count);
-  for (int use = 0; use < uses; use++)
-    numbers[g->parents[use]] = (int)told[use];
-  g->numbering.numbers = numbers;
+    if (g->places[use / c->slots] < 0)
+      g->ghost_parents[use] = c->count + tuple_map_add(&ghosts, (int[]){(int)told[use]});
+  return ghosts;
 }
 
 static void number_nodes(pool *owner, galerkin *g) {
-  const coarse_space *c = g->space;
-  g->parents = NEW(owner, int, ((size_t)c->slots * c->fine.node_count));
-  for (int place = 0; place < c->lines->node_count; place++)
-    memcpy(g->parents + c->slots * c->lines->nodes[place], c->parents + c->slots * place,
-           c->slots * sizeof(int));
-  g->numbering = (tufa_numbering){c->count, c->count, ranks_sum_before(c->count)};
-  if (ranks_count() > 1) {
-    learn_parents_of_ghosts(owner, g);
-    return;
-  }
-  int *numbers = NEW(owner, int, c->count);
-  for (int node = 0; node < c->count; node++)
-    numbers[node] = node;
+  SCRATCH_POOL(scratch);
+  const int own = g->space->count;
+  g->numbering = (tufa_numbering){own, own, ranks_sum_before(own)};
+  const tuple_map ghosts =
+      ranks_count() > 1 ? learn_parents_of_ghosts(owner, &scratch, g) : (tuple_map){0};
+  int *numbers = NEW(owner, int, g->numbering.count += ghosts.count);
+  for (int node = 0; node < own; node++)
+    numbers[node] = g->numbering.first_owned + node;
+  for (int ghost = 0; ghost < ghosts.count; ghost++)
+    numbers[own + ghost] = ghosts.tuples[ghost];
   g->numbering.numbers = numbers;
 }
 
 /* Lists in `row` the coarse nodes that one is coupled to, and returns their number. `marks` has
  * the last coarse node that listed each, plus 1. */
-TUFA_KERNEL int list_row(const int b, const galerkin *g, const buckets *uses, int coarse,
-                         int *marks, int *row) {
+TUFA_KERNEL int list_row(const int b, const bool is_vector, const int slots, const galerkin *g,
+                         const buckets *uses, int coarse, int *marks, int *row) {
   const coarse_space *c = g->space;
   int count = 0;
   for (int at = uses->starts[coarse]; at < uses->starts[coarse + 1]; at++) {
-    const int node = c->lines->nodes[uses->items[at] / c->slots];
+    const int node = c->lines->nodes[uses->items[at] / slots];
     for (int k = 0; k < coupling_count(b, c->fine.A, node); k++) {
-      const int *parents = g->parents + c->slots * coupled_node(b, c->fine.A, node, k);
-      for (int slot = 0; slot < c->slots; slot++) {
-        row[count] = parents[slot];
-        count += marks[parents[slot]] != coarse + 1;
-        marks[parents[slot]] = coarse + 1;
+      const int *parents = parents_of(g, coupled_node(b, c->fine.A, node, k));
+      for (int slot = 0; slot < slots; slot++) {
+        if (marks[parents[slot]] != coarse + 1)
+          marks[row[count++] = parents[slot]] = coarse + 1;
       }
     }
   }
@@ -70,19 +68,19 @@ static buckets find_uses(pool *owner, const coarse_space *c) {
   return buckets_sort(owner, c->slots * c->lines->node_count, c->parents, c->count);
 }
 
-galerkin galerkin_create(pool *owner, const coarse_space *c) {
+galerkin galerkin_create(pool *owner, const coarse_space *c, const int *places) {
   SCRATCH_POOL(scratch);
-  galerkin g = {.space = c};
+  galerkin g = {.space = c, .places = places};
   number_nodes(owner, &g);
   const buckets uses = find_uses(&scratch, c);
   int *marks = NEW(&scratch, int, g.numbering.count);
-  int *row = NEW(&scratch, int, g.numbering.count + 1);
+  int *row = NEW(&scratch, int, g.numbering.count);
   size_t *starts = NEW(&scratch, size_t, c->count);
   int *counts = NEW(&scratch, int, c->count);
   LIST(int) neighbours = {0};
   for (int coarse = 0; coarse < c->count; coarse++) {
     starts[coarse] = neighbours.count;
-    counts[coarse] = TUFA_BY_DIM(c->fine.block, list_row, &g, &uses, coarse, marks, row);
+    counts[coarse] = BY_COARSE_SPACE(c, list_row, &g, &uses, coarse, marks, row);
     sort_few(row, counts[coarse]);
     for (int k = 0; k < counts[coarse]; k++)
       *APPEND(&scratch, neighbours) = row[k];
@@ -137,9 +135,11 @@ TUFA_KERNEL void add_use(const int b, const bool is_vector, const int slots, con
     const int other = coupled_node(b, c->fine.A, node, k);
     double square[9];
     read_coupling(b, c->fine.A, node, k, square);
+    if (b == 1 && square[0] == 0)
+      continue;
     if (is_vector && (axes_of(c, node) || axes_of(c, other)))
       turn_square(b, axes_of(c, node), axes_of(c, other), square);
-    add_coupling(b, is_vector, slots, square, use % slots, g->parents + slots * other, sums);
+    add_coupling(b, is_vector, slots, square, use % slots, parents_of(g, other), sums);
   }
 }
 

@@ -8,11 +8,12 @@ typedef struct galerkin {
   const coarse_space *space;
   sparse matrix;
   tufa_numbering numbering;
-  int *parents; /* [fine node][slot], for other ranks' nodes too */
+  const int *places;  /* [fine node] negative for other ranks' nodes */
+  int *ghost_parents; /* [fine node][slot] for those */
 } galerkin;
 
 /* Collective. Finds the pattern. */
-galerkin galerkin_create(pool *owner, const coarse_space *space);
+galerkin galerkin_create(pool *owner, const coarse_space *space, const int *places);
 
 /* Finds the values, from those that the fine matrix has now. */
 void galerkin_update(galerkin *g);

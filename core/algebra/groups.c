@@ -105,9 +105,11 @@ TUFA_KERNEL void follow_links(const int b, grouper *g, int own, float heaviest) 
   const int node = g->members[own].node;
   const float *strengths = g->fine->strengths + first_coupling(b, g->fine->A, node);
   for (int k = 0; k < coupling_count(b, g->fine->A, node); k++) {
-    const link l = {strengths[k], {own, member_for(g, coupled_node(b, g->fine->A, node, k), 0)}};
-    if (l.ends[1] <= own)
+    if (strengths[k] == 0 && g->masses[node] > 0)
       continue;
+    const link l = {strengths[k], {own, member_for(g, coupled_node(b, g->fine->A, node, k), 0)}};
+    if (l.ends[1] == own || (l.ends[1] < own && l.strength > 0))
+      continue; /* that one has had its turn */
     if (l.strength >= STRONG_ENOUGH * heaviest)
       join_if_strong(g->members, l);
     else

@@ -5,12 +5,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "algebra/solver.h"
 #include "base/profile.h"
 #include "base/ranks.h"
 
 enum { DEPTH = 8 };
-/* A large system gets its memory only once it has shown that it will be solved often. */
-enum { LARGE = 1000000, FEW_SOLVES = 5 };
 static const double DEPENDENT = 1e-12; /* of a vector's energy, the least that it must add */
 
 enum { LANES = 4, PACKS = DEPTH / LANES };
@@ -30,7 +29,7 @@ guess *guess_create(pool *owner, int size) {
 }
 
 static void make_room(guess *g) {
-  if (!g->differences && g->count > (g->size < LARGE ? 0 : FEW_SOLVES))
+  if (!g->differences && g->count > (g->size < LARGE_SYSTEM ? 0 : FEW_SOLVES))
     g->differences = NEW(g->owner, double, ((size_t)DEPTH * g->size));
 }
 

@@ -17,23 +17,23 @@ typedef struct iterative {
   solver base;
   const unknowns *of;
   krylov *krylov;
-  krylov *stand_in; /* for a pattern that the first cannot take; may be null */
-  residual residual;
-  guess *guess; /* null unless the matrix is positive definite */
+  krylov *stand_in;  /* for a pattern that the first cannot take; may be null */
+  residual residual; /* its arrays last for one solve */
+  guess *guess;      /* null unless the matrix is positive definite */
 
-  double trace;            /* of the matrix, at the latest solve */
+  double trace; /* of the matrix, at the latest solve */
+  bool has_preconditioner;
   bool is_up_to_date;      /* the Krylov method has the present matrix */
   double first_price;      /* after all was renewed; 0 before that */
   double fresh_price;      /* after the latest renewal */
   double extra_iterations; /* since then */
 } iterative;
 
-static const double MOST_A_PASS = 1e9; /* beyond it, a Krylov method stalls on its own rounding */
 enum { MOST_PASSES = 6 };
 static const double WORN_OUT = 1.5; /* times the first price: new values alone will not mend it */
 
 static tufa_status update(iterative *s, renewal how) {
-  s->is_up_to_date = true;
+  s->has_preconditioner = s->is_up_to_date = true;
   if (how != KEEP) {
     s->base.counts.factorisations++;
     s->base.work.products += s->krylov->renewal_cost * s->krylov->iteration_work;
@@ -44,7 +44,7 @@ static tufa_status update(iterative *s, renewal how) {
 }
 
 static renewal renewal_due(const iterative *s) {
-  if (s->base.counts.factorisations == 0)
+  if (!s->has_preconditioner)
     return RENEW_ALL;
   if (getenv("ALL"))
     return s->base.counts.solves % 5 ? KEEP : atoi(getenv("ALL"));
@@ -86,12 +86,14 @@ static tufa_status add_correction(iterative *s, progress *p) {
 static tufa_status correct(iterative *s, progress *p) {
   int iterations = 0;
   const tufa_status status =
-      s->krylov->correct(s->krylov, &s->residual, p->excess, MOST_A_PASS, p->z, &iterations);
+      s->krylov->correct(s->krylov, &s->residual, p->excess, p->z, &iterations);
   s->base.counts.iterations += iterations;
   s->base.work.products += iterations * s->krylov->iteration_work;
   TUFA_TRY(status);
-  note_price(s, iterations, log10(fmin(p->excess, MOST_A_PASS)));
-  return add_correction(s, p);
+  const double before = p->excess;
+  TUFA_TRY(add_correction(s, p));
+  note_price(s, iterations, log10(before / fmax(p->excess, 0.1)));
+  return TUFA_OK;
 }
 
 static tufa_status converge(iterative *s, progress *p) {
@@ -143,6 +145,9 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   self->work.solves++;
   if (ranks_any(self->matrix_changed))
     note_new_matrix(s);
+  SCRATCH_POOL(scratch);
+  s->residual.r = NEW(&scratch, double, s->residual.A->size);
+  s->residual.weights = NEW(&scratch, double, s->residual.A->size);
   tufa_share(s->of->space, s->of->components, x);
   residual_find(&s->residual, b, x);
   const double excess = residual_weigh(&s->residual, tolerance, x);
@@ -153,11 +158,20 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   return excess <= 1 ? TUFA_OK : improve(s, b, x, excess);
 }
 
+static void end_start(solver *self) {
+  iterative *s = (iterative *)self;
+  if (!ranks_any(s->residual.A->size >= LARGE_SYSTEM) || !s->krylov->forget)
+    return;
+  s->krylov->forget(s->krylov);
+  s->has_preconditioner = false;
+}
+
 /* What it holds depends on the partition, so only a run on one rank takes it up again. */
 static void archive_state(solver *self, archive *a) {
   iterative *s = (iterative *)self;
   if (ranks_count() > 1 || !archive_has(a, "fresh_price"))
     return;
+  ARCHIVE_WHOLE(a, "has_preconditioner", s->has_preconditioner);
   archive_number(a, "first_price", &s->first_price);
   archive_number(a, "fresh_price", &s->fresh_price);
   archive_number(a, "extra_iterations", &s->extra_iterations);
@@ -180,14 +194,15 @@ solver *iterative_solver_create(pool *owner, const sparse *A, tufa_matrix_kind k
                                 const unknowns *of, bool direct, const char *options) {
   const bool symmetric = kind == TUFA_POSITIVE_DEFINITE;
   iterative *s = NEW(owner, iterative, 1);
-  s->base = (solver){solve, direct ? "MUMPS" : "multigrid", .archive = archive_state};
+  s->base = (solver){solve, direct ? "MUMPS" : "multigrid", .archive = archive_state,
+                     .end_start = end_start};
   s->of = of;
   s->krylov = petsc_krylov_create(owner, A, symmetric, of, direct, options);
   if (!direct && !options && multigrid_is_own(kind, of)) {
     s->stand_in = s->krylov;
     s->krylov = multigrid_create(owner, A, of);
   }
-  s->residual = residual_create(owner, A);
+  s->residual.A = A;
   s->residual.owned = ranks_count() > 1 ? of->space->owned : NULL;
   s->residual.components = of->components;
   s->guess = symmetric && !direct ? guess_create(owner, A->size) : NULL;

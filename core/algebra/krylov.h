@@ -10,11 +10,12 @@ typedef enum renewal { KEEP, RENEW_VALUES, RENEW_ALL } renewal;
 
 typedef struct krylov {
   tufa_status (*update)(struct krylov *self, renewal how);
-  /* Sets z ≈ A⁻¹ r, in the rows that this rank owns, so as to lower the residual's `excess` to 1 or
-   * by a factor of `most`. */
-  tufa_status (*correct)(struct krylov *self, const residual *res, double excess, double most,
-                         double *z, int *iterations);
+  /* Sets z ≈ A⁻¹ r, in the rows that this rank owns, so as to lower the residual's `excess`
+   * toward 1. */
+  tufa_status (*correct)(struct krylov *self, const residual *res, double excess, double *z,
+                         int *iterations);
   void (*archive)(struct krylov *self, archive *a); /* may be null */
+  void (*forget)(struct krylov *self);              /* frees the preconditioner; may be null */
   double iteration_work;                            /* in products with the matrix */
   double renewal_cost;                              /* in iterations */
 } krylov;

@@ -140,8 +140,7 @@ static void trace_chains(tracer *t) {
 
 /* The halves */
 
-static bool touches_before(const tracer *t, int line, int place) {
-  const int b = t->c->block;
+TUFA_KERNEL bool touches_before(const int b, const tracer *t, int line, int place) {
   for (int at = t->found.starts[line]; at < t->found.starts[line + 1]; at++)
     for (int k = 0, node = t->found.nodes[at]; k < coupling_count(b, t->c->A, node); k++) {
       const int other = t->places[coupled_node(b, t->c->A, node, k)];
@@ -166,7 +165,8 @@ static lines sort_into_halves(pool *owner, pool *scratch, const tracer *t) {
     append_line(&sorted, found, sorted.count);
   sorted.second_half = sorted.count;
   for (int line = sorted.second_half; line < found->count; line++) {
-    is_seam[line] = touches_before(t, line, found->starts[sorted.second_half]);
+    is_seam[line] =
+        TUFA_BY_DIM(t->c->block, touches_before, t, line, found->starts[sorted.second_half]);
     if (!is_seam[line])
       append_line(&sorted, found, line);
   }

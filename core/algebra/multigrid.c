@@ -14,6 +14,7 @@
 #include "base/ranks.h"
 #include <stdlib.h>
 
+static const double TARGET = 0.9; /* of the excess, which the true residual must not pass */
 enum { MOST_ITERATIONS = 1000 };
 
 typedef struct multigrid {
@@ -43,6 +44,8 @@ static void forget(multigrid *m) {
   m->loaded_values = NULL;
 }
 
+static void forget_levels(krylov *self) { forget((multigrid *)self); }
+
 static void find_structure(multigrid *m) {
   SCRATCH_POOL(scratch);
   forget(m);
@@ -58,8 +61,8 @@ static void find_structure(multigrid *m) {
 }
 
 static void build_levels(multigrid *m) {
-  m->galerkin = galerkin_create(&m->levels, &m->coarse);
   m->smoother = smoother_create(&m->levels, &m->graph, &m->lines);
+  m->galerkin = galerkin_create(&m->levels, &m->coarse, smoother_places(m->smoother));
   m->coarse_solver = coarse_solver_create(&m->levels, &m->galerkin);
 }
 
@@ -206,7 +209,7 @@ TUFA_VECTORISED static double step(const gradients *g, double alpha) {
   return excess;
 }
 
-static tufa_status iterate(const multigrid *m, const gradients *g, double target, int *iterations) {
+static tufa_status iterate(const multigrid *m, const gradients *g, int *iterations) {
   double last_rz = INFINITY;
   for (*iterations = 1; *iterations <= MOST_ITERATIONS; ++*iterations) {
     TUFA_TRY(precondition(m, g));
@@ -215,20 +218,20 @@ static tufa_status iterate(const multigrid *m, const gradients *g, double target
     const double alpha = rz / turn_direction(g, rz / last_rz);
     if (!(alpha > 0 && rz > 0 && isfinite(alpha)))
       return TUFA_ERROR(TUFA_RETRY, "its matrix is not positive definite");
-    if (step(g, alpha) <= target)
+    if (step(g, alpha) <= TARGET)
       return TUFA_OK;
     last_rz = rz;
   }
   return TUFA_ERROR(TUFA_RETRY, "it has not converged after %d iterations", MOST_ITERATIONS);
 }
 
-static tufa_status correct(krylov *self, const residual *res, double excess, double most, double *z,
+static tufa_status correct(krylov *self, const residual *res, double excess, double *z,
                            int *iterations) {
   PROFILE(NULL, "multigrid cycles");
   SCRATCH_POOL(scratch);
   const multigrid *m = (multigrid *)self;
   const gradients g = start_gradients(&scratch, m, res);
-  TUFA_TRY(iterate(m, &g, fmax(0.9, excess / most), iterations));
+  TUFA_TRY(iterate(m, &g, iterations));
   if (getenv("MG"))
     fprintf(stderr, "excess %.2g its %d\n", excess, *iterations);
   const int b = m->graph.block;
@@ -238,14 +241,13 @@ static tufa_status correct(krylov *self, const residual *res, double excess, dou
   return TUFA_OK;
 }
 
-static void release(void *levels) { pool_release(levels); }
-
 krylov *multigrid_create(pool *owner, const sparse *A, const unknowns *of) {
   multigrid *m = NEW(owner, multigrid, 1);
-  m->base = (krylov){update, correct, archive_levels, .iteration_work = 3, .renewal_cost = 10};
+  m->base = (krylov){
+      update, correct, archive_levels, forget_levels, .iteration_work = 3, .renewal_cost = 10};
   m->A = A;
   m->of = of;
   m->graph = couplings_of(A, of);
-  pool_defer(owner, release, &m->levels);
+  pool_adopt(owner, &m->levels);
   return &m->base;
 }

@@ -4,6 +4,8 @@
 #include "algebra/krylov.h"
 #include "space/sharing.h"
 
+static const double MOST_A_PASS = 1e9; /* beyond it, GMRES stalls on its own rounding */
+
 typedef struct petsc_krylov {
   krylov base;
   pool *owner;
@@ -40,13 +42,15 @@ static tufa_status update(krylov *self, renewal how) {
   const bool is_new = !k->made;
   if (is_new)
     TUFA_TRY(make(k));
+  if (is_new || how != KEEP)
+    subspaces_follow_matrix(k->of, k->A, &k->spec);
   return backend_loaded()->krylov_update(k->made, is_new || how != KEEP);
 }
 
 /* PETSc measures the residual in another norm, or not at all. */
-static tufa_status correct(krylov *self, const residual *res, double excess, double most, double *z,
+static tufa_status correct(krylov *self, const residual *res, double excess, double *z,
                            int *iterations) {
-  const double reduce_by = fmin(fmax(excess, 4), most);
+  const double reduce_by = fmin(fmax(excess, 4), MOST_A_PASS);
   return backend_loaded()->krylov_solve(((petsc_krylov *)self)->made, res->r, z, reduce_by,
                                         iterations);
 }

@@ -15,8 +15,12 @@ residual residual_create(pool *owner, const sparse *A) {
 
 double residual_read_diagonal(const residual *res) {
   double trace = 0;
-  for (int i = 0; i < res->A->size; i++)
-    trace += res->diagonal[i] = fabs(res->A->values[res->A->diagonals[i]]);
+  for (int i = 0; i < res->A->size; i++) {
+    const double size = fabs(res->A->values[res->A->diagonals[i]]);
+    trace += size;
+    if (res->diagonal)
+      res->diagonal[i] = size;
+  }
   return trace;
 }
 
@@ -79,8 +83,9 @@ TUFA_VECTORISED double residual_weigh(const residual *res, tufa_tolerance tolera
   const sparse *A = res->A;
   const double rounding = 8 * DBL_EPSILON * largest_of(A->size, x);
   for (int i = 0; i < A->size; i++) {
-    const double allowed = tufa_lesser(tolerance.solution * res->diagonal[i], tolerance.residual);
-    res->weights[i] = 1 / tufa_greater(tufa_greater(allowed, rounding * res->diagonal[i]), 1e-150);
+    const double diagonal = res->diagonal ? res->diagonal[i] : fabs(A->values[A->diagonals[i]]);
+    const double allowed = tufa_lesser(tolerance.solution * diagonal, tolerance.residual);
+    res->weights[i] = 1 / tufa_greater(tufa_greater(allowed, rounding * diagonal), 1e-150);
   }
   const double first = residual_excess(res), most = 1e12;
   for (int i = 0; first > most && i < A->size; i++)

@@ -12,7 +12,7 @@ typedef struct residual {
   int components;
   const outer_list *outers; /* the terms that count beside the entries; may be null */
   double *r;
-  double *diagonal; /* its size, apart from the matrix so that reading it does not fetch all that */
+  double *diagonal; /* its size, so that reading it does not fetch all the matrix; may be null */
   double *weights;  /* a row passes when weight * |r| <= 1 */
 } residual;
 

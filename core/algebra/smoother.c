@@ -17,12 +17,15 @@ struct smoother {
   const int *places; /* [node] */
   cuts *cuts;
 
+  pool rows;             /* owns the rest */
   int *starts, *columns; /* of the squares of L and G */
   uint8_t *bands;        /* [place] how many of its row are G's */
   bool *meets_fixed;     /* [place] its row has an entry of a fixed unknown */
   double *values;        /* each row's squares, and then its D⁻¹ */
 };
 
+/* How far ahead it fetches the squares, in doubles, and the nodes that they multiply. The
+ * processor's own look-ahead loses its way among the short loops. */
 enum { AHEAD = 512, COLUMNS_AHEAD = 32 };
 static const double ZEROS[4];
 
@@ -36,6 +39,11 @@ TUFA_KERNEL double *pivot_of(const int b, const smoother *s, int place) {
 
 /* The layout */
 
+/* On a grid along the axes, half of RT0's couplings are exactly 0. */
+TUFA_KERNEL bool is_void(const int b, const sparse *A, int node, int k) {
+  return b == 1 && A->values[A->starts[node] + k] == 0;
+}
+
 /* Counts the row's squares, and lists them if there is room. */
 TUFA_KERNEL void lay_out_row(const int b, smoother *s, int first, int place) {
   const int node = s->lines->nodes[place];
@@ -46,9 +54,10 @@ TUFA_KERNEL void lay_out_row(const int b, smoother *s, int first, int place) {
       s->meets_fixed[place] |= s->A->fixed[b * neighbour + i];
     if (other >= first && place - other > band)
       band = place - other;
-    if (other >= 0 && other < first && s->columns)
+    const bool is_in_L = other >= 0 && other < first && !is_void(b, s->A, node, k);
+    if (is_in_L && s->columns)
       s->columns[next] = other;
-    next += other >= 0 && other < first;
+    next += is_in_L;
   }
   for (int j = 0; s->columns && j < band; j++)
     s->columns[next + j] = place - band + j;
@@ -63,18 +72,25 @@ static void lay_out(smoother *s) {
       TUFA_BY_DIM(s->block, lay_out_row, s, starts[line], place);
 }
 
+static void make_room(smoother *s) {
+  const int count = s->lines->node_count;
+  pool_release(&s->rows);
+  s->starts = NEW(&s->rows, int, count + 1);
+  s->bands = NEW(&s->rows, uint8_t, count);
+  s->meets_fixed = NEW(&s->rows, bool, count);
+  s->columns = NULL;
+  lay_out(s);
+  s->columns = NEW(&s->rows, int, s->starts[count] + 2 * COLUMNS_AHEAD) + COLUMNS_AHEAD;
+  lay_out(s);
+  const size_t squares = (size_t)s->starts[count] + count;
+  s->values = NEW(&s->rows, double, (squares * s->block * s->block + SQUARES_PADDING));
+}
+
 smoother *smoother_create(pool *owner, const couplings *c, const lines *l) {
   smoother *s = NEW(owner, smoother, 1);
   *s = (smoother){c->A, l, c->block, lines_places(owner, l, c->node_count)};
   s->cuts = cuts_create(owner, c, l, s->places);
-  s->starts = NEW(owner, int, l->node_count + 1);
-  s->bands = NEW(owner, uint8_t, l->node_count);
-  s->meets_fixed = NEW(owner, bool, l->node_count);
-  lay_out(s);
-  s->columns = NEW(owner, int, s->starts[l->node_count] + 2 * COLUMNS_AHEAD) + COLUMNS_AHEAD;
-  lay_out(s);
-  const size_t squares = (size_t)s->starts[l->node_count] + l->node_count;
-  s->values = NEW(owner, double, (squares * c->block * c->block + SQUARES_PADDING));
+  pool_adopt(owner, &s->rows);
   return s;
 }
 
@@ -82,15 +98,23 @@ const int *smoother_places(const smoother *s) { return s->places; }
 
 /* The values */
 
-/* Fills the row with A's own squares. */
-TUFA_KERNEL void read_row(const int b, const smoother *s, int first, int place) {
+/* Fills the row with A's own squares. Returns false if one has no room. */
+TUFA_KERNEL bool read_row(const int b, const smoother *s, int first, int place) {
   const int node = s->lines->nodes[place], square = b * b, count = coupling_count(b, s->A, node);
   const double *entries = s->A->values + s->A->starts[b * node];
+  const int *column = s->columns + s->starts[place];
+  const int *end_of_L = s->columns + s->starts[place + 1] - s->bands[place];
   double *next = row_of(b, s, place), *diagonal = pivot_of(b, s, place);
   for (int k = 0; k < count; k++) {
     const int other = s->places[coupled_node(b, s->A, node, k)];
     if (other < 0 || other > place)
       continue;
+    if (other < first && (column == end_of_L || *column != other)) {
+      if (!is_void(b, s->A, node, k))
+        return false;
+      continue;
+    }
+    column += other < first;
     double *to = other < first ? next : diagonal - square * (place - other);
     next += other < first ? square : 0;
     if (s->meets_fixed[place])
@@ -102,6 +126,7 @@ TUFA_KERNEL void read_row(const int b, const smoother *s, int first, int place) 
   const double *added = cuts_diagonal(s->cuts);
   for (int i = 0; (added || s->meets_fixed[place]) && i < b; i++)
     diagonal[b * i + i] += s->A->fixed[b * node + i] ? 1 : added ? added[b * place + i] : 0;
+  return true;
 }
 
 /* Turns the row's squares of T into those of G and D⁻¹. */
@@ -118,12 +143,14 @@ TUFA_KERNEL void factorise_row(const int b, const smoother *s, int place) {
   square_invert(b, D);
 }
 
-TUFA_KERNEL void update_line(const int b, const smoother *s, int line) {
+TUFA_KERNEL bool update_line(const int b, const smoother *s, int line) {
   const int first = s->lines->starts[line];
   for (int place = first; place < s->lines->starts[line + 1]; place++) {
-    read_row(b, s, first, place);
+    if (!read_row(b, s, first, place))
+      return false;
     factorise_row(b, s, place);
   }
+  return true;
 }
 
 /* The sweeps */
@@ -131,11 +158,12 @@ TUFA_KERNEL void update_line(const int b, const smoother *s, int line) {
 typedef struct vectors {
   const double *r;
   double *z;
-  double *later;  /* −Lᵀ z, of the lines that are done */
-  double *change; /* of z in the backward sweep, and at last A z */
+  double *later;    /* −Lᵀ z, of the lines that are done */
+  double *change;   /* of z in the backward sweep, and at last A z */
+  bool *lacks_room; /* [half] what an update finds */
 } vectors;
 
-/* y = from + sign · (the row's first `count` squares) x */
+/* y = from + sign · (the row's first `count` squares) x. `way` is that of the sweep, +1 or −1. */
 TUFA_KERNEL void gather(const int b, const int way, const smoother *s, int place, int count,
                         const double sign, const double *x, const double *from, double *y) {
   const double *square = row_of(b, s, place);
@@ -208,7 +236,7 @@ TUFA_KERNEL void run_as(const int b, const smoother *s, pass which, int first, i
                         const vectors *v) {
   const int *starts = s->lines->starts;
   for (int line = first; which == UPDATE && line < end; line++)
-    update_line(b, s, line);
+    v->lacks_room[first >= s->lines->second_half] |= !update_line(b, s, line);
   for (int line = first; which == FORWARD && line < end; line++)
     sweep_line(b, false, s, line, v);
   for (int line = end - 1; which == BACKWARD && line >= first; line--)
@@ -244,7 +272,13 @@ static void run(const smoother *s, pass which, vectors v) {
 
 void smoother_update(smoother *s) {
   cuts_update(s->cuts);
-  run(s, UPDATE, (vectors){0});
+  bool lacks_room[2] = {!s->values, false};
+  if (s->values)
+    run(s, UPDATE, (vectors){.lacks_room = lacks_room});
+  if (!lacks_room[0] && !lacks_room[1])
+    return;
+  make_room(s);
+  run(s, UPDATE, (vectors){.lacks_room = lacks_room});
 }
 
 void smoother_forward(const smoother *s, const double *r, double *z, double *left) {

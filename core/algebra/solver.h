@@ -6,6 +6,9 @@
 #include "algebra/subspaces.h"
 #include "archive/archive.h"
 
+/* A system with so many unknowns trades memory for speed only once it has been solved so often. */
+enum { LARGE_SYSTEM = 1000000, FEW_SOLVES = 8 };
+
 typedef struct solver_counts {
   long solves, iterations;
   long factorisations; /* or set-ups of multigrid */
@@ -22,6 +25,8 @@ typedef struct solver {
   } work; /* of an iterative solver so far */
   /* What it must remember to give the same bits after a restart. May be null. */
   void (*archive)(struct solver *self, archive *a);
+  /* May be null. The matrix of time 0 is done with, so it may free what it has made for that. */
+  void (*end_start)(struct solver *self);
   void (*before_change)(struct solver *self); /* may be null */
 } solver;
 

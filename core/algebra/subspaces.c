@@ -9,10 +9,16 @@
 #include "algebra/subspaces.h"
 
 #include <string.h>
+#include <tufa/parallel.h>
 
 #include "space/sharing.h"
 
 enum { MOST_NODES = 12 }; /* of a cell, in any space */
+
+enum { DIFFERENCES = 2 }; /* which of EG1's subspaces they are */
+
+/* Of a diagonal entry. Neighbours on a pillar have nearly a half, and those in a cube a sixth. */
+static const double PILLAR = 0.3;
 
 /* The weight, in node i of a cell, of the subspace's node j of that cell. */
 typedef double node_weight(const tufa_space *space, int i, int j);
@@ -101,6 +107,52 @@ static void add_subspace(pool *owner, const unknowns *of, const bool *fixed, tuf
   spec->subspaces[spec->subspace_count++] = (tufa_subspace){
       {space_numbering(space), space_numbering(coarse), n, e.starts, e.indices, e.values, 1},
       is_displacement ? space->mesh->vertices : NULL};
+}
+
+/* Where cells are flat, what costs little energy is even along each pillar of vertices, and has one
+ * constant for a whole column of cells. So a pillar counts once in a cell's mean. */
+static bool share_a_pillar(const sparse *A, int vertex, int other) {
+  int at = A->starts[vertex];
+  while (at < A->starts[vertex + 1] - 1 && A->columns[at] != other)
+    at++;
+  const double own = A->values[A->diagonals[vertex]], its = A->values[A->diagonals[other]];
+  return A->columns[at] == other && -A->values[at] > PILLAR * tufa_lesser(own, its);
+}
+
+static void weigh_vertices(const sparse *A, int corners, const int *vertices, double *weights) {
+  double sizes[4] = {1, 1, 1, 1}, sum = 0;
+  for (int i = 0; i < corners; i++)
+    for (int j = 0; j < i; j++)
+      if (share_a_pillar(A, vertices[i], vertices[j]) ||
+          share_a_pillar(A, vertices[j], vertices[i])) {
+        sizes[i]++;
+        sizes[j]++;
+      }
+  for (int i = 0; i < corners; i++)
+    sum += 1 / sizes[i];
+  for (int i = 0; i < corners; i++)
+    weights[i] = 1 / (sizes[i] * sum);
+}
+
+void subspaces_follow_matrix(const unknowns *of, const sparse *A, const tufa_krylov_spec *spec) {
+  if (spec->subspace_count <= DIFFERENCES || of->components > 1)
+    return;
+  SCRATCH_POOL(scratch);
+  const tufa_mesh *mesh = of->space->mesh;
+  const int corners = mesh->dim + 1;
+  double *weights = NEW(&scratch, double, ((size_t)corners * mesh->cell_count));
+  for (int cell = 0; cell < mesh->owned_cell_count; cell++)
+    weigh_vertices(A, corners, mesh->cell_vertices + corners * cell, weights + corners * cell);
+  tufa_share(tufa_space_of(mesh, TUFA_P0), corners, weights);
+  const tufa_local_matrix *P = &spec->subspaces[DIFFERENCES].embedding;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    int places[MOST_NODES];
+    order_places(tufa_space_of(mesh, TUFA_P1), cell, places);
+    const int row = mesh->vertex_count + cell;
+    double *values = (double *)P->values + P->starts[row];
+    for (int i = 0; i < corners; i++)
+      values[i] = A->fixed[row] ? 0 : -weights[corners * cell + places[i]];
+  }
 }
 
 void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_krylov_spec *spec) {

@@ -20,3 +20,6 @@ static inline int unknowns_in_block(const unknowns *of) {
 
 /* Collective. Fills in `smooths` and the subspaces. */
 void choose_subspaces(pool *owner, const unknowns *of, const bool *fixed, tufa_krylov_spec *spec);
+
+/* Collective. Fits their values to the matrix as it is now. */
+void subspaces_follow_matrix(const unknowns *of, const sparse *A, const tufa_krylov_spec *spec);

@@ -34,12 +34,10 @@ struct triangle {
   void *values;
 };
 
-static void release(void *storage) { pool_release(storage); }
-
 triangle *triangle_create(pool *owner, int size) {
   triangle *t = NEW(owner, triangle, 1);
   t->size = size;
-  pool_defer(owner, release, &t->storage);
+  pool_adopt(owner, &t->storage);
   return t;
 }
 

@@ -20,6 +20,13 @@ void keep_freed_memory(size_t expected_bytes) {
 #endif
 }
 
+void return_freed_memory(void) {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  malloc_trim(0);
+#endif
+}
+
 void tufa_prefer_huge_pages(void *array, size_t bytes) {
   const size_t page = (size_t)2 << 20, before = -(uintptr_t)array % page;
   if (bytes >= before + page)

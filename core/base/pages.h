@@ -7,3 +7,6 @@
  * large arrays again and again, where faulting new pages in can take as long as the arithmetic. The
  * next `expected_bytes` get huge pages, from which a large array streams up to twice as fast. */
 void keep_freed_memory(size_t expected_bytes);
+
+/* Until then, each large array goes back to the system as soon as it is freed. */
+void return_freed_memory(void);

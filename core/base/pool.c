@@ -85,3 +85,7 @@ void tufa_pool_release(pool *owner) {
     free(block);
   }
 }
+
+static void release_part(void *part) { tufa_pool_release(part); }
+
+void pool_adopt(pool *owner, pool *part) { tufa_pool_defer(owner, release_part, part); }

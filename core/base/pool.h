@@ -16,6 +16,9 @@ typedef tufa_pool pool;
 #define LIST TUFA_ARRAY
 #define APPEND TUFA_APPEND
 
+/* Releases `part` with the owner. It may be released sooner too, and filled again. */
+void pool_adopt(pool *owner, pool *part);
+
 void *pool_copy(pool *owner, const void *items, size_t count, size_t size);
 char *pool_vformat(pool *owner, const char *format, va_list arguments);
 

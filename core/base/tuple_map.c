@@ -1,5 +1,6 @@
 #include "base/tuple_map.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,17 +33,27 @@ tuple_map tuple_map_create(pool *owner, int width, size_t most) {
                                    .slots = NEW(owner, int, size), .mask = size - 1};
 }
 
+static bool are_equal(int width, const int *a, const int *b) {
+  for (int i = 0; i < width; i++)
+    if (a[i] != b[i])
+      return false;
+  return true;
+}
+
 /* The slot that holds the tuple's number plus 1, or the empty one where that belongs. */
 static int *slot_of(const tuple_map *map, const int *tuple, int *sorted) {
-  const size_t bytes = map->width * sizeof(int);
-  memcpy(sorted, tuple, bytes);
+  for (int i = 0; i < map->width; i++)
+    sorted[i] = tuple[i];
   sort_few(sorted, map->width);
   uint64_t hash = 0;
   for (int i = 0; i < map->width; i++)
     hash = (hash + (uint64_t)sorted[i] + 1) * 0x9e3779b97f4a7c15U;
-  for (size_t i = hash >> 32;; i++) {
-    int *slot = &map->slots[i & map->mask];
-    if (!*slot || !memcmp(map->tuples + (size_t)(*slot - 1) * map->width, sorted, bytes))
+  /* The first tries lie near those of tuples with a like first member, which come up together. */
+  enum { WINDOW = 32, NEAR_TRIES = 8 };
+  const size_t near = (size_t)WINDOW * sorted[0] + (hash >> 32) % WINDOW, far = hash >> 32;
+  for (size_t tries = 0;; tries++) {
+    int *slot = &map->slots[((tries < NEAR_TRIES ? near : far) + tries) & map->mask];
+    if (!*slot || are_equal(map->width, map->tuples + (size_t)(*slot - 1) * map->width, sorted))
       return slot;
   }
 }

@@ -12,8 +12,9 @@ static bool run_batch(const tufa_field *law, const law_kernel *kernel, const law
   law_input inputs[LAW_MAX_INPUTS];
   for (int i = 0; i < like->input_count; i++) {
     inputs[i] = like->inputs[i];
-    const double *cells = tufa_cells(law->inputs.items[i]);
-    inputs[i].values = (double *)cells + (size_t)first * inputs[i].components;
+    const tufa_field *input = field_target(law->inputs.items[i]);
+    if (!field_is_uniform(input)) /* or else the last whole batch has left its values there */
+      inputs[i].values = (double *)tufa_cells(input) + (size_t)first * inputs[i].components;
   }
   law_batch batch = *like;
   batch.count = batch_from(first, law->set->mesh->cell_count);

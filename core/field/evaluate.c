@@ -129,7 +129,17 @@ static void gather_cells(const tufa_field *field, const tufa_points *points, dou
       values[p * components + k] = cells[points->cells[p] * components + k];
 }
 
+static void repeat_uniform(const tufa_field *field, int count, double *values) {
+  for (int k = 0; k < field->components; k++)
+    for (int p = 0; p < count; p++)
+      values[p * field->components + k] = field->levels[0][k];
+}
+
 static tufa_status evaluate_batch(tufa_field *field, const tufa_points *points, double *values) {
+  if (field_is_uniform(field) && !field_trial_values(field, points)) {
+    repeat_uniform(field, points->count, values);
+    return TUFA_OK;
+  }
   if (!points->lambda && !depends_on_trials(field, points)) {
     TUFA_TRY(tufa_field_update(field));
     /* The update may have shown the law to have more inputs than were known. */
@@ -152,10 +162,8 @@ tufa_status field_compute_at(tufa_field *field, const tufa_points *points, doubl
     return compute_law(field, points, values);
   if (!points->lambda)
     return evaluate_batch(field, points, values);
-  if (field->space->element == TUFA_UNIFORM && !field->reconstruct) {
-    for (int p = 0; p < points->count; p++)
-      for (int k = 0; k < field->components; k++)
-        values[p * field->components + k] = field->levels[0][k];
+  if (field_is_uniform(field)) {
+    repeat_uniform(field, points->count, values);
     return TUFA_OK;
   }
   const int corners = field->set->mesh->dim + 1;

@@ -204,6 +204,7 @@ void field_set_archive_reads(field_set *set, archive *a);
 tufa_field *stored_create(field_set *set, pool *owner, tufa_element element, int components,
                           int history);
 tufa_field *constant_create(field_set *set, pool *owner, tufa_shape shape, const double *values);
+bool field_is_uniform(const tufa_field *field);
 bool field_is_constant(const tufa_field *field);
 
 /* Starts a step: every level moves one into the past, and level 0 stays as it is. */

@@ -28,6 +28,11 @@ tufa_field *constant_create(field_set *set, pool *owner, tufa_shape shape, const
   return field;
 }
 
+bool field_is_uniform(const tufa_field *field) {
+  return field->kind == FIELD_STORED && field->space->element == TUFA_UNIFORM &&
+         !field->reconstruct;
+}
+
 bool field_is_constant(const tufa_field *field) {
   return field->kind == FIELD_STORED && field->space->element == TUFA_UNIFORM && !field->writer;
 }
@@ -113,7 +118,10 @@ void stored_rotate(tufa_field *field) {
   double *oldest = field->levels[field->history];
   for (int level = field->history; level > 1; level--)
     field->levels[level] = field->levels[level - 1];
-  field->levels[1] = memcpy(oldest, field->levels[0], field->size * sizeof(double));
+  field->levels[1] = oldest;
+  /* Pages that have only ever been read take no memory, and many fields stay 0. */
+  if (memcmp(oldest, field->levels[0], field->size * sizeof(double)) != 0)
+    memcpy(oldest, field->levels[0], field->size * sizeof(double));
 }
 
 void stored_restore(tufa_field *field) {

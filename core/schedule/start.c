@@ -50,6 +50,9 @@ static tufa_status equilibrate(model *m) {
   const tufa_instance *unsettled = find_unsettled(m);
   if (unsettled)
     TUFA_TRY(iterate_on_laws(m, unsettled->place));
+  for (const named_solver *s = m->solvers.items; s < m->solvers.items + m->solvers.count; s++)
+    if (s->solver->end_start)
+      s->solver->end_start(s->solver);
   return model_conclude_step(m);
 }
 

@@ -5,6 +5,11 @@
 
 void space_find_owners(mesh *m, tufa_space *space) {
   const tufa_mesh *view = &m->view;
+  if (!m->whole) {
+    space->owned = memset(NEW(&m->memory, bool, space->node_count), true, space->node_count);
+    space->total_node_count = space->node_count;
+    return;
+  }
   SCRATCH_POOL(scratch);
   int *first_cell =
       memset(NEW(&scratch, int, space->node_count), -1, space->node_count * sizeof(int));
@@ -19,8 +24,7 @@ void space_find_owners(mesh *m, tufa_space *space) {
   for (int node = 0; node < space->node_count; node++)
     count += owned[node] = first_cell[node] < view->owned_cell_count;
   space->owned = owned;
-  space->total_node_count =
-      m->whole && space->element != TUFA_UNIFORM ? (int)tufa_sum(view, count) : count;
+  space->total_node_count = space->element != TUFA_UNIFORM ? (int)tufa_sum(view, count) : count;
 }
 
 /* Numbers travel with the cells. The first round completes the nodes of each rank's own cells, and

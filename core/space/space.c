@@ -25,22 +25,16 @@ static int *number_edges(mesh *m, tufa_space *space) {
 static int node_of(const tufa_mesh *view, tufa_element element, int cell, int i) {
   const int dim = view->dim, first = (dim + 1) * cell;
   switch (element) {
-  case TUFA_P0:
-    return cell;
-  case TUFA_P1:
   case TUFA_EG1:
     return i <= dim ? view->cell_vertices[first + i] : view->vertex_count + cell;
   case TUFA_BDM1:
-  case TUFA_TRACE1:
     return dim * view->cell_faces[first + i / dim] + i % dim;
-  case TUFA_FACE0:
-    return view->cell_faces[first + i];
   default:
-    return 0;
+    return cell;
   }
 }
 
-static int *number_nodes(mesh *m, tufa_space *space) {
+static const int *number_nodes(mesh *m, tufa_space *space) {
   const tufa_mesh *view = &m->view;
   const int dim = view->dim;
   const int sizes[][2] = {[TUFA_P0] = {view->cell_count, 1},
@@ -52,8 +46,12 @@ static int *number_nodes(mesh *m, tufa_space *space) {
                           [TUFA_UNIFORM] = {1, 1}};
   space->node_count = sizes[space->element][0];
   const int per_cell = space->nodes_per_cell = sizes[space->element][1];
+  if (space->element == TUFA_P1 || space->element == TUFA_FACE0)
+    return space->element == TUFA_P1 ? view->cell_vertices : view->cell_faces;
+  if (space->element == TUFA_TRACE1)
+    return tufa_space_of(view, TUFA_BDM1)->cell_nodes;
   int *nodes = NEW(&m->memory, int, view->cell_count * per_cell);
-  for (int cell = 0; cell < view->cell_count; cell++)
+  for (int cell = 0; space->element != TUFA_UNIFORM && cell < view->cell_count; cell++)
     for (int i = 0; i < per_cell; i++)
       nodes[cell * per_cell + i] = node_of(view, space->element, cell, i);
   return nodes;

@@ -64,7 +64,9 @@ static solver *choose_solver(tufa_system *system, const solver_choice *choice) {
                                              .context = system});
 }
 
-static void release_hints(void *hints) { pool_release(hints); }
+static void keep_memory_for(const tufa_system *system) {
+  keep_freed_memory((size_t)BYTES_AN_UNKNOWN * system->assembly.matrix.size);
+}
 
 tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tufa_space *space,
                                 int components, tufa_matrix_kind kind) {
@@ -75,8 +77,11 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
   system->kind = kind;
   system->unknowns = (unknowns){space, components};
   system->assembly = assembly_create(&m->memory, space->node_count, components);
-  pool_defer(&m->memory, release_hints, &system->hints);
-  keep_freed_memory((size_t)BYTES_AN_UNKNOWN * system->assembly.matrix.size);
+  pool_adopt(&m->memory, &system->hints);
+  if (system->assembly.matrix.size < LARGE_SYSTEM)
+    keep_memory_for(system);
+  else
+    return_freed_memory();
   system->solver = choose_solver(system, &self->solver);
   *APPEND(&m->memory, m->solvers) = (named_solver){system->name, system->solver};
   return system;
@@ -188,6 +193,8 @@ tufa_status tufa_system_solve(tufa_system *system, const double *b, double *x,
     guard_note_misuse("the system '%s' was solved before it was assembled", system->name);
     return TUFA_FAILED;
   }
+  if (system->solver->counts.solves == FEW_SOLVES && system->assembly.matrix.size >= LARGE_SYSTEM)
+    keep_memory_for(system);
   tolerance.residual *= model_tightening(system->model);
   tolerance.solution *= model_tightening(system->model);
   return error_within(system->solver->solve(system->solver, b, x, tolerance), "cannot solve for %s",

@@ -10,20 +10,26 @@ typedef struct cell_data {
   double *p;
 } cell_data;
 
-/* The conduction A_ik = |T| ∇λ_i·(k/μ)∇λ_k. It is symmetric, and only its lower half is kept. */
-TUFA_KERNEL size_t conduction_size(const int dim) { return (dim + 1) * (dim + 2) / 2; }
+/* The conduction A_ik = |T| ∇λ_i·(k/μ)∇λ_k. It is symmetric and its rows sum to 0, so only the
+ * entries below its diagonal are kept. */
+TUFA_KERNEL size_t conduction_size(const int dim) { return dim * (dim + 1) / 2; }
 
-TUFA_KERNEL int conduction_place(int i, int k) {
-  return i > k ? i * (i + 1) / 2 + k : k * (k + 1) / 2 + i;
-}
-
-TUFA_KERNEL double conduction_between(const int dim, const flow *f, int cell, int i, int k) {
-  return f->conduction[cell * conduction_size(dim) + conduction_place(i, k)];
+/* For i ≠ k */
+TUFA_KERNEL double conduction_across(const int dim, const flow *f, int cell, int i, int k) {
+  const int place = i > k ? i * (i - 1) / 2 + k : k * (k - 1) / 2 + i;
+  return f->conduction[cell * conduction_size(dim) + place];
 }
 
 /* A_ii */
 TUFA_KERNEL double conduction_through(const int dim, const flow *f, int cell, int side) {
-  return conduction_between(dim, f, cell, side, side);
+  double sum = 0;
+  for (int m = 0; m < dim; m++)
+    sum -= conduction_across(dim, f, cell, side, tufa_side_vertex(side, m));
+  return sum;
+}
+
+TUFA_KERNEL double conduction_between(const int dim, const flow *f, int cell, int i, int k) {
+  return i == k ? conduction_through(dim, f, cell, i) : conduction_across(dim, f, cell, i, k);
 }
 
 TUFA_KERNEL void read_conduction(const int dim, const flow *f, int cell, double A[4][4]) {
@@ -41,10 +47,10 @@ TUFA_KERNEL bool update_conduction(const int dim, const cell_data *in, int cell)
   const double scale = f->mesh->volumes[cell] / in->mu[cell];
   double *A = f->conduction + cell * conduction_size(dim);
   bool has_changed = false;
-  for (int i = 0; i <= dim; i++) {
+  for (int i = 1; i <= dim; i++) {
     double k_gradient[3];
     tufa_apply(dim, in->k + (size_t)cell * dim * dim, gradients + i * dim, k_gradient);
-    for (int k = 0; k <= i; k++)
+    for (int k = 0; k < i; k++)
       has_changed |= replace(A++, scale * tufa_dot(dim, k_gradient, gradients + k * dim));
   }
   return has_changed;

@@ -151,11 +151,13 @@ void hybrid_find_residual(const flow *f, double *residual);
  */
 void hybrid_multiply(const flow *f, const double *x, double *product);
 
-/* Returns whether that has changed it. */
+/* Returns whether that has changed it. An array that stays 0 is never written, and takes no memory.
+ */
 static inline bool replace(double *kept, double value) {
-  const bool differs = *kept != value;
+  if (*kept == value)
+    return false;
   *kept = value;
-  return differs;
+  return true;
 }
 
 /* Q, [side][per_face] */

@@ -181,10 +181,15 @@ static void rises_from_samples(const tufa_mesh *mesh, int cell, double centre, d
 
 tufa_status point_values_initialise(flow *f) {
   const int n = f->mesh->dim + 1;
+  TUFA_SCRATCH(scratch);
   double *rises = tufa_write(f->initial_rises);
-  TUFA_TRY(tufa_sample_cells(f->initial, tufa_rule_of(n - 1, 2), rises));
-  for (int cell = 0; cell < f->mesh->cell_count; cell++)
-    rises_from_samples(f->mesh, cell, tufa_cells(f->initial)[cell], rises + n * cell);
+  double *samples = TUFA_POOL_NEW(&scratch, double, (size_t)n * f->mesh->cell_count);
+  TUFA_TRY(tufa_sample_cells(f->initial, tufa_rule_of(n - 1, 2), samples));
+  for (int cell = 0; cell < f->mesh->cell_count; cell++) {
+    rises_from_samples(f->mesh, cell, tufa_cells(f->initial)[cell], samples + n * cell);
+    for (int at = n * cell; at < n * (cell + 1); at++)
+      replace(&rises[at], samples[at]);
+  }
   tufa_field_set_reconstruction(f->pressure, pressure_at, f);
   tufa_field_set_reconstruction(f->initial_pressure, initial_pressure_at, f);
   tufa_field_set_gradient(f->pressure, gradient_at, f);

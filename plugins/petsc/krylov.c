@@ -41,19 +41,26 @@ static PetscErrorCode find_rigid_motions(Mat like, const tufa_local_matrix *loca
   return VecDestroy(&coordinates);
 }
 
-static const char *multigrid_options(int dim, bool has_rigid_motions) {
+/* One sweep each way is symmetric too, and half the work of hypre's usual two. */
+#define CYCLE                                                                                      \
+  "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "    \
+  "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_no_CF "                                         \
+  "-pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel "                                           \
+  "-pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel "
+
+static const char *multigrid_options(const tufa_krylov_spec *spec, bool has_rigid_motions) {
+  if (spec->is_one_cycle && !has_rigid_motions)
+    return getenv("SCA") ? getenv("SCA") : CYCLE "-pc_hypre_boomeramg_agg_nl 1";
   if (has_rigid_motions)
     return getenv("VEC")
                ? getenv("VEC")
                : "-pc_type gamg -pc_gamg_threshold 0 -pc_gamg_aggressive_coarsening 0 "
                  "-pc_gamg_coarse_eq_limit 1000 -mg_coarse_sub_pc_factor_shift_type nonzero";
-  if (dim < 3)
+  if (spec->dim < 3)
     return "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25";
-  return getenv("SCA")
-             ? getenv("SCA")
-             : "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
-               "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
-               "-pc_hypre_boomeramg_P_max 4";
+  return "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
+         "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+         "-pc_hypre_boomeramg_P_max 4";
 }
 
 /* `solver` is the preconditioner's own, for the problem in that subspace. */
@@ -69,7 +76,7 @@ static PetscErrorCode set_up_correction(struct tufa_krylov *k, int number, KSP s
   snprintf(inner, sizeof inner, "subspace%d_", number + 1);
   snprintf(c->prefix, sizeof c->prefix, "%s%s", k->prefix, inner);
   PetscCall(KSPSetType(c->solver = solver, KSPPREONLY));
-  return set_options(k, inner, multigrid_options(k->spec.dim, space->positions));
+  return set_options(k, inner, multigrid_options(&k->spec, space->positions));
 }
 
 /* Chebyshev's smoother needs only products, which PETSc does three times as fast as Gauss-Seidel
@@ -111,7 +118,7 @@ static PetscErrorCode set_up_preconditioner(struct tufa_krylov *k) {
   PetscCall(KSPGetPC(k->solver, &pc));
   if (k->spec.is_one_cycle) {
     PetscCall(set_options(k, "", "-ksp_type preonly -ksp_norm_type none"));
-    return set_options(k, "", multigrid_options(k->spec.dim, k->spec.positions));
+    return set_options(k, "", multigrid_options(&k->spec, k->spec.positions));
   }
   if (!k->spec.direct)
     return k->spec.smooths ? set_up_two_levels(k, pc) : set_up_blocks(k, pc);
@@ -187,6 +194,7 @@ static PetscErrorCode fill_empty_diagonals(Mat A) {
 static PetscErrorCode renew_correction(struct tufa_krylov *k, int number) {
   correction *c = &k->corrections[number];
   const bool is_first = !c->matrix;
+  PetscCall(matrix_fill(c->embedding, &k->spec.subspaces[number].embedding, NULL));
   PetscCall(galerkin_product(&k->spec.matrix, &k->spec.subspaces[number].embedding, &c->matrix));
   PetscCall(fill_empty_diagonals(c->matrix));
   if (c->rigid_motions)
