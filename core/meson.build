@@ -32,6 +32,7 @@ core_sources = files(
   'mesh/merge.c',
   'mesh/mesh_file.c',
   'mesh/parallel.c',
+  'mesh/partition.c',
   'mesh/patches.c',
   'mesh/point_tree.c',
   'mesh/readers.c',

@@ -56,8 +56,7 @@ static tufa_status create_cycle(coarse_solver *s) {
       .matrix = {&g->numbering, &g->numbering, n, C->starts, C->columns, C->values, 1},
       .dim = g->space->fine.of->space->mesh->dim,
       .symmetric = true,
-      .is_one_cycle = true,
-      .positions = n > 1 ? coarse_space_positions(s->owner, g->space) : NULL};
+      .is_one_cycle = true};
   const tufa_status status = petsc->krylov_create(&spec, &s->cycle);
   if (s->cycle)
     pool_defer(s->owner, petsc->krylov_destroy, s->cycle);

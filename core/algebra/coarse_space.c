@@ -57,18 +57,6 @@ static int *find_vertices(pool *owner, const coarse_space *c, const int *places)
   return vertices;
 }
 
-double *coarse_space_positions(pool *owner, const coarse_space *c) {
-  SCRATCH_POOL(scratch);
-  const tufa_mesh *mesh = c->fine.of->space->mesh;
-  const int *places = lines_places(&scratch, c->lines, c->fine.node_count);
-  const int *vertices = find_vertices(&scratch, c, places);
-  double *positions = NEW(owner, double, ((size_t)mesh->dim * c->count));
-  for (int use = 0; use < c->slots * c->lines->node_count; use++)
-    memcpy(positions + mesh->dim * c->parents[use], mesh->vertices + mesh->dim * vertices[use],
-           mesh->dim * sizeof(double));
-  return positions;
-}
-
 void coarse_space_group(coarse_space *c, const couplings *measured) {
   SCRATCH_POOL(scratch);
   const int vertex_count = measured->of->space->mesh->vertex_count;

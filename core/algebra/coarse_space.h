@@ -29,9 +29,6 @@ coarse_space coarse_space_create(pool *owner, const couplings *fine, const lines
 /* `measured` is the same couplings, with their strengths. */
 void coarse_space_group(coarse_space *c, const couplings *measured);
 
-/* [coarse node][dim] */
-double *coarse_space_positions(pool *owner, const coarse_space *c);
-
 /* The weight of a slot in a node's unknown. A face's unknowns in TRACE1 are means over it, each
  * weighted by one vertex's λ. Each component of a vector has only its like as a parent. */
 TUFA_KERNEL double slot_weight(const int b, const bool is_vector, const int slots, int unknown,

@@ -104,6 +104,7 @@ static tufa_status converge(iterative *s, progress *p) {
     tufa_status status = correct(s, p);
     if (status == TUFA_RETRY && done != RENEW_ALL && !isnan(p->excess)) {
       TUFA_TRY(update(s, done = RENEW_ALL));
+      residual_find(&s->residual, p->b, p->x);
       status = correct(s, p);
     }
     TUFA_TRY(status);

@@ -11,7 +11,7 @@ typedef enum renewal { KEEP, RENEW_VALUES, RENEW_ALL } renewal;
 typedef struct krylov {
   tufa_status (*update)(struct krylov *self, renewal how);
   /* Sets z ≈ A⁻¹ r, in the rows that this rank owns, so as to lower the residual's `excess`
-   * toward 1. */
+   * toward 1. It may overwrite r. */
   tufa_status (*correct)(struct krylov *self, const residual *res, double excess, double *z,
                          int *iterations);
   void (*archive)(struct krylov *self, archive *a); /* may be null */

@@ -159,13 +159,16 @@ static double *in_order_of_lines(pool *owner, const multigrid *m, const double *
   return ordered;
 }
 
-static gradients start_gradients(pool *owner, const multigrid *m, const residual *res) {
+/* It borrows the residual and the result `z` as room, where they are long enough. */
+static gradients start_gradients(pool *owner, const multigrid *m, const residual *res, double *z) {
   gradients g = {.size = padded(m->graph.block) * m->lines.node_count};
   g.r = in_order_of_lines(owner, m, res->r);
   g.weights = in_order_of_lines(owner, m, res->weights);
-  double **const others[] = {&g.z, &g.Az, &g.p, &g.Ap, &g.x, &g.room};
+  double **const others[] = {&g.z, &g.p, &g.Ap, &g.x};
   for (size_t i = 0; i < sizeof others / sizeof *others; i++)
     *others[i] = NEW(owner, double, g.size);
+  g.room = g.size <= m->A->size ? res->r : NEW(owner, double, g.size);
+  g.Az = g.size <= m->A->size ? z : NEW(owner, double, g.size);
   g.coarse = NEW(owner, double, ((size_t)m->coarse.components * m->galerkin.numbering.count));
   g.outers = outers_renumber(owner, res->outers, m->graph.block, smoother_places(m->smoother));
   return g;
@@ -230,7 +233,7 @@ static tufa_status correct(krylov *self, const residual *res, double excess, dou
   PROFILE(NULL, "multigrid cycles");
   SCRATCH_POOL(scratch);
   const multigrid *m = (multigrid *)self;
-  const gradients g = start_gradients(&scratch, m, res);
+  const gradients g = start_gradients(&scratch, m, res, z);
   TUFA_TRY(iterate(m, &g, iterations));
   if (getenv("MG"))
     fprintf(stderr, "excess %.2g its %d\n", excess, *iterations);

@@ -23,7 +23,6 @@ void keep_freed_memory(size_t expected_bytes) {
 void return_freed_memory(void) {
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 4 << 20);
-  malloc_trim(0);
 #endif
 }
 

@@ -7,6 +7,7 @@
 #include "base/guard.h"
 #include "base/log.h"
 #include "base/names.h"
+#include "base/pages.h"
 #include "base/ranks.h"
 #include "cli/commands.h"
 
@@ -95,6 +96,7 @@ static tufa_status dispatch(int argc, char **argv) {
 }
 
 int tufa_main(int argc, char **argv) {
+  return_freed_memory();
   signal(SIGXFSZ, SIG_IGN); /* a file over its limit is then an error like a full disk */
   tufa_status status = ranks_start();
   guard_catch_crashes(); /* after MPI, which sets handlers of its own */

@@ -1,5 +1,4 @@
-/* A law on many cells at once, on threads. Its inputs' cell means are all known by then, so each
- * batch reads them in place. */
+/* A law on many cells at once, on threads. Each batch reads its inputs' cell means in place. */
 #include <math.h>
 #include <omp.h>
 
@@ -26,8 +25,19 @@ static bool run_batch(const tufa_field *law, const law_kernel *kernel, const law
   return is_sound;
 }
 
+static bool inputs_are_known(const tufa_field *law) {
+  for (int i = 0; i < law->inputs.count; i++) {
+    tufa_field *input = field_target(law->inputs.items[i]);
+    if (!field_is_uniform(input) && tufa_field_update(input) != TUFA_OK)
+      return false;
+  }
+  return true;
+}
+
 void law_run_in_bulk(const tufa_field *law, const law_kernel *kernel, const law_batch *like,
                      int first_batch, bool *is_done) {
+  if (!inputs_are_known(law))
+    return;
   PROFILE("laws", law->name);
   SCRATCH_POOL(scratch);
   const int cell_count = law->set->mesh->cell_count;

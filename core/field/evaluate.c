@@ -140,7 +140,8 @@ static tufa_status evaluate_batch(tufa_field *field, const tufa_points *points, 
     repeat_uniform(field, points->count, values);
     return TUFA_OK;
   }
-  if (!points->lambda && !depends_on_trials(field, points)) {
+  /* To arrange its inputs again costs no more than to read a cache of that. */
+  if (!points->lambda && field->form != LAW_ARRANGEMENT && !depends_on_trials(field, points)) {
     TUFA_TRY(tufa_field_update(field));
     /* The update may have shown the law to have more inputs than were known. */
     if (!depends_on_trials(field, points)) {

@@ -5,32 +5,9 @@
 
 #include "base/ranks.h"
 #include "mesh/mesh.h"
+#include "mesh/partition.h"
 
 enum { HALO_LAYERS = 2 };
-
-static tufa_status partition(pool *scratch, const tufa_mesh *whole, int *ranks) {
-  const int corners = whole->dim + 1;
-  if (whole->cell_count < ranks_count())
-    return TUFA_ERROR(TUFA_INVALID, "%d cells are too few for %d ranks", whole->cell_count,
-                      ranks_count());
-  int *starts = NEW(scratch, int, whole->cell_count + 1), count = 0;
-  int *neighbours = NEW(scratch, int, 2 * whole->interior_face_count + 1);
-  for (int cell = 0; cell < whole->cell_count; starts[++cell] = count)
-    for (int side = 0; side < corners; side++) {
-      const int *pair = whole->face_cells + 2 * whole->cell_faces[cell * corners + side];
-      if (pair[1] >= 0)
-        neighbours[count++] = pair[pair[0] == cell];
-    }
-  TUFA_TRY(
-      backend_loaded()->partition(whole->cell_count, starts, neighbours, ranks_count(), ranks));
-  int *shares = NEW(scratch, int, ranks_count());
-  for (int cell = 0; cell < whole->cell_count; cell++)
-    shares[ranks[cell]]++;
-  for (int rank = 0; rank < ranks_count(); rank++)
-    if (shares[rank] == 0)
-      return TUFA_ERROR(TUFA_INVALID, "the mesh is too small for %d ranks", ranks_count());
-  return TUFA_OK;
-}
 
 static void follow_partition(pool *scratch, const tufa_mesh *carved, const mesh *outer,
                              int *ranks) {
@@ -237,7 +214,7 @@ static tufa_status assign_cells(pool *scratch, const tufa_mesh *whole, const mes
   if (outer)
     follow_partition(scratch, whole, outer, ranks);
   else
-    TUFA_TRY(partition(scratch, whole, ranks));
+    TUFA_TRY(mesh_partition(whole, ranks));
   part->rank_starts = NEW(&part->memory, int, ranks_count() + 1);
   part->cells_by_rank = NEW(&part->memory, int, whole->cell_count);
   part->cell_numbers = NEW(scratch, int, whole->cell_count);

@@ -3,6 +3,8 @@
 #include <string.h>
 #include <tufa/parallel.h>
 
+/* A node belongs to the lowest rank that has a cell on it. So a line of nodes between the same
+ * ranks has one owner. */
 void space_find_owners(mesh *m, tufa_space *space) {
   const tufa_mesh *view = &m->view;
   if (!m->whole) {
@@ -16,7 +18,7 @@ void space_find_owners(mesh *m, tufa_space *space) {
   for (int i = 0; i < view->cell_count * space->nodes_per_cell; i++) {
     const int cell = i / space->nodes_per_cell;
     int *first = &first_cell[space->cell_nodes[i]];
-    if (*first < 0 || view->cell_origins[cell] < view->cell_origins[*first])
+    if (*first < 0 || m->cell_numbers[cell] < m->cell_numbers[*first])
       *first = cell;
   }
   bool *owned = NEW(&m->memory, bool, space->node_count);

@@ -80,8 +80,6 @@ tufa_system *tufa_create_system(tufa_instance *self, const char *name, const tuf
   pool_adopt(&m->memory, &system->hints);
   if (system->assembly.matrix.size < LARGE_SYSTEM)
     keep_memory_for(system);
-  else
-    return_freed_memory();
   system->solver = choose_solver(system, &self->solver);
   *APPEND(&m->memory, m->solvers) = (named_solver){system->name, system->solver};
   return system;

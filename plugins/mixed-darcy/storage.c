@@ -57,10 +57,10 @@ tufa_status storage_update(flow *f) {
                         "biot_coefficient %g is under the porosity %g in %s, which "
                         "makes the storage negative",
                         a, phi0[cell], tufa_name_cell(f->mesh, cell).text);
-    f->gained[cell] = per_M * (p[cell] - p0[cell]) + (dilation ? a * dilation[cell] : 0) +
-                      (phi_c ? phi_c[cell] : 0) - expansion_in(f, cell);
+    const double of_pores = (dilation ? a * dilation[cell] : 0) + (phi_c ? phi_c[cell] : 0);
+    replace(&f->gained[cell], per_M * (p[cell] - p0[cell]) + of_pores - expansion_in(f, cell));
     f->content[cell] = phi0[cell] + f->gained[cell];
-    f->storativity[cell] = per_M + (dilation ? a * a * skeleton : 0);
+    replace(&f->storativity[cell], per_M + (dilation ? a * a * skeleton : 0));
   }
   return TUFA_OK;
 }

@@ -99,8 +99,17 @@ static PetscErrorCode make_graph(int count, const int *starts, const int *neighb
 #define PARTITIONER MATPARTITIONINGAVERAGE
 #endif
 
-static tufa_status partition(int count, const int *starts, const int *neighbours, int parts,
-                             int *part) {
+/* The cutter takes over the array. */
+static PetscErrorCode set_weights(MatPartitioning cutter, int count, const int *weights) {
+  PetscInt *copy;
+  PetscCall(PetscMalloc1(count, &copy));
+  for (int i = 0; i < count; i++)
+    copy[i] = weights[i];
+  return MatPartitioningSetVertexWeights(cutter, copy);
+}
+
+static tufa_status partition_weighted(int count, const int *starts, const int *neighbours,
+                                      const int *weights, int parts, int *part) {
   Mat graph;
   MatPartitioning cutter;
   IS result;
@@ -108,6 +117,8 @@ static tufa_status partition(int count, const int *starts, const int *neighbours
   PETSC_TRY(make_graph(count, starts, neighbours, &graph));
   PETSC_TRY(MatPartitioningCreate(PETSC_COMM_SELF, &cutter));
   PETSC_TRY(MatPartitioningSetAdjacency(cutter, graph));
+  if (weights)
+    PETSC_TRY(set_weights(cutter, count, weights));
   PETSC_TRY(MatPartitioningSetNParts(cutter, parts));
   PETSC_TRY(MatPartitioningSetType(cutter, PARTITIONER));
   PETSC_TRY(MatPartitioningSetFromOptions(cutter));
@@ -118,6 +129,11 @@ static tufa_status partition(int count, const int *starts, const int *neighbours
   PETSC_TRY(ISRestoreIndices(result, &chosen) || ISDestroy(&result) ||
             MatPartitioningDestroy(&cutter) || MatDestroy(&graph));
   return TUFA_OK;
+}
+
+static tufa_status partition(int count, const int *starts, const int *neighbours, int parts,
+                             int *part) {
+  return partition_weighted(count, starts, neighbours, NULL, parts, part);
 }
 
 /* Its roots and leaves are both positions in the local array. */
@@ -182,4 +198,5 @@ TUFA_BACKEND(.start = start, .stop = stop, .reduce = reduce, .broadcast = broadc
              .send = send_to, .receive = receive_from, .partition = partition,
              .halo_create = halo_create, .halo_share = halo_share, .halo_destroy = halo_destroy,
              .krylov_create = krylov_create, .krylov_update = krylov_update,
-             .krylov_solve = krylov_solve, .krylov_destroy = krylov_destroy);
+             .krylov_solve = krylov_solve, .krylov_destroy = krylov_destroy,
+             .partition_weighted = partition_weighted);

@@ -31,52 +31,37 @@ static PetscErrorCode set_options(const struct tufa_krylov *k, const char *inner
   return code;
 }
 
-/* `like` has the nodes as its columns. */
-static PetscErrorCode find_rigid_motions(Mat like, const tufa_local_matrix *local,
-                                         const double *positions, MatNullSpace *motions) {
-  Vec coordinates;
-  PetscCall(MatCreateVecs(like, &coordinates, NULL));
-  PetscCall(vector_fill(coordinates, local->columns, local->components, positions));
-  PetscCall(MatNullSpaceCreateRigidBody(coordinates, motions));
-  return VecDestroy(&coordinates);
-}
-
-/* One sweep each way is symmetric too, and half the work of hypre's usual two. */
-#define CYCLE                                                                                      \
-  "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "    \
-  "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_no_CF "                                         \
-  "-pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel "                                           \
-  "-pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel "
-
-static const char *multigrid_options(const tufa_krylov_spec *spec, bool has_rigid_motions) {
-  if (spec->is_one_cycle && !has_rigid_motions)
-    return getenv("SCA") ? getenv("SCA") : CYCLE "-pc_hypre_boomeramg_agg_nl 1";
-  if (has_rigid_motions)
-    return getenv("VEC")
-               ? getenv("VEC")
-               : "-pc_type gamg -pc_gamg_threshold 0 -pc_gamg_aggressive_coarsening 0 "
-                 "-pc_gamg_coarse_eq_limit 1000 -mg_coarse_sub_pc_factor_shift_type nonzero";
-  if (spec->dim < 3)
-    return "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25";
-  return "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
-         "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
-         "-pc_hypre_boomeramg_P_max 4";
+static PetscErrorCode find_rigid_motions(const tufa_subspace *space, correction *c) {
+  Vec positions;
+  PetscCall(MatCreateVecs(c->embedding, &positions, NULL));
+  PetscCall(vector_fill(positions, space->embedding.columns, space->embedding.components,
+                        space->positions));
+  PetscCall(MatNullSpaceCreateRigidBody(positions, &c->rigid_motions));
+  return VecDestroy(&positions);
 }
 
 /* `solver` is the preconditioner's own, for the problem in that subspace. */
 static PetscErrorCode set_up_correction(struct tufa_krylov *k, int number, KSP solver) {
+  static const char *const scalar[] = {
+      "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.25",
+      "-pc_type hypre -pc_hypre_boomeramg_strong_threshold 0.5 "
+      "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+      "-pc_hypre_boomeramg_P_max 4"};
+  static const char *const vector =
+      "-pc_type gamg -pc_gamg_threshold 0 -pc_gamg_aggressive_coarsening 0 "
+      "-pc_gamg_coarse_eq_limit 1000 "
+      "-mg_coarse_sub_pc_factor_shift_type nonzero";
   const tufa_subspace *space = &k->spec.subspaces[number];
   correction *c = &k->corrections[number];
   char inner[32];
   PetscCall(matrix_create(&space->embedding, &c->embedding));
   PetscCall(matrix_fill(c->embedding, &space->embedding, NULL));
   if (space->positions)
-    PetscCall(
-        find_rigid_motions(c->embedding, &space->embedding, space->positions, &c->rigid_motions));
+    PetscCall(find_rigid_motions(space, c));
   snprintf(inner, sizeof inner, "subspace%d_", number + 1);
   snprintf(c->prefix, sizeof c->prefix, "%s%s", k->prefix, inner);
   PetscCall(KSPSetType(c->solver = solver, KSPPREONLY));
-  return set_options(k, inner, multigrid_options(&k->spec, space->positions));
+  return set_options(k, inner, space->positions ? vector : scalar[k->spec.dim == 3]);
 }
 
 /* Chebyshev's smoother needs only products, which PETSc does three times as fast as Gauss-Seidel
@@ -113,13 +98,23 @@ static PetscErrorCode set_up_blocks(struct tufa_krylov *k, PC pc) {
   return 0;
 }
 
+/* hypre coarsens along the strong couplings, and each component of a vector apart. One sweep each
+ * way is symmetric, and half the work of its usual two. */
+static PetscErrorCode set_up_one_cycle(struct tufa_krylov *k) {
+  PetscCall(set_options(k, "", "-ksp_type preonly -ksp_norm_type none -pc_type hypre"));
+  PetscCall(
+      set_options(k, "pc_hypre_boomeramg_",
+                  "-coarsen_type HMIS -interp_type ext+i -P_max 4 -no_CF "
+                  "-relax_type_down l1-Gauss-Seidel -relax_type_up backward-l1-Gauss-Seidel"));
+  const bool is_vector = k->spec.matrix.components > 1;
+  return set_options(k, "pc_hypre_boomeramg_", is_vector ? "-strong_threshold 0.5" : "-agg_nl 1");
+}
+
 static PetscErrorCode set_up_preconditioner(struct tufa_krylov *k) {
   PC pc;
   PetscCall(KSPGetPC(k->solver, &pc));
-  if (k->spec.is_one_cycle) {
-    PetscCall(set_options(k, "", "-ksp_type preonly -ksp_norm_type none"));
-    return set_options(k, "", multigrid_options(&k->spec, k->spec.positions));
-  }
+  if (k->spec.is_one_cycle)
+    return set_up_one_cycle(k);
   if (!k->spec.direct)
     return k->spec.smooths ? set_up_two_levels(k, pc) : set_up_blocks(k, pc);
   PetscCall(PCSetType(pc, k->spec.symmetric ? PCCHOLESKY : PCLU));
@@ -156,11 +151,6 @@ static PetscErrorCode set_up(struct tufa_krylov *k) {
   if (k->spec.matrix.block == 1) { /* PETSc's distributed blocks refuse these hints */
     PetscCall(MatSetOption(k->A, MAT_SPD, k->spec.symmetric));
     PetscCall(MatSetOption(k->A, MAT_SPD_ETERNAL, PETSC_TRUE));
-  }
-  if (k->spec.positions) {
-    MatNullSpace *motions = &k->corrections[0].rigid_motions;
-    PetscCall(find_rigid_motions(k->A, &k->spec.matrix, k->spec.positions, motions));
-    PetscCall(MatSetNearNullSpace(k->A, *motions));
   }
   PetscCall(MatCreateVecs(k->A, &k->z, &k->r));
   return KSPSetOperators(k->solver, k->A, k->A);

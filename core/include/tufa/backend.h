@@ -43,7 +43,6 @@ typedef struct tufa_krylov_spec {
   /* In place of a Krylov method, one cycle of algebraic multigrid on the matrix itself. That has
    * only the rows that the rank owns, which come first. */
   bool is_one_cycle;
-  const double *positions; /* as for a subspace */
 } tufa_krylov_spec;
 
 struct tufa_halo;
@@ -76,6 +75,10 @@ typedef struct tufa_backend {
   tufa_status (*krylov_solve)(struct tufa_krylov *k, const double *r, double *z, double reduce_by,
                               int *iterations);
   void (*krylov_destroy)(void *k);
+
+  /* As `partition`, with a weight for each node. */
+  tufa_status (*partition_weighted)(int count, const int *starts, const int *neighbours,
+                                    const int *weights, int parts, int *part);
 } tufa_backend;
 
 #define TUFA_BACKEND(...) TUFA_ENTRY(tufa_backend, tufa_backend_entry, __VA_ARGS__)
