@@ -93,28 +93,52 @@ void assembly_clear(assembly *a) {
       place_stencil(a, s);
 }
 
-TUFA_KERNEL void add_block(const int n, sparse *A, const placed_stencil *placed, int block,
-                           const double *values) {
-  const int rows = placed->blocks.row_count, columns = placed->blocks.column_count;
-  for (int i = 0; i < rows; i++) {
-    uint16_t sought[MOST_SOUGHT];
-    const uint16_t *offsets = sought;
-    if (placed->offsets)
-      offsets = placed->offsets + ((size_t)block * rows + i) * columns;
-    else
-      find_offsets(n, A, &placed->blocks, block, i, sought);
-    for (int k = 0; k < n; k++) {
-      double *row = A->values + A->starts[n * placed->blocks.rows[block * rows + i] + k];
-      for (int j = 0; j < columns; j++)
-        for (int l = 0; l < n; l++)
-          row[n * offsets[j] + l] += *values++;
-    }
+TUFA_KERNEL void add_row(const int n, const int columns, sparse *A, int node,
+                         const uint16_t *offsets, const double *values) {
+  for (int k = 0; k < n; k++) {
+    double *row = A->values + A->starts[n * node + k];
+#pragma GCC unroll 12
+    for (int j = 0; j < columns; j++)
+      for (int l = 0; l < n; l++)
+        row[n * offsets[j] + l] += *values++;
   }
 }
 
+TUFA_KERNEL void add_block(const int n, const int columns, sparse *A, const placed_stencil *placed,
+                           int block, const double *values) {
+  const size_t rows = placed->blocks.row_count;
+  for (size_t row = block * rows; row < (block + 1) * rows; row++, values += n * n * columns)
+    add_row(n, columns, A, placed->blocks.rows[row], placed->offsets + row * columns, values);
+}
+
+static void seek_and_add(assembly *a, const tufa_stencil *t, int block, const double *values) {
+  const int n = a->components;
+  for (int i = 0; i < t->row_count; i++, values += n * n * t->column_count) {
+    uint16_t offsets[MOST_SOUGHT];
+    if (n == 1)
+      find_offsets(1, &a->matrix, t, block, i, offsets);
+    else
+      find_offsets(n, &a->matrix, t, block, i, offsets);
+    const int node = t->rows[(size_t)block * t->row_count + i];
+    add_row(n, t->column_count, &a->matrix, node, offsets, values);
+  }
+}
+
+/* The widths of the usual scalar stencils are compiled apart, and unrolled. */
 void assembly_add(assembly *a, int stencil, int block, const double *values) {
-  if (a->components == 1)
-    add_block(1, &a->matrix, &a->stencils.items[stencil], block, values);
-  else
-    add_block(a->components, &a->matrix, &a->stencils.items[stencil], block, values);
+  const placed_stencil *placed = &a->stencils.items[stencil];
+  if (!placed->offsets) {
+    seek_and_add(a, &placed->blocks, block, values);
+    return;
+  }
+#define WIDTH(columns)                                                                             \
+  case columns:                                                                                    \
+    add_block(1, columns, &a->matrix, placed, block, values);                                      \
+    return;
+  switch (a->components == 1 ? placed->blocks.column_count : 0) {
+    WIDTH(1)
+    WIDTH(2) WIDTH(3) WIDTH(4) WIDTH(5) WIDTH(6) WIDTH(7) WIDTH(12) default
+        : add_block(a->components, placed->blocks.column_count, &a->matrix, placed, block, values);
+  }
+#undef WIDTH
 }

@@ -17,6 +17,7 @@
 #include <string.h>
 
 #include "algebra/factors.h"
+#include "algebra/guess.h"
 #include "algebra/residual.h"
 #include "algebra/solver.h"
 
@@ -32,6 +33,7 @@ typedef struct direct {
   const sparse *A;
   bool symmetric;
   residual residual;
+  guess *guess; /* null for Cholesky's factors, which gain too little from it */
 
   /* The factors. Fresh ones are of the present matrix, and stale ones of an earlier one. */
   factors *factors;
@@ -220,6 +222,8 @@ static void archive_added_state(direct *s, archive *a) {
   ARCHIVE_WHOLE(a, "pivots", pivots);
   if (pivots)
     factors_start_pivoting(s->factors);
+  if (s->guess)
+    guess_archive(s->guess, a);
 }
 
 static void archive_state(solver *self, archive *a) {
@@ -253,12 +257,12 @@ static void archive_state(solver *self, archive *a) {
 static tufa_status solve_with_new_factors(direct *s, const double *b, double *x, double digits) {
   const bool single_was_too_coarse = s->state == FRESH;
   SCRATCH_POOL(scratch);
-  const double *guess = pool_copy(&scratch, x, s->A->size, sizeof(double));
+  const double *start = pool_copy(&scratch, x, s->A->size, sizeof(double));
   tufa_status status;
   do {
     TUFA_TRY(refactor(s));
     s->total_digits = digits;
-    residual_find(&s->residual, b, memcpy(x, guess, s->A->size * sizeof(double)));
+    residual_find(&s->residual, b, memcpy(x, start, s->A->size * sizeof(double)));
     status = solve_directly(s, b, x);
   } while (status == TUFA_RETRY && factors_start_pivoting(s->factors));
   TUFA_TRY(status);
@@ -280,6 +284,39 @@ static void note_new_matrix(direct *s) {
   s->base.matrix_changed = false;
 }
 
+static tufa_status improve(direct *s, const double *b, double *x, double first_excess) {
+  const bool was_fresh = s->state == FRESH;
+  if (was_fresh && s->factors->packing != SINGLE)
+    return solve_directly(s, b, x);
+  const double digits = log10(tufa_greater(first_excess, 1));
+  const bool keeps_factors = s->state != NONE && !should_refactor(s, digits);
+  if (!keeps_factors || !iterate(s, first_excess, x))
+    return solve_with_new_factors(s, b, x, digits);
+  if (was_fresh) { /* the factors have not begun to age, so the count starts again */
+    s->total_digits = digits;
+    s->total_work = s->factors->method->cost;
+  }
+  return TUFA_OK;
+}
+
+/* Old factors gain few digits an iteration, so a good start is worth its cost. */
+static tufa_status guess_and_improve(direct *s, const double *b, double *x) {
+  SCRATCH_POOL(scratch);
+  const int size = s->A->size;
+  double *change = pool_copy(&scratch, x, size, sizeof(double));
+  if (guess_correction(s->guess, &s->residual, s->z[0])) {
+    vector_add(size, 1, s->z[0], x);
+    residual_find(&s->residual, b, x);
+  }
+  const double excess = residual_excess(&s->residual);
+  if (!(excess <= 1))
+    TUFA_TRY(improve(s, b, x, excess));
+  for (int i = 0; i < size; i++)
+    change[i] = x[i] - change[i];
+  guess_remember(s->guess, change);
+  return TUFA_OK;
+}
+
 static tufa_status solve(solver *self, const double *b, double *x, tufa_tolerance tolerance) {
   direct *s = (direct *)self;
   if (s->must_rebuild)
@@ -295,18 +332,8 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   const bool guess_will_do = first_excess == 0 || (first_excess <= 1 && s->state == STALE);
   if (guess_will_do)
     return TUFA_OK;
-  const bool was_fresh = s->state == FRESH;
-  if (was_fresh && s->factors->packing != SINGLE)
-    return solve_directly(s, b, x);
-  const double digits = log10(tufa_greater(first_excess, 1));
-  const bool keeps_factors = s->state != NONE && !should_refactor(s, digits);
-  if (!keeps_factors || !iterate(s, first_excess, x))
-    return solve_with_new_factors(s, b, x, digits);
-  if (was_fresh) { /* the factors have not begun to age, so the count starts again */
-    s->total_digits = digits;
-    s->total_work = s->factors->method->cost;
-  }
-  return TUFA_OK;
+  const bool is_drifting = s->state == STALE && traces_differ(s->trace, s->factored_trace);
+  return s->guess && is_drifting ? guess_and_improve(s, b, x) : improve(s, b, x, first_excess);
 }
 
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {
@@ -318,6 +345,8 @@ solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind
   s->base = (solver){solve, s->symmetric ? "CHOLMOD" : "KLU", .archive = archive_state,
                      .before_change = before_change};
   s->owner = owner;
+  if (A->size > ALWAYS_EXACT && !s->symmetric)
+    s->guess = guess_create(owner, A->size, s->symmetric);
   for (int i = 0; i < (s->symmetric ? 2 : DIRECTIONS); i++) {
     s->z[i] = NEW(owner, double, A->size);
     s->Az[i] = NEW(owner, double, A->size);

@@ -18,13 +18,14 @@ typedef double pack __attribute__((vector_size(LANES * sizeof(double)), aligned(
 struct guess {
   pool *owner;
   int size;
+  bool is_definite;
   long count;          /* of corrections so far */
   double *differences; /* [row][DEPTH]; null until it is needed */
 };
 
-guess *guess_create(pool *owner, int size) {
+guess *guess_create(pool *owner, int size, bool is_definite) {
   guess *g = NEW(owner, guess, 1);
-  *g = (guess){owner, size};
+  *g = (guess){owner, size, is_definite};
   return g;
 }
 
@@ -78,8 +79,10 @@ TUFA_KERNEL void multiply_lower(const int b, const sparse *A, const pack *V, int
 }
 
 /* Fills in H, where Vᵀ A V = H + Hᵀ. The fixed rows of V are 0. */
-TUFA_KERNEL void project_lower(const int b, const sparse *A, const double *V, projection *small) {
-  pack H[DEPTH][PACKS] = {0};
+TUFA_KERNEL void project_lower(const int b, const residual *res, const double *V,
+                               projection *small) {
+  const sparse *A = res->A;
+  pack H[DEPTH][PACKS] = {0}, load[PACKS] = {0};
   for (int row = 0; row < A->size; row += b) {
     pack AV[3][PACKS] = {0};
     multiply_lower(b, A, (const pack *)V, row, AV);
@@ -87,24 +90,41 @@ TUFA_KERNEL void project_lower(const int b, const sparse *A, const double *V, pr
       for (int i = 0; i < b; i++)
         for (int p = 0; p < PACKS; p++)
           H[k][p] += V[(size_t)DEPTH * (row + i) + k] * AV[i][p];
+    for (int i = row; i < row + b; i++)
+      for (int p = 0; p < PACKS; p++)
+        load[p] += ((const pack *)V)[(size_t)PACKS * i + p] * res->r[i];
   }
+  memcpy(small->load, load, sizeof load);
   memcpy(small->matrix, H, sizeof H);
 }
 
-/* The same with the rows that this rank owns, which it has whole. */
-static void project_own_rows(const residual *res, const double *V, projection *small) {
+/* The same from whole rows, which a rank has only of its own. For least squares, A V with the
+ * residual's weights stands in for V on the left. */
+TUFA_KERNEL void project_rows(const residual *res, bool is_energy, const double *V,
+                              projection *small) {
   const sparse *A = res->A;
+  pack H[DEPTH][PACKS] = {0}, load[PACKS] = {0};
   for (int row = 0; row < A->size; row++) {
-    double AV[DEPTH] = {0};
-    if (!res->owned[row / res->components])
+    if (A->fixed[row] || (res->owned && !res->owned[row / res->components]))
       continue;
+    pack AV[PACKS] = {0}, test[PACKS];
     for (int at = A->starts[row]; at < A->starts[row + 1]; at++)
-      for (int k = 0; k < DEPTH; k++)
-        AV[k] += A->values[at] * V[(size_t)DEPTH * A->columns[at] + k];
+      for (int p = 0; p < PACKS; p++)
+        AV[p] += A->values[at] * ((const pack *)V)[(size_t)PACKS * A->columns[at] + p];
+    const double weight = res->weights[row];
+    for (int p = 0; p < PACKS; p++) {
+      test[p] = AV[p] * weight * weight;
+      if (is_energy)
+        test[p] = ((const pack *)V)[(size_t)PACKS * row + p];
+      load[p] += test[p] * res->r[row];
+    }
+#pragma GCC unroll 8
     for (int k = 0; k < DEPTH; k++)
-      for (int l = 0; l < DEPTH; l++)
-        small->matrix[k][l] += V[(size_t)DEPTH * row + k] * AV[l] / 2;
+      for (int p = 0; p < PACKS; p++)
+        H[k][p] += test[k / LANES][k % LANES] / 2 * AV[p];
   }
+  memcpy(small->matrix, H, sizeof H);
+  memcpy(small->load, load, sizeof load);
 }
 
 static void add_outer(const outer *w, const double *V, projection *small) {
@@ -118,16 +138,12 @@ static void add_outer(const outer *w, const double *V, projection *small) {
       small->matrix[k][l] += w->scale * dots[k] * dots[l];
 }
 
-TUFA_VECTORISED static void project(const residual *res, const double *V, projection *small) {
-  if (ranks_count() == 1)
-    TUFA_BY_DIM(res->A->block, project_lower, res->A, V, small);
+TUFA_VECTORISED static void project(const residual *res, bool is_energy, const double *V,
+                                    projection *small) {
+  if (is_energy && ranks_count() == 1)
+    TUFA_BY_DIM(res->A->block, project_lower, res, V, small);
   else
-    project_own_rows(res, V, small);
-  double load[DEPTH] = {0};
-  for (int row = 0; row < res->A->size; row++)
-    for (int k = 0; k < DEPTH; k++)
-      load[k] += V[(size_t)DEPTH * row + k] * res->r[row];
-  memcpy(small->load, load, sizeof load);
+    project_rows(res, is_energy, V, small);
   ranks_reduce(TUFA_REDUCE_SUM, DEPTH * DEPTH, &small->matrix[0][0]);
   ranks_reduce(TUFA_REDUCE_SUM, DEPTH, small->load);
   for (int k = 0; k < DEPTH; k++)
@@ -163,7 +179,7 @@ TUFA_VECTORISED bool guess_correction(const guess *g, const residual *res, doubl
     return false;
   projection small = {0};
   double weights[DEPTH] = {0};
-  project(res, g->differences, &small);
+  project(res, g->is_definite, g->differences, &small);
   find_weights(&small, weights);
   for (int row = 0; row < g->size; row++)
     z[row] = tufa_dot(DEPTH, weights, g->differences + (size_t)DEPTH * row);

@@ -19,7 +19,7 @@ typedef struct iterative {
   krylov *krylov;
   krylov *stand_in;  /* for a pattern that the first cannot take; may be null */
   residual residual; /* its arrays last for one solve */
-  guess *guess;      /* null unless the matrix is positive definite */
+  guess *guess;      /* null for MUMPS */
 
   double trace; /* of the matrix, at the latest solve */
   bool has_preconditioner;
@@ -206,6 +206,6 @@ solver *iterative_solver_create(pool *owner, const sparse *A, tufa_matrix_kind k
   s->residual.A = A;
   s->residual.owned = ranks_count() > 1 ? of->space->owned : NULL;
   s->residual.components = of->components;
-  s->guess = symmetric && !direct ? guess_create(owner, A->size) : NULL;
+  s->guess = !direct ? guess_create(owner, A->size, symmetric) : NULL;
   return &s->base;
 }

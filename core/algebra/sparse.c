@@ -88,7 +88,7 @@ TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int
     const int length = A->starts[row + 1] - A->starts[row];
     const double *values = A->values + A->starts[row];
     double sums[3][3] = {0};
-    for (int k = 0; (n > 1 || is_large) && k < n * length; k += 8)
+    for (int k = 0; k < n * length; k += 8)
       fetch_early(values + k + 512, is_large);
     for (int k = 0; k < length; k += n, columns++)
       for (int i = 0; i < n; i++)
@@ -102,15 +102,46 @@ TUFA_KERNEL void multiply_in_blocks(const int n, const sparse *A, int first, int
   }
 }
 
+/* With four sums, so that no addition waits for the one before. */
+TUFA_KERNEL void multiply_rows(const sparse *A, int first, int end, const double *x, double *y) {
+  const bool is_large = outgrows_cache(A->starts[A->size] * sizeof(double));
+  const double *values = A->values;
+  const int *columns = A->columns;
+  for (int row = first; row < end; row++) {
+    const int stop = A->starts[row + 1];
+    int at = A->starts[row];
+    double sums[4] = {0};
+    fetch_early(columns + at + 512, is_large);
+    for (; at + 4 <= stop; at += 4) {
+      fetch_early(values + at + 512, is_large);
+      for (int k = 0; k < 4; k++)
+        sums[k] += values[at + k] * x[columns[at + k]];
+    }
+    for (; at < stop; at++)
+      sums[0] += values[at] * x[columns[at]];
+    y[row] = A->fixed[row] ? 0 : (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+}
+
+TUFA_VECTORISED static void multiply_range(const sparse *A, int first, int end, const double *x,
+                                           double *y) {
+  if (A->block == 1)
+    multiply_rows(A, first, end, x, y);
+  else if (A->block == 2)
+    multiply_in_blocks(2, A, first, end, x, y);
+  else
+    multiply_in_blocks(3, A, first, end, x, y);
+}
+
 void sparse_multiply(const sparse *A, const double *x, double *y) {
   const int count = A->size / A->block;
   if (!threads_are_worthwhile(A->size)) {
-    TUFA_BY_DIM(A->block, multiply_in_blocks, A, 0, count, x, y);
+    multiply_range(A, 0, count, x, y);
     return;
   }
 #pragma omp parallel for schedule(static)
   for (int first = 0; first < count; first += PIECE)
-    TUFA_BY_DIM(A->block, multiply_in_blocks, A, first, end_of_piece(first, count), x, y);
+    multiply_range(A, first, end_of_piece(first, count), x, y);
 }
 
 TUFA_VECTORISED double vector_dot(int size, const double *a, const double *b) {

@@ -17,8 +17,8 @@ typedef struct vertex_fit {
   double datum, slope[3];
 } vertex_fit;
 
-static void offset_of(const tufa_mesh *mesh, int use, const double *centre, double *offset) {
-  const int dim = mesh->dim;
+TUFA_KERNEL void offset_of(const int dim, const tufa_mesh *mesh, int use, const double *centre,
+                           double *offset) {
   for (int a = 0; a < dim; a++)
     offset[a] = mesh->centroids[dim * (use / (dim + 1)) + a] -
                 mesh->vertices[dim * mesh->cell_vertices[use] + a] - centre[a];
@@ -52,17 +52,17 @@ static vertex_fit *create_fits(const flow *f) {
   double offset[3] = {0};
   for (int use = 0; use < uses; use++) {
     vertex_fit *fit = &fits[mesh->cell_vertices[use]];
-    offset_of(mesh, use, fit->centre, offset);
+    offset_of(dim, mesh, use, fit->centre, offset);
     fit->count++;
     for (int a = 0; a < dim; a++)
       fit->centre[a] += offset[a] / fit->count;
   }
   for (int use = 0; use < uses; use++) {
     const int vertex = mesh->cell_vertices[use], first = use - use % (dim + 1);
-    offset_of(mesh, use, fits[vertex].centre, offset);
+    offset_of(dim, mesh, use, fits[vertex].centre, offset);
     add_moments(dim, offset, fits[vertex].inverse);
     for (int other = first; other <= first + dim; other++) {
-      offset_of(mesh, other, (double[3]){0}, offset);
+      offset_of(dim, mesh, other, (double[3]){0}, offset);
       add_moments(dim, offset, extents + 9 * vertex);
     }
   }
@@ -71,18 +71,17 @@ static vertex_fit *create_fits(const flow *f) {
   return fits;
 }
 
-static void fit_planes(const flow *f, const double *rho) {
+TUFA_KERNEL void fit_planes(const int dim, const flow *f, const double *rho) {
   const tufa_mesh *mesh = f->mesh;
-  const int dim = mesh->dim, uses = (dim + 1) * mesh->cell_count;
-  for (int use = 0; use < uses; use++) {
-    vertex_fit *fit = &f->fits[mesh->cell_vertices[use]];
-    fit->datum = rho[use / (dim + 1)];
-    memset(fit->slope, 0, sizeof fit->slope);
-  }
+  const int uses = (dim + 1) * mesh->cell_count;
+  for (int use = 0; use < uses; use++)
+    f->fits[mesh->cell_vertices[use]].datum = rho[use / (dim + 1)];
+  for (int vertex = 0; vertex < mesh->vertex_count; vertex++)
+    memset(f->fits[vertex].slope, 0, sizeof f->fits->slope);
   for (int use = 0; use < uses; use++) {
     vertex_fit *fit = &f->fits[mesh->cell_vertices[use]];
     double offset[3];
-    offset_of(mesh, use, fit->centre, offset);
+    offset_of(dim, mesh, use, fit->centre, offset);
     for (int a = 0; fit->is_fixed && a < dim; a++)
       fit->slope[a] +=
           (rho[use / (dim + 1)] - fit->datum) * tufa_dot(dim, fit->inverse + dim * a, offset);
@@ -91,8 +90,7 @@ static void fit_planes(const flow *f, const double *rho) {
 
 /* Weights that fall with the square of a slope choose the gentlest with no jump, which an iteration
  * needs. */
-static void blend_slopes(const flow *f, int cell, double *slope) {
-  const int dim = f->mesh->dim;
+TUFA_KERNEL void blend_slopes(const int dim, const flow *f, int cell, double *slope) {
   double total = 0, sum[3] = {0};
   for (int i = 0; i <= dim; i++) {
     const vertex_fit *fit = &f->fits[f->mesh->cell_vertices[(dim + 1) * cell + i]];
@@ -123,9 +121,9 @@ void buoyancy_update(flow *f) {
     f->fits = create_fits(f);
     f->density_slopes = TUFA_NEW(f->instance, double, (size_t)mesh->dim * mesh->cell_count);
   }
-  fit_planes(f, rho);
+  TUFA_BY_DIM(mesh->dim, fit_planes, f, rho);
   for (int cell = 0; cell < mesh->cell_count; cell++)
-    blend_slopes(f, cell, f->density_slopes + mesh->dim * cell);
+    TUFA_BY_DIM(mesh->dim, blend_slopes, f, cell, f->density_slopes + mesh->dim * cell);
   tufa_share(tufa_space_of(mesh, TUFA_P0), mesh->dim, f->density_slopes);
 }
 
