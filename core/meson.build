@@ -99,6 +99,7 @@ core_sources = files(
   'algebra/sundials.c',
   'algebra/supernodal.c',
   'algebra/triangle.c',
+  'algebra/vector.c',
   'model/describe.c',
   'model/domain.c',
   'model/field_options.c',

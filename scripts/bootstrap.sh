@@ -28,7 +28,7 @@ Usage: scripts/bootstrap.sh COMMAND
   debian     install debootstrap, and run the tests in a clean Debian 12 and 13; it needs root
   lint       install the linters, and run them
   fuzz       install clang, and fuzz the parsers; further arguments go to scripts/fuzz.sh
-  benchmark  install the FEniCS peer, and time Tufa against it; see docs/performance.md
+  benchmark  install the FEniCS peer, and time Tufa against its peers; see docs/performance.md
 END
 }
 

@@ -13,8 +13,6 @@
 #include "algebra/solver.h"
 #include "base/log.h"
 #include "base/ranks.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 enum { MOST_FAILURES = 2 };
 
@@ -64,7 +62,7 @@ static bool would_be_outpaced(choice *s) {
   const sparse *A = s->spec.A;
   const solver *first = s->spec.first;
   const double spent = first->work.products * A->starts[A->size];
-  if (getenv("MG") || spent < WORK_BEFORE_FORECAST * A->size / A->block)
+  if (spent < WORK_BEFORE_FORECAST * A->size / A->block)
     return false;
   if (s->forecast.entries == 0)
     s->forecast = forecast_factors(A, s->spec.symmetric);
@@ -73,9 +71,6 @@ static bool would_be_outpaced(choice *s) {
   const double factorisations = 1 + changes / SOLVES_A_FACTORISATION;
   const double forecast =
       (iterations + factorisations * s->forecast.cost) * s->forecast.iteration_work;
-  if (getenv("MG"))
-    fprintf(stderr, "spent %g forecast %g entries %g cost %g\n", spent, forecast,
-            s->forecast.entries, s->forecast.cost);
   return s->forecast.entries < MOST_FACTOR_ENTRIES && forecast < spent;
 }
 

@@ -25,6 +25,7 @@ enum { ALWAYS_EXACT = 1000 }; /* unknowns: so few are cheaper to factorise than 
 enum { MOST_FRESH_ITERATIONS = 3 }; /* more show that single precision is too coarse */
 enum { MOST_REFINEMENTS = 12 };
 static const double SETTLED_SHARE = 0.25; /* of a factorisation, that a settled matrix may waste */
+enum { GUESS_COST = 2, GUESS_REST = 4 };  /* in iterations, and in solves */
 enum { DIRECTIONS = 12 };                 /* that GCR keeps before it restarts */
 
 typedef struct direct {
@@ -34,6 +35,7 @@ typedef struct direct {
   bool symmetric;
   residual residual;
   guess *guess; /* null for Cholesky's factors, which gain too little from it */
+  int guess_rests;
 
   /* The factors. Fresh ones are of the present matrix, and stale ones of an earlier one. */
   factors *factors;
@@ -85,9 +87,7 @@ static void conjugate_gradient_step(direct *s, int iteration, double *x) {
   if (iteration == 0) {
     memcpy(p, z, size * sizeof(double));
   } else {
-    const double beta = rz / s->last_rz;
-    for (int i = 0; i < size; i++)
-      p[i] = z[i] + beta * p[i];
+    vector_combine(size, 1, z, rz / s->last_rz, p);
   }
   sparse_multiply(s->A, p, Ap);
   const double alpha = rz / vector_dot(size, p, Ap);
@@ -108,10 +108,8 @@ static void conjugate_residual_step(direct *s, int iteration, double *x) {
   }
   const double norm = sqrt(vector_dot(size, Az, Az));
   const double scale = norm > 0 ? 1 / norm : 0;
-  for (int i = 0; i < size; i++) {
-    z[i] *= scale;
-    Az[i] *= scale;
-  }
+  vector_combine(size, 0, z, scale, z);
+  vector_combine(size, 0, Az, scale, Az);
   step_along(s, vector_dot(size, s->residual.r, Az), z, Az, x);
 }
 
@@ -222,6 +220,7 @@ static void archive_added_state(direct *s, archive *a) {
   ARCHIVE_WHOLE(a, "pivots", pivots);
   if (pivots)
     factors_start_pivoting(s->factors);
+  ARCHIVE_WHOLE(a, "guess_rests", s->guess_rests);
   if (s->guess)
     guess_archive(s->guess, a);
 }
@@ -299,20 +298,30 @@ static tufa_status improve(direct *s, const double *b, double *x, double first_e
   return TUFA_OK;
 }
 
-/* Old factors gain few digits an iteration, so a good start is worth its cost. */
-static tufa_status guess_and_improve(direct *s, const double *b, double *x) {
-  SCRATCH_POOL(scratch);
-  const int size = s->A->size;
-  double *change = pool_copy(&scratch, x, size, sizeof(double));
-  if (guess_correction(s->guess, &s->residual, s->z[0])) {
-    vector_add(size, 1, s->z[0], x);
-    residual_find(&s->residual, b, x);
+/* A guess that gains less than it costs is not tried for a while. */
+static double start_from_guess(direct *s, const double *b, double *x, double first_excess) {
+  if (s->guess_rests > 0) {
+    s->guess_rests--;
+    return first_excess;
   }
+  if (!guess_correction(s->guess, &s->residual, s->z[0]))
+    return first_excess;
+  vector_add(s->A->size, 1, s->z[0], x);
+  residual_find(&s->residual, b, x);
   const double excess = residual_excess(&s->residual);
+  if (log10(first_excess / excess) * s->latest_work_per_digit < GUESS_COST)
+    s->guess_rests = GUESS_REST;
+  return excess;
+}
+
+/* Old factors gain few digits an iteration, so a good start is worth much. */
+static tufa_status guess_and_improve(direct *s, const double *b, double *x, double first_excess) {
+  SCRATCH_POOL(scratch);
+  double *change = pool_copy(&scratch, x, s->A->size, sizeof(double));
+  const double excess = start_from_guess(s, b, x, first_excess);
   if (!(excess <= 1))
     TUFA_TRY(improve(s, b, x, excess));
-  for (int i = 0; i < size; i++)
-    change[i] = x[i] - change[i];
+  vector_combine(s->A->size, 1, x, -1, change);
   guess_remember(s->guess, change);
   return TUFA_OK;
 }
@@ -333,7 +342,8 @@ static tufa_status solve(solver *self, const double *b, double *x, tufa_toleranc
   if (guess_will_do)
     return TUFA_OK;
   const bool is_drifting = s->state == STALE && traces_differ(s->trace, s->factored_trace);
-  return s->guess && is_drifting ? guess_and_improve(s, b, x) : improve(s, b, x, first_excess);
+  return s->guess && is_drifting ? guess_and_improve(s, b, x, first_excess)
+                                 : improve(s, b, x, first_excess);
 }
 
 solver *direct_solver_create(pool *owner, const sparse *A, tufa_matrix_kind kind) {

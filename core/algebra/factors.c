@@ -15,6 +15,7 @@ factors *factors_create(pool *owner, int size, bool symmetric) {
   f->L = triangle_create(owner, size);
   f->M = symmetric ? f->L : triangle_create(owner, size);
   f->permuted = NEW(owner, double, 2 * size);
+  f->places_out = NEW(owner, int, size);
   return f;
 }
 
@@ -50,7 +51,8 @@ void factors_pack(factors *f, packing precision) {
   if (!f->symmetric)
     triangle_pack(f->M, columns.M, precision == SINGLE);
   f->rows_in = columns.rows_in;
-  f->unknowns_out = columns.unknowns_out;
+  for (int i = 0; i < f->size; i++)
+    f->places_out[columns.unknowns_out[i]] = i;
   f->packing = precision;
 }
 
@@ -60,10 +62,8 @@ void factors_solve(const factors *f, const double *r, double *z) {
     f->method->solve(f->method, memmove(z, r, f->size * sizeof(double)));
     return;
   }
-  for (int i = 0; i < f->size; i++)
-    f->permuted[i] = r[f->rows_in[i]];
+  vector_gather(f->size, f->rows_in, r, f->permuted);
   triangle_solve(f->L, f->permuted);
   triangle_solve_transposed(f->M, f->permuted);
-  for (int i = 0; i < f->size; i++)
-    z[f->unknowns_out[i]] = f->permuted[i];
+  vector_gather(f->size, f->places_out, f->permuted, z);
 }

@@ -13,7 +13,8 @@ typedef struct factors {
   factor *method;
   packing packing;
   triangle *L, *M;
-  const int *rows_in, *unknowns_out; /* the permutations; see factor.h */
+  const int *rows_in; /* see factor.h */
+  int *places_out;    /* the inverse of its unknowns_out */
   double *permuted;
 } factors;
 

@@ -1,10 +1,8 @@
 #include "algebra/groups.h"
 
-#include <stdlib.h>
-
 /* The share of the lighter mass that a coupling needs. A smaller one makes fewer coarse nodes, and
  * more iterations. */
-static float STRONG_ENOUGH = 0.05F;
+static const float STRONG_ENOUGH = 0.05F;
 
 /* In a union-find forest. The given nodes come first, and then their neighbours, through which they
  * may be joined too, and which weigh nothing. */
@@ -48,10 +46,11 @@ TUFA_KERNEL int weigh_line(const int b, const grouper *g, const lines *l, const 
 
 static void pass_mass(const grouper *g, int from, int to) {
   const float link = strength_between(g->fine, from, to), mass = g->masses[from];
-  const float passed = link * (mass / (link + mass));
+  const float passed = mass > 0 ? link * (mass / (link + mass)) : 0; /* the two in series */
   g->masses[to] = passed > g->masses[to] ? passed : g->masses[to];
 }
 
+/* A node cannot move without its line, as far along it as the links hold. */
 static void spread_masses(const grouper *g, const lines *l, int line) {
   const int first = l->starts[line], last = l->starts[line + 1] - 1;
   for (int place = first; place < last; place++)
@@ -62,8 +61,6 @@ static void spread_masses(const grouper *g, const lines *l, int line) {
 
 grouper *grouper_create(pool *owner, const couplings *fine, const lines *l, const int *places,
                         int most) {
-  if (getenv("STRONG"))
-    STRONG_ENOUGH = atof(getenv("STRONG"));
   grouper *g = NEW(owner, grouper, 1);
   g->fine = fine;
   g->masses = NEW(owner, float, fine->node_count);
@@ -108,8 +105,9 @@ TUFA_KERNEL void follow_links(const int b, grouper *g, int own, float heaviest) 
     if (strengths[k] == 0 && g->masses[node] > 0)
       continue;
     const link l = {strengths[k], {own, member_for(g, coupled_node(b, g->fine->A, node, k), 0)}};
-    if (l.ends[1] == own || (l.ends[1] < own && l.strength > 0))
-      continue; /* that one has had its turn */
+    const bool was_followed = l.ends[1] < own && l.strength > 0; /* from its other end */
+    if (l.ends[1] == own || was_followed)
+      continue;
     if (l.strength >= STRONG_ENOUGH * heaviest)
       join_if_strong(g->members, l);
     else

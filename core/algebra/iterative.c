@@ -3,7 +3,6 @@
  * A new preconditioner sets the price of a digit, in iterations. As the matrix drifts, solves take
  * more than that, and once the extra has cost as much as a renewal, we renew. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <tufa/parallel.h>
 
@@ -46,8 +45,6 @@ static tufa_status update(iterative *s, renewal how) {
 static renewal renewal_due(const iterative *s) {
   if (!s->has_preconditioner)
     return RENEW_ALL;
-  if (getenv("ALL"))
-    return s->base.counts.solves % 5 ? KEEP : atoi(getenv("ALL"));
   if (s->extra_iterations < s->krylov->renewal_cost)
     return KEEP;
   return s->fresh_price > WORN_OUT * s->first_price ? RENEW_ALL : RENEW_VALUES;

@@ -12,7 +12,6 @@
 #include "algebra/squares.h"
 #include "base/profile.h"
 #include "base/ranks.h"
-#include <stdlib.h>
 
 static const double TARGET = 0.9; /* of the excess, which the true residual must not pass */
 enum { MOST_ITERATIONS = 1000 };
@@ -54,10 +53,6 @@ static void find_structure(multigrid *m) {
   m->lines = lines_find(&m->levels, &measured);
   m->coarse = coarse_space_create(&m->levels, &m->graph, &m->lines);
   coarse_space_group(&m->coarse, &measured);
-  if (getenv("MG"))
-    fprintf(stderr, "nodes %d lines %d seam %d coarse %d vertices %d\n", m->lines.node_count,
-            m->lines.count, m->lines.count - m->lines.seam, m->coarse.count,
-            m->of->space->mesh->vertex_count);
 }
 
 static void build_levels(multigrid *m) {
@@ -235,8 +230,6 @@ static tufa_status correct(krylov *self, const residual *res, double excess, dou
   const multigrid *m = (multigrid *)self;
   const gradients g = start_gradients(&scratch, m, res, z);
   TUFA_TRY(iterate(m, &g, iterations));
-  if (getenv("MG"))
-    fprintf(stderr, "excess %.2g its %d\n", excess, *iterations);
   const int b = m->graph.block;
   for (int place = 0; place < m->lines.node_count; place++)
     for (int i = 0; i < b; i++)

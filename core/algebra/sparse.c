@@ -143,16 +143,3 @@ void sparse_multiply(const sparse *A, const double *x, double *y) {
   for (int first = 0; first < count; first += PIECE)
     multiply_range(A, first, end_of_piece(first, count), x, y);
 }
-
-TUFA_VECTORISED double vector_dot(int size, const double *a, const double *b) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < size; i++)
-    sum += a[i] * b[i];
-  return sum;
-}
-
-TUFA_VECTORISED void vector_add(int size, double a, const double *x, double *y) {
-  for (int i = 0; i < size; i++)
-    y[i] += a * x[i];
-}

@@ -5,6 +5,7 @@
 #include <tufa/kernel.h>
 
 #include "algebra/outers.h"
+#include "algebra/vector.h"
 
 typedef struct sparse {
   int size;
@@ -52,8 +53,3 @@ static inline double sparse_constrained(const sparse *A, int row, int at) {
   const int column = A->columns[at];
   return A->fixed[row] || A->fixed[column] ? row == column : A->values[at];
 }
-
-double vector_dot(int size, const double *a, const double *b);
-
-/* y += a x */
-void vector_add(int size, double a, const double *x, double *y);

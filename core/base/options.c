@@ -16,11 +16,6 @@ range range_parse(const char *text) {
   return (range){lower, strtod(comma + 1, NULL), text[0] == '[', strchr(text, ']') != NULL};
 }
 
-bool range_holds(const range *r, double x) {
-  return (r->includes_lower ? x >= r->lower : x > r->lower) &&
-         (r->includes_upper ? x <= r->upper : x < r->upper);
-}
-
 tufa_status option_is_missing(const tufa_option *option) {
   return TUFA_ERROR(TUFA_INVALID, "the option '%s' is missing: %s", option->name, option->help);
 }

@@ -42,4 +42,7 @@ typedef struct range {
 
 /* Null is all finite numbers. */
 range range_parse(const char *text);
-bool range_holds(const range *r, double x);
+static inline bool range_holds(const range *r, double x) {
+  return (r->includes_lower ? x >= r->lower : x > r->lower) &&
+         (r->includes_upper ? x <= r->upper : x < r->upper);
+}

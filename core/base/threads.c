@@ -63,6 +63,38 @@ void threads_use(int count) {
 
 bool threads_are_worthwhile(int size) { return size > 4096 && omp_get_max_threads() > 1; }
 
+enum { MOST_STRETCHES = 64 };
+
+/* Returns how many results there are. */
+static int run_stretches(int size, threads_task *task, const void *context, double *results) {
+  if (!threads_are_worthwhile(size)) {
+    results[0] = task(context, 0, size);
+    return 1;
+  }
+  const long count =
+      omp_get_max_threads() < MOST_STRETCHES ? omp_get_max_threads() : MOST_STRETCHES;
+#pragma omp parallel for schedule(static)
+  for (long i = 0; i < count; i++)
+    results[i] = task(context, (int)(size * i / count), (int)(size * (i + 1) / count));
+  return (int)count;
+}
+
+double threads_sum(int size, threads_task *task, const void *context) {
+  double results[MOST_STRETCHES] = {0};
+  const int count = run_stretches(size, task, context, results);
+  for (int i = 1; i < count; i++)
+    results[0] += results[i];
+  return results[0];
+}
+
+double threads_max(int size, threads_task *task, const void *context) {
+  double results[MOST_STRETCHES] = {0};
+  const int count = run_stretches(size, task, context, results);
+  for (int i = 1; i < count; i++)
+    results[0] = results[i] > results[0] ? results[i] : results[0];
+  return results[0];
+}
+
 void threads_hold(bool hold) {
   static int usual_count;
   if (hold)

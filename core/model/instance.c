@@ -6,6 +6,7 @@
 #include "base/options.h"
 #include "base/profile.h"
 #include "base/ranks.h"
+#include "base/threads.h"
 #include "model/field_options.h"
 #include "model/hooks.h"
 
@@ -349,6 +350,12 @@ void instance_share(tufa_instance *self, uint64_t counter) {
 }
 
 void instance_rotate(tufa_instance *self) {
+  if (!threads_are_worthwhile(tufa_mesh_of(self)->cell_count)) {
+    for (int i = 0; i < self->stored.count; i++)
+      stored_rotate(self->stored.items[i]);
+    return;
+  }
+#pragma omp parallel for schedule(dynamic)
   for (int i = 0; i < self->stored.count; i++)
     stored_rotate(self->stored.items[i]);
 }

@@ -28,11 +28,11 @@ static const double UNDERFLOW = 1e-140; /* the squares of smaller flows are 0 */
 
 enum { MOST_PASSES = 4, MOST_ITERATIONS = 300 };
 
-static void measure_conductances(const flow *f, flow_scales *scales) {
-  const int dim = f->mesh->dim;
+TUFA_KERNEL void measure_conductances(const int dim, const flow *f, flow_scales *scales) {
   double least = INFINITY, greatest = 0, least_capacity = INFINITY, mobility = 0;
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++) {
     double own = 0;
+#pragma GCC unroll 4
     for (int side = 0; side <= dim; side++) {
       const double conductance = conduction_through(dim, f, cell, side);
       least = tufa_lesser(least, conductance);
@@ -60,10 +60,10 @@ static void measure_pressures(const flow *f, flow_scales *scales) {
   scales->pressure_size = fmax(highest, -lowest);
 }
 
-static void measure_solution(const flow *f, flow_scales *scales) {
-  const int dim = f->mesh->dim;
+TUFA_KERNEL void measure_flows(const int dim, const flow *f, flow_scales *scales) {
   double greatest = 0, drop = 0;
   for (int cell = 0; cell < f->mesh->owned_cell_count; cell++)
+#pragma GCC unroll 4
     for (int side = 0; side <= dim; side++) {
       const double through = fabs(outflows_of(f, cell)[side * f->per_face]);
       const double conductance = conduction_through(dim, f, cell, side);
@@ -73,6 +73,10 @@ static void measure_solution(const flow *f, flow_scales *scales) {
     }
   scales->greatest_flow = tufa_max(f->mesh, greatest);
   scales->greatest_drop = tufa_max(f->mesh, drop);
+}
+
+static void measure_solution(const flow *f, flow_scales *scales) {
+  TUFA_BY_DIM(f->mesh->dim, measure_flows, f, scales);
   measure_pressures(f, scales);
 }
 
@@ -102,7 +106,7 @@ static tufa_status solve_from_zero(flow *f, const double *rhs, double *x,
 static void find_present_state(flow *f, flow_scales *scales) {
   hybrid_conduct(f);
   scales->greatest_flow = hybrid_load(f);
-  measure_conductances(f, scales);
+  TUFA_BY_DIM(f->mesh->dim, measure_conductances, f, scales);
   measure_pressures(f, scales);
 }
 

@@ -312,7 +312,8 @@ static double resistance_in_line(const flow *f, const well *w, bool lies_on_wall
   return length / (lies_on_wall ? 3 : 6);
 }
 
-/* With no radius, the well is taken to be a tenth as wide as its cells. */
+/* With no radius it serves only a warning, and the well is taken to be a tenth as wide as its
+ * cells. */
 static double resistance_of(view *v, const wall_faces *walls) {
   near_field *rock = &v->rock;
   const bool lies_on_wall = rock->kind != FROM_SLEEVE && find_walls(v, walls);

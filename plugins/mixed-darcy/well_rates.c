@@ -22,7 +22,9 @@ static double weigh_traces(const flow *f, int cell, const double *weights, doubl
   return sum + total * datum;
 }
 
-static double index_of(const connection *c) { return 1 / (c->R + c->yield); }
+double connection_rise(const flow *f, const connection *c) {
+  return weigh_traces(f, c->cell, c->dipole, 0, tufa_level(f->traces, 0));
+}
 
 /* Leaves each δq in `drive`, and returns δp_w. With `is_whole` it takes in what is left over at
  * present, and not only `delta_traces`, which may be null. */
@@ -33,8 +35,8 @@ static double respond(const flow *f, const well *w, const double *delta_traces, 
     const double passed_on = 1 - f->capacity[c->cell] * c->yield;
     c->drive = is_whole ? c->excess - c->yield * imbalance_with(node_count(f), f, c->cell) : 0;
     c->drive -= delta_traces ? weigh_traces(f, c->cell, c->tap, passed_on, delta_traces) : 0;
-    sums[INDEX] += owned(f, c, index_of(c));
-    sums[RATE] += owned(f, c, index_of(c) * c->drive + (is_whole ? c->rate : 0));
+    sums[INDEX] += owned(f, c, connection_index(c));
+    sums[RATE] += owned(f, c, connection_index(c) * c->drive + (is_whole ? c->rate : 0));
   }
   double rise = 0;
   if (!holds_pressure(w)) {
@@ -42,7 +44,7 @@ static double respond(const flow *f, const well *w, const double *delta_traces, 
     rise = ((is_whole ? target_rate(w) : 0) - sums[RATE]) / sums[INDEX];
   }
   for (connection *c = w->connections; c < end_of_connections(w); c++)
-    c->drive = index_of(c) * (rise + c->drive);
+    c->drive = connection_index(c) * (rise + c->drive);
   return rise;
 }
 
@@ -59,7 +61,7 @@ static void add_at_nodes(const flow *f, int cell, double rate, const double *wei
 static void load_connection(flow *f, const well *w, connection *c) {
   const int size = node_count(f);
   const double p = tufa_level(f->pressure, 0)[c->cell];
-  const double beyond = weigh_traces(f, c->cell, c->dipole, 0, tufa_level(f->traces, 0));
+  const double beyond = connection_rise(f, c);
   c->excess = (w->bore_pressure - p) + c->head - beyond - c->R * c->rate;
   c->yield = hybrid_spread_source(f, c->cell, c->tap);
   for (int a = 0; a < size; a++) {
@@ -67,7 +69,7 @@ static void load_connection(flow *f, const well *w, connection *c) {
     outflows_of(f, c->cell)[a] += c->rate * c->dipole[a];
   }
   add_at_nodes(f, c->cell, c->rate, c->dipole, f->rhs);
-  f->is_matrix_stale |= replace(&c->assembled_index, follows_rock(w) ? index_of(c) : 0);
+  f->is_matrix_stale |= replace(&c->assembled_index, follows_rock(w) ? connection_index(c) : 0);
 }
 
 bool wells_follow_rock(const flow *f) {
@@ -104,8 +106,8 @@ static void hint_at_bore(const flow *f, const well *w) {
   for (int i = 0; i < count; i++) {
     const connection *c = &w->connections[i / size];
     nodes[i] = trace_node(f, c->cell, i % size);
-    weights[i] = index_of(c) * c->tap[i % size];
-    total += i % size == 0 ? owned(f, c, index_of(c)) : 0;
+    weights[i] = connection_index(c) * c->tap[i % size];
+    total += i % size == 0 ? owned(f, c, connection_index(c)) : 0;
   }
   tufa_system_hint_outer(f->system, -1 / tufa_sum(f->mesh, total), count, nodes, weights);
 }

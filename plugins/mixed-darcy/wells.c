@@ -109,6 +109,8 @@ tufa_status wells_declare(tufa_instance *self, flow *f) {
 
 /* Reporting */
 
+static const double NOTICEABLE_SHARE = 0.25; /* of a rate */
+
 /* A pressure that was meant to produce may come to lie above the rock's. */
 static void watch_direction(const flow *f, const well *w, double rate, const tufa_step *step) {
   double *volumes = tufa_write(w->volumes);
@@ -122,6 +124,33 @@ static void watch_direction(const flow *f, const well *w, double rate, const tuf
               "\"%s\" so that it shuts instead, or \"both\" if this is meant",
               w->entry.name, now == INJECTED ? "injects" : "produces", fabs(rate), step->time,
               now == INJECTED ? "production" : "injection");
+}
+
+/* The rate that would move along the well, if it had one pressure and the usual resistance. */
+static double rate_astray(const flow *f, const well *w) {
+  enum { INDEX, DRIVE, SUM_COUNT };
+  double sums[SUM_COUNT] = {0}, astray = 0;
+  for (connection *c = w->connections; c < end_of_connections(w); c++) {
+    const double in_bore = tufa_level(f->pressure, 0)[c->cell] - c->head + c->R * c->rate;
+    c->drive = in_bore + connection_rise(f, c);
+    sums[INDEX] += owned(f, c, connection_index(c));
+    sums[DRIVE] += owned(f, c, connection_index(c) * c->drive);
+  }
+  tufa_sum_each(f->mesh, SUM_COUNT, sums);
+  for (const connection *c = w->connections; c < end_of_connections(w); c++)
+    astray += owned(f, c, connection_index(c) * fabs(c->drive - sums[DRIVE] / sums[INDEX]) / 2);
+  return tufa_sum(f->mesh, astray);
+}
+
+/* A line divides its rate by the permeabilities alone, which is wrong between unlike pressures. */
+static void watch_shares(const flow *f, const well *w) {
+  const double rounding = 100 * tufa_field_noise(f->pressure) * w->total_index;
+  const double astray = rate_astray(f, w);
+  if (astray > NOTICEABLE_SHARE * fabs(target_rate(w)) + rounding && target_rate(w) != 0)
+    tufa_warn(f->instance,
+              "the well '%s' has no radius, so its rate divides by the permeabilities alone; the "
+              "pressures along it would move about %.3g m³/s of that, so give it a radius",
+              w->entry.name, astray);
 }
 
 static void record_well(flow *f, const well *w, const tufa_step *step) {
@@ -138,6 +167,8 @@ static void record_well(flow *f, const well *w, const tufa_step *step) {
   *tufa_write(w->control_report) = w->is_held ? SHUT : w->control;
   if (w->pressure_report)
     *tufa_write(w->pressure_report) = well_pressure(f, w);
+  if (is_segment(w) && !follows_rock(w))
+    watch_shares(f, w);
   if (step && w->control == BY_PRESSURE && w->direction == UNSTATED)
     watch_direction(f, w, rates[INJECTED] - rates[PRODUCED], step);
 }

@@ -85,6 +85,8 @@ static inline bool follows_rock(const well *w) {
   return (is_segment(w) && w->has_pressure) || holds_pressure(w);
 }
 
+static inline double connection_index(const connection *c) { return 1 / (c->R + c->yield); }
+
 /* The rate that holds otherwise. */
 static inline double target_rate(const well *w) {
   return w->control == BY_RATE && !w->is_held ? w->net_rate : 0;
@@ -122,6 +124,9 @@ double well_rate_into(const flow *f, const connection *c);
 double well_pressure(const flow *f, const well *w);
 
 /* well_rates.c: their part in the hybridised system, after the cells' own */
+
+/* p̂ − p. Not collective. */
+double connection_rise(const flow *f, const connection *c);
 
 /* Whether any has rates to be solved for. Not collective. */
 bool wells_follow_rock(const flow *f);

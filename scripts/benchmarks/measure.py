@@ -1,4 +1,4 @@
-"""Measures Tufa against the FEniCS peer and against itself, and prints rows of a Markdown table."""
+"""Measures Tufa against FEniCS, MODFLOW 6 and itself, and prints rows of a Markdown table."""
 import argparse
 import statistics
 import subprocess
@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
+from race import LADDERS, race, same_grid
 from runs import ROOT, TUFA, Run, has_drawn, has_stepped, report, seconds_until, side_by_side, timed, tufa
 
 ONE_THREAD = {"OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -125,18 +126,40 @@ def large_3d(given: argparse.Namespace) -> None:
     report("memory for 8 times the cells", f"{runs['one'].memory / runs['small'].memory:.1f} times")
 
 
+def flat_cells(given: argparse.Namespace) -> None:
+    for system, space in (("pressure", "bdm1"), ("pressure", "rt0"), ("concentration", ""), ("displacement", "")):
+        chosen = [f"system={system}", *([f"flux_space={space}"] if space else [])]
+        counts = [tufa("benchmarks/flat_cells.lua", *chosen, *shape.split()).results["iterations"]
+                  for shape in ("width=1", "width=10", "width=500", "width=500 slope=0.2")]
+        report(f"iterations for {system} {space}", " | ".join(f"{count:.0f}" for count in counts))
+
+
+def spe10_size(given: argparse.Namespace) -> None:
+    if not given.spe10:
+        report("a grid of SPE10's size", "needs --spe10")
+        return
+    run = tufa("benchmarks/spe10_size.lua", f"data={given.spe10.resolve()}")
+    report("a grid of SPE10's size with RT0", f"{run.memory / 2**30:.2f} GiB, {run.cpu_seconds:.0f} s, "
+           f"{run.results['iterations']:.0f} iterations, out of balance by {abs(run.results['imbalance']):.1g}")
+
+
 BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry,
               "chemistry-threads": chemistry_threads, "calcite-column": calcite_column, "equations": equations,
+              "race": race, "same-grid": same_grid, "flat-cells": flat_cells, "spe10-size": spe10_size,
               "large-3d": large_3d}
+LARGE = 2  # the last so many run only when they are named
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("benchmarks", nargs="*", help=f"of {', '.join(BENCHMARKS)}; by default all but the last")
+parser.add_argument("benchmarks", nargs="*", help=f"of {', '.join(BENCHMARKS)}; by default all but the last two")
 parser.add_argument("--repeats", type=int, default=3)
 parser.add_argument("--mesh", default=ROOT / "share" / "meshes" / "channel.msh", help="gmsh file of a rectangle")
 parser.add_argument("--released", type=Path, help="the program of release 0.1.0, to compare with")
+parser.add_argument("--modflow", type=Path, help="the program mf6")
+parser.add_argument("--spe10", type=Path, help="folder with model2-permx.txt, of SPE10's layers 84 and 85")
+parser.add_argument("--cases", nargs="+", choices=LADDERS, help="of the race; by default all")
 parser.add_argument("--k", default="8.8e-10", help="permeability, as scripts/benchmarks/channel.lua takes it")
 arguments = parser.parse_args()
 if not set(arguments.benchmarks) <= set(BENCHMARKS):
     parser.error(f"the benchmarks are {', '.join(BENCHMARKS)}")
-for benchmark in arguments.benchmarks or list(BENCHMARKS)[:-1]:
+for benchmark in arguments.benchmarks or list(BENCHMARKS)[:-LARGE]:
     BENCHMARKS[benchmark](arguments)

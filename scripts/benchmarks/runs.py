@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -21,6 +21,8 @@ class Run:
     memory: float
     summary: dict[str, Any]
     printed: str
+    cpu_seconds: float
+    results: dict[str, Any] = field(default_factory=dict)
 
     def share_of(self, name: str) -> float:
         """The percentages of the lines of --profile that start with that name, added up."""
@@ -32,15 +34,15 @@ class Run:
         return float(self.summary["stepping_seconds"] / self.summary["steps"])
 
 
-def timed(command: list[object], environment: dict[str, str] | None = None) -> Run:
+def timed(command: list[object], environment: dict[str, str] | None = None, folder: Path | None = None) -> Run:
     began = time.perf_counter()
-    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True,
+    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True, cwd=folder,
                              env={**os.environ, **(environment or {})})
     printed = child.stdout.read() if child.stdout else ""
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"failed: {command}")
-    return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {}, printed)
+    return Run(time.perf_counter() - began, 1024 * usage.ru_maxrss, {}, printed, usage.ru_utime + usage.ru_stime)
 
 
 def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
@@ -48,8 +50,11 @@ def tufa(script: str, *arguments: object, ranks: int = 1) -> Run:
     launcher = ["mpirun", *as_root, "-n", ranks] if ranks > 1 else []
     with tempfile.TemporaryDirectory() as folder:
         run = timed([*launcher, TUFA, "run", "--quiet", ROOT / "scripts" / script, *arguments, "--out", folder])
-        summary = json.loads(Path(folder, "summary.json").read_text())
-    return Run(run.seconds, summary["peak_memory_bytes"], summary, run.printed)
+        results = json.loads(Path(folder, "run.json").read_text()).get("results", {})
+        of_run = Path(folder, "summary.json")  # a script that takes its own steps may have none
+        summary = json.loads(of_run.read_text()) if of_run.exists() else {}
+    memory = summary["peak_memory_bytes"] if ranks > 1 else run.memory
+    return replace(run, memory=memory, summary=summary, results=results)
 
 
 def side_by_side(repeats: int, **jobs: Callable[[], Run]) -> dict[str, Run]:
