@@ -61,18 +61,20 @@ void threads_use(int count) {
     reserve_blas_buffers(omp_get_max_threads());
 }
 
-bool threads_are_worthwhile(int size) { return size > 4096 && omp_get_max_threads() > 1; }
+enum { LEAST_SHARED = 4096 };
 
-enum { MOST_STRETCHES = 64 };
+bool threads_are_worthwhile(int size) { return size > LEAST_SHARED && omp_get_max_threads() > 1; }
 
-/* Returns how many results there are. */
+enum { MOST_STRETCHES = 16 };
+
+/* Returns how many results there are. The stretches are the same on any number of threads. */
 static int run_stretches(int size, threads_task *task, const void *context, double *results) {
+  const long count = size > LEAST_SHARED ? MOST_STRETCHES : 1;
   if (!threads_are_worthwhile(size)) {
-    results[0] = task(context, 0, size);
-    return 1;
+    for (long i = 0; i < count; i++)
+      results[i] = task(context, (int)(size * i / count), (int)(size * (i + 1) / count));
+    return (int)count;
   }
-  const long count =
-      omp_get_max_threads() < MOST_STRETCHES ? omp_get_max_threads() : MOST_STRETCHES;
 #pragma omp parallel for schedule(static)
   for (long i = 0; i < count; i++)
     results[i] = task(context, (int)(size * i / count), (int)(size * (i + 1) / count));

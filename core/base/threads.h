@@ -10,8 +10,9 @@ void threads_use(int count);
  * no substitute: GNU OpenMP makes a system call even for a region of one thread. */
 bool threads_are_worthwhile(int size);
 
-/* Runs a task on the items from 0 to before `size`, an equal stretch on each thread. The results of
- * the stretches are added in their order, or the greatest is taken, so they repeat bit for bit. */
+/* Runs a task on the items from 0 to before `size`, in stretches that the threads share. The
+ * results of the stretches are added in their order, or the greatest is taken, so they repeat bit
+ * for bit. */
 typedef double threads_task(const void *context, int first, int end);
 double threads_sum(int size, threads_task *task, const void *context);
 double threads_max(int size, threads_task *task, const void *context);

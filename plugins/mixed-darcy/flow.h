@@ -97,6 +97,7 @@ typedef struct flow {
   double *given_flux;    /* [boundary face][per_face] */
   double *leakance;      /* [boundary face][per_face]² its rise with the traces; null while 0 */
   tufa_points cells;     /* all */
+  bool *has_well;        /* [cell] */
   linear_law source;     /* [cell] */
   long conclusions;      /* so far; it only spaces out a check */
 
@@ -190,6 +191,9 @@ static inline double stored_capacity(const flow *f, int cell) {
   return f->mesh->volumes[cell] * tufa_greater(f->storativity[cell], 0) * f->per_dt;
 }
 
+/* After hybrid_conduct. Warns of cells that the element does not suit. */
+void hybrid_check_shapes(const flow *f);
+
 /* The resistance between a source and its cell's faces, if the element leaves it out. */
 double hybrid_missing_resistance(const flow *f, int cell);
 
@@ -206,9 +210,12 @@ bool hybrid_is_fixed(const flow *f, int face);
 /* Joins the cells' outflows into the flux, and returns the most that two sides differ by. */
 double join_outflows(flow *f);
 
-/* Whether the flux as it stands leaves no cell out of balance by over `each`, nor all by `total`.
- */
-bool flux_balances(const flow *f, double each, double total);
+/* How far the flux as it stands may leave the cells out of balance. */
+typedef struct imbalances {
+  double each, gross, net;
+} imbalances;
+
+bool flux_balances(const flow *f, imbalances allowed);
 
 /* Whether it is that near to the cells' outflows, and to what the boundaries give. */
 bool flux_is_near_outflows(const flow *f, double distance);

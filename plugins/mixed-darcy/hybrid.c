@@ -34,12 +34,32 @@ double hybrid_spread_source(const flow *f, int cell, double *shares) {
   return BY_ELEMENT(f, spread_source, f, cell, shares);
 }
 
+/* BDM1's own, since RT0's R is far too great in a stretched cell. A well asks before any solve has
+ * found the conduction. */
 double hybrid_missing_resistance(const flow *f, int cell) {
   const int dim = f->mesh->dim;
-  if (!f->is_lumped)
-    return 0;
   const double *k = tufa_cells(f->permeability) + (size_t)cell * dim * dim;
-  return TUFA_BY_DIM(dim, rt0_find_resistance, f->mesh, cell, k, tufa_cells(f->viscosity)[cell]);
+  double sum = 0;
+  for (int side = 0; side <= dim; side++)
+    sum += tufa_quadratic(dim, k, f->mesh->gradients + ((size_t)cell * (dim + 1) + side) * dim);
+  const double conduction = f->mesh->volumes[cell] * sum / tufa_cells(f->viscosity)[cell];
+  return f->is_lumped ? 1 / (moment_scale(dim) * conduction) : 0;
+}
+
+void hybrid_check_shapes(const flow *f) {
+  const double too_stretched = 0.5; /* R times the greatest A_ii; it is 0.014 in a cube's cells */
+  const int dim = f->mesh->dim;
+  for (int cell = 0; f->flux_space == RT0 && !f->is_lumped && cell < f->mesh->owned_cell_count;
+       cell++)
+    for (int side = 0; side <= dim && (f->capacity[cell] > 0 || f->supply[cell] != 0); side++)
+      if (f->resistances[cell] * conduction_through(dim, f, cell, side) > too_stretched) {
+        tufa_warn(
+            f->instance,
+            "%s is stretched, and stores or takes in fluid, for which rt0 with lumped = false "
+            "has far too much resistance; leave that option out, or use bdm1",
+            tufa_name_cell(f->mesh, cell).text);
+        return;
+      }
 }
 
 /* Adds to Q what the change `delta_traces` drives out of a cell with that imbalance, and returns

@@ -80,13 +80,16 @@ static double net_outflow(const flow *f, int cell) {
   return sum;
 }
 
-bool flux_balances(const flow *f, double each, double total) {
-  double sum = 0;
-  for (int cell = 0; cell < f->mesh->owned_cell_count && sum <= total; cell++) {
-    const double imbalance = fabs(f->supply[cell] - net_outflow(f, cell));
-    sum += imbalance <= each ? imbalance : INFINITY;
+bool flux_balances(const flow *f, imbalances allowed) {
+  enum { GROSS, NET, SUM_COUNT };
+  double sums[SUM_COUNT] = {0};
+  for (int cell = 0; cell < f->mesh->owned_cell_count && sums[GROSS] <= allowed.gross; cell++) {
+    const double imbalance = f->supply[cell] - net_outflow(f, cell);
+    sums[GROSS] += fabs(imbalance) <= allowed.each ? fabs(imbalance) : INFINITY;
+    sums[NET] += imbalance;
   }
-  return tufa_sum(f->mesh, sum) <= total;
+  tufa_sum_each(f->mesh, SUM_COUNT, sums);
+  return sums[GROSS] <= allowed.gross && fabs(sums[NET]) <= allowed.net;
 }
 
 static bool is_near_on_face(const flow *f, int face, double sign, const double *flows,

@@ -10,21 +10,35 @@
  *
  * So all that a cell stores passes through R, which its widest direction sets. That makes a flat
  * cell far too slow, and at short steps it couples the faces with the wrong sign. The lumped form
- * (Younes, Ackerer and Lehmann) has R = 0, and each face stores its share at its own pressure. */
+ * (Younes, Ackerer and Lehmann) has R = 0, and each face stores its share at its own pressure.
+ *
+ * Those shares are equal in a well-shaped cell. The narrow faces of a flat one would fill as slowly
+ * as through R, so they get less. Λ̄ is the mean with the same shares, which keeps S symmetric. */
 #pragma once
 
 #include <string.h>
 
 #include "cell.h"
 
-TUFA_KERNEL double mean_over_sides(const int dim, const double *values) {
-  double sum = 0;
+/* A face has its full share if it conducts at least this much of what the best one does. */
+static const double WELL_CONNECTED = 0.1;
+
+/* Unequal shares move p a little off the centroid, so only a cell that needs them gets them. */
+TUFA_KERNEL void find_shares(const int dim, const flow *f, int cell, double *shares) {
+  const bool may_differ =
+      f->is_lumped && (f->storativity[cell] > 0 || f->fluid_source || f->has_well[cell]);
+  double best = 0, total = 0;
+  for (int side = 0; side <= dim; side++) {
+    shares[side] = may_differ ? conduction_through(dim, f, cell, side) : 1;
+    best = tufa_greater(best, shares[side]);
+  }
   for (int side = 0; side <= dim; side++)
-    sum += values[side];
-  return sum / (dim + 1);
+    total += shares[side] = tufa_lesser(shares[side] / (WELL_CONNECTED * best), 1);
+  for (int side = 0; side <= dim; side++)
+    shares[side] /= total;
 }
 
-/* R, whether or not the form is lumped. */
+/* R */
 TUFA_KERNEL double rt0_find_resistance(const int dim, const tufa_mesh *mesh, int cell,
                                        const double *k, double mu) {
   double sum = 0;
@@ -42,9 +56,9 @@ static inline double resistance_in(const flow *f, int cell) {
   return f->is_lumped ? 0 : f->resistances[cell];
 }
 
-/* What each face stores of a rise of its own pressure over Λ̄. */
-TUFA_KERNEL double face_capacity(const int dim, const flow *f, int cell) {
-  return f->is_lumped ? stored_capacity(f, cell) / (dim + 1) : 0;
+/* The part of the capacity that lies on the faces. */
+static inline double face_capacity(const flow *f, int cell) {
+  return f->is_lumped ? stored_capacity(f, cell) : 0;
 }
 
 /* Adds to Q the flow between the faces. It sums to 0. */
@@ -60,11 +74,11 @@ TUFA_KERNEL void add_through_flow(const int dim, const flow *f, int cell, const 
 }
 
 /* The same for what the faces store, as their pressures rise unevenly. */
-TUFA_KERNEL void add_face_storage(const int dim, const flow *f, int cell, const double *rises,
-                                  double *Q) {
-  const double capacity = face_capacity(dim, f, cell), mean = mean_over_sides(dim, rises);
+TUFA_KERNEL void add_face_storage(const int dim, const flow *f, int cell, const double *shares,
+                                  const double *rises, double *Q) {
+  const double capacity = face_capacity(f, cell), mean = tufa_dot(dim + 1, shares, rises);
   for (int side = 0; side <= dim; side++)
-    Q[side] -= capacity * (rises[side] - mean);
+    Q[side] -= capacity * shares[side] * (rises[side] - mean);
 }
 
 /* Since the start of the step, but for a constant. Until the first solve the old traces are a mere
@@ -79,7 +93,8 @@ TUFA_KERNEL void find_rises_in_step(const int dim, const flow *f, int cell, cons
 }
 
 /* Sets Q to what gravity drives, and returns how far p lies above Λ̄ in water at rest. */
-TUFA_KERNEL double rt0_weigh(const int dim, const cell_data *in, int cell, double *Q) {
+TUFA_KERNEL double rt0_weigh(const int dim, const cell_data *in, int cell, const double *shares,
+                             double *Q) {
   const flow *f = in->flow;
   const double *g = in->g + dim * cell;
   const double *gradients = f->mesh->gradients + (size_t)cell * (dim + 1) * dim;
@@ -89,28 +104,30 @@ TUFA_KERNEL double rt0_weigh(const int dim, const cell_data *in, int cell, doubl
   for (int i = 0; i <= dim; i++) {
     Q[i] = -scale * tufa_dot(dim, gradients + i * dim, kg);
     find_offset(dim, f->mesh, cell, i, r);
-    sum += density_rise(dim, f, cell, r) * tufa_dot(dim, g, r);
+    const double of_slope = density_rise(dim, f, cell, r) / ((dim + 1) * (dim + 2));
+    sum += (in->rho[cell] * (shares[i] - 1.0 / (dim + 1)) - of_slope) * tufa_dot(dim, g, r);
   }
-  return -sum / (dim * (dim + 1) * (dim + 2));
+  return sum / dim;
 }
 
 /* Q for the present p and these traces. In the lumped form p has no say, and is set to fit them. */
 TUFA_KERNEL void rt0_find_outflow(const int dim, const cell_data *in, int cell,
                                   const double *traces, double *Q) {
   flow *f = in->flow;
-  double drops[4], rises[4];
+  double drops[4], rises[4], shares[4];
+  find_shares(dim, f, cell, shares);
   for (int side = 0; side <= dim; side++) {
     Q[side] = 0;
     drops[side] = in->p[cell] - traces[side];
   }
-  const double at_rest = in->g ? rt0_weigh(dim, in, cell, Q) : 0;
-  const double drop = mean_over_sides(dim, drops) - at_rest;
+  const double at_rest = in->g ? rt0_weigh(dim, in, cell, shares, Q) : 0;
+  const double drop = tufa_dot(dim + 1, shares, drops) - at_rest;
   add_through_flow(dim, f, cell, traces, Q);
   if (f->is_lumped) {
     in->p[cell] -= drop;
     f->supply[cell] += f->capacity[cell] * drop;
     find_rises_in_step(dim, f, cell, traces, rises);
-    add_face_storage(dim, f, cell, rises, Q);
+    add_face_storage(dim, f, cell, shares, rises, Q);
     return;
   }
   f->resistances[cell] =
@@ -126,28 +143,34 @@ static inline double share_passed_on(const flow *f, int cell) {
 
 TUFA_KERNEL double rt0_spread_source(const int dim, const flow *f, int cell, double *shares) {
   const double passed_on = share_passed_on(f, cell);
+  find_shares(dim, f, cell, shares);
   for (int side = 0; side <= dim; side++)
-    shares[side] = passed_on / (dim + 1);
+    shares[side] *= passed_on;
   return resistance_in(f, cell) * passed_on;
 }
 
 TUFA_KERNEL void rt0_condense(const int dim, const flow *f, int cell, double *S) {
   const int n = dim + 1;
-  const double of_face = face_capacity(dim, f, cell);
-  const double of_mean = (f->capacity[cell] * share_passed_on(f, cell) - n * of_face) / (n * n);
+  const double of_faces = face_capacity(f, cell);
+  const double of_mean = f->capacity[cell] * share_passed_on(f, cell) - of_faces;
+  double shares[4];
+  find_shares(dim, f, cell, shares);
   for (int i = 0; i < n; i++)
-    for (int k = 0; k < n; k++)
-      S[i * n + k] =
-          dim * dim * conduction_between(dim, f, cell, i, k) + of_mean + (i == k) * of_face;
+    for (int k = 0; k < n; k++) {
+      const double stored = of_mean * (shares[i] * shares[k]) + (i == k) * of_faces * shares[i];
+      S[i * n + k] = dim * dim * conduction_between(dim, f, cell, i, k) + stored;
+    }
 }
 
 /* Adds to Q what the change `rises` of the traces drives out, and returns δp. */
 TUFA_KERNEL double rt0_respond(const int dim, const flow *f, int cell, const double *rises,
                                double imbalance, double *Q) {
-  const double mean = mean_over_sides(dim, rises), passed_on = share_passed_on(f, cell);
+  double shares[4];
+  find_shares(dim, f, cell, shares);
+  const double mean = tufa_dot(dim + 1, shares, rises), passed_on = share_passed_on(f, cell);
   add_through_flow(dim, f, cell, rises, Q);
-  add_face_storage(dim, f, cell, rises, Q);
+  add_face_storage(dim, f, cell, shares, rises, Q);
   for (int side = 0; side <= dim; side++)
-    Q[side] += (imbalance - f->capacity[cell] * mean) * passed_on / (dim + 1);
+    Q[side] += (imbalance - f->capacity[cell] * mean) * passed_on * shares[side];
   return (resistance_in(f, cell) * imbalance + mean) * passed_on;
 }

@@ -105,6 +105,7 @@ static tufa_status solve_from_zero(flow *f, const double *rhs, double *x,
 
 static void find_present_state(flow *f, flow_scales *scales) {
   hybrid_conduct(f);
+  hybrid_check_shapes(f);
   scales->greatest_flow = hybrid_load(f);
   TUFA_BY_DIM(f->mesh->dim, measure_conductances, f, scales);
   measure_pressures(f, scales);
@@ -117,7 +118,9 @@ static bool is_solved_already(const flow *f, double imbalance, const flow_scales
   if (!*tufa_level(f->has_solved, 0) || is_high_contrast(scales) || wells_follow_rock(f))
     return false;
   const double allowed = UNCHANGED * allowed_mismatch(scales);
-  return flux_balances(f, UNCHANGED * imbalance, allowed) && flux_is_near_outflows(f, allowed);
+  const double in_place = tufa_integral(f->mesh, f->content);
+  const imbalances most = {UNCHANGED * imbalance, allowed, 16 * DBL_EPSILON * in_place * f->per_dt};
+  return flux_balances(f, most) && flux_is_near_outflows(f, allowed);
 }
 
 static tufa_status solve_once(flow *f, double imbalance, flow_scales *scales) {

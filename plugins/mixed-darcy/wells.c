@@ -90,6 +90,13 @@ static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
   for (const well *other = first_well(f); other < w; other++)
     TUFA_TRY(check_apart(f->mesh, other, w));
   w->has_pressure = well_has_pressure(f, w);
+  if (f->flux_space == RT0 && !isnan(w->radius))
+    tufa_warn(self,
+              "with rt0, the pressure in the well '%s' may be that of a well a quarter as wide; "
+              "use bdm1 where it matters",
+              w->entry.name);
+  for (int i = 0; i < w->cells.count; i++)
+    f->has_well[w->cells.members[i]] = true;
   w->line = linear_law_create(self, w->cells.count);
   w->volumes = tufa_create_optional_state(self, tufa_format(self, "%s_volumes", w->entry.name),
                                           TUFA_UNIFORM, VOLUME_COUNT, 1);
@@ -98,6 +105,7 @@ static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
 }
 
 tufa_status wells_declare(tufa_instance *self, flow *f) {
+  f->has_well = TUFA_NEW(self, bool, f->mesh->cell_count);
   for (const well *w = first_well(f); w < end_of_wells(f); w++)
     if (fault_of(w))
       return tufa_blame(&w->entry,

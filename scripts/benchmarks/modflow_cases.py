@@ -80,8 +80,7 @@ def carry(s: Simulation, flow: Run, period: Period, tolerance: float) -> Run:
     s.write("gwt.fmi", PACKAGEDATA=lines("GWFBUDGET FILEIN f.bud", "GWFHEAD FILEIN f.hds"))
     s.solver("gwt", "BICGSTAB", tolerance, ONE_PASS, 0)
     run = s.run(period, gwt="ic mst adv dsp ssm fmi oc")
-    return replace(run, seconds=flow.seconds + run.seconds, cpu_seconds=flow.cpu_seconds + run.cpu_seconds,
-                   memory=max(flow.memory, run.memory))
+    return replace(run, seconds=flow.seconds + run.seconds, cpu_seconds=flow.cpu_seconds + run.cpu_seconds)
 
 
 def oblique_plume(s: Simulation, n: int = 160, steps: int = 400) -> Result:

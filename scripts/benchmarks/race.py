@@ -36,7 +36,7 @@ def error_of(run: Run) -> float:
 
 
 def describe(run: Run) -> str:
-    return f"{run.cpu_seconds:.2f} s, {run.memory / 1e6:.0f} MB, error {error_of(run):.2g}"
+    return f"{run.cpu_seconds:.2f} s, error {error_of(run):.2g}"
 
 
 def race_one(given: argparse.Namespace, name: str, case: Case, *arguments: str) -> None:

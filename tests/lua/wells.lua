@@ -286,3 +286,16 @@ case("controls that cannot be meant are refused", function()
     end)
   end
 end)
+
+case("a line with no radius divides its rate by the permeabilities, on any mesh", function()
+  for _, n in ipairs { 2, 4 } do
+    local mesh = tufa.mesh.box { size = { 4, 4, 4 }, cells = { n, n, 2 * n } }
+    mesh:add_region("lower", function(s) return s.z < 2 end)
+    local model = rock(mesh, { permeability = function(s) return s.z < 2 and 1 or 3 end })
+    model:add("mixed-darcy", {
+      initial = 0, steady_start = true, boundary = { right = { pressure = 0 } },
+      wells = { well = { from = { 0, 0, 1 }, to = { 0, 0, 4 }, injection_rate = 7 } },
+    })
+    near(model:integrate("fluid_injection", "lower"), 1, 1e-9)
+  end
+end)

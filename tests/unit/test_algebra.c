@@ -14,6 +14,7 @@ typedef struct problem {
   assembly grid;
   int pairs[2 * LINKS];
   double exact[SIZE], b[SIZE], x[SIZE];
+  double phase; /* of the solution */
   solver *solver;
 } problem;
 
@@ -41,7 +42,7 @@ static double error_of_solve(problem *p, double time, double drift, bool reassem
     }
   }
   for (int i = 0; i < SIZE; i++)
-    p->exact[i] = cos(0.01 * i * (1 + time));
+    p->exact[i] = cos(0.01 * i * (1 + time) + p->phase * i * i);
   sparse_multiply(&p->grid.matrix, p->exact, p->b);
   memset(p->x, 0, sizeof p->x);
   p->x[0] = p->exact[0];
@@ -113,16 +114,51 @@ static void pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column(void **s
   for (const example *f = both; f < both + 2; f++) {
     assert_int_equal(f->columns[0].count, 4);
     assert_int_equal(f->columns[1].count, 3);
-    assert_memory_equal(f->rows[0], ((int[]){0, 1, 3, 4}), 4 * sizeof(int));
+    assert_memory_equal(f->columns[0].rows, ((int[]){0, 1, 3, 4}), 4 * sizeof(int));
     assert_memory_equal(f->values[0], ((double[]){1, 0, 1e-11, 1e-12}), 4 * sizeof(double));
-    assert_memory_equal(f->rows[1], ((int[]){1, 3, 4}), 3 * sizeof(int));
+    assert_memory_equal(f->columns[1].rows, ((int[]){1, 3, 4}), 3 * sizeof(int));
     assert_memory_equal(f->values[1], ((double[]){1, 0.5, 0}), 3 * sizeof(double));
   }
+}
+
+static void a_matrix_that_has_settled_is_factorised_again(void **state) {
+  static problem p;
+  for (int symmetric = 0; symmetric < 2; symmetric++) {
+    set_up(&p, symmetric ? TUFA_POSITIVE_DEFINITE : TUFA_GENERAL);
+    error_of_solve(&p, 0, !symmetric, true);
+    long before = 0;
+    for (int step = 0; step < 12; step++) {
+      p.phase = step;
+      before = p.solver->counts.iterations;
+      assert_near(error_of_solve(&p, 0.02, !symmetric, true), 0, 1e-8);
+    }
+    assert_int_equal(p.solver->counts.factorisations, 2);
+    assert_in_range(p.solver->counts.iterations - before, 1, 2);
+    pool_release(&p.memory);
+  }
+}
+
+/* Its diagonal is 0, and each row has one entry that outweighs the others. */
+static void a_matrix_that_needs_pivoting_gets_it(void **state) {
+  static problem p;
+  set_up(&p, TUFA_GENERAL);
+  p.grid.matrix.fixed[0] = false;
+  assembly_clear(&p.grid);
+  for (int link = 0; link < LINKS; link++) {
+    const int *pair = p.pairs + 2 * link;
+    const double k = pair[1] == pair[0] + 1 && pair[0] % 2 == 0 ? 1 : 0.1;
+    assembly_add(&p.grid, 0, link, (double[]){0, k, 2 * k, 0});
+  }
+  solver_expect_change(p.solver);
+  assert_near(error_of_solve(&p, 0, 0, false), 0, 1e-9);
+  pool_release(&p.memory);
 }
 
 int run_algebra_tests(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(old_factors_serve_a_drifting_matrix),
+      cmocka_unit_test(a_matrix_that_has_settled_is_factorised_again),
+      cmocka_unit_test(a_matrix_that_needs_pivoting_gets_it),
       cmocka_unit_test(packed_factors_give_the_same_bits_on_any_number_of_threads),
       cmocka_unit_test(pruning_weighs_an_entry_by_the_pivots_of_its_row_and_column),
       cmocka_unit_test(an_indefinite_matrix_is_refused)};
