@@ -158,8 +158,7 @@ def test_a_line_between_unlike_pressures_asks_for_a_radius(tmp_path):
 
 
 def test_rt0_says_where_it_is_poor(tmp_path):
-    unlumped = ROCK.replace("initial = 0,", "initial = 0, lumped = false,")
-    warnings = run_text(tmp_path, unlumped, "space=rt0", "steps=1").stderr
+    warnings = run_text(tmp_path, ROCK, "space=rt0-unlumped", "steps=1").stderr
     assert "is stretched, and stores" in warnings and "the pressure in the well 'pump' may be" in warnings
 
 
@@ -195,7 +194,7 @@ def test_rt0_is_the_mixed_method(tmp_path):
         local model = tufa.model { mesh = tufa.mesh.box { size = { 1, 1, 1 }, cells = { 2, 2, 2 } } }
         model:define { permeability = { { 3, 1, 0.5 }, { 1, 2, 0 }, { 0.5, 0, 1 } }, viscosity = 2,
           initial_porosity = 0.2, fluid_compressibility = 0.5, fluid_source = 0.7 }
-        model:step(model:add("mixed-darcy", { flux_space = "rt0", lumped = false, initial = 0,
+        model:step(model:add("mixed-darcy", { flux_space = "rt0-unlumped", initial = 0,
           boundary = { left = { pressure = 1 } } }), 0.01)
         model:write_cells("cells.csv", { "x", "y", "z", "pressure" })""")
     found = read_columns(tmp_path / "out" / "cells.csv")

@@ -47,7 +47,7 @@ typedef struct pin {
 
 typedef enum face_kind { FACE_CLOSED, FACE_FLUX, FACE_PRESSURE } face_kind;
 
-enum { BDM1, RT0 }; /* as the option flux_space numbers them */
+enum { BDM1, LUMPED_RT0, UNLUMPED_RT0 }; /* as the option flux_space numbers them */
 
 enum { MOST_NODES = 4 * 3 }; /* of the traces of one cell */
 
@@ -68,7 +68,7 @@ typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
   tufa_field *gravity, *fluid_density, *fluid_source, *initial, *fluid_dilation, *free_dilation;
-  bool steady_start, porosity_stores, lumped;
+  bool steady_start, porosity_stores;
   int flux_space;
   tufa_list boundary, wells, pins;
   tufa_field *flux, *pressure, *initial_pressure, *fluid_content, *mass_residual;
@@ -78,7 +78,7 @@ typedef struct flow {
   const tufa_mesh *mesh;
   const tufa_space *space; /* of the traces */
   int per_face;            /* its nodes */
-  bool is_lumped;
+  bool is_rt0, is_lumped;
   tufa_field *traces;              /* the pressure on the faces */
   tufa_field *books;               /* [cell][BOOK_COUNT] */
   tufa_field *initial_rises;       /* [cell][vertex] of the pressure at time 0, over its mean */

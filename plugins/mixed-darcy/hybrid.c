@@ -17,8 +17,8 @@
 
 /* Compiles a kernel for each dimension and each element. */
 #define BY_ELEMENT(f, kernel, ...)                                                                 \
-  ((f)->flux_space == RT0 ? TUFA_BY_DIM((f)->mesh->dim, kernel, true, __VA_ARGS__)                 \
-                          : TUFA_BY_DIM((f)->mesh->dim, kernel, false, __VA_ARGS__))
+  ((f)->is_rt0 ? TUFA_BY_DIM((f)->mesh->dim, kernel, true, __VA_ARGS__)                            \
+               : TUFA_BY_DIM((f)->mesh->dim, kernel, false, __VA_ARGS__))
 
 /* One cell */
 
@@ -49,15 +49,13 @@ double hybrid_missing_resistance(const flow *f, int cell) {
 void hybrid_check_shapes(const flow *f) {
   const double too_stretched = 0.5; /* R times the greatest A_ii; it is 0.014 in a cube's cells */
   const int dim = f->mesh->dim;
-  for (int cell = 0; f->flux_space == RT0 && !f->is_lumped && cell < f->mesh->owned_cell_count;
-       cell++)
+  for (int cell = 0; f->flux_space == UNLUMPED_RT0 && cell < f->mesh->owned_cell_count; cell++)
     for (int side = 0; side <= dim && (f->capacity[cell] > 0 || f->supply[cell] != 0); side++)
       if (f->resistances[cell] * conduction_through(dim, f, cell, side) > too_stretched) {
-        tufa_warn(
-            f->instance,
-            "%s is stretched, and stores or takes in fluid, for which rt0 with lumped = false "
-            "has far too much resistance; leave that option out, or use bdm1",
-            tufa_name_cell(f->mesh, cell).text);
+        tufa_warn(f->instance,
+                  "%s is stretched, and stores or takes in fluid, for which rt0-unlumped "
+                  "has far too much resistance; use rt0 or bdm1",
+                  tufa_name_cell(f->mesh, cell).text);
         return;
       }
 }

@@ -30,17 +30,16 @@ static const tufa_option pin_options[] = {
     {TUFA_MEMBER(pin, pressure), TUFA_INPUT, "Pa", "the pressure there", .flags = TUFA_ON_DEMAND},
     {0}};
 
-static const char *const flux_spaces[] = {"bdm1", "rt0", NULL};
+static const char *const flux_spaces[] = {"bdm1", "rt0", "rt0-unlumped", NULL};
 
 #define OPTION(member) TUFA_MEMBER(flow, member)
 
 static const tufa_option options[] = {
     {OPTION(initial), TUFA_INPUT, "Pa", "initial pressure", .flags = TUFA_UNNAMED | TUFA_ON_DEMAND},
     {OPTION(steady_start), TUFA_FLAG, NULL, "start from the steady flow of the data at time 0"},
-    {OPTION(flux_space), TUFA_CHOICE, NULL, "element of the flux; rt0 is cheaper and less accurate",
-     "bdm1", .choices = flux_spaces},
-    {OPTION(lumped), TUFA_FLAG, NULL,
-     "with rt0: the faces store the fluid, so it cannot undershoot", "true"},
+    {OPTION(flux_space), TUFA_CHOICE, NULL,
+     "element of the flux; rt0, which is lumped, is cheaper and less accurate", "bdm1",
+     .choices = flux_spaces},
     {OPTION(initial_porosity), TUFA_INPUT, "1", "porosity at time 0", NULL, "(0, 1]"},
     {OPTION(permeability), TUFA_INPUT, "m²", "permeability", NULL, "(0, inf)",
      .shape = TUFA_TENSOR},
@@ -85,13 +84,13 @@ static const tufa_option options[] = {
     {0}};
 
 static tufa_status choose_element(flow *f) {
-  const bool is_rt0 = f->flux_space == RT0;
-  if (is_rt0 && f->mesh->girths)
+  f->is_rt0 = f->flux_space != BDM1;
+  if (f->is_rt0 && f->mesh->girths)
     return TUFA_ERROR(TUFA_INVALID,
                       "an axisymmetric model has no flux_space \"rt0\"; leave that option out");
-  f->space = tufa_space_of(f->mesh, is_rt0 ? TUFA_FACE0 : TUFA_TRACE1);
-  f->per_face = is_rt0 ? 1 : f->mesh->dim;
-  f->is_lumped = is_rt0 && f->lumped;
+  f->space = tufa_space_of(f->mesh, f->is_rt0 ? TUFA_FACE0 : TUFA_TRACE1);
+  f->per_face = f->is_rt0 ? 1 : f->mesh->dim;
+  f->is_lumped = f->flux_space == LUMPED_RT0;
   return TUFA_OK;
 }
 
@@ -144,7 +143,7 @@ static void allocate(tufa_instance *self, flow *f) {
   f->content = TUFA_NEW(self, double, cells);
   f->storativity = TUFA_NEW(self, double, cells);
   f->conduction = TUFA_NEW(self, double, cells * conduction_size(f->mesh->dim));
-  f->resistances = TUFA_NEW(self, double, f->flux_space == RT0 ? cells : 0);
+  f->resistances = TUFA_NEW(self, double, f->flux_space == UNLUMPED_RT0 ? cells : 0);
   f->assembled_capacity = TUFA_NEW(self, double, cells);
   f->assembled_storage = TUFA_NEW(self, double, f->is_lumped ? cells : 0);
   f->is_matrix_stale = true;

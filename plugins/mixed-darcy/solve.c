@@ -119,7 +119,7 @@ static bool is_solved_already(const flow *f, double imbalance, const flow_scales
     return false;
   const double allowed = UNCHANGED * allowed_mismatch(scales);
   const double in_place = tufa_integral(f->mesh, f->content);
-  const imbalances most = {UNCHANGED * imbalance, allowed, 16 * DBL_EPSILON * in_place * f->per_dt};
+  const imbalances most = {UNCHANGED * imbalance, allowed, ROUNDING * in_place * f->per_dt};
   return flux_balances(f, most) && flux_is_near_outflows(f, allowed);
 }
 

@@ -90,7 +90,7 @@ static tufa_status declare_well(tufa_instance *self, const flow *f, well *w) {
   for (const well *other = first_well(f); other < w; other++)
     TUFA_TRY(check_apart(f->mesh, other, w));
   w->has_pressure = well_has_pressure(f, w);
-  if (f->flux_space == RT0 && !isnan(w->radius))
+  if (f->is_rt0 && !isnan(w->radius))
     tufa_warn(self,
               "with rt0, the pressure in the well '%s' may be that of a well a quarter as wide; "
               "use bdm1 where it matters",

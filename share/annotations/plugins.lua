@@ -260,8 +260,7 @@
 ---@class tufa.plugins.mixed_darcy
 ---@field initial? tufa.Field initial pressure
 ---@field steady_start? boolean start from the steady flow of the data at time 0
----@field flux_space? "bdm1"|"rt0" element of the flux; rt0 is cheaper and less accurate
----@field lumped? boolean with rt0: the faces store the fluid, so it cannot undershoot
+---@field flux_space? "bdm1"|"rt0"|"rt0-unlumped" element of the flux; rt0, which is lumped, is cheaper and less accurate
 ---@field initial_porosity? tufa.Field porosity at time 0
 ---@field permeability? tufa.Field permeability
 ---@field viscosity? tufa.Field viscosity of the fluid

@@ -2,6 +2,8 @@ local tufa = require "tufa"
 local harness = require "harness"
 local case, near, fails = harness.case, harness.near, harness.fails
 
+local FORMS = { "rt0", "rt0-unlumped" }
+
 local function meshes(n)
   return {
     tufa.mesh.interval { size = 1, cells = n }, tufa.mesh.rectangle { size = { 1, 1 }, cells = { n, n } },
@@ -15,7 +17,7 @@ local function rock(mesh, more)
 end
 
 local function add_flow(model, options)
-  options.flux_space, options.initial = "rt0", options.initial or 0
+  options.flux_space, options.initial = options.flux_space or "rt0", options.initial or 0
   return model:add("mixed-darcy", options)
 end
 
@@ -37,14 +39,14 @@ end)
 
 case("layered water stays at rest, beside a drain too", function()
   local function hydrostatic(s) return 1e4 * (1 - s.y) + 500 * (1 - s.y) ^ 2 end
-  for _, lumped in ipairs { true, false } do
+  for _, form in ipairs(FORMS) do
     local model = rock(tufa.mesh.rectangle { size = { 1, 1 }, cells = { 5, 5 } }, {
       gravity = { 0, -10 }, fluid_density = function(s) return 1000 + 100 * (1 - s.y) end,
       fluid_compressibility = 1e-3,
     })
     local drain = { drain_pressure = hydrostatic, transfer_coefficient = 1 }
     local flow = add_flow(model, {
-      lumped = lumped, steady_start = true, boundary = { top = { pressure = 0 }, right = drain },
+      flux_space = form, steady_start = true, boundary = { top = { pressure = 0 }, right = drain },
     })
     model:step(flow, 1e-4)
     assert(math.max(math.abs(model:outflow("flux", "right")), select(2, model:range "flux_y")) < 1e-7)
@@ -62,23 +64,23 @@ end)
 case("the lumped form does not undershoot at a short step", function()
   for _, mesh in ipairs(meshes(4)) do
     local least = {}
-    for _, lumped in ipairs { true, false } do
+    for _, form in ipairs(FORMS) do
       local model = rock(mesh, { fluid_compressibility = 5 })
-      local flow = add_flow(model, { lumped = lumped, boundary = { left = { pressure = 1 } } })
+      local flow = add_flow(model, { flux_space = form, boundary = { left = { pressure = 1 } } })
       model:step(flow, 1e-4)
-      least[lumped] = model:range "pressure"
+      least[form] = model:range "pressure"
     end
-    assert(least[true] >= -1e-14 and least[false] < -1e-4)
+    assert(least.rt0 >= -1e-14 and least["rt0-unlumped"] < -1e-4)
   end
 end)
 
 case("both forms follow a decaying mode at second order", function()
   local function mode(s) return math.cos(math.pi * s.x) * math.cos(math.pi * s.y) end
-  for _, lumped in ipairs { true, false } do
+  for _, form in ipairs(FORMS) do
     local errors = {}
     for i, n in ipairs { 8, 16 } do
       local model = rock(meshes(n)[2], { fluid_compressibility = 5 })
-      local flow = add_flow(model, { lumped = lumped, initial = mode })
+      local flow = add_flow(model, { flux_space = form, initial = mode })
       local weighted = function(s) return s.pressure * mode(s) end
       local before = model:mean(weighted)
       for _ = 1, 5 do
