@@ -136,9 +136,8 @@ void assembly_add(assembly *a, int stencil, int block, const double *values) {
     add_block(1, columns, &a->matrix, placed, block, values);                                      \
     return;
   switch (a->components == 1 ? placed->blocks.column_count : 0) {
-    WIDTH(1)
-    WIDTH(2) WIDTH(3) WIDTH(4) WIDTH(5) WIDTH(6) WIDTH(7) WIDTH(12) default
-        : add_block(a->components, placed->blocks.column_count, &a->matrix, placed, block, values);
+    WIDTH(1) WIDTH(2) WIDTH(3) WIDTH(4) WIDTH(5) WIDTH(6) WIDTH(7) WIDTH(12)
   }
 #undef WIDTH
+  add_block(a->components, placed->blocks.column_count, &a->matrix, placed, block, values);
 }

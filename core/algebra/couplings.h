@@ -37,7 +37,7 @@ TUFA_KERNEL void read_coupling(const int b, const sparse *A, int node, int k, do
   for (int i = 0; i < b; i++) {
     const double *row = A->values + A->starts[b * node + i] + b * k;
     for (int j = 0; j < b; j++)
-      square[b * i + j] = A->fixed[b * node + i] | A->fixed[first_column + j] ? 0 : row[j];
+      square[b * i + j] = A->fixed[b * node + i] || A->fixed[first_column + j] ? 0 : row[j];
   }
 }
 

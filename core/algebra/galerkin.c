@@ -21,8 +21,9 @@ static tuple_map learn_parents_of_ghosts(pool *owner, pool *scratch, galerkin *g
   const int uses = c->slots * c->fine.node_count, per_block = c->fine.block / c->components;
   double *told = NEW(scratch, double, uses);
   g->ghost_parents = NEW(owner, int, uses);
-  for (int use = 0; use < uses; use++)
-    told[use] = g->numbering.first_owned + parents_of(g, use / c->slots)[use % c->slots];
+  for (int node = 0; node < c->fine.node_count; node++)
+    for (int slot = 0; slot < c->slots; slot++)
+      told[c->slots * node + slot] = g->numbering.first_owned + parents_of(g, node)[slot];
   tufa_share(c->fine.of->space, c->slots / per_block, told);
   tuple_map ghosts = tuple_map_create(scratch, 1, uses - (size_t)c->slots * c->lines->node_count);
   for (int use = 0; use < uses; use++)

@@ -59,12 +59,12 @@ static int *slot_of(const tuple_map *map, const int *tuple, int *sorted) {
 }
 
 int tuple_map_find(const tuple_map *map, const int *tuple) {
-  int sorted[4];
+  int sorted[4] = {0};
   return *slot_of(map, tuple, sorted) - 1;
 }
 
 int tuple_map_add(tuple_map *map, const int *tuple) {
-  int sorted[4];
+  int sorted[4] = {0};
   int *slot = slot_of(map, tuple, sorted);
   if (!*slot) {
     memcpy(map->tuples + (size_t)map->count * map->width, sorted, map->width * sizeof(int));

@@ -145,7 +145,7 @@ static double at_point(int dim, const double *nodes, int q) {
 
 static double pressure_at(const flow *f, const flow_boundary *b, int point) {
   const int dim = f->mesh->dim, face = b->entry.faces->members[point / dim];
-  double nodes[3];
+  double nodes[3] = {0};
   read_trace(f, face, nodes);
   return at_point(dim, nodes, point % dim);
 }
