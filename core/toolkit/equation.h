@@ -37,6 +37,7 @@ struct tufa_equation {
   tufa_system *system;
   tufa_field *held_rates; /* [cell][RATE_COUNT] what it was assembled from; see held_terms.c */
   uint64_t seen_rates, checksum;
+  bool has_new_rates;   /* they are this step's own, with no drift */
   bool is_matrix_plain; /* nothing has been added to it since */
   int cell_stencil, flow_stencil, symmetry_stencil;
   int *face_nodes;      /* [interior face][dim + 4]: the first cell's vertices, the second's far
@@ -90,6 +91,11 @@ struct tufa_scalar {
   double *past_inflow;     /* [boundary face][point] */
   double *past_cell_flows; /* [cell][CELL_FLOW_COUNT] */
 };
+
+/* Rounded in one way, so that a rate that has not drifted is the same. */
+static inline double bdf_rate(const tufa_equation *e, double theta) {
+  return e->b[0] / e->step.dt * theta;
+}
 
 /* held_terms.c: collective. Returns whether the matrix must be assembled again. */
 bool held_terms_update(tufa_equation *equation);

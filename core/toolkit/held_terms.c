@@ -2,8 +2,8 @@
  * capacity and the step drift in their last digits.
  *
  * So the matrix keeps its rates of storage until one is off by the solver's tolerance,
- * which later steps make up like that error. They are state, so a resumed run has the same. The
- * other coefficients must be equal to the bit, which a checksum shows. */
+ * and the right-hand side allows for the difference. They are state, so a resumed run has the same.
+ * The other coefficients must be equal to the bit, which a checksum shows. */
 #include <math.h>
 #include <string.h>
 
@@ -31,7 +31,7 @@ static void renew_rates(tufa_equation *e) {
   double *held = tufa_write(e->held_rates);
   for (int cell = 0; cell < e->mesh->cell_count; cell++, held += RATE_COUNT) {
     held[EULER_RATE] = theta[cell] / e->step.dt;
-    held[BDF_RATE] = e->b[0] / e->step.dt * theta[cell];
+    held[BDF_RATE] = bdf_rate(e, theta[cell]);
   }
 }
 
@@ -59,10 +59,11 @@ static uint64_t checksum_of(const tufa_equation *e) {
 
 /* While the rates keep changing, the checksum is not worth taking. */
 bool held_terms_update(tufa_equation *e) {
-  if (ranks_any(has_drifted(e)))
+  e->has_new_rates = ranks_any(has_drifted(e));
+  if (e->has_new_rates)
     renew_rates(e);
-  const bool has_new_rates = tufa_field_changed(e->held_rates, &e->seen_rates);
+  const bool were_written = tufa_field_changed(e->held_rates, &e->seen_rates);
   const uint64_t before = e->checksum;
-  e->checksum = has_new_rates ? 0 : checksum_of(e);
-  return ranks_any(has_new_rates || e->checksum != before || !e->is_matrix_plain);
+  e->checksum = were_written ? 0 : checksum_of(e);
+  return ranks_any(were_written || e->checksum != before || !e->is_matrix_plain);
 }

@@ -188,6 +188,24 @@ static double *guess(tufa_scalar *s) {
   return c;
 }
 
+/* The matrix may hold rates of storage that have drifted a little. The difference, at the guess,
+ * goes to the right-hand side, which leaves an error of second order. */
+static void allow_for_held_rates(tufa_scalar *s, const double *c) {
+  const tufa_equation *e = s->equation;
+  if (e->has_new_rates)
+    return;
+  SCRATCH_POOL(scratch);
+  const double *held = tufa_level(e->held_rates, 0), *theta = tufa_level(e->capacity, 0);
+  double *drifts = NEW(&scratch, double, e->mesh->cell_count);
+  const double *none = NEW(&scratch, double, e->mesh->cell_count);
+  double *moments = NEW(&scratch, double, e->space->node_count);
+  for (int cell = 0; cell < e->mesh->cell_count; cell++)
+    drifts[cell] = held[RATE_COUNT * cell + BDF_RATE] - bdf_rate(e, theta[cell]);
+  take_moments(e->mesh, drifts, c, none, moments);
+  for (int i = 0; i < e->space->node_count; i++)
+    s->rhs[i] += moments[i];
+}
+
 static double weighted_sum(int count, const double *weights, const int *nodes, const double *c) {
   double sum = 0;
   for (int i = 0; i < count; i++)
@@ -299,7 +317,9 @@ static tufa_status solve(tufa_scalar *s, const tufa_scalar_data *data) {
   double range[2];
   eg_range(e->mesh, tufa_level(s->values, 1), range);
   const tufa_tolerance tolerance = equation_tolerance(e, range[1] - range[0]);
-  TUFA_TRY(tufa_system_solve(own_terms_assemble(s), s->rhs, guess(s), tolerance));
+  double *c = guess(s);
+  allow_for_held_rates(s, c);
+  TUFA_TRY(tufa_system_solve(own_terms_assemble(s), s->rhs, c, tolerance));
   tufa_field_set_noise(s->values, 10 * tolerance.solution);
   find_face_flows(s, data);
   find_cell_flows(s, data);

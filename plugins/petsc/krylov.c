@@ -156,10 +156,22 @@ static PetscErrorCode set_up(struct tufa_krylov *k) {
   return KSPSetOperators(k->solver, k->A, k->A);
 }
 
+/* PETSc has room for a few hundred options, and a script may make any number of models. */
+static PetscErrorCode clear_options(const struct tufa_krylov *k) {
+  char *all, *rest;
+  PetscCall(PetscOptionsGetAll(NULL, &all));
+  for (const char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+    if (word[0] == '-' && !strncmp(word + 1, k->prefix, strlen(k->prefix)))
+      PetscCall(PetscOptionsClearValue(NULL, word));
+  return PetscFree(all);
+}
+
 tufa_status krylov_create(const tufa_krylov_spec *spec, struct tufa_krylov **made) {
   PETSC_TRY(PetscNew(made));
   (*made)->spec = *spec;
   PETSC_TRY(set_up(*made));
+  if (spec->is_one_cycle) /* it has read them all */
+    PETSC_TRY(clear_options(*made));
   return TUFA_OK;
 }
 
@@ -219,16 +231,6 @@ tufa_status krylov_solve(struct tufa_krylov *k, const double *r, double *z, doub
                       KSPConvergedReasons[reason], *iterations);
   PETSC_TRY(vector_read(k->z, local->rows, local->components, z));
   return TUFA_OK;
-}
-
-/* PETSc has room for a few hundred options, and a script may make any number of models. */
-static PetscErrorCode clear_options(const struct tufa_krylov *k) {
-  char *all, *rest;
-  PetscCall(PetscOptionsGetAll(NULL, &all));
-  for (const char *word = strtok_r(all, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
-    if (word[0] == '-' && !strncmp(word + 1, k->prefix, strlen(k->prefix)))
-      PetscCall(PetscOptionsClearValue(NULL, word));
-  return PetscFree(all);
 }
 
 void krylov_destroy(void *resource) {
