@@ -9,6 +9,10 @@
 /* A miss is made of three values, each with the field's noise, and that is only a rough figure. */
 static const double NOISE_MARGIN = 10;
 
+/* Of its size. Values after reactions come from Newton's method in each cell. A water that stays at
+ * equilibrium changes by that error alone, which is no reason for short steps. */
+static const double REACTED_NOISE = 1e-10;
+
 /* A change is followed ahead as a power of time, up to these. */
 static const double FURTHEST_AHEAD = 50, STEEPEST_POWER = 2;
 
@@ -64,7 +68,8 @@ tufa_status track_restart(track *t, double time) {
 
 static double noise_of(const track *t) {
   const double noise = fmax(field_noise_at(t->field, t->magnitude), track_values(t)->noise);
-  return NOISE_MARGIN * noise + t->past.chatter;
+  const double of_reactions = t->field->reacted ? REACTED_NOISE * t->magnitude : 0;
+  return NOISE_MARGIN * fmax(noise, of_reactions) + t->past.chatter;
 }
 
 /* The largest and the integral of some sizes, one for each number of the field's cell means. */

@@ -42,6 +42,14 @@ case("a mineral at equilibrium is flushed at any step, and none grows ahead of i
   end
 end)
 
+case("a water that stays at equilibrium does not shorten the steps by its rounding", function()
+  for _, amount in ipairs { 99, 99.7, 100.01, 100.5 } do
+    local model, chemistry, transport = column({ amount = amount }, 0)
+    model:run { step = { chemistry, transport }, to = 0.4 * (100 + PHI) / FLUX, output = false }
+    assert(model:summary().steps < 1000)
+  end
+end)
+
 case("the order of the two in a step, or an iteration around them, changes nothing", function()
   local function left_after(arrange)
     local model, chemistry, transport = column({ amount = 100, rate = linear_rate }, 0)
