@@ -39,6 +39,15 @@ tufa = executable('tufa', 'core/cli/main.c',
 configure_file(input: 'core/source-folder.in', output: 'source-folder',
   configuration: {'source': meson.project_source_root()})
 
+# The Python package finds the library from its own place, in the build as in an installed tree.
+custom_target('python',
+  input: python_package,
+  output: 'python.stamp',
+  command: ['install', '-D', '-m', '644', '-t', '@OUTDIR@/python/tufa', '@INPUT@'],
+  capture: true,
+  build_by_default: true,
+)
+
 if get_option('tests')
   subdir('tests')
 endif

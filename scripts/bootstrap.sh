@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 
 build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuitesparse-dev
   libsundials-dev petsc-dev mpi-default-bin libopenblas-dev libcairo2-dev libjansson-dev libhdf5-dev
-  libexpat1-dev libdeflate-dev liblzma-dev liblz4-dev libnetcdf-dev fonts-dejavu-core)
+  libexpat1-dev libdeflate-dev liblzma-dev liblz4-dev libnetcdf-dev libcminpack-dev fonts-dejavu-core
+  python3-numpy)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
   python3-h5py python3-netcdf4 git dpkg-dev lintian abigail-tools g++)
 # Ubuntu has Chromium only as a snap. Without it, the tests of the report are skipped.

@@ -21,5 +21,5 @@ check 'share/*.c' 'tests/fuzz/*.c' -- -I {} clang-tidy --quiet {} -- -D_GNU_SOUR
   -isystem /usr/include/lua5.4 2> >(grep -v 'warnings\? generated' >&2)
 check '*.sh' .ci/run share/completion/tufa -- shellcheck
 check '*.py' -- flake8
-check 'scripts/*.py' -- mypy --strict
+check 'scripts/*.py' 'share/*.py' -- mypy --strict
 exit $status

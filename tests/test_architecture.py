@@ -5,7 +5,7 @@ from support import BUILD, ROOT, execute
 
 CORE = ROOT / "core"
 LAYERS = ["include", "base", "mesh", "space", "archive", "field", "algebra", "model", "toolkit", "output", "schedule",
-          "lua", "cli"]
+          "lua", "library", "cli"]
 LIBRARY = BUILD / "core" / "libtufa.so"
 
 

@@ -125,7 +125,8 @@ def test_laws_from_files_of_ones_own(tmp_path):
 @pytest.mark.parametrize("script, parameters, folder", [
     ("three_laws", [], "law-3"), ("geothermal_doublet", ["years=0.2"], "."),
     ("wormholes", ["divisions=8", "volumes=3"], "."), ("biofilm", ["divisions=6", "days=3"], "."),
-    ("co2_brine", ["divisions=4", "days=1"], ".")])
+    ("co2_brine", ["divisions=4", "days=1"], "."),
+    ("henry", ["divisions=8"], ".")])
 def test_examples(script, parameters, folder, tmp_path):
     tufa("run", ROOT / "scripts" / "examples" / f"{script}.lua", *parameters, "--strict", "--out", tmp_path)
     assert_balanced(read_summary(tmp_path / folder))

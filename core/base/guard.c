@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/host.h"
 
 static const char *volatile running_plugin, *volatile running_hook;
 static char misuse[512]; /* the first in the running hook */
@@ -51,8 +52,12 @@ void guard_note_misuse(const char *format, ...) {
   va_start(arguments, format);
   vsnprintf(misuse, sizeof misuse, format, arguments);
   va_end(arguments);
-  if (!running_plugin) /* the fault is the core's own, and nothing would report it */
-    abort();
+  if (running_plugin)
+    return;
+  /* The fault is the core's own, and nothing would report it. */
+  if (host_now())
+    guard_abandon(misuse);
+  abort();
 }
 
 /* Crashes. The heap may be damaged by then, so all is prepared beforehand, and the handler calls
@@ -121,6 +126,12 @@ static void report_crash(const char *event) {
 }
 
 void guard_abandon(const char *message) {
+  if (host_now() && host_now()->escape) {
+    tufa_set_message("%s", message);
+    running_plugin = running_hook = NULL;
+    misuse[0] = '\0';
+    longjmp(*host_now()->escape, 1);
+  }
   is_abandoned = true;
   report_crash(message);
   _exit(EXIT_FAILURE);

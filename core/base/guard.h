@@ -22,7 +22,8 @@ void guard_note_misuse(const char *format, ...) TUFA_PRINTF(1);
 /* From now on, a crash or a call of exit() says whose it was. */
 void guard_catch_crashes(void);
 
-/* Ends the process as a failed run. It is safe in a signal's handler, and with no memory left. */
+/* Ends the process as a failed run, or under a host just the script. It is safe in a signal's
+ * handler, and with no memory left. */
 _Noreturn void guard_abandon(const char *message);
 
 /* A crash will also write `text` to `path`, with its message in place of CRASH_MARK, which must lie

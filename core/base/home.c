@@ -1,10 +1,12 @@
 #include "base/home.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/files.h"
+#include "base/host.h"
 
 /* A build leaves the path of its sources beside the program. */
 static tufa_status find_in_build(pool *owner, const char *build, const char *marker, home *found) {
@@ -34,13 +36,30 @@ static void find_installed(pool *owner, const char *prefix, home *found) {
   found->runtime = found->tools = found->library = pool_format(owner, "%s/lua", found->share);
 }
 
+const char *home_library_file(void) {
+  static const char own_data = 0;
+  Dl_info about;
+  return dladdr(&own_data, &about) ? about.dli_fname : "";
+}
+
+/* A build has the library in core/, and an installed tree in its libdir. */
+static const char *program_beside(pool *owner, const char *library) {
+  const char *above = folder_of(owner, folder_of(owner, library));
+  if (file_exists(pool_format(owner, "%s/source-folder", above)))
+    return pool_format(owner, "%s/tufa", above);
+  for (const char *slash = TUFA_LIBDIR; (slash = strchr(slash, '/')); slash++)
+    above = folder_of(owner, above);
+  return pool_format(owner, "%s/bin/tufa", above);
+}
+
 tufa_status home_find(pool *owner, home *found) {
-  char *program = realpath("/proc/self/exe", NULL);
-  if (!program)
-    return TUFA_ERROR(TUFA_FAILED, "cannot find the running program: %s", strerror(errno));
-  pool_defer(owner, free, program);
-  found->program = program;
-  const char *folder = folder_of(owner, program);
+  const char *link = host_now() ? home_library_file() : "/proc/self/exe";
+  char *running = realpath(link, NULL);
+  if (!running)
+    return TUFA_ERROR(TUFA_FAILED, "cannot find Tufa's files from %s: %s", link, strerror(errno));
+  pool_defer(owner, free, running);
+  found->program = host_now() ? program_beside(owner, running) : running;
+  const char *folder = folder_of(owner, found->program);
   const char *marker = pool_format(owner, "%s/source-folder", folder);
   if (file_exists(marker))
     return find_in_build(owner, folder, marker, found);

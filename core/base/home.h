@@ -1,4 +1,5 @@
-/* Where Tufa's own files are, found from the running program so that the tree can move. */
+/* Where Tufa's own files are. So that the tree can move, they are found from the running program,
+ * or under a host from the library. */
 #pragma once
 
 #include "base/pool.h"
@@ -16,3 +17,6 @@ typedef struct home {
 } home;
 
 tufa_status home_find(pool *owner, home *found);
+
+/* The path by which libtufa was loaded. */
+const char *home_library_file(void);

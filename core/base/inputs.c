@@ -7,8 +7,14 @@
 
 #include "base/ownership.h"
 
+static _Thread_local json_t *inputs;
+
+void forget_inputs(void) {
+  json_decref(inputs);
+  inputs = NULL;
+}
+
 json_t *noted_inputs(void) {
-  static json_t *inputs;
   if (!inputs)
     inputs = json_object();
   return inputs;

@@ -12,6 +12,7 @@ void note_input_variable(const char *name);
 
 /* By name: { bytes, crc32 }. It lasts until the process ends. */
 json_t *noted_inputs(void);
+void forget_inputs(void);
 
 /* The same entry for a file or $NAME as it is now: a new reference, or null if it cannot be read.
  */

@@ -8,7 +8,8 @@
 #include <time.h>
 #include <unistd.h>
 
-static bool is_quiet, is_silent, status_shown;
+static _Thread_local bool is_quiet;
+static bool is_silent, status_shown;
 
 void log_set_quiet(bool quiet) { is_quiet = quiet || is_silent; }
 

@@ -16,7 +16,7 @@
 #include "base/files.h"
 #include "base/json.h"
 
-static struct {
+static _Thread_local struct {
   const char *folder, *list; /* null outside a claimed folder */
   json_t *written;           /* by path: whether this process did */
   json_t *first_sizes, *rewound;

@@ -6,7 +6,11 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+#include "base/host.h"
+
 void keep_freed_memory(size_t expected_bytes) {
+  if (host_now())
+    return;
 #ifdef __GLIBC__
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, INT_MAX);
@@ -23,6 +27,30 @@ void keep_freed_memory(size_t expected_bytes) {
 void return_freed_memory(void) {
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 4 << 20);
+#endif
+}
+
+/* glibc's settings cannot be read. This is where its own thresholds rise to. */
+enum { LARGE_BYTES = 32 << 20, USUAL_MOST_MAPS = 65536 };
+
+bool maps_large_arrays(void) {
+#ifdef __GLIBC__
+  const size_t before = mallinfo2().hblks;
+  void *volatile untouched =
+      malloc(LARGE_BYTES + (1 << 20)); /* twice that would be mapped anyway */
+  const bool is_mapped = mallinfo2().hblks > before;
+  free(untouched);
+  return is_mapped;
+#else
+  return true;
+#endif
+}
+
+void map_large_arrays_again(void) {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, USUAL_MOST_MAPS);
+  mallopt(M_MMAP_THRESHOLD, LARGE_BYTES);
+  mallopt(M_TRIM_THRESHOLD, 2 * LARGE_BYTES);
 #endif
 }
 

@@ -1,13 +1,16 @@
 #include "base/ranks.h"
 
 #include <dlfcn.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/files.h"
 #include "base/home.h"
+#include "base/host.h"
 #include "base/log.h"
+#include "base/pages.h"
 #include "base/shared_object.h"
 #include "base/warnings.h"
 
@@ -29,22 +32,40 @@ bool backend_is_installed(void) {
   return home_find(&scratch, &where) == TUFA_OK && file_exists(where.backend);
 }
 
+static tufa_status load_backend(void) {
+  SCRATCH_POOL(scratch);
+  home where;
+  TUFA_TRY(home_find(&scratch, &where));
+  if (!file_exists(where.backend))
+    return TUFA_ERROR(TUFA_INVALID, "this Tufa was built without PETSc, or lacks the package "
+                                    "tufa-petsc; MPI runs and iterative solvers need it");
+  /* Global, because MPI's own modules look for its symbols. */
+  if (!dlopen(where.backend, RTLD_NOW | RTLD_GLOBAL))
+    return TUFA_ERROR(TUFA_FAILED, "cannot load the PETSc back end: %s", dlerror());
+  static tufa_backend entry;
+  TUFA_TRY(descriptor_load(NULL, where.backend, "tufa_backend_entry", &entry, sizeof entry));
+  TUFA_TRY(host_now() ? entry.start_alone() : entry.start(&own_rank, &rank_count));
+  loaded = &entry;
+  return TUFA_OK;
+}
+
+/* As they load, MPI's libraries set handlers of their own, and SuperLU's retunes the allocator. */
+static tufa_status load_backend_under_host(void) {
+  struct sigaction handlers[NSIG] = {0};
+  for (int number = 1; number < NSIG; number++)
+    sigaction(number, NULL, &handlers[number]);
+  const bool was_mapping = maps_large_arrays();
+  const tufa_status status = load_backend();
+  for (int number = 1; number < NSIG; number++)
+    sigaction(number, &handlers[number], NULL);
+  if (was_mapping && !maps_large_arrays())
+    map_large_arrays_again();
+  return status;
+}
+
 tufa_status backend_require(const tufa_backend **result) {
-  if (!loaded) {
-    SCRATCH_POOL(scratch);
-    home where;
-    TUFA_TRY(home_find(&scratch, &where));
-    if (!file_exists(where.backend))
-      return TUFA_ERROR(TUFA_INVALID, "this Tufa was built without PETSc, or lacks the package "
-                                      "tufa-petsc; MPI runs and iterative solvers need it");
-    /* Global, because MPI's own modules look for its symbols. */
-    if (!dlopen(where.backend, RTLD_NOW | RTLD_GLOBAL))
-      return TUFA_ERROR(TUFA_FAILED, "cannot load the PETSc back end: %s", dlerror());
-    static tufa_backend entry;
-    TUFA_TRY(descriptor_load(NULL, where.backend, "tufa_backend_entry", &entry, sizeof entry));
-    TUFA_TRY(entry.start(&own_rank, &rank_count));
-    loaded = &entry;
-  }
+  if (!loaded)
+    TUFA_TRY(host_now() ? load_backend_under_host() : load_backend());
   *result = loaded;
   return TUFA_OK;
 }
@@ -73,7 +94,7 @@ tufa_status ranks_start(void) {
 }
 
 void ranks_check_launch(void) {
-  if (launched_count() > rank_count)
+  if (launched_count() > rank_count && !host_now())
     warn(
         "launch",
         "the launcher started %ld copies, but MPI joined %d, so each runs the whole model and they "

@@ -6,6 +6,7 @@
 
 #include "base/files.h"
 #include "base/home.h"
+#include "base/host.h"
 #include "base/names.h"
 
 static const struct {
@@ -72,6 +73,28 @@ tufa_status shared_object_named(pool *owner, role kind, const char *name, const 
 
 static void close_library(void *library) { dlclose(library); }
 
+/* Each dlclose in a threaded host leaks a little in glibc, so Tufa's own plugins stay loaded there.
+ * A user's may be rebuilt between two runs. */
+static bool stays_loaded(const char *path) {
+  SCRATCH_POOL(scratch);
+  home where;
+  if (!host_now() || home_find(&scratch, &where) != TUFA_OK)
+    return false;
+  const char *folder = folder_of(&scratch, path);
+  return !strcmp(folder, where.plugins) || !strcmp(folder, where.laws) ||
+         !strcmp(folder, where.formats);
+}
+
+/* A plugin that was not linked to libtufa finds it only among the process's global symbols. It is
+ * put there last of all, since its own libraries come along and may shadow a host's. */
+static void *open_library(const char *path) {
+  void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  if (library || !host_now())
+    return library;
+  (void)dlopen(home_library_file(), RTLD_NOW | RTLD_NOLOAD | RTLD_GLOBAL);
+  return dlopen(path, RTLD_NOW | RTLD_LOCAL);
+}
+
 /* How every descriptor starts. */
 typedef struct descriptor_head {
   unsigned abi_version;
@@ -82,10 +105,10 @@ tufa_status descriptor_load(pool *owner, const char *path, const char *symbol, v
                             size_t size) {
   if (!file_exists(path))
     return TUFA_ERROR(TUFA_INVALID, "there is no file %s", path);
-  void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  void *library = open_library(path);
   if (!library)
     return TUFA_ERROR(TUFA_INVALID, "cannot load %s as a shared object: %s", path, dlerror());
-  if (owner)
+  if (owner && !stays_loaded(path))
     pool_defer(owner, close_library, library);
   const descriptor_head *head = dlsym(library, symbol);
   if (!head)

@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include "base/guard.h"
+#include "base/host.h"
+#include "base/log.h"
 
 static volatile sig_atomic_t is_asked, is_heeded;
 
@@ -23,6 +25,8 @@ static void note_signal(int number) {
 
 void signals_defer(bool defer) {
   static int depth;
+  if (host_now())
+    return;
   depth += defer ? 1 : -1;
   const struct sigaction action = {.sa_handler = depth > 0 ? note_signal : SIG_DFL,
                                    .sa_flags = SA_RESETHAND | SA_RESTART};
@@ -30,6 +34,21 @@ void signals_defer(bool defer) {
   sigaction(SIGTERM, &action, NULL);
 }
 
-bool signals_ask_to_stop(void) { return is_asked; }
+bool signals_ask_to_stop(void) {
+  host *h = host_now();
+  if (!h)
+    return is_asked;
+  const bool asks = h->interrupt && *h->interrupt;
+  if (asks != (h->interrupted_at > 0))
+    h->interrupted_at = asks ? wall_seconds() : 0;
+  return asks;
+}
+
+tufa_status signals_check_grace(void) {
+  const host *h = host_now();
+  const bool is_over =
+      h && signals_ask_to_stop() && wall_seconds() - h->interrupted_at > GRACE_SECONDS;
+  return is_over ? TUFA_ERROR(TUFA_FAILED, "interrupted in a long step") : TUFA_OK;
+}
 
 void signals_heed(void) { is_heeded = 1; }

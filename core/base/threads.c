@@ -20,11 +20,15 @@ static any_function *find_function(void *library, const char *name) {
 /* The BLAS is whichever one the system has chosen, so look for its controls at run time. The fronts
  * of our factorisations are small in 2D, and its threads would only compete with OpenMP's. OpenBLAS
  * starts them when it is loaded, and they spin until they are stopped. */
-static void stop_blas_threads(void) {
+static void set_blas_threads(int count) {
   any_function *set_count = find_function(RTLD_DEFAULT, "openblas_set_num_threads");
-  any_function *stop = find_function(RTLD_DEFAULT, "blas_thread_shutdown_");
   if (set_count)
-    ((void (*)(int))set_count)(1);
+    ((void (*)(int))set_count)(count);
+}
+
+static void stop_blas_threads(void) {
+  any_function *stop = find_function(RTLD_DEFAULT, "blas_thread_shutdown_");
+  set_blas_threads(1);
   if (stop)
     stop();
 }
@@ -52,13 +56,31 @@ static bool has_memory_limit(void) {
          (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
 }
 
+static void set_own_threads(int count) {
+  omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
+}
+
 /* In this order, since an OpenBLAS that is built on OpenMP sets OpenMP's count along with its own.
  */
 void threads_use(int count) {
   stop_blas_threads();
-  omp_set_num_threads(count < omp_get_num_procs() ? count : omp_get_num_procs());
+  set_own_threads(count);
   if (has_memory_limit())
     reserve_blas_buffers(omp_get_max_threads());
+}
+
+int threads_borrow(int count) {
+  any_function *get_count = find_function(RTLD_DEFAULT, "openblas_get_num_threads");
+  const int blas_count = get_count ? ((int (*)(void))get_count)() : 1;
+  if (blas_count > 1)
+    set_blas_threads(1);
+  set_own_threads(count);
+  return blas_count;
+}
+
+void threads_give_back(int blas_count) {
+  if (blas_count > 1)
+    set_blas_threads(blas_count);
 }
 
 enum { LEAST_SHARED = 4096 };

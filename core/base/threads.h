@@ -6,6 +6,10 @@
 /* Sets the threads of OpenMP, and holds the BLAS to one. */
 void threads_use(int count);
 
+/* The same under a host, whose BLAS gets back the count that the first returns. */
+int threads_borrow(int count);
+void threads_give_back(int blas_count);
+
 /* Whether a loop over that many rows or unknowns should open a parallel region. An `if` clause is
  * no substitute: GNU OpenMP makes a system call even for a region of one thread. */
 bool threads_are_worthwhile(int size);

@@ -5,7 +5,7 @@
 #include "base/log.h"
 #include "base/ranks.h"
 
-static struct {
+static _Thread_local struct {
   pool *owner; /* null outside a script, where a warning is only shown */
   warning_list all;
   int open_attempts; /* a stage of one model may step another */

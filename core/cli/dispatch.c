@@ -29,6 +29,10 @@ static const struct command {
     {"converge", "SCRIPT [name=value ...] [--out DIR] [--cost] [--overwrite] [--quiet]",
      "Estimate the error of each result, from halved steps, a finer mesh and tighter tolerances.",
      command_in_lua},
+    {"fit",
+     "SCRIPT --data FILE --vary name=LOW:HIGH ... [name=value ...] [--weight COLUMN=W] [--out DIR] "
+     "[-j JOBS] [--resume | --overwrite] [--strict] [--quiet]",
+     "Fit parameters to measured series, by least squares.", command_in_lua},
     {"plot",
      "DIR FIELD [--out FILE] [--time T] [--log] [--range FROM:TO] [--contours N] [--arrows FIELD] "
      "[--slice AXIS=AT] [--title TEXT]",

@@ -67,6 +67,12 @@ static tufa_status take_flag(int found, char **argv, run_flags *given) {
   case 'f':
     request->is_refined = true;
     return read_refinement(optarg, &request->refined);
+  case 'a':
+    request->is_trial = true;
+    return TUFA_OK;
+  case 'l':
+    request->followed = optarg;
+    return TUFA_OK;
   case 'i':
     return read_count("--interrupt-after", optarg, &request->disturbance.interrupt_after);
   default:
@@ -85,30 +91,13 @@ static tufa_status read_flags(int argc, char **argv, run_flags *given) {
                                         {"strict", no_argument, NULL, 's'},
                                         {"rehearse-steps", no_argument, NULL, 'e'},
                                         {"refine", required_argument, NULL, 'f'},
+                                        {"trial", no_argument, NULL, 'a'},
+                                        {"follow", required_argument, NULL, 'l'},
                                         {"interrupt-after", required_argument, NULL, 'i'},
                                         {0}};
   for (int found; (found = getopt_long(argc, argv, ":qh", flags, NULL)) != -1;)
     TUFA_TRY(take_flag(found, argv, given));
   return TUFA_OK;
-}
-
-static tufa_status check_parameters(const script_request *request) {
-  for (int i = 0; i < request->parameter_count; i++) {
-    const char *pair = request->parameters[i];
-    const size_t length = strcspn(pair, "=");
-    if (length == 0 || !pair[length])
-      return TUFA_ERROR(TUFA_INVALID, "expected name=value, not '%s'", pair);
-    for (int j = 0; j < i; j++)
-      if (!strncmp(pair, request->parameters[j], length + 1))
-        return TUFA_ERROR(TUFA_INVALID, "the parameter '%.*s' is given twice", (int)length, pair);
-  }
-  return TUFA_OK;
-}
-
-static const char *default_folder(pool *owner, const char *script) {
-  const char *name = strrchr(script, '/') ? strrchr(script, '/') + 1 : script;
-  const char *dot = strrchr(name, '.');
-  return pool_format(owner, "results/%.*s", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
 }
 
 static tufa_status start_script(int argc, char **argv, script_purpose purpose) {
@@ -121,9 +110,9 @@ static tufa_status start_script(int argc, char **argv, script_purpose purpose) {
   request->path = argv[optind];
   request->parameters = argv + optind + 1;
   request->parameter_count = argc - optind - 1;
-  TUFA_TRY(check_parameters(request));
+  TUFA_TRY(script_check_parameters(request));
   if (!request->results_folder)
-    request->results_folder = default_folder(&scratch, request->path);
+    request->results_folder = default_results_folder(&scratch, request->path);
   threads_use(given.threads);
   const bool profiles = given.profile && ranks_is_root();
   if (profiles)

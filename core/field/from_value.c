@@ -147,6 +147,20 @@ static tufa_status from_optional(const value *v, field_set *set, pool *owner, tu
   return TUFA_OK;
 }
 
+/* A name's own field keeps its unit, so `law` then stands in for it. */
+static tufa_status from_unit(const value *v, tufa_field *law, tufa_field **field) {
+  if (v->item_count != 2 || v->items[1].kind != VALUE_TEXT)
+    return TUFA_ERROR(TUFA_INVALID, "tufa.with_unit takes a field and its SI unit, such as \"Pa\"");
+  TUFA_TRY(field_from_value(law->set, law->owner, &v->items[0], field));
+  if ((*field)->kind == FIELD_LINK) {
+    product_init(law);
+    TUFA_TRY(law_add_input(law, v->items[0].text, *field));
+    *field = law;
+  }
+  (*field)->unit = pool_text(law->owner, v->items[1].text);
+  return TUFA_OK;
+}
+
 static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_field **field) {
   static const struct {
     const char *tag;
@@ -163,6 +177,8 @@ static tufa_status from_table(const value *v, field_set *set, pool *owner, tufa_
   if (value_has_tag(v, "optional"))
     return from_optional(v, set, owner, field);
   law->place = pool_text(owner, v->place);
+  if (value_has_tag(v, "with_unit"))
+    return from_unit(v, law, field);
   if (!v->tag)
     return from_list(v, law, field);
   for (size_t i = 0; i < sizeof constructors / sizeof *constructors; i++)

@@ -16,9 +16,11 @@
 typedef struct script {
   pool memory;
   const script_request *request;
+  lua_State *main_thread;
   home home;
   results_root results;
   checkpointer checkpointer;
+  step_log steps;
   json_t *parameter_help; /* by name */
   bool has_solved, has_served_purpose;
 
@@ -28,6 +30,15 @@ typedef struct script {
 } script;
 
 static inline script *script_of(lua_State *L) { return *(script **)lua_getextraspace(L); }
+
+/* Sets Lua up, and runs the script or the command. */
+tufa_status script_execute(lua_State *L);
+
+/* hosted.c. The first also waits at the script's end. The second keeps the model at index 1 for
+ * that time. */
+tufa_status script_execute_hosted(lua_State *L);
+void keep_for_host(lua_State *L);
+void forbid_exit(lua_State *L);
 
 /* Returns `results`, or raises the present error at the script's line if the status is bad. */
 int finish(lua_State *L, tufa_status status, int results);
@@ -79,6 +90,8 @@ const script_function *keep_function(const function_keeper *keeper, lua_State *L
 /* The Lua value at `index`, as a tree in `owner`. With no keeper, it may hold no function. */
 tufa_status to_value(lua_State *L, int index, pool *owner, const function_keeper *keeper, value *v);
 
+void push_numbers(lua_State *L, int count, const double *numbers);
+
 /* A number, a list, or a list of rows. */
 void push_shaped(lua_State *L, tufa_shape shape, int dim, const double *values);
 
@@ -123,7 +136,7 @@ tufa_status call_back(lua_State *L, answer *said);
 /* The parts of tufa.native */
 extern const luaL_Reg script_functions[], parameter_functions[], process_functions[],
     system_functions[], mesh_functions[], model_functions[], query_functions[], plot_functions[],
-    journal_functions[];
+    journal_functions[], fit_functions[];
 
 /* Keys in the registry */
 #define COMPILER_KEY "tufa.compiler"

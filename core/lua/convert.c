@@ -125,12 +125,16 @@ tufa_status to_value(lua_State *L, int index, pool *owner, const function_keeper
   return status;
 }
 
-static void push_list(lua_State *L, int count, const double *values) {
+void push_numbers(lua_State *L, int count, const double *values) {
   lua_createtable(L, count, 0);
   for (int i = 0; i < count; i++) {
     lua_pushnumber(L, values[i]);
     lua_rawseti(L, -2, i + 1);
   }
+}
+
+static void push_vector(lua_State *L, int count, const double *values) {
+  push_numbers(L, count, values);
   luaL_setmetatable(L, TENSOR_KEY);
 }
 
@@ -139,11 +143,11 @@ void push_shaped(lua_State *L, tufa_shape shape, int dim, const double *values) 
   if (shape == TUFA_SCALAR) {
     lua_pushnumber(L, *values);
   } else if (shape == TUFA_VECTOR) {
-    push_list(L, dim, values);
+    push_vector(L, dim, values);
   } else {
     lua_createtable(L, side, 0);
     for (int row = 0; row < side; row++) {
-      push_list(L, side, values + row * side);
+      push_vector(L, side, values + row * side);
       lua_rawseti(L, -2, row + 1);
     }
     luaL_setmetatable(L, TENSOR_KEY);
@@ -181,9 +185,16 @@ bool read_shaped(lua_State *L, tufa_shape shape, int dim, double *values) {
   return true;
 }
 
+/* An empty table is an object, unless its metatable has `__list`. */
+static bool is_marked_as_list(lua_State *L, int index) {
+  const bool is_marked = luaL_getmetafield(L, index, "__list") != LUA_TNIL;
+  lua_pop(L, is_marked);
+  return is_marked;
+}
+
 static json_t *table_to_json(lua_State *L, int index) {
   const lua_Integer length = (lua_Integer)lua_rawlen(L, index);
-  json_t *json = length ? json_array() : json_object();
+  json_t *json = length || is_marked_as_list(L, index) ? json_array() : json_object();
   for (lua_Integer i = 1; i <= length; i++, lua_pop(L, 1)) {
     lua_rawgeti(L, index, i);
     json_array_append_new(json, to_json(L, lua_gettop(L)));

@@ -248,11 +248,7 @@ static int l_mesh_array(lua_State *L) {
   if (data)
     memcpy(numbers, data->values, count * sizeof(double));
   ranks_reduce(TUFA_REDUCE_SUM, count, numbers);
-  lua_createtable(L, count, 0);
-  for (int i = 0; i < count; i++) {
-    lua_pushnumber(L, numbers[i]);
-    lua_rawseti(L, -2, i + 1);
-  }
+  push_numbers(L, count, numbers);
   lua_pushinteger(L, (lua_Integer)sizes[0]);
   return 2;
 }

@@ -52,6 +52,8 @@ static int l_model_create(lua_State *L) {
   *handle = (model_handle){
       .runner = {.model = m,
                  .number = number,
+                 .stepper.logged = {s->request->is_trial ? &s->steps : NULL, number},
+                 .driver = s->request->driver,
                  .disturbance = s->request->disturbance,
                  .only_checks = s->request->purpose != TO_RUN,
                  .target = {&s->results, pool_text(&m->memory, name), wall_seconds()}}};
@@ -150,6 +152,9 @@ static tufa_status advance(lua_State *L, model_handle *handle, const value *how)
   TUFA_TRY(check_parameters_used(L));
   TUFA_TRY(check_not_interrupted(&script_of(L)->checkpointer));
   runner *r = &handle->runner;
+  if (r->driver && r->driver->has_left)
+    return stop_unless_running(L);
+  keep_for_host(L);
   const bool resumes = lua_toboolean(L, 3);
   handle->is_stepping = true;
   const tufa_status status = how->kind == VALUE_NUMBER ? runner_step(r, how->number, resumes)

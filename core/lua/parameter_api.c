@@ -6,6 +6,19 @@
 #include "base/names.h"
 #include "lua/binding.h"
 
+tufa_status script_check_parameters(const script_request *request) {
+  for (int i = 0; i < request->parameter_count; i++) {
+    const char *pair = request->parameters[i];
+    const size_t length = strcspn(pair, "=");
+    if (length == 0 || !pair[length])
+      return TUFA_ERROR(TUFA_INVALID, "expected name=value, not '%s'", pair);
+    for (int j = 0; j < i; j++)
+      if (!strncmp(pair, request->parameters[j], length + 1))
+        return TUFA_ERROR(TUFA_INVALID, "the parameter '%.*s' is given twice", (int)length, pair);
+  }
+  return TUFA_OK;
+}
+
 tufa_status check_parameters_used(lua_State *L) {
   const script *s = script_of(L);
   SCRATCH_POOL(scratch);

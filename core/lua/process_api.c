@@ -14,9 +14,10 @@ enum { MOST_CHILDREN = 4096 };
 static volatile pid_t children[MOST_CHILDREN]; /* 0 for a free place */
 
 /* Each child then writes its checkpoint, and none is left to hold its folder. */
-static void stop_children(int number) {
+static void stop_children(int number, siginfo_t *sender, void *context) {
+  const bool is_alone = sender->si_code != SI_KERNEL; /* a terminal tells the children itself */
   for (int i = 0; i < MOST_CHILDREN; i++)
-    if (children[i] > 0)
+    if (children[i] > 0 && is_alone)
       kill(children[i], number);
   while (wait(NULL) > 0)
     continue;
@@ -58,7 +59,9 @@ static int l_spawn(lua_State *L) {
   pid_t child = 0;
   const tufa_status status = spawn(L, luaL_checkstring(L, 2), &child);
   replace_child(0, status == TUFA_OK ? child : 0);
-  sigaction(SIGTERM, &(struct sigaction){.sa_handler = stop_children}, NULL);
+  const struct sigaction stop = {.sa_sigaction = stop_children, .sa_flags = SA_SIGINFO};
+  sigaction(SIGTERM, &stop, NULL);
+  sigaction(SIGINT, &stop, NULL);
   lua_pushinteger(L, child);
   return finish(L, status, 1);
 }

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "base/guard.h"
+#include "base/inputs.h"
 #include "base/log.h"
 #include "base/names.h"
 #include "base/warnings.h"
@@ -37,7 +38,8 @@ tufa_status catch_error(lua_State *L, tufa_status otherwise) {
 
 tufa_status stop_unless_running(lua_State *L) {
   script *s = script_of(L);
-  s->has_served_purpose = s->request->purpose != TO_RUN;
+  const driver *d = s->request->driver;
+  s->has_served_purpose = s->request->purpose != TO_RUN || (d && d->has_left);
   return s->has_served_purpose ? TUFA_ERROR(TUFA_INVALID, "the script is not being run") : TUFA_OK;
 }
 
@@ -113,9 +115,9 @@ static int find_module(lua_State *L) {
 }
 
 static int open_native(lua_State *L) {
-  const luaL_Reg *const parts[] = {script_functions, parameter_functions, process_functions,
-                                   system_functions, mesh_functions,      model_functions,
-                                   query_functions,  plot_functions,      journal_functions};
+  const luaL_Reg *const parts[] = {
+      script_functions, parameter_functions, process_functions, system_functions,  mesh_functions,
+      model_functions,  query_functions,     plot_functions,    journal_functions, fit_functions};
   lua_newtable(L);
   for (size_t i = 0; i < sizeof parts / sizeof(luaL_Reg *); i++)
     luaL_setfuncs(L, parts[i], 0);
@@ -131,6 +133,8 @@ static int open_native(lua_State *L) {
 static int set_up(lua_State *L) {
   script *s = script_of(L);
   luaL_openlibs(L);
+  if (s->request->driver)
+    forbid_exit(L);
   luaL_getsubtable(L, LUA_REGISTRYINDEX, WEAK_KEY);
   lua_createtable(L, 0, 1);
   lua_pushliteral(L, "v");
@@ -192,7 +196,7 @@ static int run_command(lua_State *L) {
   return 0;
 }
 
-static tufa_status run_in(lua_State *L) {
+tufa_status script_execute(lua_State *L) {
   script *s = script_of(L);
   lua_pushcfunction(L, set_up);
   if (lua_pcall(L, 0, 0, 0) != LUA_OK)
@@ -202,6 +206,8 @@ static tufa_status run_in(lua_State *L) {
     return lua_pcall(L, 0, 0, 0) == LUA_OK ? TUFA_OK : catch_error(L, TUFA_FAILED);
   }
   lua_pushcfunction(L, add_script_line);
+  if (s->request->followed)
+    TUFA_TRY(step_log_follow(&s->steps, s->request->followed));
   TUFA_TRY(load_source(L, s->request->path));
   if (s->request->purpose == TO_RUN)
     TUFA_TRY(journal_begin(L));
@@ -210,6 +216,7 @@ static tufa_status run_in(lua_State *L) {
   TUFA_TRY(check_not_interrupted(&s->checkpointer));
   TUFA_TRY(journal_end(L));
   TUFA_TRY(check_parameters_used(L));
+  s->results.was_left = s->request->driver && s->request->driver->has_left;
   return json_object_size(s->results.recorded) && s->request->purpose == TO_RUN
              ? results_root_claim(&s->results)
              : TUFA_OK;
@@ -225,6 +232,8 @@ static tufa_status conclude(script *s, tufa_status status) {
     status = warnings_enforce();
   if (s->request->purpose != TO_RUN || s->request->command)
     return status;
+  if (status == TUFA_OK && s->request->is_trial && s->results.is_claimed)
+    status = step_log_write(&s->steps, pool_format(&s->memory, "%s/steps.bin", s->results.folder));
   const error_record failure = *error_now();
   const char *message = status == TUFA_OK ? NULL : pool_text(&s->memory, tufa_message());
   const tufa_status closed = results_root_close(&s->results, message, s->home.share);
@@ -234,6 +243,12 @@ static tufa_status conclude(script *s, tufa_status status) {
     log_notice("%s", tufa_message());
   *error_now() = failure;
   return status;
+}
+
+const char *default_results_folder(pool *owner, const char *path) {
+  const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+  const char *dot = strrchr(name, '.');
+  return pool_format(owner, "results/%.*s", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
 }
 
 tufa_status script_run(const script_request *request) {
@@ -246,6 +261,8 @@ tufa_status script_run(const script_request *request) {
                              json_owned(&s.memory, json_object()),
                              json_owned(&s.memory, json_object()),
                              json_owned(&s.memory, json_array())};
+  s.results.is_trial = request->is_trial;
+  s.steps.owner = &s.memory;
   s.parameter_help = json_owned(&s.memory, json_object());
   s.results.effort = request->is_refined ? json_owned(&s.memory, json_object()) : NULL;
   warnings_begin(&s.memory, request->is_strict);
@@ -254,7 +271,8 @@ tufa_status script_run(const script_request *request) {
   lua_State *L = status == TUFA_OK ? luaL_newstate() : NULL;
   if (L) {
     *(script **)lua_getextraspace(L) = &s;
-    status = ranks_agree(run_in(L));
+    s.main_thread = L;
+    status = ranks_agree(request->driver ? script_execute_hosted(L) : script_execute(L));
     if (status == TUFA_OK)
       status = ranks_agree(warnings_gather());
     lua_close(L); /* which reviews the models that are left */
@@ -266,5 +284,6 @@ tufa_status script_run(const script_request *request) {
   }
   guard_set_last_record(NULL, NULL);
   pool_release(&s.memory);
+  forget_inputs();
   return status;
 }

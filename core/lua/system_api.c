@@ -34,14 +34,6 @@ static int l_read_text(lua_State *L) {
   return finish(L, push_text_of(L, luaL_checkstring(L, 1)), 1);
 }
 
-static void push_numbers(lua_State *L, int count, const double *numbers) {
-  lua_createtable(L, count, 0);
-  for (int i = 0; i < count; i++) {
-    lua_pushnumber(L, numbers[i]);
-    lua_rawseti(L, -2, i + 1);
-  }
-}
-
 static void push_names(lua_State *L, int count, const char *const *names) {
   lua_createtable(L, count, 0);
   for (int i = 0; i < count; i++) {
@@ -138,16 +130,44 @@ static int l_describe_plugin(lua_State *L) {
   return finish(L, push_plugin(L, luaL_checkstring(L, 1)), 1);
 }
 
-/* Arguments: the sweep's folder, and its table. */
-static int l_report_sweep(lua_State *L) {
-  const char *folder = luaL_checkstring(L, 1);
-  json_t *table = to_json(L, 2);
+/* Arguments: the path, and a table. */
+static int l_write_json(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  json_t *document = to_json(L, 2);
+  const tufa_status status = json_write(path, document);
+  json_decref(document);
+  return finish(L, status, 0);
+}
+
+/* Arguments: "sweep" or "fit", its folder, and its table. */
+static int l_report_study(lua_State *L) {
+  static const char *const kinds[] = {"sweep", "fit", NULL};
+  const report_kind kind = luaL_checkoption(L, 1, NULL, kinds) ? REPORT_OF_FIT : REPORT_OF_SWEEP;
+  const char *folder = luaL_checkstring(L, 2);
+  json_t *table = to_json(L, 3);
   char *text = json_dumps(table, JSON_COMPACT);
-  const tufa_finished_sweep sweep = {text, script_of(L)->home.share};
-  const tufa_status status = reports_write_sweep(folder, &sweep);
+  const tufa_finished_study study = {text, script_of(L)->home.share};
+  const tufa_status status = reports_write_study(kind, folder, &study);
   free(text);
   json_decref(table);
   return finish(L, status, 0);
+}
+
+/* Arguments: an SI unit, and the name of another of its kind. Returns the size of that. */
+static int l_unit_size(lua_State *L) {
+  tufa_unit unit;
+  const tufa_status status =
+      tufa_find_unit(luaL_optstring(L, 1, NULL), luaL_checkstring(L, 2), &unit);
+  lua_pushnumber(L, unit.size);
+  return finish(L, status, 1);
+}
+
+/* Arguments: an SI unit, and a size in it. Returns the name and the size of a readable unit. */
+static int l_readable_unit(lua_State *L) {
+  const tufa_unit unit = tufa_readable_unit(luaL_checkstring(L, 1), luaL_checknumber(L, 2));
+  lua_pushstring(L, unit.name);
+  lua_pushnumber(L, unit.size);
+  return 2;
 }
 
 static int l_safe_file_name(lua_State *L) {
@@ -178,7 +198,10 @@ const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
                                      {"read_json", l_read_json},
                                      {"plugin_paths", l_plugin_paths},
                                      {"describe_plugin", l_describe_plugin},
-                                     {"report_sweep", l_report_sweep},
+                                     {"write_json", l_write_json},
+                                     {"report_study", l_report_study},
+                                     {"unit_size", l_unit_size},
+                                     {"readable_unit", l_readable_unit},
                                      {"safe_file_name", l_safe_file_name},
                                      {"home", l_home},
                                      {NULL, NULL}};

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/guard.h"
+#include "base/signals.h"
 #include "base/warnings.h"
 
 static const char *const hook_names[] = {"declare",     "connect", "initialise", "prepare",
@@ -76,6 +77,7 @@ static tufa_status check_output(tufa_instance *self, hook which, const tufa_fiel
 }
 
 tufa_status hook_call(tufa_instance *self, hook which, const tufa_step *step) {
+  TUFA_TRY(signals_check_grace());
   const uint64_t before = self->model->fields->counter;
   const guard call = guard_enter(self->name, hook_names[which]);
   TUFA_TRY(blame(self, guard_leave(&call, dispatch(self, which, step))));

@@ -141,6 +141,9 @@ void model_set_clock(model *m, double time, double dt);
 /* Lets the reports that peak at such moments take their present values. */
 void model_note_peaks(model *m, tufa_peak when);
 
+/* For an amount that has appeared between two steps. */
+void balance_add_generated(tufa_balance *balance, double amount);
+
 void model_note_trait(model *m, double x, const char *format, ...) TUFA_PRINTF(3);
 
 /* Collective. A fingerprint of values that belong to some cells. */

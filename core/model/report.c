@@ -68,6 +68,11 @@ void tufa_balance_record(tufa_balance *b, const tufa_turnover *turnover) {
     *tufa_write(b->columns[i]) = *tufa_level(b->columns[i], 1) + b->scale * sums[i];
 }
 
+void balance_add_generated(tufa_balance *b, double amount) {
+  *tufa_write(b->columns[GENERATED]) += b->scale * amount;
+  *tufa_write(b->columns[AMOUNT]) += b->scale * amount;
+}
+
 void tufa_balance_close(tufa_balance *b, const tufa_step *step, const double *density) {
   const double amount = *tufa_write(b->columns[AMOUNT]) =
       b->scale * tufa_integral(b->mesh, density);

@@ -218,7 +218,9 @@ static tufa_status write_reports(const results_root *root, const char *share) {
 }
 
 tufa_status results_root_close(results_root *root, const char *failure, const char *share) {
-  root->status = failure ? "failed" : "finished";
+  root->status = root->was_left ? "stopped" : "finished";
+  if (failure)
+    root->status = "failed";
   root->is_closing = true;
   if (!root->is_claimed)
     record_only_warnings(root, failure);
@@ -227,5 +229,5 @@ tufa_status results_root_close(results_root *root, const char *failure, const ch
   if (!root->is_recorded)
     TUFA_TRY(copy_script(root));
   TUFA_TRY(write_record(root, failure));
-  return write_reports(root, share);
+  return root->is_trial ? TUFA_OK : write_reports(root, share);
 }

@@ -14,7 +14,9 @@ typedef struct results_root {
   json_t *recorded;   /* the numbers that the script gives as its results */
   json_t *changes;    /* of parameters and inputs, with which it was resumed */
   json_t *effort;     /* for `tufa converge`; null in any other run */
-  const char *status; /* "running", then "finished" or "failed" */
+  const char *status; /* "running", then "finished", "stopped" or "failed" */
+  bool is_trial;      /* it has no snapshots, pictures, reports or checkpoints */
+  bool was_left;      /* by its host, before its end */
   bool is_open, is_claimed, is_recorded, is_closing;
   name_list taken; /* the folders of its models */
 } results_root;

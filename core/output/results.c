@@ -70,10 +70,12 @@ tufa_status results_write_snapshot(results *r, const output_plan *plan) {
   model *m = r->model;
   const int number = r->times.count;
   *APPEND(&m->memory, r->times) = m->time;
-  TUFA_TRY(snapshots_write(&plan->formats, r->folder, number, m->fields, &plan->fields));
-  TUFA_TRY(results_write_indexes(r, plan));
   if (number == 0)
     TUFA_TRY(write_units(r));
+  if (r->target->root->is_trial)
+    return TUFA_OK;
+  TUFA_TRY(snapshots_write(&plan->formats, r->folder, number, m->fields, &plan->fields));
+  TUFA_TRY(results_write_indexes(r, plan));
   for (int i = 0; i < plan->pictures.count; i++) {
     tufa_field *link = plan->pictures.items[i];
     r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder,

@@ -86,6 +86,17 @@ static tufa_status gather_field(pool *owner, const tufa_field *link, const int *
   return TUFA_OK;
 }
 
+tufa_snapshot snapshot_of_mesh(pool *owner, const field_set *set) {
+  const tufa_mesh *whole = whole_of(set->mesh);
+  return (tufa_snapshot){.time = *tufa_level(set->time, 0),
+                         .dim = whole->dim,
+                         .vertex_count = whole->vertex_count,
+                         .cell_count = whole->cell_count,
+                         .vertices = whole->vertices,
+                         .cell_vertices =
+                             oriented_cells(owner, whole, mesh_file_order(owner, whole))};
+}
+
 /* Writing */
 
 static const char *file_name(pool *owner, const snapshot_format *format, int number) {
@@ -115,14 +126,9 @@ tufa_status snapshots_write(const snapshot_formats *formats, const char *folder,
     return RANK_HAS_FAILED;
   if (!order)
     return TUFA_OK;
-  const tufa_snapshot snapshot = {.time = *tufa_level(set->time, 0),
-                                  .dim = whole->dim,
-                                  .vertex_count = whole->vertex_count,
-                                  .cell_count = whole->cell_count,
-                                  .field_count = fields->count,
-                                  .vertices = whole->vertices,
-                                  .cell_vertices = oriented_cells(&scratch, whole, order),
-                                  .fields = gathered};
+  tufa_snapshot snapshot = snapshot_of_mesh(&scratch, set);
+  snapshot.field_count = fields->count;
+  snapshot.fields = gathered;
   for (int i = 0; i < formats->count; i++)
     TUFA_TRY(write_snapshot(&formats->items[i], folder, number, &snapshot));
   return TUFA_OK;

@@ -23,3 +23,6 @@ tufa_status snapshots_write(const snapshot_formats *formats, const char *folder,
 /* On the root. The first format has every snapshot. The others list those that they have. */
 tufa_status snapshots_write_indexes(const snapshot_formats *formats, const char *folder, int count,
                                     const double *times);
+
+/* On the root. It has no fields. */
+tufa_snapshot snapshot_of_mesh(pool *owner, const field_set *set);

@@ -66,6 +66,13 @@ tufa_status track_restart(track *t, double time) {
   return TUFA_OK;
 }
 
+void track_shift(track *t, const double *changes) {
+  for (int i = 0; i < t->size; i++) {
+    t->last[i] += changes[i];
+    t->before[i] += changes[i];
+  }
+}
+
 static double noise_of(const track *t) {
   const double noise = fmax(field_noise_at(t->field, t->magnitude), track_values(t)->noise);
   const double of_reactions = t->field->reacted ? REACTED_NOISE * t->magnitude : 0;

@@ -62,6 +62,9 @@ double track_error(const track *t, double end, double horizon, double tolerance)
 /* `credit` is the share of the miss that the review is to count as error; 0 for no estimate. */
 void track_accept(track *t, double end, double credit, bool was_cut_short);
 
+/* Moves its last values along with the field, so that the line through them still leads to it. */
+void track_shift(track *t, const double *changes);
+
 /* Notes the recent steps' mean error, at a time when results are wanted. */
 void track_note_output(track *t);
 

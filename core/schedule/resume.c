@@ -11,7 +11,9 @@ tufa_status run_save(run *self, bool *is_saved) {
   self->checkpoint_step = self->runner->model->counts.steps;
   *is_saved = false;
   const bool has_folder = c->root->is_claimed || c->root->earlier != KEEP_EARLIER;
-  return has_folder && c->depth == 1 ? checkpoint_write(c, is_saved) : TUFA_OK;
+  const bool is_repeatable = !self->runner->driver || !self->runner->driver->has_changed_model;
+  const bool is_wanted = has_folder && !c->root->is_trial;
+  return is_wanted && is_repeatable && c->depth == 1 ? checkpoint_write(c, is_saved) : TUFA_OK;
 }
 
 /* A step that may outlast a signal's grace is saved whenever that costs under 2% of the time. */

@@ -12,7 +12,7 @@ typedef struct run {
   bool writes, is_resumed;
   answer stops;             /* what `stop_when` said just before the checkpoint */
   double began, step_began; /* wall time */
-  long checkpoint_step;
+  long checkpoint_step, output_step;
 } run;
 
 /* `is_saved` stays false if the script can have no checkpoint now. */

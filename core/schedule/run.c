@@ -67,6 +67,7 @@ static tufa_status call(const value *callback, answer *said) {
 }
 
 static tufa_status output_now(run *self) {
+  self->output_step = self->runner->model->counts.steps;
   model_note_peaks(self->runner->model, TUFA_PEAK_OF_OUTPUTS);
   if (self->writes)
     TUFA_TRY(results_write_snapshot(self->runner->results, &self->plan));
@@ -96,8 +97,32 @@ static tufa_status begin(run *self, bool *stopped) {
   if (r->model->counts.steps == 0 && !self->is_resumed)
     TUFA_TRY(output_now(self));
   self->began = wall_seconds();
-  self->checkpoint_step = r->model->counts.steps;
+  self->checkpoint_step = self->output_step = r->model->counts.steps;
   return TUFA_OK;
+}
+
+/* Returns the time that the step must not pass. */
+static double await_driver(runner *r, coming_step step) {
+  const bool is_driven = r->driver && r->checkpointer->depth == 1;
+  return is_driven ? r->driver->await_step(r->driver, r, &step) : INFINITY;
+}
+
+static bool is_left(const runner *r) { return r->driver && r->driver->has_left; }
+
+/* A run that its driver leaves ends with a snapshot, like any other. */
+static tufa_status take_step(run *self, bool *stopped) {
+  runner *r = self->runner;
+  const model *m = r->model;
+  const double stop = output_plan_next(&self->plan, r->stepper.past.run_start, m->time, self->to);
+  const double limit = await_driver(r, (coming_step){self->to, stop});
+  *stopped = is_left(r);
+  if (*stopped)
+    return self->output_step == m->counts.steps ? TUFA_OK : output_now(self);
+  self->step_began = wall_seconds();
+  TUFA_TRY(stepper_step(&r->stepper, fmin(stop, limit)));
+  TUFA_TRY(after_step(self, stop, stopped));
+  TUFA_TRY(warnings_gather());
+  return run_save_if_due(self);
 }
 
 static tufa_status step_to_end(run *self) {
@@ -113,13 +138,8 @@ static tufa_status step_to_end(run *self) {
   }
   TUFA_TRY(warnings_gather());
   while (!stopped && m->time < self->to) {
-    const double stop = output_plan_next(&self->plan, r->stepper.past.run_start, m->time, self->to);
-    self->step_began = wall_seconds();
-    TUFA_TRY(stepper_step(&r->stepper, stop));
+    TUFA_TRY(take_step(self, &stopped));
     progress_update(&shown);
-    TUFA_TRY(after_step(self, stop, &stopped));
-    TUFA_TRY(warnings_gather());
-    TUFA_TRY(run_save_if_due(self));
   }
   if (m->counts.steps > shown.first_step)
     progress_end(&shown);
@@ -195,6 +215,9 @@ static tufa_status step_once(runner *r, double dt, bool resumes) {
   TUFA_TRY(model_start(r->model));
   if (resumes)
     return step_resume(r);
+  await_driver(r, (coming_step){r->model->time + dt, NAN});
+  if (is_left(r))
+    return TUFA_OK;
   TUFA_TRY(stepper_step_by(r->root, dt));
   TUFA_TRY(warnings_gather());
   return run_save_if_due(&self);

@@ -3,6 +3,7 @@
 
 #include "output/results.h"
 #include "schedule/checkpoint.h"
+#include "schedule/driver.h"
 #include "schedule/stepper.h"
 
 /* Ways to disturb a run that must not change its result. `tufa check-plugin` uses them. */
@@ -21,6 +22,7 @@ typedef struct runner {
   bool only_checks; /* it returns before it would solve or write */
   results *results; /* null until a run has output */
   checkpointer *checkpointer;
+  driver *driver; /* null unless a host steps the script */
   struct runner *next;
   int number;     /* among the script's models, from 1 */
   bool is_behind; /* the journal has answered for it, and its state has not been loaded */

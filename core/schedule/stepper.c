@@ -231,6 +231,7 @@ static tufa_status accept(stepper *s, const attempt *a, double output_time) {
   model *m = s->root->model;
   const period step = {m->time, a->end};
   model_accept_step(m);
+  step_log_note(&s->logged, a->end);
   s->landed = a->end == a->horizon;
   s->past.audits += a->is_audited;
   s->past.steps += 1.0 / parts_of_a_step(m);
@@ -270,17 +271,50 @@ static double shortening_for(const attempt *a) {
   return fmin(for_error, a->courant > 1 ? SAFETY / a->courant : 1);
 }
 
-tufa_status stepper_step(stepper *s, double output_time) {
+/* Sets the length that is wanted, and gives the next stop and how far the data stay smooth. */
+static tufa_status plan_step(stepper *s, double output_time, double *stop, double *reach) {
   model *m = s->root->model;
-  m->is_controlled = s->control == CONTROLS_UNKNOWNS;
-  survey_update(&s->survey);
   const int event = meet_events(m, m->time + rounding_at(m->time));
   const double span = next_event(m, output_time) - m->time;
   TUFA_TRY(ranks_agree(without_retry(restart_if_due(s, event, span), TUFA_FAILED)));
   const double noticed = survey_furthest_end(&s->survey, m->time) - m->time;
-  const double reach = event == NO_EVENT ? noticed : fmin(noticed, span);
+  *reach = event == NO_EVENT ? noticed : fmin(noticed, span);
   limit_wanted(s, noticed);
-  const double stop = next_stop(s, output_time);
+  *stop = next_stop(s, output_time);
+  return TUFA_OK;
+}
+
+/* The plan is made on a copy that has no tracks, so that none is restarted. */
+double stepper_next_length(const stepper *s, double output_time) {
+  stepper copy = *s;
+  copy.unknowns.count = 0;
+  if (copy.control == CONTROLS_WATCHED)
+    copy.control = CONTROLS_UNKNOWNS;
+  double stop, reach;
+  if (plan_step(&copy, output_time, &stop, &reach) != TUFA_OK)
+    return NAN;
+  return end_of_step(&copy, stop) - s->root->model->time;
+}
+
+/* A step of another run is not judged again. One that fails is left to be cut as usual. */
+static tufa_status follow_step(stepper *s, attempt *a) {
+  s->whole_end = a->end;
+  s->root->model->can_be_cut = false;
+  a->is_forced = true;
+  const tufa_status status = attempt_step(s, a);
+  a->error = fmin(a->error, 1);
+  return status;
+}
+
+tufa_status stepper_step(stepper *s, double output_time) {
+  model *m = s->root->model;
+  m->is_controlled = s->control == CONTROLS_UNKNOWNS;
+  survey_update(&s->survey);
+  double stop, reach;
+  TUFA_TRY(plan_step(s, output_time, &stop, &reach));
+  attempt followed = {step_log_next(&s->logged, m->time + rounding_at(m->time), stop), stop, reach};
+  if (!isnan(followed.end) && follow_step(s, &followed) == TUFA_OK)
+    return accept(s, &followed, output_time);
   for (int cuts = 0;;) {
     attempt a = {end_of_step(s, stop), stop, reach};
     const double dt = a.end - m->time, whole = parts_of_a_step(m) * dt;

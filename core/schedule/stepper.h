@@ -7,6 +7,7 @@
 
 #include "schedule/local_error.h"
 #include "schedule/stage.h"
+#include "schedule/step_log.h"
 #include "schedule/survey.h"
 
 /* first_step, growth and cfl are NAN where the script gave none. */
@@ -37,6 +38,7 @@ typedef struct stepper {
   bool is_unjudged; /* the script asked for no word on its steps */
   track watched;
   survey survey;
+  step_cursor logged;
 
   double wanted;  /* the next step, if no stop is in its way; 0 before the first */
   bool rehearses; /* tries and undoes a shorter step before each, to test rollback */
@@ -59,6 +61,12 @@ void stepper_begin_run(stepper *s, double to);
 /* Takes one accepted step toward a time at which results are wanted. It lands exactly on that, and
  * on the model's events. */
 tufa_status stepper_step(stepper *s, double output_time);
+
+/* The length that it would try first. */
+double stepper_next_length(const stepper *s, double output_time);
+
+/* For a field whose cell means have been changed between two steps, which is no error of theirs. */
+void stepper_shift(stepper *s, const tufa_field *field, const double *changes);
 
 /* Takes one step of exactly that length, or fails. */
 tufa_status stepper_step_by(stage *root, double dt);

@@ -85,6 +85,14 @@ void stepper_begin_run(stepper *s, double to) {
   survey_begin_run(&s->survey, m, (period){s->past.run_start, to}, s->limits.max_step);
 }
 
+void stepper_shift(stepper *s, const tufa_field *field, const double *changes) {
+  for (int i = 0; i < s->unknowns.count; i++)
+    if (s->unknowns.items[i].field == field)
+      track_shift(&s->unknowns.items[i], changes);
+  if (s->watched.field && field_target(s->watched.field) == field)
+    track_shift(&s->watched, changes);
+}
+
 /* Chatter in a field that was still nothing but rounding is no fault. */
 static void review_chatter(const stepper *s, const track *t) {
   if (t->past.chatter > 1e-3 * t->past.largest_magnitude)

@@ -100,6 +100,9 @@ static inline double bdf_rate(const tufa_equation *e, double theta) {
 /* held_terms.c: collective. Returns whether the matrix must be assembled again. */
 bool held_terms_update(tufa_equation *equation);
 
+/* shift.c: adds changes[cell] to the cell means, on one rank. */
+void scalar_shift(tufa_scalar *scalar, const double *changes);
+
 /* past_data.c */
 tufa_status scalar_recall_data(tufa_scalar *scalar);
 

@@ -11,7 +11,8 @@
 #include "model/model.h"
 #include "toolkit/exponential.h"
 
-static const double NUDGE = 0.04; /* of the tolerance */
+static const double LEAST_TOLERANCE = 1e-150; /* or the weight of what decays for ever overflows */
+static const double NUDGE = 0.04;             /* of the tolerance */
 enum { MOST_STEPS = 20000 };
 enum { GROUP = 16 }; /* points. They share their steps, so the hardest sets the cost of all. */
 
@@ -57,8 +58,9 @@ static int find_weights(N_Vector y, N_Vector weights, void *data) {
   N_VConst(1, weights);
   for (int i = 0; i < ode->count * ode->width; i++) {
     const int place = ode->which[i / ode->width] * ode->width + i % ode->width;
-    weight[i] = factor / (problem->relative_tolerance * fabs(values[i]) +
-                          problem->absolute_tolerance[place]);
+    const double tolerance =
+        problem->relative_tolerance * fabs(values[i]) + problem->absolute_tolerance[place];
+    weight[i] = factor / fmax(tolerance, LEAST_TOLERANCE);
   }
   return 0;
 }

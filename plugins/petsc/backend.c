@@ -47,6 +47,20 @@ static tufa_status start(int *rank, int *size) {
   return TUFA_OK;
 }
 
+/* Each script calls from a thread of its own, but never two at once. */
+static tufa_status start_alone(void) {
+  int rank, size, has_mpi, threading;
+  MPI_Initialized(&has_mpi);
+  if (!has_mpi && MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threading) != MPI_SUCCESS)
+    return TUFA_ERROR(TUFA_FAILED, "MPI, which PETSc needs, did not start");
+  if (!PetscInitializeCalled)
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+  TUFA_TRY(start(&rank, &size));
+  return size == 1 ? TUFA_OK
+                   : TUFA_ERROR(TUFA_INVALID, "this program has started PETSc on several ranks; "
+                                              "give the plugins solver = { method = \"direct\" }");
+}
+
 static void stop(void) { PetscFinalize(); }
 
 static void reduce(tufa_reduction kind, int count, double *values) {
@@ -194,9 +208,9 @@ static void halo_destroy(void *resource) {
   must(PetscFree(h));
 }
 
-TUFA_BACKEND(.start = start, .stop = stop, .reduce = reduce, .broadcast = broadcast,
-             .send = send_to, .receive = receive_from, .partition = partition,
-             .halo_create = halo_create, .halo_share = halo_share, .halo_destroy = halo_destroy,
-             .krylov_create = krylov_create, .krylov_update = krylov_update,
-             .krylov_solve = krylov_solve, .krylov_destroy = krylov_destroy,
-             .partition_weighted = partition_weighted);
+TUFA_BACKEND(.start = start, .start_alone = start_alone, .stop = stop, .reduce = reduce,
+             .broadcast = broadcast, .send = send_to, .receive = receive_from,
+             .partition = partition, .halo_create = halo_create, .halo_share = halo_share,
+             .halo_destroy = halo_destroy, .krylov_create = krylov_create,
+             .krylov_update = krylov_update, .krylov_solve = krylov_solve,
+             .krylov_destroy = krylov_destroy, .partition_weighted = partition_weighted);

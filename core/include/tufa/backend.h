@@ -79,6 +79,10 @@ typedef struct tufa_backend {
   /* As `partition`, with a weight for each node. */
   tufa_status (*partition_weighted)(int count, const int *starts, const int *neighbours,
                                     const int *weights, int parts, int *part);
+
+  /* In place of `start`, in another program's process: one rank, whatever MPI has. `stop` is then
+   * not called. */
+  tufa_status (*start_alone)(void);
 } tufa_backend;
 
 #define TUFA_BACKEND(...) TUFA_ENTRY(tufa_backend, tufa_backend_entry, __VA_ARGS__)

@@ -52,6 +52,23 @@ typedef struct tufa_snapshot_writer {
 #define TUFA_SNAPSHOT_WRITER(...)                                                                  \
   TUFA_ENTRY(tufa_snapshot_writer, tufa_snapshot_writer_entry, __VA_ARGS__)
 
+/* Units */
+
+typedef struct tufa_unit {
+  const char *name, *si;
+  double size;  /* in `si` */
+  double least; /* the size in `si` from which it is chosen unasked; 0 for never */
+} tufa_unit;
+
+/* All that Tufa knows. The list ends with a null name. */
+TUFA_API const tufa_unit *tufa_units(void);
+
+/* The unit of that name among those that measure what `si` does, or if that is null, among all. */
+TUFA_API tufa_status tufa_find_unit(const char *si, const char *name, tufa_unit *found);
+
+/* One that suits numbers up to `largest`. It may be `si` itself, which may be null. */
+TUFA_API tufa_unit tufa_readable_unit(const char *si, double largest);
+
 /* Pictures */
 
 typedef struct tufa_series {
@@ -107,19 +124,22 @@ typedef struct tufa_finished_run {
   const char *share;         /* the folder of Tufa's own data */
 } tufa_finished_run;
 
-typedef struct tufa_finished_sweep {
-  const char *table; /* JSON: `script`, the columns' `names`, and `members`, each with its `row` */
+/* The table is JSON. A sweep's has `script`, the columns' `names`, and `members`, each with its
+ * `row`. A fit's has what fit.json has, and the `curves` of each series. */
+typedef struct tufa_finished_study {
+  const char *table;
   const char *share;
-} tufa_finished_sweep;
+} tufa_finished_study;
 
-/* Every reporter that is found writes its file. Either hook may be null. */
+/* Every reporter that is found writes its file. Any hook may be null. */
 typedef struct tufa_reporter {
   unsigned abi_version;
   size_t size;
   const char *summary;
-  const char *ending; /* ".html" makes report.html and sweep.html */
+  const char *ending; /* ".html" makes report.html, sweep.html and fit.html */
   tufa_status (*report_run)(FILE *stream, const tufa_finished_run *run);
-  tufa_status (*report_sweep)(FILE *stream, const tufa_finished_sweep *sweep);
+  tufa_status (*report_sweep)(FILE *stream, const tufa_finished_study *sweep);
+  tufa_status (*report_fit)(FILE *stream, const tufa_finished_study *fit);
 } tufa_reporter;
 
 #define TUFA_REPORTER(...) TUFA_ENTRY(tufa_reporter, tufa_reporter_entry, __VA_ARGS__)

@@ -101,6 +101,14 @@ function fields.optional(name, fallback)
   return tagged("optional", { name, fallback })
 end
 
+--- A field with the name of its SI unit, for results and figures. Nothing is converted.
+---@param field tufa.Field
+---@param unit string
+---@return tufa.Field
+function fields.with_unit(field, unit)
+  return tagged("with_unit", { field, unit })
+end
+
 --- A Gaussian random field of mean 0 and variance 1, which does not depend on the mesh.
 ---@param options { seed: integer, lengths: number|number[], covariance?: "gaussian"|"exponential" }
 ---@return tufa.Field

@@ -38,6 +38,7 @@ local tufa = {
   time_table = fields.time_table,
   after = fields.after,
   optional = fields.optional,
+  with_unit = fields.with_unit,
   random_field = fields.random_field,
   initial = fields.initial,
   previous = fields.previous,

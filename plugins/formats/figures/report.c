@@ -1,4 +1,4 @@
-/* report.html and sweep.html. */
+/* report.html, sweep.html and fit.html. */
 #include <dirent.h>
 #include <fnmatch.h>
 #include <stdlib.h>
@@ -100,10 +100,15 @@ static tufa_status report_run(FILE *stream, const tufa_finished_run *run) {
   return page_write(stream, run->share, "run.js", data);
 }
 
-static tufa_status report_sweep(FILE *stream, const tufa_finished_sweep *sweep) {
+static tufa_status report_sweep(FILE *stream, const tufa_finished_study *sweep) {
   json_auto_t *data = json_loads(sweep->table, 0, NULL);
   return page_write(stream, sweep->share, "sweep.js", data);
 }
 
+static tufa_status report_fit(FILE *stream, const tufa_finished_study *fit) {
+  json_auto_t *data = json_loads(fit->table, 0, NULL);
+  return page_write(stream, fit->share, "fit.js", data);
+}
+
 TUFA_REPORTER(.summary = "Web pages that open offline", .ending = ".html", .report_run = report_run,
-              .report_sweep = report_sweep);
+              .report_sweep = report_sweep, .report_fit = report_fit);

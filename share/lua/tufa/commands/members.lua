@@ -42,15 +42,15 @@ local function values_in(text)
   return values
 end
 
---- A name that is too long for a folder is cut, and ends in its FNV-1a hash.
+--- A name that is too long for a folder is cut, and ends in its hash.
 ---@param name string
 ---@return string
 local function folder_for(name)
-  local folder, hash = native.safe_file_name(name == "" and "run" or name), 0xcbf29ce484222325
-  for position = 1, #name do
-    hash = (hash ~ name:byte(position)) * 0x100000001b3
+  local folder = native.safe_file_name(name == "" and "run" or name)
+  if #folder <= LONGEST_NAME then
+    return folder
   end
-  return #folder <= LONGEST_NAME and folder or ("%s-%016x"):format(folder:sub(1, utf8.offset(folder, 0, 180) - 1), hash)
+  return folder:sub(1, utf8.offset(folder, 0, 180) - 1) .. "-" .. support.hash(name)
 end
 
 ---@param members tufa.Member[]

@@ -4,7 +4,22 @@ local trim = require "tufa.text".trim
 
 local support = {}
 
---- Splits arguments into words and flags. A flag whose default is false takes no value.
+---@param flag string
+---@param text string
+---@param so_far any
+---@param default any
+---@return any
+local function value_of(flag, text, so_far, default)
+  if type(default) == "table" then
+    return support.joined { so_far, { text } }
+  elseif type(default) == "number" then
+    return tonumber(text) or native.fail(("%s needs a number, not '%s'"):format(flag, text))
+  end
+  return text
+end
+
+--- Splits arguments into words and flags. A flag whose default is false takes no value, and one whose
+--- default is a list may be given again.
 ---@param arguments string[]
 ---@param defaults table<string, any> by the flags' names, such as "--out"; "" for no default
 ---@return string[] words, table<string, any> flags
@@ -28,8 +43,7 @@ function support.parse(arguments, defaults)
     else
       position = position + (attached and 0 or 1)
       local text = attached or arguments[position] or native.fail(word .. " needs a value")
-      flags[word] = type(defaults[word]) ~= "number" and text or tonumber(text)
-        or native.fail(("%s needs a number, not '%s'"):format(word, text))
+      flags[word] = value_of(word, text, flags[word], defaults[word])
     end
     position = position + 1
   end
@@ -45,6 +59,43 @@ function support.joined(lists)
     table.move(list, 1, #list, #all + 1, all)
   end
   return all
+end
+
+--- FNV-1a, as 16 digits.
+---@param text string
+---@return string
+function support.hash(text)
+  local hash = 0xcbf29ce484222325
+  for position = 1, #text do
+    hash = (hash ~ text:byte(position)) * 0x100000001b3
+  end
+  return ("%016x"):format(hash)
+end
+
+--- The value of -j.
+---@param jobs number
+function support.check_jobs(jobs)
+  if not math.tointeger(jobs) or jobs < 1 then
+    native.fail "-j takes a whole number from 1"
+  end
+end
+
+--- Starts a process for each item, `jobs` at a time.
+---@generic T
+---@param items T[]
+---@param jobs integer
+---@param start fun(item: T): integer
+---@param on_end fun(item: T, status: integer, ended: integer)
+function support.in_parallel(items, jobs, start, on_end)
+  local running, started = {}, 0
+  for ended = 1, #items do
+    while started < math.min(#items, ended - 1 + jobs) do
+      started = started + 1
+      running[start(items[started])] = items[started]
+    end
+    local process, status = native.wait()
+    on_end(running[process], status, ended)
+  end
 end
 
 --- A command for the shell, in which no word has any special meaning.

@@ -99,18 +99,14 @@ end
 --- Gives each member that fails its `error` and `status`.
 ---@param sweep tufa.Sweep
 local function run_members(sweep)
-  local waiting, running, started, began = unfinished(sweep), {}, 0, os.time()
+  local waiting, began = unfinished(sweep), os.time()
   local skipped = #sweep.members - #waiting
   if skipped > 0 and not sweep.flags["--quiet"] then
     io.stderr:write(("%d of %d members have already finished\n"):format(skipped, #sweep.members))
   end
-  for ended = 1, #waiting do
-    while started < math.min(#waiting, ended - 1 + sweep.flags["-j"]) do
-      started = started + 1
-      running[start(sweep, waiting[started])] = waiting[started]
-    end
-    local process, status = native.wait()
-    local member = running[process]
+  support.in_parallel(waiting, sweep.flags["-j"], function(member)
+    return start(sweep, member)
+  end, function(member, status, ended)
     member.status = status
     member.error = status ~= 0 and support.cause_of_failure(path_of(sweep, member, "log.txt"), status) or nil
     local left = (os.time() - began) * (#waiting - ended) // ended
@@ -118,7 +114,7 @@ local function run_members(sweep)
       local outcome = member.error and "failed: " .. member.error or ("finished; about %d s left"):format(left)
       io.stderr:write(("[%d/%d] %s %s\n"):format(skipped + ended, #sweep.members, member.folder, outcome))
     end
-  end
+  end)
 end
 
 --- The one at the latest time, among those that a run draws by itself.
@@ -168,7 +164,8 @@ local function write_comparison(sweep)
     }
   end
   native.write_file(sweep.out .. "/sweep.csv", table.concat(lines))
-  native.report_sweep(sweep.out, { script = sweep.script, names = names, varied = #sweep.varied, members = members })
+  local compared = { script = sweep.script, names = names, varied = #sweep.varied, members = members }
+  native.report_study("sweep", sweep.out, compared)
 end
 
 --- Members tend to share their faults, so only the first that has any is quoted.
@@ -204,9 +201,7 @@ return function(arguments)
     ["--out"] = "", ["-j"] = 1, ["--overwrite"] = false, ["--strict"] = false, ["--quiet"] = false,
   })
   local script = table.remove(words, 1) or native.fail "tufa sweep needs a script"
-  if not math.tointeger(flags["-j"]) or flags["-j"] < 1 then
-    native.fail "-j takes a whole number from 1"
-  end
+  support.check_jobs(flags["-j"])
   local out = flags["--out"] or support.default_folder(script, "sweep")
   local sweep = { script = script, out = out, flags = flags }
   sweep.members, sweep.varied = list_members(words)
