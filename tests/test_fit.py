@@ -63,13 +63,21 @@ def test_a_pumping_test(tmp_path):
     assert found["warnings"] == [] and found["series"][0]["rms"] == pytest.approx(0.1, rel=0.3)
 
 
+@pytest.mark.heavy
+def test_the_error_of_the_steps_is_counted_where_there_is_no_noise(tmp_path):
+    times = np.geomspace(30, 86400, 30)
+    exact = {"time": times, "near.drawdown": theis(30, times), "far.drawdown": theis(100, times)}
+    storage = fit(tmp_path, PUMPING_TEST, exact, *THEIS_BOUNDS)["parameters"]["storage"]
+    assert storage["step_error"] == pytest.approx(abs(storage["value"] - TRUTH["storage"]), rel=0.3)
+
+
 @pytest.mark.slow
 def test_the_intervals_hold_the_truth(tmp_path):
     held = dict.fromkeys(TRUTH, 0)
     for seed in range(40):
         found = fit(tmp_path, PUMPING_TEST, noisy_theis(seed), *THEIS_BOUNDS, "-j", 2, "--overwrite")
         for name, estimate in found["parameters"].items():
-            held[name] += abs(estimate["value"] - TRUTH[name]) < 1.96 * estimate["standard_error"]
+            held[name] += estimate["interval"][0] < TRUTH[name] < estimate["interval"][1]
     print(held)
     assert min(held.values()) >= 34
 

@@ -91,7 +91,7 @@ end
 ---@return tufa.Findings
 local function conclude(search, point)
   local trials, found = search.trials, findings.of(search, point)
-  local best = trials:run_best(point.places)
+  local best = trials:run_alone(point.places, "best", {})
   check_ran(best, "at the estimates")
   for _, text in ipairs(native.read_json(best.folder .. "/run.json").warnings) do
     table.insert(found.warnings, "at the estimates: " .. text)
@@ -167,7 +167,7 @@ return function(arguments)
     native.warn(text, text)
   end
   if not flags["--quiet"] then
-    io.stderr:write(("%d runs, of which %d had finished before\nresults: %s/fit.json\npage: %s/fit.html\n"):format(
+    io.stderr:write(findings.note_on_steps(found), ("%d runs, of which %d had finished before\nresults: %s/fit.json\npage: %s/fit.html\n"):format(
       trials.count, trials.reused, trials.out, trials.out))
   end
   if flags["--strict"] and found.warnings[1] then

@@ -15,6 +15,7 @@ local OWN_ERROR = 0.01
 ---@class tufa.Estimate
 ---@field value number
 ---@field standard_error number
+---@field step_error number the part of it that comes from the error of the steps
 ---@field interval number[] of 95%
 ---@field bounds number[]
 ---@field scale "logarithmic"|"linear"
@@ -30,14 +31,16 @@ local OWN_ERROR = 0.01
 
 ---@param varied tufa.Varied
 ---@param place number
----@param error number of the place
+---@param errors { noise: number, steps: number } of the place
 ---@param reach number of an interval, in errors
 ---@return tufa.Estimate
-local function estimate_of(varied, place, error, reach)
+local function estimate_of(varied, place, errors, reach)
+  local error = math.sqrt(errors.noise ^ 2 + errors.steps ^ 2)
   local from, to = place - reach * error, place + reach * error
   return {
     value = parameters.value_at(varied, place),
     standard_error = parameters.slope_at(varied, place) * error,
+    step_error = parameters.slope_at(varied, place) * math.abs(errors.steps),
     interval = { parameters.value_at(varied, math.max(from, 0)), parameters.value_at(varied, math.min(to, 1)) },
     bounds = { varied.lower, varied.upper },
     scale = varied.is_log and "logarithmic" or "linear",
@@ -47,17 +50,20 @@ local function estimate_of(varied, place, error, reach)
   }
 end
 
---- The covariance of the places is s² (JᵀJ)⁻¹, with s² from the residuals.
+--- The covariance of the places is s² (JᵀJ)⁻¹, with s² from the residuals. They cannot show an error
+--- of the steps that a parameter makes up for, so that is added.
 ---@param found tufa.Findings
 ---@param search tufa.Search
 ---@param point tufa.Point
-local function add_estimates(found, search, point)
+---@param shifts number[]
+local function add_estimates(found, search, point, shifts)
   local inverse, lengths = statistics.scaled_inverse(point.columns, 1e-14)
   local scatter, reach = math.sqrt(search:cost(point) / search.freedom), statistics.student_95(search.freedom)
   for i, varied in ipairs(search.trials.varied) do
     local has_own_effect = lengths[i] > 0 and inverse[i][i] < MOST_INFLATION
-    local error = has_own_effect and scatter * math.sqrt(inverse[i][i]) / lengths[i] or math.huge
-    found.names[i], found.parameters[varied.name] = varied.name, estimate_of(varied, point.places[i], error, reach)
+    local noise = has_own_effect and scatter * math.sqrt(inverse[i][i]) / lengths[i] or math.huge
+    found.names[i] = varied.name
+    found.parameters[varied.name] = estimate_of(varied, point.places[i], { noise = noise, steps = shifts[i] or 0 }, reach)
     found.correlations[varied.name] = {}
     for j, other in ipairs(search.trials.varied) do
       found.correlations[varied.name][other.name] = inverse[i][j] / math.sqrt(inverse[i][i] * inverse[j][j])
@@ -145,7 +151,11 @@ function findings.of(search, point)
   local function warn(format, ...)
     table.insert(found.warnings, format:format(...))
   end
-  add_estimates(found, search, point)
+  local shifts, fault = search:shifts_by_steps(point)
+  if not shifts then
+    warn("the standard errors leave out the error of the steps, since the run with halved ones failed: %s", fault)
+  end
+  add_estimates(found, search, point, shifts or {})
   judge_estimates(found, warn)
   judge_residuals(found, search, point, warn)
   if search.is_unfinished then
@@ -157,6 +167,19 @@ function findings.of(search, point)
       search.trials.count, table.concat(failure.arguments, " "), failure.error)
   end
   return found
+end
+
+--- A line for a terminal, or "".
+---@param found tufa.Findings
+---@return string
+function findings.note_on_steps(found)
+  for _, name in ipairs(found.names) do
+    local one = found.parameters[name]
+    if one.step_error ^ 2 > one.standard_error ^ 2 / 2 then
+      return ("note: most of the error of '%s' is that of the steps; shorter ones would narrow it\n"):format(name)
+    end
+  end
+  return ""
 end
 
 --- For a terminal.

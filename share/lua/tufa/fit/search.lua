@@ -305,6 +305,25 @@ function Search:refine(point)
   return point
 end
 
+--- How far the places would move if the steps had no error, which is taken as twice what halving them does.
+---@param point tufa.Point
+---@return number[]? shifts, string? fault
+function Search:shifts_by_steps(point)
+  local halved = self.trials:run_alone(point.places, "trials/halved", { "--trial", "--refine", "100" })
+  if halved.error then
+    return nil, halved.error
+  end
+  local computed, fault = series.computed(self.series, halved.folder)
+  if not computed then
+    return nil, fault
+  end
+  local errors, whole = series.residuals(self.series, computed), self:residuals(point)
+  for i, value in ipairs(errors) do
+    errors[i] = 2 * (value - whole[i])
+  end
+  return (statistics.gauss_newton(point.columns, errors))
+end
+
 ---@param search tufa.Search
 ---@param start number[] places
 ---@return tufa.Point? best, string? fault at the start

@@ -99,14 +99,16 @@ function Trials:run(points, follows)
   return trials
 end
 
---- An ordinary run, with all its output, in the folder best/.
+--- One run with flags of its own, which is never taken from an earlier start.
 ---@param places number[]
+---@param folder string within the fit's
+---@param flags string[]
 ---@return tufa.Trial
-function Trials:run_best(places)
-  local best = { places = places, arguments = self:trial_at(places).arguments, folder = self.out .. "/best" }
-  self:start(best, {})
-  self:note_end(best, select(2, native.wait()))
-  return best
+function Trials:run_alone(places, folder, flags)
+  local trial = { places = places, arguments = self:trial_at(places).arguments, folder = self.out .. "/" .. folder }
+  self:start(trial, flags)
+  self:note_end(trial, select(2, native.wait()))
+  return trial
 end
 
 ---@param trials { script: string, out: string, fixed: string[], varied: tufa.Varied[], jobs: integer,
