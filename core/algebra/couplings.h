@@ -28,6 +28,8 @@ TUFA_KERNEL int coupling_count(const int b, const sparse *A, int node) {
 
 /* The other node of its k-th coupling. Each node has one with itself. */
 TUFA_KERNEL int coupled_node(const int b, const sparse *A, int node, int k) {
+  if (b > 1 && A->block == b)
+    return A->block_columns[first_coupling(b, A, node) + k] / b;
   return A->columns[A->starts[b * node] + b * k] / b;
 }
 

@@ -26,7 +26,7 @@ struct smoother {
 
 /* How far ahead it fetches the squares, in doubles, and the nodes that they multiply. The
  * processor's own look-ahead loses its way among the short loops. */
-enum { AHEAD = 512, COLUMNS_AHEAD = 32 };
+enum { AHEAD = 512, COLUMNS_AHEAD = 32, ROWS_AHEAD = 6 };
 static const double ZEROS[4];
 
 TUFA_KERNEL double *row_of(const int b, const smoother *s, int place) {
@@ -143,9 +143,23 @@ TUFA_KERNEL void factorise_row(const int b, const smoother *s, int place) {
   square_invert(b, D);
 }
 
+/* The lines' order is not A's, so its rows are fetched in two stages: where they are, and then what
+ * they hold. */
+TUFA_KERNEL void fetch_rows_after(const int b, const smoother *s, int place) {
+  if (place + 2 * ROWS_AHEAD >= s->lines->node_count)
+    return;
+  const sparse *A = s->A;
+  const int node = s->lines->nodes[place + ROWS_AHEAD];
+  __builtin_prefetch(A->starts + b * s->lines->nodes[place + 2 * ROWS_AHEAD]);
+  __builtin_prefetch(A->block_columns + first_coupling(b, A, node));
+  for (int at = A->starts[b * node]; at < A->starts[b * (node + 1)]; at += 8)
+    __builtin_prefetch(A->values + at);
+}
+
 TUFA_KERNEL bool update_line(const int b, const smoother *s, int line) {
   const int first = s->lines->starts[line];
   for (int place = first; place < s->lines->starts[line + 1]; place++) {
+    fetch_rows_after(b, s, place);
     if (!read_row(b, s, first, place))
       return false;
     factorise_row(b, s, place);
