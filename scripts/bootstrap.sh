@@ -8,7 +8,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libsuit
   libexpat1-dev libdeflate-dev liblzma-dev liblz4-dev libnetcdf-dev libcminpack-dev fonts-dejavu-core
   python3-numpy)
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh
-  python3-h5py python3-netcdf4 git dpkg-dev lintian abigail-tools g++)
+  python3-h5py python3-netcdf4 git dpkg-dev lintian abigail-tools g++ poppler-utils)
 # Ubuntu has Chromium only as a snap. Without it, the tests of the report are skipped.
 grep -qsx ID=debian /etc/os-release && test_packages+=(chromium chromium-sandbox)
 lint_packages=(git clang clang-format clang-tidy libomp-dev lua-check shellcheck flake8 mypy)

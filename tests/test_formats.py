@@ -51,7 +51,7 @@ def test_a_plotter(tmp_path):
           return TUFA_OK;
         }
         static tufa_status field(FILE *stream, const char *ending, const tufa_field_plot *plot) {
-          fprintf(stream, "%s: %g", plot->title, plot->values[0] + plot->values[1]);
+          fprintf(stream, "%s at %s: %g", plot->scale.label, plot->title, plot->values[0] + plot->values[1]);
           return TUFA_OK;
         }
         TUFA_PLOTTER(.endings = (const char *const[]){".txt", NULL}, .draw_lines = lines, .draw_field = field);""")

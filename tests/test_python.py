@@ -97,9 +97,12 @@ local model = tufa.model { mesh = meshes[tufa.parameter("dimension", 2, "")] }
 local schedule = tufa.parameter("schedule", "none", "")
 model:define {
   permeability = 1e-12, viscosity = 1e-3, initial_porosity = 0.25, fluid_compressibility = 1e-6,
-  longitudinal_dispersivity = 0.05, rate = schedule == "table" and tufa.time_table { { 500, 1e-4 }, { 500, 3e-4 } } or 1e-4,
+  longitudinal_dispersivity = 0.05,
+  rate = schedule == "table" and tufa.time_table { { 500, 1e-4 }, { 500, 3e-4 } } or 1e-4,
 }
-local flow = model:add("mixed-darcy", { initial = 0, boundary = { left = { inflow = "rate" }, right = { pressure = 0 } } })
+local flow = model:add("mixed-darcy", {
+  initial = 0, boundary = { left = { inflow = "rate" }, right = { pressure = 0 } },
+})
 local solute = model:add("eg-transport", { initial = 0, boundary = { left = { inflow = 1 } } })
 local steps = tufa.parameter("fixed", false, "") and 10 or nil
 local function run(to) model:run { step = { flow, solute }, to = to, first_step = steps, max_step = steps } end

@@ -34,9 +34,15 @@ static const struct command {
      "[-j JOBS] [--resume | --overwrite] [--strict] [--quiet]",
      "Fit parameters to measured series, by least squares.", command_in_lua},
     {"plot",
-     "DIR FIELD [--out FILE] [--time T] [--log] [--range FROM:TO] [--contours N] [--arrows FIELD] "
-     "[--slice AXIS=AT] [--title TEXT]",
-     "Draw a field, or a column of the history, as PNG, SVG or PDF.", command_in_lua},
+     "DIR FIELD[,FIELD] [--out FILE] [--time T,...] [--log] [--range FROM:TO]\n"
+     "        [--title TEXT] [--label TEXT] [--width MM] [--dpi N]\n"
+     "        [--unit UNIT] [--length-unit UNIT] [--time-unit UNIT] [--window "
+     "x=FROM:TO,y=FROM:TO]\n"
+     "        [--slice AXIS=AT] [--contours N|LEVEL,...] [--arrows FIELD] [--palette NAME]\n"
+     "        [--shading smooth|flat] [--exaggeration N] [--deformed FIELD] [--magnification N]\n"
+     "        [--along X,Y:X,Y] [--points FILE] [--legend TEXT,...] [--log-time] [--log-distance]",
+     "Draw a map, a profile or columns of the history to a .png, .svg or .pdf file.",
+     command_in_lua},
     {"mesh", "FILE [--json] [--merge-nodes]",
      "Describe a mesh file, and name its cracks and overlaps.", command_mesh},
     {"law", "LAW field=FROM:TO [field=value ...] [--points N] [--out FILE] [--log]",

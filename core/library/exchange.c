@@ -136,10 +136,10 @@ static tufa_status define(model *m, tufa_field *link, const given_values *given)
     TUFA_TRY(field_define(m->fields, link->name, field, link->place));
   }
   double *values = tufa_write(field);
-  for (int i = 0; i < field->size; i++) {
-    const int cell_in_file = m->mesh->view.cell_origins[i / given->components];
-    values[i] = given_in(given, cell_in_file, i % given->components);
-  }
+  const int cells = given->is_uniform ? 1 : m->mesh->view.cell_count;
+  for (int cell = 0; cell < cells; cell++)
+    for (int k = 0; k < given->components; k++)
+      *values++ = given_in(given, m->mesh->view.cell_origins[cell], k);
   return TUFA_OK;
 }
 

@@ -162,14 +162,6 @@ static int l_unit_size(lua_State *L) {
   return finish(L, status, 1);
 }
 
-/* Arguments: an SI unit, and a size in it. Returns the name and the size of a readable unit. */
-static int l_readable_unit(lua_State *L) {
-  const tufa_unit unit = tufa_readable_unit(luaL_checkstring(L, 1), luaL_checknumber(L, 2));
-  lua_pushstring(L, unit.name);
-  lua_pushnumber(L, unit.size);
-  return 2;
-}
-
 static int l_safe_file_name(lua_State *L) {
   const char *text = luaL_checkstring(L, 1);
   SCRATCH_POOL(scratch);
@@ -201,7 +193,6 @@ const luaL_Reg system_functions[] = {{"results_folder", l_results_folder},
                                      {"write_json", l_write_json},
                                      {"report_study", l_report_study},
                                      {"unit_size", l_unit_size},
-                                     {"readable_unit", l_readable_unit},
                                      {"safe_file_name", l_safe_file_name},
                                      {"home", l_home},
                                      {NULL, NULL}};

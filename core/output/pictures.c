@@ -62,39 +62,63 @@ tufa_status plot_lines(const char *path, const tufa_line_plot *plot) {
   return draw(path, plot, NULL);
 }
 
-/* Leaves the values null on all ranks but the root. */
-static tufa_status gather(pool *owner, tufa_field *field, tufa_field *arrows,
-                          tufa_field_plot *plot) {
+tufa_status picture_values(pool *owner, tufa_field *field, const double **values) {
   const double *means;
   TUFA_TRY(field_gather(owner, field, &means));
-  if (arrows)
-    TUFA_TRY(field_gather(owner, arrows, &plot->arrows));
-  if (arrows && field_target(arrows)->shape != TUFA_VECTOR)
-    return TUFA_ERROR(TUFA_INVALID, "arrows need a vector");
-  if (!means)
-    return TUFA_OK;
   const int components = field_target(field)->components;
-  double *values = NEW(owner, double, plot->mesh->cell_count);
-  for (int cell = 0; cell < plot->mesh->cell_count; cell++)
-    values[cell] = magnitude(components, means + cell * components);
-  plot->values = values;
+  const int count = means ? whole_of(field->set->mesh)->cell_count : 0;
+  double *magnitudes = NEW(owner, double, count);
+  for (int cell = 0; cell < count; cell++)
+    magnitudes[cell] = magnitude(components, means + cell * components);
+  *values = means ? magnitudes : NULL;
   return TUFA_OK;
 }
 
-tufa_status plot_field(const char *path, tufa_field *field, tufa_field *arrows,
-                       tufa_field_plot plot) {
+const char *picture_label(pool *owner, const tufa_field *field) {
+  const bool is_norm = field->name && field_target(field)->components > 1;
+  return is_norm ? pool_format(owner, "|%s|", field->name) : field->name;
+}
+
+tufa_status picture_time(pool *owner, double time, const char *unit_name, const char **text) {
+  tufa_unit unit = tufa_readable_unit("s", time);
+  if (unit_name)
+    TUFA_TRY(tufa_find_unit("s", unit_name, &unit));
+  *text = pool_format(owner, "t = %.5g %s", time / unit.size, unit.name);
+  return TUFA_OK;
+}
+
+static tufa_status gather_vectors(pool *owner, tufa_field *field, const char *option,
+                                  const double **vectors) {
+  if (!field)
+    return TUFA_OK;
+  TUFA_TRY(field_gather(owner, field, vectors));
+  if (field_target(field)->shape != TUFA_VECTOR)
+    return TUFA_ERROR(TUFA_INVALID, "%s: that field is not a vector", option);
+  return TUFA_OK;
+}
+
+static tufa_status fill_in_texts(pool *owner, const picture_fields *fields, tufa_field_plot *plot) {
+  if (!plot->scale.label)
+    plot->scale.label = picture_label(owner, fields->shown);
+  if (!plot->scale.unit)
+    plot->scale.unit = field_target(fields->shown)->unit;
+  if (!plot->arrow_unit && fields->arrows)
+    plot->arrow_unit = field_target(fields->arrows)->unit;
+  const double time = *tufa_level(fields->shown->set->time, 0);
+  return plot->title ? TUFA_OK : picture_time(owner, time, fields->time_unit, &plot->title);
+}
+
+tufa_status plot_field(const char *path, const picture_fields *fields, tufa_field_plot plot) {
   PROFILE("output", "pictures");
   SCRATCH_POOL(scratch);
-  if (field->set->mesh->dim == 1 && (plot.range || plot.contours || arrows))
-    return TUFA_ERROR(TUFA_INVALID, "range, contours and arrows need a map, in 2D or 3D");
-  plot.mesh = whole_of(field->set->mesh);
-  TUFA_TRY(gather(&scratch, field, arrows, &plot));
-  if (!plot.unit)
-    plot.unit = field_target(field)->unit;
-  if (!plot.arrow_unit && arrows)
-    plot.arrow_unit = field_target(arrows)->unit;
-  if (!plot.title)
-    plot.title = pool_format(&scratch, "%s at t = %.8g s", field->name ? field->name : "value",
-                             *tufa_level(field->set->time, 0));
+  plot.mesh = whole_of(fields->shown->set->mesh);
+  const bool needs_map = plot.contours || fields->arrows || fields->displacement;
+  if (fields->shown->set->mesh->dim == 1 && needs_map)
+    return TUFA_ERROR(TUFA_INVALID,
+                      "contours, arrows and a deformed shape need a map, in 2D or 3D");
+  TUFA_TRY(picture_values(&scratch, fields->shown, &plot.values));
+  TUFA_TRY(gather_vectors(&scratch, fields->arrows, "arrows", &plot.arrows));
+  TUFA_TRY(gather_vectors(&scratch, fields->displacement, "deformed", &plot.displacement));
+  TUFA_TRY(fill_in_texts(&scratch, fields, &plot));
   return plot.values ? draw(path, NULL, &plot) : TUFA_OK;
 }

@@ -8,7 +8,20 @@
 /* On the root. */
 tufa_status plot_lines(const char *path, const tufa_line_plot *plot);
 
-/* Collective. Draws the cell means; of a vector or tensor, the norm. `arrows` may be null. The plot
- * needs no mesh, values or arrows, and its texts default to the fields' own. */
-tufa_status plot_field(const char *path, tufa_field *field, tufa_field *arrows,
-                       tufa_field_plot plot);
+typedef struct picture_fields {
+  tufa_field *shown;
+  tufa_field *arrows, *displacement; /* may be null */
+  const char *time_unit;             /* of the title; may be null */
+} picture_fields;
+
+/* Collective. The plot needs no mesh or values, and its texts default to the fields' own. */
+tufa_status plot_field(const char *path, const picture_fields *fields, tufa_field_plot plot);
+
+/* Collective. The cell means of the whole mesh, or their norms. Null on all ranks but the root. */
+tufa_status picture_values(pool *owner, tufa_field *field, const double **values);
+
+/* Null for a field with no name. */
+const char *picture_label(pool *owner, const tufa_field *field);
+
+/* Such as "t = 2 years". With no unit's name, a readable one is chosen. */
+tufa_status picture_time(pool *owner, double time, const char *unit_name, const char **text);

@@ -10,6 +10,8 @@
 #include "output/pictures.h"
 #include "output/summary.h"
 
+enum { SNAPSHOT_DPI = 120 }; /* of the many pictures that nobody has asked for */
+
 struct results {
   model *model;
   const results_target *target;
@@ -17,8 +19,19 @@ struct results {
   history *history;
   LIST(double) times; /* of the snapshots */
   const char *last_picture;
+  name_list featured; /* the fields that matter most, first */
   double stepping_seconds;
 };
+
+static void choose_featured(results *r, const output_plan *plan) {
+  pool *owner = &r->model->memory;
+  const field_list *names = &r->model->fields->names;
+  for (int i = 0; i < plan->pictures.count; i++)
+    *APPEND(owner, r->featured) = plan->pictures.items[i]->name;
+  for (int i = 0; i < names->count; i++)
+    if (names->items[i]->inputs.items[0]->flags & TUFA_UNKNOWN)
+      *APPEND(owner, r->featured) = names->items[i]->name;
+}
 
 tufa_status results_open(model *m, const results_target *target, const output_plan *plan,
                          results **opened) {
@@ -30,6 +43,7 @@ tufa_status results_open(model *m, const results_target *target, const output_pl
   *r = (results){.model = m, .target = target};
   TUFA_TRY(results_root_add_model(target->root, target->name, &r->folder));
   r->history = history_create(m, pool_format(&m->memory, "%s/history.csv", r->folder), plan);
+  choose_featured(r, plan);
   *opened = r;
   return TUFA_OK;
 }
@@ -80,7 +94,8 @@ tufa_status results_write_snapshot(results *r, const output_plan *plan) {
     tufa_field *link = plan->pictures.items[i];
     r->last_picture = pool_format(&m->memory, "%s/%s-%.12gs.png", r->folder,
                                   safe_file_name(&scratch, link->name), m->time);
-    TUFA_TRY(plot_field(r->last_picture, link, NULL, (tufa_field_plot){0}));
+    TUFA_TRY(plot_field(r->last_picture, &(picture_fields){link},
+                        (tufa_field_plot){.page.dpi = SNAPSHOT_DPI}));
   }
   return TUFA_OK;
 }
@@ -104,6 +119,10 @@ static tufa_status write_summary(const results *r, const char *failure) {
   /* Text that is not UTF-8 makes no JSON string, and is left out. */
   json_object_set_new(summary, "script", json_string(root->script));
   json_object_set_new(summary, "error", json_string(failure));
+  json_t *featured = json_array();
+  for (int i = 0; i < r->featured.count; i++)
+    json_array_append_new(featured, json_string(r->featured.items[i]));
+  json_object_set_new(summary, "featured", featured);
   json_object_update_new(summary, summary_of(r->model));
   const tufa_status status =
       json_write(pool_format(&scratch, "%s/summary.json", r->folder), summary);

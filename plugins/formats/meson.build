@@ -17,7 +17,8 @@ formats = {
   'foreign-reader': [files('foreign/reader.c'), []],
   'vtu-writer': [files('vtu/writer.c'), [libdeflate]],
   'cairo-plotter': [
-    files('figures/figure.c', 'figures/lines.c', 'figures/map.c', 'figures/overlay.c', 'figures/section.c'),
+    files('figures/arrows.c', 'figures/axis.c', 'figures/contours.c', 'figures/figure.c', 'figures/lines.c',
+      'figures/map.c', 'figures/plotter.c', 'figures/shading.c', 'figures/section.c'),
     [dependency('cairo', include_type: 'system')],
   ],
   'html-reporter': [

@@ -1,5 +1,6 @@
 -- A well pumps a confined aquifer at a steady rate, and two piezometers record the drawdown. The mesh is a
--- set of rings around the well. docs/fitting.md finds the permeability and the storage from such records.
+-- set of rings around the well. docs/fitting.md finds the permeability and the storage from pumping_test.csv,
+-- which is Theis's solution with noise added.
 local tufa = require "tufa"
 local unit = require "physics.units"
 

@@ -71,6 +71,22 @@ TUFA_API tufa_unit tufa_readable_unit(const char *si, double largest);
 
 /* Pictures */
 
+/* How numbers appear along an axis or a colour bar. Any pointer may be null. */
+typedef struct tufa_scale {
+  const char *label;
+  const char *unit;         /* of the numbers */
+  const char *display_unit; /* to convert them to; null for a readable one */
+  const double *range;      /* the least and the greatest, in `unit` */
+  bool log;
+} tufa_scale;
+
+/* Either may be 0, for the plotter's own choice. */
+typedef struct tufa_page {
+  double width; /* mm */
+  double dpi;
+} tufa_page;
+
+/* A y that is NAN breaks the line. Series with the same label belong together. */
 typedef struct tufa_series {
   const char *label; /* may be null */
   int count;
@@ -78,29 +94,50 @@ typedef struct tufa_series {
   bool as_points;
 } tufa_series;
 
-/* Any text may be null. */
 typedef struct tufa_line_plot {
-  const char *title, *x_label, *y_label;
-  bool x_log, y_log;
+  const char *title; /* may be null */
+  tufa_page page;
+  tufa_scale x, y;
   int series_count;
   const tufa_series *series;
 } tufa_line_plot;
+
+typedef enum tufa_palette {
+  TUFA_AUTOMATIC_PALETTE,
+  TUFA_SEQUENTIAL,
+  TUFA_DIVERGING,
+  TUFA_GREY
+} tufa_palette;
+typedef enum tufa_shading { TUFA_AUTOMATIC_SHADING, TUFA_SMOOTH, TUFA_FLAT } tufa_shading;
 
 /* A profile in 1D, a map in 2D, and a slice in 3D. */
 typedef struct tufa_field_plot {
   const tufa_mesh *mesh;
   const double *values; /* [cell] */
   const char *title;
-  const char *unit; /* may be null */
-  bool log;
-  const double *range; /* of the colours; null for that of the values */
-  int contours;
+  tufa_page page;
+  tufa_scale scale;
+  tufa_palette palette;
+  tufa_shading shading;
+  const char *length_unit; /* null for a readable one */
+  const double *window[3]; /* the least and the greatest along each axis, or null */
+  double exaggeration;     /* of the vertical; 0 for one that leaves no sliver */
+  int contours;            /* how many `levels` there are, or with none about how many to draw */
+  const double *levels;
   const double *arrows; /* [cell][dim], or null */
   const char *arrow_unit;
-  bool has_slice; /* if not, the slice is the plane z = constant through the middle */
+  const double *displacement; /* [cell][dim], or null for the shape at rest */
+  double magnification;       /* of that; 0 for one at which it shows */
+  bool has_slice;             /* if not, the slice is the plane z = constant through the middle */
   int slice_axis;
   double slice_at;
 } tufa_field_plot;
+
+/* Values at the vertices from cell means. A linear field comes back all but exactly, and no vertex
+ * inside passes the range of its cells. `is_continuous` says whether they stand for the means well.
+ */
+TUFA_API double *tufa_recover(tufa_pool *pool, const tufa_mesh *mesh, const double *means,
+                              bool *is_continuous);
 
 /* `ending` is the one of `endings` that the picture's name has. */
 typedef struct tufa_plotter {

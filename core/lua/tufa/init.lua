@@ -81,12 +81,20 @@ function tufa.subcycle(cycle)
 end
 
 ---@class tufa.LinePlot
----@field [integer] { x: number[], y: number[], label?: string, points?: boolean }
+---@field [integer] tufa.Series
 ---@field title? string
 ---@field x_label? string
 ---@field y_label? string
 ---@field x_log? boolean
 ---@field y_log? boolean
+---@field x_unit? string the SI unit of the numbers, which are then shown in a readable one
+---@field y_unit? string
+---@field x_display_unit? string the one to show them in
+---@field y_display_unit? string
+---@field x_range? number[]
+---@field y_range? number[]
+---@field width? number of the page, mm
+---@field dpi? number
 
 --- Draws lines to a .png, .svg or .pdf file in the results folder.
 ---@param file string

@@ -3,6 +3,7 @@ local check = require "tufa.check"
 local csv = require "tufa.csv"
 local journal = require "tufa.journal"
 local paths = require "tufa.paths"
+local profiles = require "tufa.profiles"
 local tagged = require "tufa.tagged"
 
 ---@class tufa.Plugin one use of a plugin, as a stage
@@ -186,24 +187,52 @@ function Model:write_cells(file, names)
   csv.write(file, names, columns)
 end
 
+--- A field along a straight line, as a series for tufa.plot. Its x is the coordinate of a line that
+--- runs along an axis, and else the distance from its start.
+---@param field tufa.Field
+---@param from number[]
+---@param to number[]
+---@return tufa.Series
+function Model:profile(field, from, to)
+  return (profiles.along(self, field, { from, to }))
+end
+
 ---@class tufa.MapOptions
 ---@field title? string
----@field unit? string for the colour bar; the field's own
+---@field label? string of the values; the field's name
+---@field unit? string that the values have; the field's own
+---@field display_unit? string to convert them to; a readable one
+---@field length_unit? string
+---@field time_unit? string
 ---@field log? boolean
----@field range? number[] the least and the greatest value of the colour bar
----@field contours? integer how many lines
+---@field range? number[] the least and the greatest value to show
+---@field palette? "sequential"|"diverging"|"grey"
+---@field shading? "smooth"|"flat"
+---@field window? { x?: number[], y?: number[], z?: number[] }
+---@field exaggeration? number of the vertical
+---@field contours? integer|number[] about how many lines, or their levels
 ---@field arrows? tufa.Field a vector
 ---@field arrow_unit? string
+---@field deformed? tufa.Field a displacement
+---@field magnification? number of that
 ---@field x? number in 3D, one of x, y and z places the slice
 ---@field y? number
 ---@field z? number
+---@field along? number[][] the two ends of a line, for a profile
+---@field points? { x: number[], y: number[], label?: string } measurements, over a profile
+---@field width? number of the page, mm
+---@field dpi? number
 
 --- Draws a field to a .png, .svg or .pdf file in the results folder.
 ---@param file string
 ---@param field tufa.Field
 ---@param options tufa.MapOptions?
 function Model:plot(file, field, options)
-  journal.ask(self, "plot_field", field, paths.result(file), options or {})
+  if type(options) == "table" and (options.along or options.points) then
+    profiles.plot(self, field, paths.result(file), options)
+  else
+    journal.ask(self, "plot_field", field, paths.result(file), options or {})
+  end
 end
 
 check.strict(Model, "method of a model")

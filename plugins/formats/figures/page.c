@@ -49,7 +49,9 @@ tufa_status page_write(FILE *stream, const char *share, const char *script, cons
   fputs("<script>\n\"use strict\";\nconst data = ", stream);
   json_dump_callback(data, write_without_tags, stream, JSON_COMPACT | JSON_REAL_PRECISION(12));
   fputs(";\n", stream);
-  const char *const parts[] = {"elements.js", "figure.js", "maps.js", script};
+  const char *const parts[] = {"elements.js", "units.js",   "axes.js",     "lines.js",
+                               "sections.js", "colours.js", "contours.js", "maps.js",
+                               "gestures.js", "viewer.js",  script};
   for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
     TUFA_TRY(copy_part(stream, share, parts[i]));
   fputs("</script>\n", stream);

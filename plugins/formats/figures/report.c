@@ -57,14 +57,17 @@ static json_t *own_pictures(const char *folder) {
   return pictures;
 }
 
-/* The field of the pictures that the run drew by itself, on which the report opens. */
-static json_t *pictured_field(const char *folder) {
-  TUFA_SCRATCH(scratch);
-  const name_list names = list_folder(&scratch, folder);
-  for (int i = 0; i < names.count; i++)
-    if (fnmatch("*-0s.png", names.items[i], 0) == 0)
-      return json_stringn(names.items[i], strlen(names.items[i]) - strlen("-0s.png"));
-  return NULL;
+static json_t *known_units(void) {
+  json_t *units = json_array();
+  for (const tufa_unit *u = tufa_units(); u->name; u++)
+    json_array_append_new(units, json_pack("{ss ss sf sf}", "name", u->name, "si", u->si, "size",
+                                           u->size, "least", u->least));
+  return units;
+}
+
+static tufa_status write_page(FILE *stream, const char *share, const char *script, json_t *data) {
+  json_object_set_new(data, "known_units", known_units());
+  return page_write(stream, share, script, data);
 }
 
 /* A file that is absent or is not JSON is left out. */
@@ -90,24 +93,23 @@ static tufa_status collect(const tufa_finished_run *run, json_t *data) {
   add_document(data, "summary", run->folder, "summary.json");
   add_document(data, "units", run->folder, "units.json");
   json_object_set_new(data, "history", thinned_history(history));
-  json_object_set_new(data, "pictured", pictured_field(run->folder));
   return report_add_maps(run->folder, data);
 }
 
 static tufa_status report_run(FILE *stream, const tufa_finished_run *run) {
   json_auto_t *data = json_object();
   TUFA_TRY(collect(run, data));
-  return page_write(stream, run->share, "run.js", data);
+  return write_page(stream, run->share, "run.js", data);
 }
 
 static tufa_status report_sweep(FILE *stream, const tufa_finished_study *sweep) {
   json_auto_t *data = json_loads(sweep->table, 0, NULL);
-  return page_write(stream, sweep->share, "sweep.js", data);
+  return write_page(stream, sweep->share, "sweep.js", data);
 }
 
 static tufa_status report_fit(FILE *stream, const tufa_finished_study *fit) {
   json_auto_t *data = json_loads(fit->table, 0, NULL);
-  return page_write(stream, fit->share, "fit.js", data);
+  return write_page(stream, fit->share, "fit.js", data);
 }
 
 TUFA_REPORTER(.summary = "Web pages that open offline", .ending = ".html", .report_run = report_run,

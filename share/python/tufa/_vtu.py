@@ -22,7 +22,8 @@ class Snapshot:
             raise BadInput(f"{path} is cut short, or is not a snapshot of Tufa's")
         root = ElementTree.fromstring(head + b"</VTKFile>")
         self.order = "<" if root.get("byte_order") == "LittleEndian" else ">"
-        self.grid = {array.attrib["Name"]: array for part in ("Points", "Cells") for array in root.iterfind(f".//{part}/*")}
+        self.grid = {array.attrib["Name"]: array for part in ("Points", "Cells")
+                     for array in root.iterfind(f".//{part}/*")}
         self.fields = {array.attrib["Name"]: array for part in ("PointData", "CellData")
                        for array in root.iterfind(f".//{part}/*")}
 

@@ -68,4 +68,5 @@ class Mesh:
     def volumes(self) -> Array:
         """Lengths in 1D and areas in 2D, in an axisymmetric model too."""
         edges = self.vertices[self.cells[:, 1:]] - self.vertices[self.cells[:, :1]]
-        return Array(np.abs(np.linalg.det(edges)) / math.factorial(self.dimension), ("m", "m²", "m³")[self.dimension - 1])
+        volumes = np.abs(np.linalg.det(edges)) / math.factorial(self.dimension)
+        return Array(volumes, ("m", "m²", "m³")[self.dimension - 1])

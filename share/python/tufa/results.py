@@ -83,7 +83,8 @@ class Results:
     @cached_property
     def models(self) -> dict[str, "Results"]:
         """Those that write to subfolders, by the folders' names."""
-        return {path.parent.name: Results(path.parent, self._owner) for path in sorted(self.folder.glob("*/history.csv"))}
+        folders = [path.parent for path in sorted(self.folder.glob("*/history.csv"))]
+        return {folder.name: Results(folder, self._owner) for folder in folders}
 
     def _missing(self, what: str) -> BadInput:
         advice = f"its models are in .models: {', '.join(self.models)}" if self.models else "its runs had no output"
@@ -152,7 +153,9 @@ class Results:
             values = values.reshape(-1, 3, 3)
         if axes and len(axes) != values.ndim - 1:
             raise KeyError(f"'{whole}' has no component {axes}")
-        return Array(values[(..., *map("xyz".index, axes))], self.units.get(whole))
+        for axis in reversed(axes):
+            values = values.take("xyz".index(axis), axis=-1)
+        return Array(values, self.units.get(whole))
 
 
 def column_of(entries: tuple[str, ...]) -> Any:

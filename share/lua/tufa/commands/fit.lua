@@ -30,7 +30,7 @@ end
 ---@param start number[]
 ---@param files tufa.Measured[]
 ---@param weights string[]
----@return tufa.Series[]
+---@return tufa.MeasuredSeries[]
 local function read_series(trials, start, files, weights)
   local first = trials:run { start }[1]
   check_ran(first, "at the start")
@@ -167,8 +167,9 @@ return function(arguments)
     native.warn(text, text)
   end
   if not flags["--quiet"] then
-    io.stderr:write(findings.note_on_steps(found), ("%d runs, of which %d had finished before\nresults: %s/fit.json\npage: %s/fit.html\n"):format(
-      trials.count, trials.reused, trials.out, trials.out))
+    io.stderr:write(findings.note_on_steps(found))
+    io.stderr:write(("%d runs, of which %d had finished before\n"):format(trials.count, trials.reused))
+    io.stderr:write(("results: %s/fit.json\npage: %s/fit.html\n"):format(trials.out, trials.out))
   end
   if flags["--strict"] and found.warnings[1] then
     error("with --strict, a warning is a failure: " .. found.warnings[1], 0)

@@ -63,7 +63,8 @@ local function add_estimates(found, search, point, shifts)
     local has_own_effect = lengths[i] > 0 and inverse[i][i] < MOST_INFLATION
     local noise = has_own_effect and scatter * math.sqrt(inverse[i][i]) / lengths[i] or math.huge
     found.names[i] = varied.name
-    found.parameters[varied.name] = estimate_of(varied, point.places[i], { noise = noise, steps = shifts[i] or 0 }, reach)
+    local errors = { noise = noise, steps = shifts[i] or 0 }
+    found.parameters[varied.name] = estimate_of(varied, point.places[i], errors, reach)
     found.correlations[varied.name] = {}
     for j, other in ipairs(search.trials.varied) do
       found.correlations[varied.name][other.name] = inverse[i][j] / math.sqrt(inverse[i][i] * inverse[j][j])

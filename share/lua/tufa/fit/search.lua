@@ -29,7 +29,7 @@ local ROUGH, FINE = { errors = 0.5, nudges = 0.3 }, { errors = 0.01, nudges = 1e
 
 ---@class tufa.Search
 ---@field trials tufa.Trials
----@field series tufa.Series[]
+---@field series tufa.MeasuredSeries[]
 ---@field freedom integer
 ---@field show fun(point: tufa.Point)
 ---@field iterations? integer of the descent under way

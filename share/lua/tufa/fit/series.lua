@@ -4,7 +4,7 @@ local history = require "tufa.commands.history"
 
 local series = {}
 
----@class tufa.Series
+---@class tufa.MeasuredSeries
 ---@field name string of a column of the history
 ---@field unit? string
 ---@field times number[]
@@ -40,7 +40,7 @@ local function spread_of(values)
 end
 
 ---@param file tufa.Measured
----@param one tufa.Series
+---@param one tufa.MeasuredSeries
 ---@param factor number? from --weight
 local function read_weights(file, one, factor)
   local has = set_of(file.names)
@@ -69,7 +69,7 @@ local function read_factors(texts)
   return factors
 end
 
----@param all tufa.Series[]
+---@param all tufa.MeasuredSeries[]
 ---@param factors table<string, number>
 local function check_weights(all, factors)
   local names = {}
@@ -90,7 +90,7 @@ end
 ---@param files tufa.Measured[]
 ---@param weights string[] COLUMN=W
 ---@param folder string
----@return tufa.Series[]
+---@return tufa.MeasuredSeries[]
 function series.read(files, weights, folder)
   local _, known, units = history.read(folder)
   local all, factors = {}, read_factors(weights)
@@ -136,7 +136,7 @@ local function interpolate(times, values, time)
 end
 
 --- What the run in a folder gives for each measurement, series after series.
----@param all tufa.Series[]
+---@param all tufa.MeasuredSeries[]
 ---@param folder string
 ---@return number[]? values, string? fault
 function series.computed(all, folder)
@@ -154,8 +154,8 @@ function series.computed(all, folder)
 end
 
 --- Calls a function with each measurement's series, its row there, and its position among all.
----@param all tufa.Series[]
----@param visit fun(one: tufa.Series, row: integer, position: integer)
+---@param all tufa.MeasuredSeries[]
+---@param visit fun(one: tufa.MeasuredSeries, row: integer, position: integer)
 function series.each(all, visit)
   local position = 0
   for _, one in ipairs(all) do
@@ -167,7 +167,7 @@ function series.each(all, visit)
 end
 
 --- Computed less measured, each over its standard deviation.
----@param all tufa.Series[]
+---@param all tufa.MeasuredSeries[]
 ---@param computed number[]
 ---@return number[]
 function series.residuals(all, computed)
@@ -179,7 +179,7 @@ function series.residuals(all, computed)
 end
 
 --- Those with a weight of 0 do not count.
----@param all tufa.Series[]
+---@param all tufa.MeasuredSeries[]
 ---@return integer
 function series.count(all)
   local count = 0
@@ -191,7 +191,7 @@ end
 
 --- Pascals and moles cannot be added. So with no weights from the user, the series of each unit weigh
 --- by the scatter of their residuals, which is the most likely choice, or at first by their spread.
----@param all tufa.Series[]
+---@param all tufa.MeasuredSeries[]
 ---@param computed number[]?
 ---@return boolean has_changed the weight of one against another, by over a tenth
 function series.balance(all, computed)
