@@ -27,11 +27,6 @@ function shown(value, digits = 6) {
   return size && (size < 1e-3 || size >= 1e6) ? rounded.toExponential().replace("+", "") : String(rounded);
 }
 
-/** @param {string} name @param {string} [unit] */
-function withUnit(name, unit) {
-  return unit && unit !== "1" ? `${name} (${unit})` : name;
-}
-
 /** Adds a section to the page, unless it is empty. @param {string} title @param {...Child} children */
 function section(title, ...children) {
   if (children.some(Boolean)) document.body.append(html("section", {}, html("h2", {}, title), ...children));
@@ -55,6 +50,35 @@ function chooser(label, choices, changed) {
   const list = html("select", { name: label }, ...choices.map(choice => html("option", {}, choice)));
   list.addEventListener("change", changed);
   return { element: html("label", {}, `${label} `, list), list };
+}
+
+/** A labelled box to tick. @param {string} label @param {() => void} changed @param {boolean} [checked] */
+function switcher(label, changed, checked = false) {
+  const box = Object.assign(html("input", { type: "checkbox", name: label }), { checked });
+  box.addEventListener("change", changed);
+  return { element: html("label", {}, box, ` ${label}`), box };
+}
+
+/** A labelled box for numbers with commas between. It is marked while it holds anything else.
+ * @param {string} label @param {string} hint @param {() => void} changed */
+function numberBox(label, hint, changed) {
+  const box = html("input", { type: "text", name: label, placeholder: hint, size: 10 });
+  const read = () => box.value.split(",").filter(part => part.trim()).map(Number);
+  box.addEventListener("input", () => {
+    box.setCustomValidity(read().every(Number.isFinite) ? "" : "Give numbers, with commas between.");
+    changed();
+  });
+  return { element: html("label", {}, `${label} `, box), box, numbers: () => box.validity.valid ? read() : [] };
+}
+
+/** @param {string} label @param {() => void} pressed */
+function button(label, pressed) {
+  return Object.assign(html("button", { type: "button", name: label }, label), { onclick: pressed });
+}
+
+/** @param {...Child} children */
+function controls(...children) {
+  return html("div", { class: "controls" }, ...children);
 }
 
 /** The address of a file in a subfolder. @param {...string} parts */

@@ -11,8 +11,9 @@ function historyColumns(text) {
   return new Map(names.map((name, column) => [name, rows.map(row => [row[0], row[column]])]));
 }
 
-/** The probes' columns, as one plot for each field. @param {Map<string, number[][]>} columns @param {object} units */
-function probePlots(columns, units) {
+/** Takes the probes' columns, by their field.
+ * @param {Map<string, number[][]>} columns @param {Object<string, string>} units @returns {[string, Series[]][]} */
+function takeProbes(columns, units) {
   const byField = new Map();
   for (const [name, points] of columns) {
     const whole = Object.hasOwn(units, name) ? "" : name.replace(/_[xyz]{1,2}$/, "");
@@ -21,45 +22,39 @@ function probePlots(columns, units) {
     byField.set(field, [...byField.get(field) ?? [], { label: name, points }]);
     columns.delete(name);
   }
-  return [...byField].map(([field, series]) => linePlot(series, { x: "time (s)", y: withUnit(field, units[field]) }));
+  return [...byField];
 }
 
 /** @param {Map<string, number[][]>} columns @param {Object<string, string>} units */
 function showHistory(columns, units) {
-  const plot = (name, unit, log) =>
-    linePlot([{ points: columns.get(name) }], { x: "time (s)", y: withUnit(name, unit), log });
-  const take = names => names.map(name => {
-    const made = plot(name, units[name], false);
-    columns.delete(name);
-    return made;
-  });
-  const steps = [plot("dt", "s", true), plot("sweeps", "1", false)];
-  for (const name of ["time", "step", "dt", "sweeps"]) columns.delete(name);
-  section("Probes", grid(probePlots(columns, units)));
-  section("Balances", grid(take([...columns.keys()].filter(name => /balance|residual/.test(name)))));
-  section("Totals", grid(take([...columns.keys()])));
-  section("Steps", grid(steps));
+  const probes = takeProbes(columns, units), ofSteps = ["time", "step", "dt", "sweeps"];
+  const others = [...columns.keys()].filter(name => !ofSteps.includes(name)), isBalance = name => /balance|residual/.test(name);
+  const plot = (time, name, scale) => linePlot([{ points: columns.get(name) }], time, { name, si: units[name], ...scale });
+  section("Probes", againstTime(time => probes.map(([name, series]) => linePlot(series, time, { name, si: units[name] }))));
+  section("Balances", againstTime(time => others.filter(isBalance).map(name => plot(time, name))));
+  section("Totals", againstTime(time => others.filter(name => !isBalance(name)).map(name => plot(time, name))));
+  section("Steps", againstTime(time => [plot(time, "dt", { si: "s", log: true }), plot(time, "sweeps")]));
 }
 
 /** @param {object} run @param {object} [summary] */
 function showHeading(run, summary) {
   document.title = `${run.script ?? "A run"} · Tufa`;
   const facts = [`Tufa ${run.version}`, run.status];
-  if (summary) facts.push(`${summary.cells} cells`, `${summary.steps} steps to ${shown(summary.time)} s`,
+  if (summary) facts.push(`${summary.cells} cells`, `${summary.steps} steps to ${quantity(summary.time, "s")}`,
     `${summary.wall_seconds.toFixed(1)} s of wall time`);
   document.body.append(html("h1", {}, run.script?.split("/").at(-1)), html("p", { class: "note" }, facts.join(" · ")));
   if (run.error) document.body.append(html("p", { class: "failed" }, run.error));
   for (const text of run.warnings ?? []) document.body.append(html("p", { class: "warning" }, `warning: ${text}`));
 }
 
-function showRun({ run, summary, units = {}, maps, history, pictures, models, script, pictured }) {
+function showRun({ run, summary, units = {}, maps, history, pictures, models, script }) {
   showHeading(run, summary);
   section("Models", ...models.map(name => html("p", {}, html("a", { href: relative(name, "report.html") }, name))));
-  section("Fields", maps && fieldViewer(maps, units, pictured));
+  section("Fields", maps && fieldViewer(maps, units, summary?.featured ?? []));
   section("Results", table(["name", "value"], Object.entries(run.results)));
   section("Pictures", grid(Object.entries(pictures).map(([name, bytes]) =>
     html("img", { src: `data:image/png;base64,${bytes}`, alt: name, title: name }))));
-  if (history) showHistory(historyColumns(history), units);
+  if (history && summary?.steps !== 0) showHistory(historyColumns(history), units);
   section("Solvers", table(["system", "method", "solves", "iterations", "factorisations"],
     Object.entries(summary?.solvers ?? {}).map(([name, work]) =>
       [name, work.method, work.solves, work.iterations, work.factorisations])));

@@ -11,7 +11,7 @@ function resultPlots({ names, varied, members }, along) {
       const point = [isNumeric ? Number(row[along]) : texts.indexOf(row[along]) + 1, Number(row[column])];
       curves.set(label, [...curves.get(label) ?? [], point].sort((a, b) => a[0] - b[0]));
     }
-    return linePlot([...curves].map(([label, points]) => ({ label, points, marked: true })), { x, y: name });
+    return linePlot([...curves].map(([label, points]) => ({ label, points, marked: true })), { name: x }, { name });
   };
   return grid(names.map((name, column) => column < varied ? null : plot(name, column)));
 }
@@ -23,7 +23,7 @@ function comparison(sweep) {
     plots.replaceChildren(resultPlots(sweep, along.list.selectedIndex) ?? "No member reported a number.");
   }
   draw();
-  return html("div", {}, html("div", { class: "controls" }, along.element), plots);
+  return html("div", {}, controls(along.element), plots);
 }
 
 /** @param {{script: string, names: string[], varied: number, members: object[]}} sweep */
