@@ -63,7 +63,7 @@ echo 'activate-noawait ldconfig' >tufa/DEBIAN/triggers
 echo "libtufa 1 tufa (>= $version)" >tufa/DEBIAN/shlibs
 pack tufa <<END
 Depends: $depends, fonts-dejavu-core
-Recommends: libopenblas0
+Recommends: libopenblas0, python3-numpy
 Suggests: tufa-petsc
 Description: coupled flow, deformation and chemistry in porous rock
  Tufa simulates groundwater, poroelasticity, transport, heat and reactions in

@@ -1,10 +1,12 @@
 """The manual's code runs with no warning, its links lead somewhere, and its reference is complete.
 
 A block after <!-- file: NAME --> is saved under that name. Then each sh block runs in turn, in one
-shell. The other lua blocks of a page are one script. Blocks marked console or text are not run.
+shell. The other lua blocks of a page are one script, and so are its python blocks. Blocks marked console or text
+are not run.
 """
 import os
 import re
+import sys
 
 import pytest
 from support import BUILD, ROOT, execute, run_text, tufa
@@ -17,18 +19,21 @@ BLOCK = re.compile(r"^(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```", re.MULTIL
 @pytest.mark.parametrize("page", [page for page in PAGES if re.search("```(lua|sh)", page.read_text())],
                          ids=lambda page: page.name)
 def test_code_blocks(page, tmp_path):
-    code = {"sh": "", "lua": ""}
+    code = {"sh": "", "lua": "", "python": ""}
     for name, language, text in BLOCK.findall(page.read_text()):
         if name:
             (tmp_path / name).write_text(text)
         elif language in code:
             code[language] += text
     environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}",
-                   "PKG_CONFIG_PATH": str(BUILD / "core" / "uninstalled")}
-    commands = re.sub(r"^tufa (run|check|sweep) ", r"tufa \1 --strict ", code["sh"], flags=re.MULTILINE)
+                   "PKG_CONFIG_PATH": str(BUILD / "core" / "uninstalled"), "PYTHONPATH": str(BUILD / "python"),
+                   "EXAMPLES": str(ROOT / "scripts" / "examples")}
+    commands = re.sub(r"^tufa (run|check|sweep|fit) ", r"tufa \1 --strict ", code["sh"], flags=re.MULTILINE)
     execute("bash", "-ex", "-c", commands, cwd=tmp_path, env=environment)
     if code["lua"]:
         run_text(tmp_path, code["lua"], "--strict")
+    if code["python"]:
+        execute(sys.executable, "-c", code["python"], cwd=tmp_path, env=environment)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

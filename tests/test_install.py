@@ -2,6 +2,7 @@
 import os
 import re
 import shutil
+import sys
 
 import pytest
 from support import BUILD, ROOT, assert_balanced, execute, read_summary, tufa
@@ -23,11 +24,28 @@ def assert_runs_an_example(tree, folder, **options):
     assert str(ROOT) not in (folder / "results" / "example2" / "run.json").read_text()
 
 
+def assert_fits_draws_and_steps(tree, folder, environment):
+    examples, program = tree / "share" / "tufa" / "examples", tree / "bin" / "tufa"
+    options = {"cwd": folder, "env": {**environment, "PYTHONPATH": str(tree / "lib" / "python3" / "dist-packages")}}
+    execute(program, "fit", examples / "pumping_test.lua", "--data", examples / "pumping_test.csv", "storage=4e-6",
+            "permeability=3e-12", "--vary", "permeability=1e-12:1e-11", "--out", "fit", **options)
+    execute(program, "plot", "fit/best", "near.drawdown", "--points", examples / "pumping_test.csv", **options)
+    assert "showFit" in (folder / "fit" / "fit.html").read_text()
+    printed = execute(sys.executable, "-c", f"""if True:
+        import tufa
+        model = tufa.Bmi()
+        model.initialize("{examples}/pumping_test.lua")
+        model.update_until(60)
+        print(model.get_current_time(), tufa.__file__, open("/proc/self/maps").read())""", **options).stdout
+    assert printed.startswith("60.0") and str(ROOT) not in printed
+
+
 def test_the_tree_is_whole_and_needs_no_checkout(tree, tmp_path):
     for pattern in ("include/tufa/tufa.h", "**/pkgconfig/tufa.pc", "share/man/man1/tufa.1", "share/doc/tufa/scripts.md",
                     "share/bash-completion/completions/tufa", "share/tufa/annotations/plugins.lua"):
         assert list(tree.glob(pattern)), pattern
     assert_runs_an_example(tree, tmp_path)
+    assert_fits_draws_and_steps(tree, tmp_path, os.environ)
     assert str(ROOT) not in execute("ldd", tree / "bin" / "tufa", *tree.rglob("*.so")).stdout
     assert str(ROOT) not in execute(tree / "bin" / "tufa", "plugins").stdout
 
@@ -71,4 +89,6 @@ def test_a_package_from_a_git_url(tmp_path):
     findings = execute("lintian", "--fail-on", "none", *packages).stdout
     assert set(re.findall(r"(?m)^E: [\w-]+: (\S+)", findings)) == {"no-copyright-file"}
     libraries = next((tmp_path / "root").rglob("libtufa.so.1")).parent
-    assert_runs_an_example(tmp_path / "root" / "usr", tmp_path, env={**os.environ, "LD_LIBRARY_PATH": str(libraries)})
+    environment = {**os.environ, "LD_LIBRARY_PATH": str(libraries)}
+    assert_runs_an_example(tmp_path / "root" / "usr", tmp_path, env=environment)
+    assert_fits_draws_and_steps(tmp_path / "root" / "usr", tmp_path, environment)
