@@ -1,7 +1,8 @@
 # Each plugin sees the public headers and nothing else, like anyone else's.
 plugin_sources = {
-  'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'weak_form.c', 'springs.c', 'stress.c',
-    'plates.c', 'cementation.c', 'bubbles.c', 'overlaps.c', 'checks.c'],
+  'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'moduli.c', 'stiffness.c', 'loads.c',
+    'springs.c', 'stress.c', 'derived.c', 'plates.c', 'cementation.c', 'bubbles.c', 'overlaps.c', 'checks.c',
+    'inelastic.c', 'points.c', 'newton.c', 'load_path.c'],
   'mixed-darcy': ['plugin.c', 'hybrid.c', 'join.c', 'solve.c', 'storage.c', 'point_values.c',
     'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c',
     'wells.c', 'well_controls.c', 'well_path.c', 'well_head.c', 'well_index.c',

@@ -6,7 +6,7 @@
 #include "base/value.h"
 
 /* For the core's own options: a `const value *`, null if optional and absent. */
-#define OPTION_VALUE ((tufa_option_type)(TUFA_BOUNDARIES + 1))
+#define OPTION_VALUE ((tufa_option_type)(TUFA_MATERIAL + 1))
 
 typedef struct option_reader option_reader;
 

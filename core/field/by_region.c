@@ -88,24 +88,34 @@ static tufa_status uncovered(const field_set *set, int cell) {
                     tufa_name_cell(set->mesh, cell).text);
 }
 
-tufa_status by_region_init(const value *v, tufa_field *law) {
-  field_set *set = law->set;
+tufa_status by_region_find_parts(const field_set *set, const value *v, pool *owner,
+                                 const int **parts) {
+  const field_set *root = set->root;
   if (v->item_count > 1)
     return TUFA_ERROR(TUFA_INVALID, "by_region takes one value for all other cells, not %d",
                       v->item_count);
-  int *part_of = NEW(law->owner, int, set->mesh->cell_count);
-  memset(part_of, -1, set->mesh->cell_count * sizeof(int));
+  SCRATCH_POOL(scratch);
+  int *in_root = NEW(&scratch, int, root->mesh->cell_count);
+  memset(in_root, -1, root->mesh->cell_count * sizeof(int));
   for (int i = 0; i < v->member_count; i++)
-    TUFA_TRY(assign_region(v, i, set, part_of));
+    TUFA_TRY(assign_region(v, i, root, in_root));
+  int *part_of = NEW(owner, int, set->mesh->cell_count);
   for (int cell = 0; cell < set->mesh->cell_count; cell++) {
-    if (part_of[cell] < 0 && !v->item_count)
-      return uncovered(set, cell);
-    if (part_of[cell] < 0)
-      part_of[cell] = v->member_count;
+    const int same = set == root ? cell : set->root_cells[cell];
+    if (in_root[same] < 0 && !v->item_count)
+      return uncovered(root, same);
+    part_of[cell] = in_root[same] < 0 ? v->member_count : in_root[same];
   }
+  *parts = part_of;
+  return TUFA_OK;
+}
+
+tufa_status by_region_init(const value *v, tufa_field *law) {
+  const int *part_of = NULL;
+  TUFA_TRY(by_region_find_parts(law->set, v, law->owner, &part_of));
   law->form = LAW_BY_REGION;
   law->compute = compute;
   law->derive = compute_parts;
-  law->context = part_of;
+  law->context = (void *)part_of;
   return TUFA_OK;
 }

@@ -304,6 +304,10 @@ tufa_status make_random_field(const value *v, tufa_field *law);
 tufa_status by_region_init(const value *v, tufa_field *law);
 tufa_status c_law_init(const value *v, tufa_field *law, const char *const **inputs);
 
+/* For each cell of a set, the position of its member of a by_region, or else their count. */
+tufa_status by_region_find_parts(const field_set *set, const value *v, pool *owner,
+                                 const int **parts);
+
 /* `kind` is "initial", "previous", "extrapolated" or "rate". */
 void memory_init(tufa_field *law, const char *kind, tufa_field *source, tufa_field *stand_in);
 

@@ -3,7 +3,7 @@
 
 #include "field/field.h"
 
-enum { LAW_MAX_INPUTS = 64 };
+enum { LAW_MAX_INPUTS = 64, LAW_MAX_RESULTS = 64 };
 
 typedef struct law_input {
   const char *name; /* as the law knows it */
@@ -16,6 +16,8 @@ typedef struct law_batch {
   int count, dim;
   int input_count;
   const law_input *inputs;
+  /* It may assign to so many of the first inputs. Their new values then follow each result. */
+  int assignable_count;
   double *values;   /* the result, [point][component] */
   double *slopes;   /* null unless the law's `derive` is called, to fill these from the inputs' */
   bool has_shape;   /* if not, the batch has one point, and the law sets the shape */

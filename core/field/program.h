@@ -16,7 +16,7 @@ typedef struct instruction {
 
 typedef struct program {
   int count;
-  int result_count, results[TUFA_MAX_COMPONENTS]; /* registers, for each component */
+  int result_count, results[LAW_MAX_RESULTS]; /* registers, for each component */
   int unsure; /* a register that is true where the program cannot stand in for the law, or −1 */
   instruction *instructions;
   const double **sources; /* [count] where each register is */

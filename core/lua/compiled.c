@@ -73,6 +73,14 @@ static void read_results(lua_State *L, int results, program *p) {
   lua_pop(L, 1);
 }
 
+static void push_assignable_names(lua_State *L, const law_batch *batch) {
+  lua_createtable(L, batch->assignable_count, 0);
+  for (int i = 0; i < batch->assignable_count; i++) {
+    lua_pushstring(L, batch->inputs[i].name);
+    lua_rawseti(L, -2, i + 1);
+  }
+}
+
 /* Arguments: the law, the batch and the key. Returns the new userdata. */
 static int compile(lua_State *L) {
   enum { LAW = 1, BATCH, KEY, CODE, RESULT, UNSURE, GUARDS, KEEPER, COMPILED };
@@ -81,7 +89,8 @@ static int compile(lua_State *L) {
   lua_pushvalue(L, LAW);
   push_inputs(L, batch);
   push_facts(L, 0, batch->shape, batch->dim);
-  lua_call(L, 3, 5);
+  push_assignable_names(L, batch);
+  lua_call(L, 4, 5);
   const int count = (int)lua_rawlen(L, CODE);
   compiled *c = lua_newuserdatauv(L, sizeof *c + program_size(count), 1);
   *c = (compiled){lua_topointer(L, LAW), batch->input_count, hash_inputs(batch)};

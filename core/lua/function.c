@@ -47,20 +47,48 @@ static tufa_shape shape_of_result(lua_State *L, int dim) {
   return !has_rows ? TUFA_VECTOR : lua_rawlen(L, -1) == (size_t)dim ? TUFA_TENSOR : TUFA_TENSOR_3D;
 }
 
+/* Pops a value into `*values`, and moves that on. */
+static void take_result(lua_State *L, const char *verb, tufa_shape shape, int dim,
+                        double **values) {
+  const char *type = luaL_typename(L, -1);
+  if (!read_shaped(L, shape, dim, *values)) {
+    lua_pushfstring(L, "it %s a %s value that is not %s in %dD", verb, type, shape_name(shape),
+                    dim);
+    lua_error(L);
+  }
+  *values += shape_components(shape, dim);
+  lua_pop(L, 1);
+}
+
+/* Where a law keeps state by assigning, a misspelt name would lose it unseen. */
+static int refuse_assignment(lua_State *L) {
+  return luaL_error(L, "s.%s is not a variable of its state", luaL_tolstring(L, 2, NULL));
+}
+
+/* The law's argument, with no entries yet. */
+static void push_argument(lua_State *L, int running, const law_batch *batch) {
+  lua_createtable(L, 0, batch->input_count);
+  lua_createtable(L, 0, 2);
+  lua_pushvalue(L, running);
+  lua_pushcclosure(L, want_input, 1);
+  lua_setfield(L, -2, "__index");
+  if (batch->assignable_count) {
+    lua_pushcfunction(L, refuse_assignment);
+    lua_setfield(L, -2, "__newindex");
+  }
+  lua_setmetatable(L, -2);
+}
+
 /* Arguments: the function, and a userdata that points to the batch. */
 static int run_batch(lua_State *L) {
   enum { FUNCTION = 1, RUNNING, INPUTS, FIRST_NAME };
   law_batch *batch = *(law_batch **)lua_touserdata(L, RUNNING);
   luaL_checkstack(L, batch->input_count + LUA_MINSTACK, NULL);
-  lua_createtable(L, 0, batch->input_count);
-  lua_createtable(L, 0, 1);
-  lua_pushvalue(L, RUNNING);
-  lua_pushcclosure(L, want_input, 1);
-  lua_setfield(L, -2, "__index");
-  lua_setmetatable(L, INPUTS);
+  push_argument(L, RUNNING, batch);
   for (int i = 0; i < batch->input_count; i++)
     lua_pushstring(L, batch->inputs[i].name);
 
+  double *results = batch->values;
   for (int p = 0; p < batch->count && !batch->wanted[0]; p++) {
     batch->failed_point = p;
     for (int i = 0; i < batch->input_count; i++) {
@@ -74,14 +102,12 @@ static int run_batch(lua_State *L) {
     lua_call(L, 1, 1);
     if (!batch->has_shape)
       batch->shape = shape_of_result(L, batch->dim);
-    const char *type = luaL_typename(L, -1);
-    if (!read_shaped(L, batch->shape, batch->dim,
-                     batch->values + p * shape_components(batch->shape, batch->dim))) {
-      lua_pushfstring(L, "it returned a %s value that is not %s in %dD", type,
-                      shape_name(batch->shape), batch->dim);
-      return lua_error(L);
+    take_result(L, "returned", batch->shape, batch->dim, &results);
+    for (int i = 0; i < batch->assignable_count; i++) {
+      lua_pushvalue(L, FIRST_NAME + i);
+      lua_rawget(L, INPUTS);
+      take_result(L, "gave its state", batch->inputs[i].shape, batch->dim, &results);
     }
-    lua_pop(L, 1);
   }
   return 0;
 }

@@ -1,9 +1,9 @@
 #include "model/describe.h"
 
 static json_t *describe_options(const tufa_option *options) {
-  static const char *const types[] = {"number", "integer", "flag",      "choice",
-                                      "text",   "numbers", "point",     "input",
-                                      "output", "groups",  "boundaries"};
+  static const char *const types[] = {"number", "integer", "flag",       "choice",
+                                      "text",   "numbers", "point",      "input",
+                                      "output", "groups",  "boundaries", "material"};
   static const char *const shapes[] = {"scalar", "vector", "tensor", "3 x 3 tensor"};
   static const char *const spaces[] = {"P0",   "P1",     "P2",    "EG1",
                                        "BDM1", "TRACE1", "FACE0", "uniform"};

@@ -5,6 +5,7 @@
 #include <tufa/parallel.h>
 
 #include "base/error.h"
+#include "model/material.h"
 
 tufa_field *option_fallback(field_set *set, const tufa_option *option) {
   if (!option->fallback)
@@ -124,6 +125,10 @@ static tufa_status read_fields(const option_reader *r, const tufa_option *option
     return read_input(r, option, v, group, slot);
   if (option->type == TUFA_OUTPUT)
     return read_output(r, option, v, slot);
+  if (option->type == TUFA_MATERIAL && v)
+    return material_create(r->instance, v, slot);
+  if (option->type == TUFA_MATERIAL)
+    return option->flags & TUFA_OPTIONAL ? TUFA_OK : option_is_missing(option);
   return v ? read_groups(r, option, v, slot) : TUFA_OK;
 }
 

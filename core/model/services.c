@@ -76,6 +76,12 @@ tufa_field *tufa_create_optional_state(tufa_instance *self, const char *name, tu
   return field;
 }
 
+static tufa_status publish(tufa_instance *self, const tufa_option *output, tufa_field *field) {
+  tufa_field *seen = field_extend(field);
+  seen->yields_name = output->flags & TUFA_ADDED;
+  return field_define(self->model->fields, output->name, seen, self->place);
+}
+
 tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, tufa_field **field) {
   if (output->element == TUFA_TRACE1 || output->element == TUFA_FACE0)
     return TUFA_ERROR(TUFA_INVALID, "the output '%s' has no values inside cells", output->name);
@@ -90,14 +96,50 @@ tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output, t
   const bool is_added = output->flags & TUFA_ADDED;
   (*field)->flags = (output->flags & ~TUFA_OPTIONAL) | (is_added ? TUFA_OPTIONAL : 0);
   (*field)->is_output = true;
-  tufa_field *seen = field_extend(*field);
-  seen->yields_name = is_added;
-  return field_define(self->model->fields, output->name, seen, self->place);
+  return publish(self, output, *field);
+}
+
+typedef struct formula_call {
+  tufa_formula *formula;
+  void *context;
+} formula_call;
+
+static tufa_status compute_formula(tufa_field *law, const tufa_points *points, double *values) {
+  const formula_call *call = law->context;
+  TUFA_TRY(initialiser_run(law->initialiser));
+  const guard outer = guard_enter(law->writer, law->name);
+  return guard_leave(&outer, call->formula(call->context, points, values));
+}
+
+tufa_status tufa_create_formula(tufa_instance *self, const tufa_option *output,
+                                tufa_formula *formula, void *context, tufa_field **field) {
+  pool *owner = &self->model->memory;
+  tufa_field *law = *field = field_create(self->fields, owner, FIELD_LAW);
+  law->name = pool_text(owner, output->name);
+  law->unit = pool_text(owner, output->unit);
+  law->flags = output->flags & TUFA_HIDDEN;
+  law->writer = self->name;
+  law->initialiser = &self->initialiser;
+  law->compute = compute_formula;
+  law->context = pool_copy(owner, &(formula_call){formula, context}, 1, sizeof(formula_call));
+  field_set_shape(law, output->shape);
+  return publish(self, output, law);
+}
+
+void tufa_formula_add_input(tufa_field *formula, tufa_field *input) {
+  if (input)
+    *APPEND(formula->owner, formula->inputs) = input;
+  field_touch(formula);
 }
 
 tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input) {
   tufa_field *link = field_find(self->model->fields, input->name);
   return link ? instance_add_input(self, input, link, NULL) : NULL;
+}
+
+tufa_field *tufa_find_field(tufa_instance *self, const char *name) {
+  tufa_field *link = field_find(self->model->fields, name);
+  return link ? input_create(self->fields, link, &(tufa_option){name}, self->place) : NULL;
 }
 
 void tufa_mark_passive(tufa_instance *self, const tufa_field *input) {

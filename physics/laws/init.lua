@@ -7,6 +7,7 @@ local laws = {
   density = require "physics.laws.density",
   diffusion = require "physics.laws.diffusion",
   expansion = require "physics.laws.expansion",
+  material = require "physics.laws.material",
   mineral = require "physics.laws.mineral",
   permeability = require "physics.laws.permeability",
   porosity = require "physics.laws.porosity",

@@ -71,10 +71,7 @@ static void admit_boundaries(const flow *f, const double *weight, double *range)
 
 /* What the rock adds to a cell's pressure in a step, as a fluid content. */
 static double squeeze_in(const flow *f, int cell) {
-  const double alpha = f->dilation ? tufa_cells(f->biot_coefficient)[cell] : 0;
-  const double solid =
-      f->drained_compressibility ? alpha * alpha * tufa_cells(f->drained_compressibility)[cell] : 0;
-  const double own = f->storativity[cell] - (1 - SOLID_STORAGE) * solid;
+  const double own = f->storativity[cell] - (1 - SOLID_STORAGE) * fixed_stress_term(f, cell);
   const double stored = own * (tufa_level(f->pressure, 0)[cell] - tufa_level(f->pressure, 1)[cell]);
   const double gained =
       tufa_level(f->fluid_content, 0)[cell] - tufa_level(f->fluid_content, 1)[cell];

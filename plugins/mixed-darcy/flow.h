@@ -66,6 +66,7 @@ typedef struct flow_scales {
 
 typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
+  tufa_field *tangent_compressibility;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
   tufa_field *gravity, *fluid_density, *fluid_source, *initial, *fluid_dilation, *free_dilation;
   bool steady_start, porosity_stores;
@@ -184,6 +185,17 @@ TUFA_KERNEL double imbalance_with(const int size, const flow *f, int cell) {
   for (int a = 0; a < size; a++)
     imbalance -= f->outflows[(size_t)cell * size + a];
   return imbalance;
+}
+
+/* α²/K, which stands in for the solid's answer to the pressure until it has been solved. */
+static inline double fixed_stress_term(const flow *f, int cell) {
+  if (!f->dilation || !f->drained_compressibility)
+    return 0;
+  const double alpha = tufa_cells(f->biot_coefficient)[cell];
+  const double *tangent = tufa_cells(f->tangent_compressibility);
+  const double *per_K =
+      tangent && tangent[cell] > 0 ? tangent : tufa_cells(f->drained_compressibility);
+  return alpha * alpha * per_K[cell];
 }
 
 /* The part of `capacity` that is storage, and not the slope of a source. */

@@ -50,6 +50,8 @@ static const tufa_option options[] = {
      "[0, 1]", TUFA_OPTIONAL},
     {OPTION(drained_compressibility), TUFA_INPUT, "1/Pa", "1/K; without it the rock is rigid", NULL,
      "[0, inf)", TUFA_OPTIONAL},
+    {OPTION(tangent_compressibility), TUFA_INPUT, "1/Pa", "of rock that yields; it steadies sweeps",
+     NULL, "[0, inf)", TUFA_OPTIONAL},
     {OPTION(dilation), TUFA_INPUT, "1", "volumetric strain since time 0", .flags = TUFA_OPTIONAL},
     {OPTION(fluid_dilation), TUFA_INPUT, "1", "the water's volumetric strain at constant pressure",
      .flags = TUFA_OPTIONAL},

@@ -22,15 +22,14 @@ static double expansion_in(const flow *f, int cell) {
 static tufa_status store_in_porosity(flow *f) {
   TUFA_TRY(tufa_field_update(f->porosity));
   const double *phi0 = tufa_cells(f->initial_porosity), *c_f = tufa_cells(f->fluid_compressibility);
-  const double *alpha = tufa_cells(f->biot_coefficient), *phi = tufa_cells(f->porosity);
-  const double *per_K = f->dilation ? tufa_cells(f->drained_compressibility) : NULL;
+  const double *phi = tufa_cells(f->porosity);
   const double *p = tufa_level(f->pressure, 0), *p0 = tufa_level(f->initial_pressure, 0);
   for (int cell = 0; cell < f->mesh->cell_count; cell++) {
     const double of_fluid = phi0[cell] * c_f[cell];
     f->gained[cell] =
         of_fluid * (p[cell] - p0[cell]) + (phi[cell] - phi0[cell]) - expansion_in(f, cell);
     f->content[cell] = phi0[cell] + f->gained[cell];
-    f->storativity[cell] = of_fluid + (per_K ? alpha[cell] * alpha[cell] * per_K[cell] : 0);
+    f->storativity[cell] = of_fluid + fixed_stress_term(f, cell);
   }
   return TUFA_OK;
 }
@@ -60,7 +59,7 @@ tufa_status storage_update(flow *f) {
     const double of_pores = (dilation ? a * dilation[cell] : 0) + (phi_c ? phi_c[cell] : 0);
     replace(&f->gained[cell], per_M * (p[cell] - p0[cell]) + of_pores - expansion_in(f, cell));
     f->content[cell] = phi0[cell] + f->gained[cell];
-    replace(&f->storativity[cell], per_M + (dilation ? a * a * skeleton : 0));
+    replace(&f->storativity[cell], per_M + fixed_stress_term(f, cell));
   }
   return TUFA_OK;
 }

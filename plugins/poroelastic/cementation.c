@@ -16,7 +16,7 @@ enum { BULK, SHEAR, GIVEN_BULK, GIVEN_SHEAR, FREE_DILATION, LIFTED, PAST_COUNT }
 /* The mean set strain is there to limit the steps. */
 tufa_status cementation_declare(tufa_instance *self, solid *s) {
   s->past = tufa_create_optional_state(self, "past_moduli", TUFA_P0, PAST_COUNT, 1);
-  if (s->stiffening != INCREMENTAL)
+  if (s->stiffening != INCREMENTAL || s->material)
     return TUFA_OK;
   s->set_strains = tufa_create_state(self, "set_strains", TUFA_P0, 9 * s->rule->count, 1);
   const tufa_option mean = {tufa_format(self, "set_%s", tufa_field_name(s->strain)), .unit = "1",
@@ -127,16 +127,17 @@ void cementation_add_stress(const solid *s, int cell, const double *lambda, doub
   const int n = s->mesh->dim + 1;
   for (int q = 0; q < s->rule->count; q++) {
     const double *point = s->rule->points + q * n;
-    const double weight = lambda ? n * (n + 1) * tufa_dot(n, lambda, point) - n
-                                 : tufa_cell_weight(s->mesh, cell, point);
-    add_stress_of(s, cell, sign * s->rule->weights[q] * weight, set_strain_at(s, cell, q), stress);
+    const double weight = lambda ? share_in_plane(n - 1, s->rule, q, lambda)
+                                 : s->rule->weights[q] * tufa_cell_weight(s->mesh, cell, point);
+    add_stress_of(s, cell, sign * weight, set_strain_at(s, cell, q), stress);
   }
 }
 
 /* A modulus that is a law of the stress or the strain is meant as a secant. */
 void cementation_check(const solid *s, const tufa_step *step) {
+  tufa_field *modulus = modulus_of(s);
   const bool is_secant =
-      tufa_field_reads(modulus_of(s), s->stress) || tufa_field_reads(modulus_of(s), s->strain);
+      modulus && (tufa_field_reads(modulus, s->stress) || tufa_field_reads(modulus, s->strain));
   const double *past = tufa_level(s->past, 0);
   double lifted = 0;
   int worst = -1;

@@ -8,8 +8,6 @@ static const double NEARLY_INCOMPRESSIBLE = 40;  /* λ/G; ν is 0.488 */
 static const double LOCKED = 0.01;  /* the jumps' root mean square, of the peak stress */
 static const double CARRIED = 0.05; /* by a pin, of all the forces */
 
-static double norm_of(const double *tensor) { return sqrt(tufa_dot(9, tensor, tensor)); }
-
 /* A linear model may be in any units, so only what cannot be at all is a fault. */
 static void check_volume(const solid *s, double time) {
   for (int cell = 0; cell < s->mesh->owned_cell_count; cell++) {
@@ -92,13 +90,15 @@ static void check_locking(const solid *s) {
               "with Poisson's ratio at %.6g the elements lock: the mean stress scatters from cell "
               "to cell by %.2g%% of the peak stress, most in %s; lower the ratio to 0.48, or "
               "take the rock's drained one and let a pore fluid make it incompressible",
-              tufa_cells(s->poisson_ratio)[worst], 100 * share, tufa_name_cell(mesh, worst).text);
+              s->lame[worst] / (2 * (s->lame[worst] + s->shear[worst])), 100 * share,
+              tufa_name_cell(mesh, worst).text);
 }
 
 /* A force on one point has no finite displacement, so the mesh would decide the result. */
 static void check_pins(solid *s) {
   const int dim = s->mesh->dim;
-  tufa_system_multiply(s->system, s->unknowns, s->forces);
+  if (!s->material) /* whose solve has left them */
+    tufa_system_multiply(s->system, s->unknowns, s->forces);
   double all = 0, size = 0;
   for (int i = 0; i < unknown_count(s); i++)
     all += s->space->owned[i / dim] ? fabs(s->forces[i]) : 0;

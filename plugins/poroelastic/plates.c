@@ -1,5 +1,5 @@
-/* Rigid, frictionless plates. A solve holds each plate where it is. The solid is linear, so the
- * responses to the plates' unit moves then give the moves that leave no net force on any. */
+/* Rigid, frictionless plates. A solve holds each plate where it is. Its equations are linear, so
+ * the responses to the plates' unit moves then give the moves that leave no net force on any. */
 #include <math.h>
 #include <string.h>
 
@@ -15,7 +15,7 @@ void plates_declare(tufa_instance *self, solid *s) {
                                       TUFA_P2, s->mesh->dim, 1);
 }
 
-static double dot_over_ranks(const solid *s, const double *a, const double *b) {
+double dot_over_ranks(const solid *s, const double *a, const double *b) {
   double sum = 0;
   for (int i = 0; i < unknown_count(s); i++)
     sum += s->space->owned[i / s->mesh->dim] ? a[i] * b[i] : 0;
@@ -53,25 +53,30 @@ tufa_status plates_prepare(solid *s) {
   return TUFA_OK;
 }
 
-tufa_status plates_begin_solve(solid *s, bool has_new_matrix) {
-  for (solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++) {
-    if (!b->rigid)
-      continue;
-    b->position = dot_over_ranks(s, b->unit_move, s->unknowns) /
-                  dot_over_ranks(s, b->unit_move, b->unit_move);
-    const double *no_load = memset(s->forces, 0, unknown_count(s) * sizeof(double));
-    if (has_new_matrix)
+void plates_locate(solid *s) {
+  for (solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++)
+    if (b->rigid)
+      b->position = dot_over_ranks(s, b->unit_move, s->unknowns) /
+                    dot_over_ranks(s, b->unit_move, b->unit_move);
+}
+
+tufa_status plates_find_responses(solid *s) {
+  for (solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++)
+    if (b->rigid) {
+      const double *no_load = memset(s->forces, 0, unknown_count(s) * sizeof(double));
       TUFA_TRY(tufa_system_solve(s->system, no_load, tufa_write(b->response), OF_RESPONSE));
-  }
+    }
   return TUFA_OK;
 }
 
-/* The force on each plate that holds the solid at these unknowns. */
-static void find_plate_forces(solid *s, const double *unknowns, double *forces) {
+/* The force on each plate that holds the solid at these unknowns, `stride` apart. */
+static void find_plate_forces(solid *s, const double *unknowns, double *forces, int stride) {
   tufa_system_multiply(s->system, unknowns, s->forces);
   for (const solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++)
-    if (b->rigid)
-      *forces++ = dot_over_ranks(s, b->unit_move, s->forces);
+    if (b->rigid) {
+      *forces = dot_over_ranks(s, b->unit_move, s->forces);
+      forces += stride;
+    }
 }
 
 void plates_balance(solid *s) {
@@ -85,10 +90,10 @@ void plates_balance(solid *s) {
     return;
   double *stiffness = TUFA_POOL_NEW(&scratch, double, (size_t)count * count);
   double *moves = TUFA_POOL_NEW(&scratch, double, count);
-  find_plate_forces(s, s->unknowns, moves);
+  find_plate_forces(s, s->unknowns, moves, 1);
   for (int k = 0; k < count; k++) {
     moves[k] = dot_over_ranks(s, plates.items[k]->unit_move, s->rhs) - moves[k];
-    find_plate_forces(s, tufa_level(plates.items[k]->response, 0), stiffness + count * k);
+    find_plate_forces(s, tufa_level(plates.items[k]->response, 0), stiffness + k, count);
   }
   tufa_solve_definite(count, stiffness, moves);
   for (int k = 0; k < count; k++) {

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "solid.h"
+#include "inelastic.h"
 
 #define SIDE(member) TUFA_MEMBER(solid_boundary, member)
 #define ALONG(name, axis) name, offsetof(solid_boundary, displacement_along[axis])
@@ -42,7 +42,8 @@ static const tufa_option options[] = {
      TUFA_OPTIONAL},
     {OPTION(youngs_modulus), TUFA_INPUT, "Pa", "drained Young's modulus, in place of K", NULL,
      "(0, inf)", TUFA_OPTIONAL},
-    {OPTION(poisson_ratio), TUFA_INPUT, "1", "drained Poisson's ratio", NULL, "(-1, 0.5)"},
+    {OPTION(poisson_ratio), TUFA_INPUT, "1", "drained Poisson's ratio, needed with either", NULL,
+     "(-1, 0.5)", TUFA_OPTIONAL},
     {OPTION(biot_coefficient), TUFA_INPUT, "1", "Biot's coefficient, needed with a pressure", NULL,
      "[0, 1]", TUFA_OPTIONAL},
     {OPTION(pressure), TUFA_INPUT, "Pa", "pore pressure", .flags = TUFA_OPTIONAL},
@@ -67,6 +68,9 @@ static const tufa_option options[] = {
     {OPTION(stiffening), TUFA_CHOICE, NULL,
      "the strain that a growing modulus acts on: incremental for cementation", "unstated",
      .choices = stiffenings},
+    {OPTION(material), TUFA_MATERIAL, NULL, "a stress law in place of Hooke's",
+     .flags = TUFA_OPTIONAL},
+    {OPTION(monitor), TUFA_FLAG, NULL, "print the residuals of a material's Newton iterations"},
     {OPTION(displacement), TUFA_OUTPUT, "m", "displacement, with that of the initial equilibrium",
      .flags = TUFA_UNKNOWN | TUFA_PREDICTED | TUFA_INSTANT, TUFA_VECTOR, TUFA_P2},
     {OPTION(dilation), TUFA_OUTPUT, "1", "volumetric strain since the initial equilibrium",
@@ -126,30 +130,17 @@ static tufa_status declare(tufa_instance *self, void *state) {
   s->initial_pressure = tufa_create_state(self, "initial_pressure", TUFA_P0, 1, 1);
   s->lame = TUFA_NEW(self, double, s->mesh->cell_count);
   s->shear = TUFA_NEW(self, double, s->mesh->cell_count);
+  if (s->material)
+    TUFA_TRY(inelastic_declare(s));
+  TUFA_TRY(derived_declare(s));
   return offer_free_dilation(self, s);
 }
 
-static void convert_moduli(solid *s) {
-  const double *nu = tufa_cells(s->poisson_ratio);
-  const double *given = tufa_cells(modulus_of(s));
-  double *compressibility = tufa_write(s->drained_compressibility);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
-    const double K = s->bulk_modulus ? given[cell] : given[cell] / (3 * (1 - 2 * nu[cell]));
-    s->lame[cell] = 3 * K * nu[cell] / (1 + nu[cell]);
-    s->shear[cell] = 1.5 * K * (1 - 2 * nu[cell]) / (1 + nu[cell]);
-    compressibility[cell] = 1 / K;
-  }
-}
+static tufa_status connect(tufa_instance *self, void *state) { return derived_connect(state); }
 
 static tufa_status initialise(tufa_instance *self, void *state) {
-  solid *s = state;
-  if (!s->bulk_modulus == !s->youngs_modulus)
-    return TUFA_ERROR(TUFA_INVALID, "define one of 'bulk_modulus' and 'youngs_modulus', not %s",
-                      s->bulk_modulus ? "both" : "neither");
-  TUFA_TRY(tufa_field_update(modulus_of(s)));
-  TUFA_TRY(tufa_field_update(s->poisson_ratio));
-  convert_moduli(s);
-  return TUFA_OK;
+  derived_bind(state);
+  return moduli_initialise(state);
 }
 
 static tufa_status check_companions(const solid *s) {
@@ -169,9 +160,6 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   tufa_mark_passive(self, s->gravity ? NULL : s->porosity);
   tufa_mark_passive(self, s->gravity ? NULL : s->fluid_density);
   const int dim = s->mesh->dim, size = dim * s->space->node_count;
-  s->system = tufa_create_system(self, tufa_field_name(s->displacement), s->space, dim,
-                                 TUFA_POSITIVE_DEFINITE);
-  s->stencil = tufa_system_couple_cells(s->system);
   s->applied = TUFA_NEW(self, double, size);
   if (s->initial_stress)
     s->initial_stress_rises = TUFA_NEW(self, double, (size_t)9 * (dim + 1) * s->mesh->cell_count);
@@ -181,49 +169,14 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   s->forces = TUFA_NEW(self, double, size);
   find_mean_slopes(s);
   TUFA_TRY(supports_create(self, s));
+  s->system = supports_create_system(s, tufa_field_name(s->displacement), TUFA_POSITIVE_DEFINITE);
   TUFA_TRY(plates_prepare(s));
+  if (s->material)
+    inelastic_prepare(s);
   overlaps_find(s);
   tufa_field_set_reconstruction(s->strain, strain_at, s);
   tufa_field_set_reconstruction(s->stress, stress_at, s);
   return check_no_rigid_motion(s);
-}
-
-static bool moduli_changed(solid *s) {
-  const bool stiffness = tufa_field_changed(modulus_of(s), &s->seen_stiffness);
-  return tufa_field_changed(s->poisson_ratio, &s->seen_poisson_ratio) || stiffness;
-}
-
-static bool loads_changed(solid *s) {
-  uint64_t *seen = s->seen_loads;
-  int changes = tufa_field_changed(s->body_force, seen++);
-  changes += tufa_field_changed(s->initial_stress, seen++);
-  const solid_boundary *boundaries = s->boundary.entries;
-  for (const solid_boundary *b = boundaries; b < boundaries + s->boundary.count; b++) {
-    changes += tufa_field_changed(b->traction, seen++);
-    changes += tufa_field_changed(b->normal_traction, seen++);
-  }
-  return changes > 0;
-}
-
-static tufa_status update_system(solid *s, const tufa_step *step, bool *has_new_matrix) {
-  const bool has_new_moduli = moduli_changed(s) || cementation_is_under_way(s);
-  if (has_new_moduli)
-    convert_moduli(s);
-  if (has_new_moduli || s->free_dilation || s->set_strains)
-    cementation_update(s, step);
-  if (loads_changed(s))
-    TUFA_TRY(assemble_applied_loads(s));
-  *has_new_matrix = has_new_moduli || has_springs(s);
-  if (*has_new_matrix)
-    assemble_stiffness(s);
-  if (s->gravity) {
-    TUFA_TRY(tufa_field_update(s->porosity));
-    TUFA_TRY(tufa_field_update(s->fluid_density));
-  }
-  assemble_rhs(s);
-  TUFA_TRY(add_springs(s));
-  supports_rotate(s, true, s->rhs);
-  return TUFA_OK;
 }
 
 /* A step's change may be a tiny share of the initial equilibrium's displacement. */
@@ -242,7 +195,9 @@ static tufa_tolerance tolerance_for(const solid *s) {
 static tufa_status solve(solid *s, bool has_new_matrix) {
   const size_t bytes = unknown_count(s) * sizeof(double);
   supports_rotate(s, true, memcpy(s->unknowns, tufa_level(s->displacement, 0), bytes));
-  TUFA_TRY(plates_begin_solve(s, tufa_max(s->mesh, has_new_matrix) > 0));
+  plates_locate(s);
+  if (has_new_matrix)
+    TUFA_TRY(plates_find_responses(s));
   TUFA_TRY(supports_impose(s, s->unknowns));
   TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance_for(s)));
   plates_balance(s);
@@ -250,12 +205,25 @@ static tufa_status solve(solid *s, bool has_new_matrix) {
   return TUFA_OK;
 }
 
+static tufa_status advance_linear(solid *s, const tufa_step *step, bool has_new_moduli) {
+  if (has_new_moduli || s->free_dilation || s->set_strains)
+    cementation_update(s, step);
+  TUFA_TRY(assemble_rhs(s));
+  const bool has_new_matrix = tufa_max(s->mesh, has_new_moduli || s->spring_count) > 0;
+  if (has_new_matrix) {
+    assemble_stiffness(s);
+    springs_add_stiffness(s);
+  }
+  return solve(s, has_new_matrix);
+}
+
 /* `step` is null at time 0. */
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
   solid *s = state;
-  bool has_new_matrix = false;
-  TUFA_TRY(update_system(s, step, &has_new_matrix));
-  TUFA_TRY(solve(s, has_new_matrix));
+  const bool has_new_moduli = moduli_have_changed(s) || cementation_is_under_way(s);
+  if (has_new_moduli)
+    moduli_convert(s);
+  TUFA_TRY(s->material ? inelastic_advance(s, step) : advance_linear(s, step, has_new_moduli));
   recover_stress(s);
   if (s->offered_dilation)
     memcpy(tufa_write(s->offered_dilation), tufa_cells(s->free_dilation),
@@ -280,12 +248,15 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
 
 static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
   solid *s = state;
+  if (s->material)
+    inelastic_conclude(s);
   check_results(s, step);
   return overlaps_check(s);
 }
 
-TUFA_PLUGIN(.name = "poroelastic", .summary = "Linear poroelastic solid, with displacement in P2",
+TUFA_PLUGIN(.name = "poroelastic",
+            .summary = "Porous solid, elastic or of any material, with displacement in P2",
             .state_size = sizeof(solid), .options = options, .declare = declare,
             .initialise = initialise, .prepare = prepare, .equilibrate = equilibrate,
             .advance = advance, .conclude = conclude, .is_implicit = true,
-            .supports_axisymmetry = true);
+            .supports_axisymmetry = true, .connect = connect);

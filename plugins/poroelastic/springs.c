@@ -1,27 +1,19 @@
 /* Tractions that are laws of the displacement. With S = −∂t/∂u, both sides of the equation gain
  * ∮ v·S u: on the left for the new u, and on the right for the present one. That makes each of the
  * core's repeats a step of Newton's method, however stiff the spring. */
+#include <string.h>
+
 #include "solid.h"
 
-/* A law of one boundary, at the points of one face. */
+/* One point of a face. */
 typedef struct spring {
-  tufa_field *law;
-  bool is_normal;
-  int face;
-  tufa_points points;
-  double stiffness[MOST_POINTS][9];
+  int cell;
+  double lambda[4];
+  double stiffness[9]; /* S, times the area that the point stands for */
 } spring;
 
 static bool is_spring(const solid *s, tufa_field *law) {
   return law && tufa_field_reads(law, s->displacement);
-}
-
-bool has_springs(const solid *s) {
-  const solid_boundary *all = s->boundary.entries;
-  for (const solid_boundary *b = all; b < all + s->boundary.count; b++)
-    if (is_spring(s, b->traction) || is_spring(s, b->normal_traction))
-      return true;
-  return false;
 }
 
 /* The matrix must stay positive definite. What is left out here only costs more repeats. */
@@ -36,65 +28,95 @@ static void keep_restoring_part(int dim, double *S) {
     }
 }
 
-static tufa_status find_stiffness(const solid *s, spring *at) {
+static const tufa_rule *face_rule(const solid *s) {
+  return tufa_rule_of(s->mesh->dim - 1, LOAD_DEGREE);
+}
+
+/* Adds the springs of a face, with no stiffness yet, and lists their places. */
+static void place_on_face(solid *s, int face, int *cells, double *lambda) {
   const int dim = s->mesh->dim;
-  const double *normal = s->mesh->normals + dim * at->face;
-  for (int b = 0; b < dim; b++) {
-    double values[3 * MOST_POINTS], slopes[3 * MOST_POINTS];
-    TUFA_TRY(tufa_differentiate(at->law, &at->points, s->displacement, b, values, slopes));
-    for (int q = 0; q < at->points.count; q++)
-      for (int a = 0; a < dim; a++)
-        at->stiffness[q][a * dim + b] =
-            -(at->is_normal ? slopes[q] * normal[a] : slopes[q * dim + a]);
+  const tufa_rule *rule = face_rule(s);
+  for (int q = 0; q < rule->count; q++) {
+    spring *at = &s->springs[s->spring_count++];
+    *at = (spring){cells[q] = s->mesh->face_cells[2 * face]};
+    for (int k = 0; k < dim; k++)
+      at->lambda[tufa_side_vertex(s->mesh->face_sides[2 * face], k)] = rule->points[q * dim + k];
+    memcpy(lambda + q * (dim + 1), at->lambda, (dim + 1) * sizeof(double));
   }
-  for (int q = 0; q < at->points.count; q++)
-    keep_restoring_part(dim, at->stiffness[q]);
+}
+
+static tufa_status add_face(solid *s, int face, tufa_field *law, bool is_normal) {
+  const int dim = s->mesh->dim;
+  const tufa_rule *rule = face_rule(s);
+  const double *normal = s->mesh->normals + dim * face;
+  spring *springs = s->springs + s->spring_count;
+  int cells[MOST_POINTS];
+  double lambda[4 * MOST_POINTS], values[3 * MOST_POINTS], slopes[3 * MOST_POINTS];
+  place_on_face(s, face, cells, lambda);
+  for (int b = 0; b < dim; b++) {
+    TUFA_TRY(tufa_differentiate(law, &(tufa_points){rule->count, cells, lambda}, s->displacement, b,
+                                values, slopes));
+    for (int q = 0; q < rule->count; q++) {
+      const double area = rule->weights[q] * s->mesh->areas[face] *
+                          tufa_face_weight(s->mesh, face, rule->points + q * dim);
+      for (int a = 0; a < dim; a++)
+        springs[q].stiffness[a * dim + b] =
+            -area * (is_normal ? slopes[q] * normal[a] : slopes[q * dim + a]);
+    }
+  }
+  for (int q = 0; q < rule->count; q++)
+    keep_restoring_part(dim, springs[q].stiffness);
   return TUFA_OK;
 }
 
-static tufa_status add_face(solid *s, spring *at, const tufa_rule *rule) {
-  const int dim = s->mesh->dim, size = dim * s->space->nodes_per_cell, cell = at->points.cells[0];
-  double A[9 * MAX_NODES * MAX_NODES] = {0}, u[3 * MOST_POINTS];
-  TUFA_TRY(find_stiffness(s, at));
-  TUFA_TRY(tufa_evaluate(s->displacement, &at->points, u));
-  for (int q = 0; q < rule->count; q++) {
-    const double *lambda = at->points.lambda + q * (dim + 1), *S = at->stiffness[q];
-    const double weight = rule->weights[q] * s->mesh->areas[at->face] *
-                          tufa_face_weight(s->mesh, at->face, rule->points + q * dim);
-    double N[MAX_NODES], force[3];
-    tufa_basis(s->space, lambda, N);
+/* Room for both kinds on every face, since a law may show only later what it reads. */
+static void allocate(solid *s) {
+  int faces = 0;
+  for (const solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++)
+    faces += b->entry.faces->count * (!!b->traction + !!b->normal_traction);
+  s->springs = TUFA_NEW(s->instance, spring, (size_t)faces * face_rule(s)->count);
+}
+
+static tufa_status add_boundary(solid *s, const solid_boundary *b, tufa_field *law) {
+  if (!is_spring(s, law))
+    return TUFA_OK;
+  if (!s->springs)
+    allocate(s);
+  for (int i = 0; i < b->entry.faces->count; i++)
+    TUFA_TRY(add_face(s, b->entry.faces->members[i], law, law == b->normal_traction));
+  return TUFA_OK;
+}
+
+tufa_status springs_find(solid *s) {
+  s->spring_count = 0;
+  for (const solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++) {
+    TUFA_TRY(add_boundary(s, b, b->traction));
+    TUFA_TRY(add_boundary(s, b, b->normal_traction));
+  }
+  return TUFA_OK;
+}
+
+void springs_add_stiffness(const solid *s) {
+  const int dim = s->mesh->dim, size = dim * s->space->nodes_per_cell;
+  for (const spring *at = s->springs; at < s->springs + s->spring_count; at++) {
+    double A[9 * MAX_NODES * MAX_NODES], N[MAX_NODES];
+    tufa_basis(s->space, at->lambda, N);
     for (int i = 0; i < size; i++)
       for (int j = 0; j < size; j++)
-        A[i * size + j] += weight * N[i / dim] * N[j / dim] * S[i % dim * dim + j % dim];
-    tufa_apply(dim, S, u + q * dim, force);
-    add_force(s, cell, lambda, weight, force, s->rhs);
+        A[i * size + j] = N[i / dim] * N[j / dim] * at->stiffness[i % dim * dim + j % dim];
+    add_cell_matrix(s, at->cell, A);
   }
-  add_cell_matrix(s, cell, A);
-  return TUFA_OK;
 }
 
-static tufa_status add_boundary(solid *s, solid_boundary *b, tufa_field *law) {
+void springs_add_forces(const solid *s, const double *u, double *forces) {
   const int dim = s->mesh->dim;
-  const tufa_rule *rule = tufa_rule_of(dim - 1, LOAD_DEGREE);
-  if (!b->points.cells)
-    b->points = tufa_face_points(s->instance, b->entry.faces, rule);
-  spring at = {law, law == b->normal_traction};
-  for (int i = 0; i < b->entry.faces->count; i++) {
-    at.face = b->entry.faces->members[i];
-    at.points = (tufa_points){rule->count, b->points.cells + i * rule->count,
-                              b->points.lambda + i * rule->count * (dim + 1)};
-    TUFA_TRY(add_face(s, &at, rule));
+  for (const spring *at = s->springs; at < s->springs + s->spring_count; at++) {
+    double N[MAX_NODES], moved[3] = {0}, force[3];
+    tufa_basis(s->space, at->lambda, N);
+    for (int i = 0; i < s->space->nodes_per_cell; i++)
+      for (int a = 0; a < dim; a++)
+        moved[a] += N[i] * u[dim * nodes_of(s, at->cell)[i] + a];
+    tufa_apply(dim, at->stiffness, moved, force);
+    add_force(s, at->cell, at->lambda, 1, force, forces);
   }
-  return TUFA_OK;
-}
-
-tufa_status add_springs(solid *s) {
-  solid_boundary *all = s->boundary.entries;
-  for (solid_boundary *b = all; b < all + s->boundary.count; b++) {
-    if (is_spring(s, b->traction))
-      TUFA_TRY(add_boundary(s, b, b->traction));
-    if (is_spring(s, b->normal_traction))
-      TUFA_TRY(add_boundary(s, b, b->normal_traction));
-  }
-  return TUFA_OK;
 }

@@ -190,13 +190,21 @@ tufa_status supports_create(tufa_instance *self, solid *s) {
         constrain_boundary(self, s, b);
   for (const solid_boundary *pin = first_of(&s->pins); pin < end_of(&s->pins); pin++)
     TUFA_TRY(tufa_blame(&pin->entry, constrain_pin(s, pin)));
-  for (support *at = s->supports; at < s->supports + s->support_count; at++) {
+  for (support *at = s->supports; at < s->supports + s->support_count; at++)
     choose_axes(dim, at);
-    tufa_system_set_axes(s->system, at->node, at->axes[0]);
-    for (int k = 0; k < at->count; k++)
-      tufa_system_fix(s->system, dim * at->node + k);
-  }
   return TUFA_OK;
+}
+
+tufa_system *supports_create_system(solid *s, const char *name, tufa_matrix_kind kind) {
+  const int dim = s->mesh->dim;
+  tufa_system *system = tufa_create_system(s->instance, name, s->space, dim, kind);
+  s->stencil = tufa_system_couple_cells(system);
+  for (const support *at = s->supports; at < s->supports + s->support_count; at++) {
+    tufa_system_set_axes(system, at->node, at->axes[0]);
+    for (int k = 0; k < at->count; k++)
+      tufa_system_fix(system, dim * at->node + k);
+  }
+  return system;
 }
 
 void supports_rotate(const solid *s, bool to_axes, double *vectors) {

@@ -109,6 +109,16 @@ def equations(given: argparse.Namespace) -> None:
            f"with errors of {errors[0]} and {errors[1]}")
 
 
+def materials(given: argparse.Namespace) -> None:
+    def written_in(language: str) -> Callable[[], Run]:
+        return lambda: tufa("benchmarks/material.lua", f"language={language}")
+
+    c, lua = side_by_side(given.repeats, c=written_in("c"), lua=written_in("lua")).values()
+    report(f"a material in Lua over the same in C, on {c.summary['cells']} cells",
+           f"{lua.seconds / c.seconds:.2f} ({lua.seconds:.1f} s against {c.seconds:.1f} s), "
+           f"with results {abs(lua.results['plastic_strain'] / c.results['plastic_strain'] - 1):.1g} apart")
+
+
 def large_3d(given: argparse.Namespace) -> None:
     def well(divisions: int, ranks: int) -> Callable[[], Run]:
         return lambda: tufa("examples/well_3d.lua", f"divisions={divisions}", "steps=20", "solver=iterative",
@@ -145,8 +155,8 @@ def spe10_size(given: argparse.Namespace) -> None:
 
 BENCHMARKS = {"peer": peer, "options": options, "large-2d": large_2d, "chemistry": chemistry,
               "chemistry-threads": chemistry_threads, "calcite-column": calcite_column, "equations": equations,
-              "race": race, "same-grid": same_grid, "flat-cells": flat_cells, "spe10-size": spe10_size,
-              "large-3d": large_3d}
+              "materials": materials, "race": race, "same-grid": same_grid, "flat-cells": flat_cells,
+              "spe10-size": spe10_size, "large-3d": large_3d}
 LARGE = 2  # the last so many run only when they are named
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -21,6 +21,7 @@ typedef enum tufa_option_type {
   TUFA_OUTPUT,     /* tufa_field *, stored; the script may give it another name */
   TUFA_GROUPS,     /* tufa_list: a table of named groups of the options `members` */
   TUFA_BOUNDARIES, /* the same, where each name is a boundary of the mesh */
+  TUFA_MATERIAL,   /* tufa_material *: a stress law; null if optional and absent */
 } tufa_option_type;
 
 enum tufa_option_flag {

@@ -99,8 +99,20 @@ TUFA_API tufa_field *tufa_create_optional_state(tufa_instance *self, const char 
 TUFA_API tufa_status tufa_create_output(tufa_instance *self, const tufa_option *output,
                                         tufa_field **field);
 
+/* An output that follows from other fields, and is worked out only when something reads it. The
+ * formula fills values[point][component] from those fields at the same points. */
+typedef tufa_status tufa_formula(void *context, const tufa_points *points, double *values);
+TUFA_API tufa_status tufa_create_formula(tufa_instance *self, const tufa_option *output,
+                                         tufa_formula *formula, void *context, tufa_field **field);
+
+/* Names a field that a formula reads, before it is first read itself. A null one is ignored. */
+TUFA_API void tufa_formula_add_input(tufa_field *formula, tufa_field *input);
+
 /* The model's field of that name as one more input, or null if there is none. */
 TUFA_API tufa_field *tufa_find_input(tufa_instance *self, const tufa_option *input);
+
+/* The same for a scalar that only a formula reads, so that no solve depends on it. */
+TUFA_API tufa_field *tufa_find_field(tufa_instance *self, const char *name);
 
 /* Says that an input has no effect on a solve, as an initial value has none, so that it is no
  * reason to repeat one. It may be null. */

@@ -5,6 +5,7 @@
 
 #include <tufa/advection.h>
 #include <tufa/law.h>
+#include <tufa/material.h>
 #include <tufa/newton.h>
 #include <tufa/ode.h>
 #include <tufa/parallel.h>

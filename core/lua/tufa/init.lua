@@ -2,10 +2,9 @@
 local native = require "tufa.native"
 local check = require "tufa.check"
 local fields = require "tufa.fields"
+local materials = require "tufa.materials"
 local paths = require "tufa.paths"
 local tagged = require "tufa.tagged"
-
-require "tufa.tensor"
 
 ---@class tufa
 local tufa = {
@@ -30,6 +29,9 @@ local tufa = {
   write_text = paths.write_text,
   law = fields.law,
   c_law = fields.c_law,
+  material = materials.in_lua,
+  c_material = materials.in_c,
+  tensor = require "tufa.tensor",
   product = fields.product,
   by_region = fields.by_region,
   by_cell = fields.by_cell,

@@ -98,6 +98,30 @@ function verify.graded(x, length, steepness)
   return length * (math.exp(steepness * x) - math.exp(-steepness * x)) / (math.exp(steepness) - math.exp(-steepness))
 end
 
+--- A quarter of a ring. "left" is its bore, and "bottom" and "top" lie on the axes.
+---@param radius fun(x: number): number as x goes from 0 to 1
+---@param radial integer
+---@param around integer
+---@return tufa.Mesh
+function verify.quarter_ring(radius, radial, around)
+  return tufa.mesh.rectangle { size = { 1, math.pi / 2 }, cells = { radial, around } }:transform(function(s)
+    return { radius(s.x) * math.cos(s.y), radius(s.x) * math.sin(s.y) }
+  end)
+end
+
+--- One step of the classical Runge-Kutta method for y′ = f(x, y).
+---@param f fun(x: number, y: table): table with the arithmetic of tufa.tensor
+---@param x number
+---@param y table
+---@param h number
+---@return table
+function verify.runge_kutta(f, x, y, h)
+  local k1 = f(x, y)
+  local k2 = f(x + h / 2, y + k1 * (h / 2))
+  local k3 = f(x + h / 2, y + k2 * (h / 2))
+  return y + (k1 + 2 * k2 + 2 * k3 + f(x + h, y + k3 * h)) * (h / 6)
+end
+
 --- The unstructured unit square or cube.
 ---@param dimension 2|3
 ---@param refinements integer

@@ -9,6 +9,7 @@ local Graph = require "tufa.compile.graph"
 local List = require "tufa.compile.list"
 local handlers = require "tufa.compile.opcodes"
 local read_bytecode = require "tufa.compile.bytecode"
+local tensor = require "tufa.tensor"
 
 local MOST_STEPS, DEEPEST = 3000, 60
 
@@ -26,6 +27,7 @@ local ARGUMENT = {}
 ---@class tufa.Trace
 ---@field graph tufa.Graph
 ---@field inputs table<string, integer[]> number, rank and side
+---@field assignable table<string, any> the inputs that a law may assign to, as they are on the present path
 ---@field guards any[]
 ---@field guard_count integer
 ---@field guarded table<any, table<any, true>>
@@ -82,7 +84,7 @@ function Trace:index(container, key)
   if rawequal(container, ARGUMENT) then
     Graph.require(self.inputs[key])
     local number, rank, side = table.unpack(self.inputs[key])
-    return self:input(number, rank, side, 0)
+    return self.assignable[key] or self:input(number, rank, side, 0)
   elseif List.is(container) then
     Graph.require(math.type(key) and container[key])
     return container[key]
@@ -90,6 +92,20 @@ function Trace:index(container, key)
   -- An absent entry may be, or become, a matter for a metatable.
   Graph.require(rawget(container, key) ~= nil)
   return self:guard(container, key, rawget(container, key))
+end
+
+--- Makes a new table, since the other side of a branch holds the old one.
+---@param container any
+---@param key any
+---@param value any
+function Trace:assign(container, key, value)
+  Graph.require(rawequal(container, ARGUMENT) and self.assignable[key])
+  Graph.require(Graph.is_number(value) or List.is(value))
+  local changed = {}
+  for name, old in pairs(self.assignable) do
+    changed[name] = name == key and value or old
+  end
+  self.assignable = changed
 end
 
 ---@param a any
@@ -153,11 +169,21 @@ end
 ---@param pc_if_false integer
 ---@return table results
 function Trace:fork(frame, condition, pc_if_true, pc_if_false)
+  local before = self.assignable
   local a = self:follow(frame, pc_if_true, self.graph:apply("select", condition, self.path, 0.0))
+  local after_a = self.assignable
+  self.assignable = before
   local b = self:follow(frame, pc_if_false, self.graph:apply("select", condition, 0.0, self.path))
   Graph.require(a or b)
   if not (a and b) then
+    self.assignable = a and after_a or self.assignable
     return a or b
+  end
+  for name, if_true in pairs(after_a) do
+    local if_false = self.assignable[name]
+    if not rawequal(if_true, if_false) then
+      self:assign(ARGUMENT, name, List.select(self.graph, condition, if_true, if_false))
+    end
   end
   Graph.require(a.n == b.n)
   for position = 1, a.n do
@@ -176,6 +202,8 @@ function Trace:call(f, arguments)
     return table.pack(value)
   elseif f == assert and arguments[1] then
     return arguments
+  elseif f == tensor.new then
+    return table.pack(List.with_arithmetic(arguments[1]))
   end
   local prototype = read_bytecode(f)
   Graph.require(prototype)
@@ -184,6 +212,22 @@ function Trace:call(f, arguments)
   local results = self:follow(frame, 1, self.path)
   Graph.require(results)
   return results
+end
+
+--- The registers of a law's result, and then of the inputs that it may assign to.
+---@param law function
+---@param output integer[]
+---@param names string[]
+---@return integer[]
+function Trace:results(law, output, names)
+  for _, name in ipairs(names) do
+    self.assignable[name] = self:index(ARGUMENT, name)
+  end
+  local registers = List.flatten(self.graph, self:call(law, table.pack(ARGUMENT))[1], output[2], output[3], {})
+  for _, name in ipairs(names) do
+    List.flatten(self.graph, self.assignable[name], self.inputs[name][2], self.inputs[name][3], registers)
+  end
+  return registers
 end
 
 --- Turns the instructions that `roots` do not need into constants, which cost nothing to run.
@@ -213,16 +257,16 @@ local keepers = setmetatable({}, { __mode = "k" })
 ---@param law function
 ---@param inputs table<string, integer[]>
 ---@param output integer[] the same facts of its result
+---@param assignable string[] names of inputs
 ---@return table[] code, integer[]? results, integer? unsure, any[] guards, table keeper
-return function(law, inputs, output)
+return function(law, inputs, output, assignable)
   local graph = Graph.new()
   local trace = setmetatable({
-    graph = graph, inputs = inputs, guards = {}, guard_count = 0, guarded = {}, path = 1.0, steps = 0, depth = 0,
+    graph = graph, inputs = inputs, assignable = {}, guards = {}, guard_count = 0, guarded = {},
+    path = 1.0, steps = 0, depth = 0,
   }, Trace)
   keepers[law] = keepers[law] or {}
-  local compiled, results = pcall(function()
-    return List.flatten(graph, trace:call(law, table.pack(ARGUMENT))[1], output[2], output[3], {})
-  end)
+  local compiled, results = pcall(trace.results, trace, law, output, assignable)
   if not compiled then
     return {}, nil, nil, {}, keepers[law]
   end

@@ -25,6 +25,16 @@ function List.new(count, entry, has_arithmetic)
   return list
 end
 
+--- What tufa.tensor.new makes of a list.
+---@param list any
+---@return tufa.List
+function List.with_arithmetic(list)
+  Graph.require(List.is(list))
+  return List.new(#list, function(position)
+    return List.is(list[position]) and List.with_arithmetic(list[position]) or list[position]
+  end, true)
+end
+
 --- An operator on numbers, or on lists as tufa.tensor defines it.
 ---@param graph tufa.Graph
 ---@param operation string

@@ -70,6 +70,10 @@ op.GETTABLE = sets(function(trace, frame, i) return trace:index(frame.R[i.B], fr
 op.GETI = sets(function(trace, frame, i) return trace:index(frame.R[i.B], i.C) end)
 op.GETFIELD = sets(function(trace, frame, i) return trace:index(frame.R[i.B], frame.K[i.C]) end)
 
+function op.SETFIELD(trace, frame, i)
+  trace:assign(frame.R[i.A], frame.K[i.B], (i.k and frame.K or frame.R)[i.C])
+end
+
 function op.LFALSESKIP(_, frame, i)
   frame.R[i.A] = false
   skip_next(frame)

@@ -40,7 +40,7 @@ end
 local LUA_TYPES = {
   number = "number", integer = "integer", flag = "boolean", text = "string", numbers = "number[]",
   point = "number|number[]",
-  input = "tufa.Field", output = "string",
+  input = "tufa.Field", output = "string", material = "tufa.Material",
 }
 
 ---@param class string

@@ -1,126 +1,11 @@
-/* ∫ λ ∇·u ∇·v + 2G ε(u):ε(v) = ∫ (α (p − p_0) + K ε_f) ∇·v − σ_0:∇v + f·v + ∮ t·v
+/* The right-hand side:
+ *
+ *   ∫ (α (p − p_0) + K ε_f) ∇·v − σ_0:∇v + f·v + ∮ t·v
  *
  * p_0 is 0 unless there is a σ_0. */
-#include <math.h>
 #include <string.h>
 
 #include "solid.h"
-
-static const int *nodes_of(const solid *s, int cell) {
-  return s->space->cell_nodes + cell * s->space->nodes_per_cell;
-}
-
-/* Turns the rows of a node to its support's axes, and transposes: twice does both sides. */
-static void rotate_and_transpose(const solid *s, int cell, const double *A, double *turned) {
-  const int dim = s->mesh->dim, size = dim * s->space->nodes_per_cell;
-  for (int row = 0; row < size; row++) {
-    const int number = s->support_of[nodes_of(s, cell)[row / dim]], first = row - row % dim;
-    for (int column = 0; column < size; column++) {
-      double sum = number < 0 ? A[row * size + column] : 0;
-      for (int a = 0; number >= 0 && a < dim; a++)
-        sum += s->supports[number].axes[row % dim][a] * A[(first + a) * size + column];
-      turned[column * size + row] = sum;
-    }
-  }
-}
-
-/* On the axis, u_x/x is the slope of u_x. */
-void find_slopes(const solid *s, int cell, const double *lambda, basis_slopes *slopes) {
-  const tufa_mesh *mesh = s->mesh;
-  tufa_basis_gradients(s->space, cell, lambda, slopes->gradients);
-  memset(slopes->hoops, 0, sizeof slopes->hoops);
-  if (!mesh->girths)
-    return;
-  const double mean_radius = tufa_girth_sum(mesh, cell) / (2 * M_PI * (mesh->dim + 1));
-  const double weight = tufa_cell_weight(mesh, cell, lambda);
-  tufa_basis(s->space, lambda, slopes->hoops);
-  for (int i = 0; i < s->space->nodes_per_cell; i++)
-    slopes->hoops[i] = weight > 1e-7 ? slopes->hoops[i] / (weight * mean_radius)
-                                     : slopes->gradients[mesh->dim * i];
-}
-
-void find_mean_slopes(solid *s) {
-  const tufa_mesh *mesh = s->mesh;
-  const int dim = mesh->dim, nodes = s->space->nodes_per_cell;
-  const tufa_rule *rule = tufa_rule_of(dim, mesh->girths ? 2 : 1);
-  s->mean_gradients = TUFA_NEW(s->instance, double, (size_t)dim * nodes * mesh->cell_count);
-  if (mesh->girths)
-    s->mean_hoops = TUFA_NEW(s->instance, double, (size_t)nodes * mesh->cell_count);
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    for (int q = 0; q < rule->count; q++) {
-      const double *lambda = rule->points + q * (dim + 1);
-      const double weight = rule->weights[q] * tufa_cell_weight(mesh, cell, lambda);
-      basis_slopes at;
-      find_slopes(s, cell, lambda, &at);
-      for (int i = 0; i < dim * nodes; i++)
-        s->mean_gradients[(size_t)dim * nodes * cell + i] += weight * at.gradients[i];
-      for (int i = 0; s->mean_hoops && i < nodes; i++)
-        s->mean_hoops[nodes * cell + i] += weight * at.hoops[i];
-    }
-}
-
-/* The terms that have the hoop strain of the trial function, of the test function, or of both. */
-static void add_hoop_stiffness(int dim, const basis_slopes *at, double lame, double G, double *A) {
-  const int nodes = (dim + 1) * (dim + 2) / 2, size = dim * nodes;
-  for (int i = 0; i < nodes; i++) {
-    for (int column = 0; column < size; column++) {
-      const double entry = lame * at->hoops[i] * at->gradients[column];
-      A[dim * i * size + column] += entry;
-      A[column * size + dim * i] += entry;
-    }
-    for (int j = 0; j < nodes; j++)
-      A[dim * i * size + dim * j] += (lame + 2 * G) * at->hoops[i] * at->hoops[j];
-  }
-}
-
-TUFA_KERNEL void cell_stiffness(const int dim, const solid *s, int cell, double *A) {
-  const int nodes = (dim + 1) * (dim + 2) / 2, size = dim * nodes;
-  memset(A, 0, sizeof(double) * size * size);
-  for (int q = 0; q < s->rule->count; q++) {
-    const double *lambda = s->rule->points + q * (dim + 1);
-    basis_slopes at;
-    find_slopes(s, cell, lambda, &at);
-    const double weight = volume_at(s, cell, s->rule, q);
-    const double lame = weight * s->lame[cell], G = weight * s->shear[cell], *g = at.gradients;
-    if (s->mesh->girths)
-      add_hoop_stiffness(dim, &at, lame, G, A);
-    for (int i = 0; i < nodes; i++)
-      for (int j = 0; j < nodes; j++) {
-        const double *gi = g + i * dim, *gj = g + j * dim, both = tufa_dot(dim, gi, gj);
-        for (int a = 0; a < dim; a++)
-          for (int b = 0; b < dim; b++)
-            A[(i * dim + a) * size + j * dim + b] +=
-                lame * gi[a] * gj[b] + G * (gi[b] * gj[a] + (a == b) * both);
-      }
-  }
-}
-
-void add_cell_matrix(const solid *s, int cell, double *A) {
-  bool is_supported = false;
-  for (int i = 0; i < s->space->nodes_per_cell; i++)
-    is_supported = is_supported || s->support_of[nodes_of(s, cell)[i]] >= 0;
-  if (is_supported) {
-    double half[9 * MAX_NODES * MAX_NODES];
-    rotate_and_transpose(s, cell, A, half);
-    rotate_and_transpose(s, cell, half, A);
-  }
-  tufa_system_add(s->system, s->stencil, cell, A);
-}
-
-TUFA_VECTORISED static double add_stiffness(void *context, int first, int end) {
-  const solid *s = context;
-  for (int cell = first; cell < end; cell++) {
-    double A[9 * MAX_NODES * MAX_NODES];
-    TUFA_BY_DIM(s->mesh->dim, cell_stiffness, s, cell, A);
-    add_cell_matrix(s, cell, A);
-  }
-  return 0;
-}
-
-void assemble_stiffness(solid *s) {
-  tufa_system_clear(s->system);
-  tufa_for_cells(s->mesh, add_stiffness, s);
-}
 
 void add_force(const solid *s, int cell, const double *lambda, double weight, const double *force,
                double *load) {
@@ -210,7 +95,7 @@ static tufa_status add_initial_stress(solid *s, int cell) {
   return TUFA_OK;
 }
 
-tufa_status assemble_applied_loads(solid *s) {
+static tufa_status assemble_applied_loads(solid *s) {
   memset(s->applied, 0, sizeof(double) * s->mesh->dim * s->space->node_count);
   const solid_boundary *boundaries = s->boundary.entries;
   for (const solid_boundary *b = boundaries; b < boundaries + s->boundary.count; b++) {
@@ -227,9 +112,9 @@ tufa_status assemble_applied_loads(solid *s) {
 }
 
 swelling swelling_of(const solid *s) {
-  return (swelling){tufa_cells(s->biot_coefficient), tufa_cells(s->pressure),
-                    tufa_level(s->initial_pressure, 0), tufa_cells(s->free_dilation),
-                    tufa_level(s->drained_compressibility, 0)};
+  return (swelling){
+      tufa_cells(s->biot_coefficient), tufa_cells(s->pressure), tufa_level(s->initial_pressure, 0),
+      s->material ? NULL : tufa_cells(s->free_dilation), tufa_level(s->drained_compressibility, 0)};
 }
 
 TUFA_KERNEL void swell(const int dim, solid *s, int first, int end) {
@@ -270,12 +155,32 @@ static void add_weight(solid *s) {
                 tufa_cells(s->gravity) + dim * cell, s->rhs);
 }
 
-void assemble_rhs(solid *s) {
-  memcpy(s->rhs, s->applied, sizeof(double) * s->mesh->dim * s->space->node_count);
+static bool loads_changed(solid *s) {
+  uint64_t *seen = s->seen_loads;
+  int changes = tufa_field_changed(s->body_force, seen++);
+  changes += tufa_field_changed(s->initial_stress, seen++);
+  for (const solid_boundary *b = first_of(&s->boundary); b < end_of(&s->boundary); b++) {
+    changes += tufa_field_changed(b->traction, seen++);
+    changes += tufa_field_changed(b->normal_traction, seen++);
+  }
+  return changes > 0;
+}
+
+tufa_status assemble_rhs(solid *s) {
+  if (loads_changed(s))
+    TUFA_TRY(assemble_applied_loads(s));
+  memcpy(s->rhs, s->applied, sizeof(double) * unknown_count(s));
   if (s->pressure || s->free_dilation)
     tufa_for_cells(s->mesh, add_swelling, s);
-  if (s->gravity)
+  if (s->gravity) {
+    TUFA_TRY(tufa_field_update(s->porosity));
+    TUFA_TRY(tufa_field_update(s->fluid_density));
     add_weight(s);
+  }
   if (s->set_strains)
     cementation_add_loads(s);
+  TUFA_TRY(springs_find(s));
+  springs_add_forces(s, tufa_level(s->displacement, 0), s->rhs);
+  supports_rotate(s, true, s->rhs);
+  return TUFA_OK;
 }

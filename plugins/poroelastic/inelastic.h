@@ -1,0 +1,94 @@
+/* The solid with a material in place of Hooke's law.
+ *
+ * The material gives the effective stress σ' at the points of a rule. What it has gained since
+ * u = 0 is g = σ' − σ'_0, where σ'_0 = σ_0 + α p_0 I, and equilibrium is
+ *
+ *   ∫ g:∇v = the right-hand side of loads.c
+ *
+ * points.c has both the left side and its tangent, newton.c solves this for one increment of load,
+ * and load_path.c chooses the increments of a step. */
+#pragma once
+
+#include "solid.h"
+
+/* A stress may be off by so many times what is left out of balance. */
+#define NOISE_MARGIN 100
+
+/* Of each cell, as its last solve used them. */
+enum { USED_BULK, USED_SHEAR, USED_FREE_DILATION, USED_COUNT };
+
+typedef struct inelastic {
+  const tufa_rule *rule;
+  tufa_field *gained;         /* [cell][point][9] */
+  tufa_field *pressure_rises; /* [cell][point] of p_0 over its mean */
+  tufa_field *used;
+  tufa_field *increments; /* the end of the last sudden step, and how many increments it took */
+  tufa_field *mean_gained;
+  tufa_field *mean_strain, *overall_gained; /* which limit the steps */
+  tufa_field *tangent_compressibility, *iterations;
+
+  /* The first serves while every point's tangent is symmetric and positive definite. */
+  tufa_system *definite, *general;
+  uint64_t assembled; /* a hash of the tangents in the matrix; 0 for none */
+
+  double *bulk, *thickness; /* [cell] */
+  double *reach;            /* [node] ∫ |∇N|, which turns a force on it into a stress */
+  double least_reach, least_thickness;
+  double *initial, *old_stress, *strain_increment, *strain, *stress; /* [cell][point][9] */
+  double *tangent;                                                   /* [cell][point][81] */
+} inelastic;
+
+static inline size_t point_of(const inelastic *in, int cell, int q) {
+  return (size_t)in->rule->count * cell + q;
+}
+
+static inline const double *lambda_of(const inelastic *in, int q) {
+  return in->rule->points + q * in->rule->count;
+}
+
+/* A part of a step's load. Vectors at the nodes are along the supports' axes. */
+typedef struct increment {
+  const tufa_step *step; /* null at time 0 */
+  double dt;
+  double from, to;      /* the shares of the step's change of load that lie before and after it */
+  const double *origin; /* the displacement before it */
+  const double *load;   /* after it */
+  const double *held;   /* how the fixed unknowns move in it; a plate's stay at 0 */
+  double *move;         /* the displacement in it: a guess, and then the result */
+  bool is_guessed;      /* or else `move` is 0 */
+  double tolerance;     /* on return: the unbalanced stress that may be left */
+} increment;
+
+/* inelastic.c */
+tufa_status inelastic_declare(solid *s);
+void inelastic_prepare(solid *s);
+tufa_status inelastic_advance(solid *s, const tufa_step *step);
+void inelastic_conclude(solid *s);
+
+/* points.c */
+
+/* Collective. Runs the material on the strains at hand. */
+tufa_status points_try(const solid *s, double dt);
+
+/* Sets those strains from an increment, with this move in place of its own. */
+void points_find_strains(const solid *s, const increment *part, const double *move);
+
+/* ∫ g:∇v at these stresses, and the springs' forces at this displacement. */
+void points_find_forces(const solid *s, const double *stress, const double *origin,
+                        const double *move, double *forces);
+
+/* Collective. Puts the tangents into `system`, and returns whether that has changed it. */
+bool points_assemble(solid *s);
+
+/* Hooke's law as the tangent, but where the material has its own moduli. */
+void points_take_elastic_tangent(const solid *s);
+
+/* newton.c: collective. It leaves the points at the solution, and their forces in `forces`. */
+tufa_status find_equilibrium(solid *s, increment *part);
+
+/* load_path.c: collective. From `old_stress` and with the load in `rhs`, to the step's displacement
+ * and stress. Returns in `noise` the error of that stress. */
+tufa_status follow_load(solid *s, const tufa_step *step, double *noise);
+
+/* The strain that a stress of this size stands for. */
+double strain_for(const solid *s, double stress);
