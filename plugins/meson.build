@@ -2,7 +2,7 @@
 plugin_sources = {
   'poroelastic': ['plugin.c', 'supports.c', 'rigid_motion.c', 'moduli.c', 'stiffness.c', 'loads.c',
     'springs.c', 'stress.c', 'derived.c', 'plates.c', 'cementation.c', 'bubbles.c', 'overlaps.c', 'checks.c',
-    'inelastic.c', 'points.c', 'newton.c', 'load_path.c'],
+    'inelastic.c', 'points.c', 'tangents.c', 'newton.c', 'load_path.c', 'compliance.c', 'softening.c'],
   'mixed-darcy': ['plugin.c', 'hybrid.c', 'join.c', 'solve.c', 'storage.c', 'point_values.c',
     'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c',
     'wells.c', 'well_controls.c', 'well_path.c', 'well_head.c', 'well_index.c',

@@ -273,7 +273,8 @@ static tufa_step record_step(tufa_instance *self, const interval *span) {
   step.run_end = self->model->run_end;
   step.share = step.dt / (self->model->step_end - span->start);
   const double *last = tufa_level(self->steps, 1);
-  if (last[STEP_START] >= self->model->last_jump && step.dt <= SUDDEN_GROWTH * last[STEP_DT])
+  step.follows_jump = last[STEP_DT] == 0 || last[STEP_START] < self->model->last_jump;
+  if (!step.follows_jump && step.dt <= SUDDEN_GROWTH * last[STEP_DT])
     step.past_count = (int)tufa_lesser(last[STEP_PAST_COUNT] + 1, TUFA_MAX_HISTORY);
   for (int j = 0; j < step.past_count; j++)
     step.past_dt[j] = tufa_level(self->steps, j + 1)[STEP_DT];

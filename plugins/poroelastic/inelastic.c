@@ -1,10 +1,7 @@
-/* A step with a material: what it starts from, and what it leaves for the next and for the flow. */
+/* A step with a material: what it starts from, and what it leaves. */
 #include "inelastic.h"
 
 #include <string.h>
-
-/* How far the tangent's compressibility may be from the elastic one, as a factor. */
-static const double MOST_CONTRAST = 100;
 
 /* The strain of each cell limits the steps. Its stress would too at every kink where it yields,
  * which brings no error. A stress that changes with no sign in the strain shows in its mean. */
@@ -27,11 +24,10 @@ tufa_status inelastic_declare(solid *s) {
   in->pressure_rises = tufa_create_state(self, "pressure_rises", TUFA_P0, in->rule->count, 1);
   in->used = tufa_create_state(self, "used_moduli", TUFA_P0, USED_COUNT, 1);
   in->increments = tufa_create_state(self, "increments", TUFA_UNIFORM, 2, 1);
+  in->softening = tufa_create_state(self, "softening", TUFA_UNIFORM, 2, 1);
   in->mean_gained = tufa_create_state(self, "mean_gained_stress", TUFA_P0, 9, 1);
   TUFA_TRY(create_step_limits(s));
-  const tufa_option for_flow = {"tangent_compressibility", .unit = "1/Pa",
-                                .flags = TUFA_HIDDEN | TUFA_ADDED};
-  TUFA_TRY(tufa_create_output(self, &for_flow, &in->tangent_compressibility));
+  TUFA_TRY(compliance_declare(s));
   const char *name = tufa_format(self, "%s_iterations", tufa_field_name(s->displacement));
   return tufa_create_report(self, &(tufa_report_spec){name, "1"}, &in->iterations);
 }
@@ -117,19 +113,6 @@ static void find_initial_stress(const solid *s) {
 
 /* Moduli */
 
-/* Those of the isotropic solid that has the same mean answer to normal strains. */
-static void moduli_of_tangent(const inelastic *in, int cell, double *bulk, double *shear) {
-  double all = 0, diagonal = 0;
-  for (int q = 0; q < in->rule->count; q++)
-    for (int a = 0; a < 3; a++) {
-      const double *row = in->tangent + 81 * point_of(in, cell, q) + 9 * (4 * a);
-      all += trace_of(row) / in->rule->count;
-      diagonal += row[4 * a] / in->rule->count;
-    }
-  *bulk = all / 9;
-  *shear = (diagonal - 3 * *bulk) / 4;
-}
-
 /* The flow's storage and the solver's scales need moduli, also of a material that has its own. */
 static tufa_status measure_own_moduli(solid *s) {
   const inelastic *in = s->inelastic;
@@ -145,7 +128,7 @@ static tufa_status measure_own_moduli(solid *s) {
     if (!tufa_material_has_own_moduli(s->material, cell))
       continue;
     double *used = tufa_write(in->used) + USED_COUNT * cell;
-    moduli_of_tangent(in, cell, &used[USED_BULK], &used[USED_SHEAR]);
+    tangents_find_moduli(in, cell, &used[USED_BULK], &used[USED_SHEAR]);
     if (!(used[USED_BULK] > 0 && used[USED_SHEAR] > 0))
       return TUFA_ERROR(TUFA_INVALID, "the material has no stiffness at its initial stress in %s",
                         tufa_name_cell(s->mesh, cell).text);
@@ -247,18 +230,6 @@ tufa_status inelastic_advance(solid *s, const tufa_step *step) {
   double noise = 0;
   TUFA_TRY(follow_load(s, step, &noise));
   write_results(s, noise);
+  compliance_raise(s, step);
   return TUFA_OK;
-}
-
-/* The flow's fixed-stress term takes it in the next step. It steadies the sweeps, and is no part of
- * their limit. */
-void inelastic_conclude(solid *s) {
-  const inelastic *in = s->inelastic;
-  double *compressibility = tufa_write(in->tangent_compressibility);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++) {
-    const double elastic = tufa_level(in->used, 0)[USED_COUNT * cell + USED_BULK];
-    double bulk, shear;
-    moduli_of_tangent(in, cell, &bulk, &shear);
-    compressibility[cell] = 1 / fmin(fmax(bulk, elastic / MOST_CONTRAST), elastic * MOST_CONTRAST);
-  }
 }

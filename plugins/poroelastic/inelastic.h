@@ -5,7 +5,7 @@
  *
  *   ∫ g:∇v = the right-hand side of loads.c
  *
- * points.c has both the left side and its tangent, newton.c solves this for one increment of load,
+ * points.c has the left side and tangents.c its derivative, newton.c solves this for one increment of load,
  * and load_path.c chooses the increments of a step. */
 #pragma once
 
@@ -23,6 +23,7 @@ typedef struct inelastic {
   tufa_field *pressure_rises; /* [cell][point] of p_0 over its mean */
   tufa_field *used;
   tufa_field *increments; /* the end of the last sudden step, and how many increments it took */
+  tufa_field *softening;  /* see softening.c */
   tufa_field *mean_gained;
   tufa_field *mean_strain, *overall_gained; /* which limit the steps */
   tufa_field *tangent_compressibility, *iterations;
@@ -63,7 +64,11 @@ typedef struct increment {
 tufa_status inelastic_declare(solid *s);
 void inelastic_prepare(solid *s);
 tufa_status inelastic_advance(solid *s, const tufa_step *step);
-void inelastic_conclude(solid *s);
+
+/* compliance.c: the field `tangent_compressibility`, after each sweep and after the step. */
+tufa_status compliance_declare(solid *s);
+void compliance_raise(const solid *s, const tufa_step *step);
+void compliance_renew(const solid *s);
 
 /* points.c */
 
@@ -77,11 +82,27 @@ void points_find_strains(const solid *s, const increment *part, const double *mo
 void points_find_forces(const solid *s, const double *stress, const double *origin,
                         const double *move, double *forces);
 
+/* tangents.c */
+
 /* Collective. Puts the tangents into `system`, and returns whether that has changed it. */
-bool points_assemble(solid *s);
+bool tangents_assemble(solid *s);
 
 /* Hooke's law as the tangent, but where the material has its own moduli. */
-void points_take_elastic_tangent(const solid *s);
+void tangents_take_elastic(const solid *s);
+
+/* Those of the isotropic solid that has the same mean answer to normal strains as a cell's tangents. */
+void tangents_find_moduli(const inelastic *in, int cell, double *bulk, double *shear);
+
+/* Of a point that may take any strain which the mesh allows. */
+typedef struct free_response {
+  double compressibility; /* under an isotropic stress */
+  double determinant;     /* about 1 if it is elastic, 0 in free flow, and negative if it softens */
+} free_response;
+
+free_response tangents_find_response(const solid *s, int cell, int q);
+
+/* softening.c: collective. Warns of it, and ends a run that it has brought to a crawl. */
+tufa_status check_softening(const solid *s, const tufa_step *step);
 
 /* newton.c: collective. It leaves the points at the solution, and their forces in `forces`. */
 tufa_status find_equilibrium(solid *s, increment *part);

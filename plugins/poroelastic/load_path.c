@@ -221,7 +221,7 @@ tufa_status follow_load(solid *s, const tufa_step *step, double *noise) {
   TUFA_SCRATCH(scratch);
   path p = {s, step};
   TUFA_TRY(find_ends(&scratch, &p));
-  TUFA_TRY(step && step->past_count > 0 ? load_in_time(&p) : load_suddenly(&p));
+  TUFA_TRY(step && !step->follows_jump ? load_in_time(&p) : load_suddenly(&p));
   const size_t bytes = unknown_count(s) * sizeof(double);
   supports_rotate(s, false, memcpy(tufa_write(s->displacement), p.displacement, bytes));
   memcpy(s->rhs, p.new_load, bytes);

@@ -13,7 +13,7 @@
 enum { MOST_ITERATIONS = 50, PATIENCE = 15, MOST_TRIALS = 12 };
 static const double TOLERANCE = 1e-9; /* of the increment's change of stress */
 static const double ROUNDING = 2e-14;
-static const double STALLED = 1e3;  /* times the tolerance will do, once no more can be had */
+static const double STALLED = 1e-6; /* of that change will do, once no more can be had */
 static const double FLAT = 0.5;     /* the share of the work along a step that may be left */
 static const double RUNAWAY = 1e7;  /* times the elastic strain is a mechanism */
 static const double LOOSEST = 1e-3; /* of a linear solve */
@@ -132,7 +132,7 @@ static bool find_gap(solid *s, increment *part) {
  * keeps the convergence quadratic. */
 static tufa_status find_step(search *at, bool has_gap) {
   solid *s = at->solid;
-  if (points_assemble(s))
+  if (tangents_assemble(s))
     TUFA_TRY(plates_find_responses(s));
   double unbalanced = at->unbalanced;
   if (has_gap) {
@@ -235,7 +235,7 @@ static tufa_status start(search *at) {
   TUFA_TRY(evaluate(at, 0));
   set_tolerance(at);
   if (!at->part->is_guessed)
-    points_take_elastic_tangent(s);
+    tangents_take_elastic(s);
   if (!has_gap)
     return TUFA_OK;
   TUFA_TRY(find_step(at, true));
@@ -257,7 +257,8 @@ tufa_status find_equilibrium(solid *s, increment *part) {
     if (s->monitor)
       print_progress(&at, iteration);
     const bool has_stalled = iteration >= best + 2 && at.unbalanced > 0.5 * least;
-    if (!at.has_run_away && at.unbalanced <= (has_stalled ? STALLED : 1) * part->tolerance)
+    part->tolerance += has_stalled ? STALLED * at.stress_scale : 0;
+    if (!at.has_run_away && at.unbalanced <= part->tolerance)
       return TUFA_OK;
     if (at.unbalanced < 0.5 * least) {
       least = at.unbalanced;

@@ -248,8 +248,10 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
 
 static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *step) {
   solid *s = state;
-  if (s->material)
-    inelastic_conclude(s);
+  if (s->material) {
+    compliance_renew(s);
+    TUFA_TRY(check_softening(s, step));
+  }
   check_results(s, step);
   return overlaps_check(s);
 }

@@ -25,6 +25,7 @@ typedef struct tufa_step {
   bool is_controlled; /* Tufa chose it to meet a tolerance; otherwise the script limits the steps */
   double run_end;     /* the time that the script's present call is to reach */
   bool can_be_cut;    /* TUFA_RETRY would bring a shorter step, and not the end of the run */
+  bool follows_jump;  /* it is the first step, or the first after a jump in the data */
 } tufa_step;
 
 /* Hooks run on the main thread, in this order, and any may be null. `state` is a zeroed struct of
