@@ -30,7 +30,7 @@ static double tangent_modulus(const solid *s, int cell) {
   double held, shear, free = 0;
   tangents_find_moduli(in, cell, &held, &shear);
   for (int q = 0; q < in->rule->count; q++)
-    free += fabs(tangents_find_response(s, cell, q).compressibility) / in->rule->count;
+    free += fabs(tangents_free_compressibility(s, cell, q)) / in->rule->count;
   return fmin(fmax(1 / free, held / MOST_FREEDOM), held);
 }
 

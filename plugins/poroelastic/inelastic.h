@@ -93,13 +93,11 @@ void tangents_take_elastic(const solid *s);
 /* Those of the isotropic solid that has the same mean answer to normal strains as a cell's tangents. */
 void tangents_find_moduli(const inelastic *in, int cell, double *bulk, double *shear);
 
-/* Of a point that may take any strain which the mesh allows. */
-typedef struct free_response {
-  double compressibility; /* under an isotropic stress */
-  double determinant;     /* about 1 if it is elastic, 0 in free flow, and negative if it softens */
-} free_response;
+/* Of a point under an isotropic stress, where it may take any strain that the mesh allows. */
+double tangents_free_compressibility(const solid *s, int cell, int q);
 
-free_response tangents_find_response(const solid *s, int cell, int q);
+/* Of the order of 1 at an elastic point, 0 in free flow, and negative where it softens. */
+double tangents_determinant(const solid *s, int cell, int q);
 
 /* softening.c: collective. Warns of it, and ends a run that it has brought to a crawl. */
 tufa_status check_softening(const solid *s, const tufa_step *step);

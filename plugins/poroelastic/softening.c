@@ -12,7 +12,7 @@ enum { HAS_SOFTENED, SHORT_STEPS };
 static int find_softening_cell(const solid *s) {
   for (int cell = 0; cell < s->mesh->owned_cell_count; cell++)
     for (int q = 0; q < s->inelastic->rule->count; q++)
-      if (tangents_find_response(s, cell, q).determinant < SOFTENS)
+      if (tangents_determinant(s, cell, q) < SOFTENS)
         return cell;
   return -1;
 }

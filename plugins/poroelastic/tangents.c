@@ -43,63 +43,71 @@ TUFA_KERNEL void regularised_tangent(const solid *s, int cell, int q, double *C)
   add_hookes_law(s, cell, REGULARISATION, C);
 }
 
-/* Lists the entries of a strain that the mesh can change, each with its mirror image. */
-static int list_free_strains(const tufa_mesh *mesh, int entries[6][2]) {
-  int count = 0;
+/* A tangent between some of the strains and their stresses. */
+typedef struct block {
+  int size;
+  bool is_normal[6];
+  double entries[36];
+} block;
+
+/* For the strains that the mesh can have and, if asked, for all the normal ones. */
+static block block_at(const solid *s, int cell, int q, bool has_all_normals) {
+  block D = {0};
+  int places[6], mirrors[6];
   for (int a = 0; a < 3; a++)
     for (int b = a; b < 3; b++)
-      if (b < mesh->dim || (a == 2 && mesh->girths)) {
-        entries[count][0] = 3 * a + b;
-        entries[count++][1] = 3 * b + a;
+      if (b < s->mesh->dim || (a == 2 && s->mesh->girths) || (a == b && has_all_normals)) {
+        places[D.size] = 3 * a + b;
+        mirrors[D.size] = 3 * b + a;
+        D.is_normal[D.size++] = a == b;
       }
-  return count;
-}
-
-/* The tangent at a point, between those strains and their stresses. Returns their number. */
-static int find_free_tangent(const solid *s, int cell, int q, int entries[6][2], double *D) {
-  const int n = list_free_strains(s->mesh, entries);
   double C[81];
   regularised_tangent(s, cell, q, C);
-  for (int i = 0; i < n; i++)
-    for (int j = 0; j < n; j++) {
-      const double *row = C + 9 * entries[i][0];
-      D[n * i + j] = (row[entries[j][0]] + row[entries[j][1]]) / 2;
-    }
-  return n;
+  for (int i = 0; i < D.size; i++)
+    for (int j = 0; j < D.size; j++)
+      D.entries[D.size * i + j] = (C[9 * places[i] + places[j]] + C[9 * places[i] + mirrors[j]]) / 2;
+  return D;
 }
 
-/* By the pivots of elimination. */
+/* Leaves the pivots of elimination on the diagonal. */
+static void eliminate(block *D) { tufa_solve_definite(D->size, D->entries, (double[6]){0}); }
+
 static bool is_definite(const solid *s, int cell, int q) {
-  int entries[6][2];
-  double D[36] = {0}, unused[6] = {0};
-  const int n = find_free_tangent(s, cell, q, entries, D);
-  const double size = fabs(D[0]) + s->shear[cell];
+  block D = block_at(s, cell, q, false);
+  const int n = D.size;
+  const double size = fabs(D.entries[0]) + s->shear[cell];
   for (int i = 0; i < n; i++)
     for (int j = 0; j < i; j++) {
-      if (fabs(D[n * i + j] - D[n * j + i]) > SYMMETRIC * size)
+      double *below = &D.entries[n * i + j], *above = &D.entries[n * j + i];
+      if (fabs(*below - *above) > SYMMETRIC * size)
         return false;
-      D[n * i + j] = D[n * j + i] = (D[n * i + j] + D[n * j + i]) / 2;
+      *below = *above = (*below + *above) / 2;
     }
-  tufa_solve_definite(n, D, unused);
+  eliminate(&D);
   for (int k = 0; k < n; k++)
-    if (!(D[n * k + k] > 0))
+    if (!(D.entries[n * k + k] > 0))
       return false;
   return true;
 }
 
-free_response tangents_find_response(const solid *s, int cell, int q) {
-  int entries[6][2];
-  double D[36] = {0}, strain[6] = {0};
-  const int n = find_free_tangent(s, cell, q, entries, D);
-  for (int i = 0; i < n; i++)
-    strain[i] = entries[i][0] == entries[i][1];
-  tufa_solve_definite(n, D, strain);
-  free_response found = {.determinant = s->shear[cell] / s->inelastic->bulk[cell]};
-  for (int i = 0; i < n; i++) {
-    found.compressibility += entries[i][0] == entries[i][1] ? strain[i] : 0;
-    found.determinant *= D[n * i + i] / s->shear[cell];
-  }
-  return found;
+double tangents_free_compressibility(const solid *s, int cell, int q) {
+  block D = block_at(s, cell, q, false);
+  double strain[6] = {0}, dilation = 0;
+  for (int i = 0; i < D.size; i++)
+    strain[i] = D.is_normal[i];
+  tufa_solve_definite(D.size, D.entries, strain);
+  for (int i = 0; i < D.size; i++)
+    dilation += D.is_normal[i] ? strain[i] : 0;
+  return dilation;
+}
+
+double tangents_determinant(const solid *s, int cell, int q) {
+  block D = block_at(s, cell, q, true);
+  eliminate(&D);
+  double product = s->shear[cell] / s->inelastic->bulk[cell];
+  for (int k = 0; k < D.size; k++)
+    product *= D.entries[D.size * k + k] / s->shear[cell];
+  return product;
 }
 
 /* Returns 1 if any is not. */
