@@ -6,7 +6,7 @@ from support import ROOT, has_petsc, tufa
 
 FOLDER = ROOT / "tests" / "invariance"
 PROBLEMS = re.findall(r"^function problems\.(\w+)", (FOLDER / "problems.lua").read_text(), re.MULTILINE)
-SLOW_IN_3D = ["equations", "expansion", "plate"]
+SLOW_IN_3D = ["equations", "expansion", "material", "plate"]
 
 
 def check(problem, seeds, folder):

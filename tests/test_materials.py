@@ -120,7 +120,6 @@ def test_softening_is_warned_of_and_ends_a_run_that_it_stalls(tmp_path):
 @pytest.mark.heavy
 def test_acid_makes_a_limestone_compact(tmp_path):
     tufa("run", ROOT / "scripts" / "examples" / "acid_compaction.lua", "divisions=3", "--strict", "--out", tmp_path)
-    history = read_columns(tmp_path / "history.csv")
-    inlet, outlet = history["inlet.displacement_y"], history["outlet.displacement_y"]
-    assert inlet[len(inlet) // 4] > 1.1 * inlet[0]
-    assert inlet[-1] < 5 * inlet[0] < 0 and inlet[-1] < 3 * outlet[-1]
+    shortening = read_columns(tmp_path / "history.csv")["inlet.displacement_x"]
+    elastic = (25e6 - 0.9 * 5e6) * 0.08 / (12e9 * 0.7 / (1.3 * 0.4))
+    assert shortening[0] == pytest.approx(elastic) and shortening[len(shortening) // 4] < elastic < shortening[-1] / 5

@@ -124,6 +124,31 @@ function problems.consolidation(grid, size)
   return { duration = duration, datum = 2e7, is_linear = true, build = build }
 end
 
+-- A piston pushes rock that yields or creeps, and may draw back.
+function problems.material(grid, size)
+  local rock, history, kind = elastic_rock(grid), random_history(1), math.random(3)
+  local strength, support = 1e-6 * rock.modulus[1], sometimes() and "roller" or "free"
+  local function build(frame)
+    local model, limit = frame:model(), strength * frame.load
+    model:define { youngs_modulus = frame:by_cell(rock.modulus), poisson_ratio = rock.nu }
+    local solid = model:add("poroelastic", {
+      solver = frame.solver,
+      material = ({
+        laws.material.von_mises { yield_stress = limit, hardening_modulus = rock.modulus[1] / 20 },
+        laws.material.drucker_prager {
+          cohesion = limit / 4, friction_angle = 20, dilation_angle = 10, hardening_modulus = rock.modulus[1] / 20,
+        },
+        laws.material.power_law_creep { creep_rate = 2e-6 * frame.load, reference_stress = limit, creep_exponent = 3 },
+      })[kind],
+      boundary = frame:boundary({
+        left = { normal_displacement = frame:history(history, -3e-6 * size[1] * frame.load) }, right = "fixed",
+      }, support),
+    })
+    return model, solid, { dilation = "dilation", displacement = "displacement", stress = "stress_1" }
+  end
+  return { duration = 1, is_linear = true, build = build }
+end
+
 -- Water crosses the model from the left, and displaces part of a pore volume.
 local function throughflow(grid, size)
   local phi, flux, permeability = between(0.1, 0.4), decades(-9, -4), patchy(grid, 1e-13, between(0, 0.7))
