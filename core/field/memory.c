@@ -17,12 +17,17 @@
 
 typedef enum memory_kind { INITIAL, PREVIOUS, EXTRAPOLATED, RATE } memory_kind;
 
+enum { KEPT_RATES = TUFA_MAX_HISTORY - 1 };
+
 typedef struct memory {
   memory_kind kind;
   tufa_field *source;
   int captures;
   double times[2];  /* of the last capture, and of the one before */
   tufa_field *past; /* level 0 is the capture under way; 1 and 2 are the last two */
+  /* For a multistep method: a rate over the last steps, from level 1 on, and when they began. */
+  tufa_field *rates;
+  double starts[KEPT_RATES];
 } memory;
 
 /* Until the first step there is nothing to remember, and the first input stands in. */
@@ -72,13 +77,30 @@ static tufa_status find_rate(const memory *m, const tufa_points *points, double 
   return TUFA_OK;
 }
 
+/* At the points whose trial time lies in an earlier step. */
+static void recall_rates(const memory *m, const tufa_points *points, double *values) {
+  const double *times = field_trial_values(m->source->set->time, points);
+  for (int p = 0; times && m->rates && p < points->count; p++) {
+    if (times[p] >= m->times[0])
+      continue;
+    int level = 1;
+    while (level < KEPT_RATES && times[p] < m->starts[level - 1])
+      level++;
+    const int n = m->rates->components;
+    memcpy(values + n * p, tufa_level(m->rates, level) + n * points->cells[p], n * sizeof(double));
+  }
+}
+
 static tufa_status compute(tufa_field *law, const tufa_points *points, double *values) {
   const memory *m = law->context;
   if (m->captures == 0)
     return compute_before_first_step(law, points, values);
   const double elapsed = *tufa_level(law->set->time, 0) - m->times[0];
-  if (m->kind == RATE)
-    return find_rate(m, points, elapsed, values);
+  if (m->kind == RATE) {
+    TUFA_TRY(find_rate(m, points, elapsed, values));
+    recall_rates(m, points, values);
+    return TUFA_OK;
+  }
   const bool has_trend = m->kind == EXTRAPOLATED && m->captures > 1;
   recall(m, points, has_trend ? elapsed / (m->times[0] - m->times[1]) : 0, values);
   return TUFA_OK;
@@ -112,9 +134,29 @@ static void depend_on_past(tufa_field *law) {
   field_touch(law);
 }
 
+static void create_rates(tufa_field *law) {
+  memory *m = law->context;
+  m->rates = stored_create(law->set, law->set->owner, TUFA_P0, law->components, KEPT_RATES);
+}
+
+/* Of the step that has just ended. */
+static void remember_rate(tufa_field *law) {
+  memory *m = law->context;
+  const double elapsed = tufa_level(law->set->time, 0)[0] - m->times[0];
+  if (!m->rates)
+    create_rates(law);
+  for (int i = 0; i < m->rates->size; i++)
+    m->rates->levels[0][i] = (m->past->levels[0][i] - m->past->levels[1][i]) / elapsed;
+  stored_rotate(m->rates);
+  memmove(m->starts + 1, m->starts, (KEPT_RATES - 1) * sizeof(double));
+  m->starts[0] = m->times[0];
+}
+
 /* The second half. */
 static void remember(tufa_field *law) {
   memory *m = law->context;
+  if (m->kind == RATE && m->captures > 0 && *tufa_level(law->set->time, 0) > m->times[0])
+    remember_rate(law);
   stored_rotate(m->past);
   m->times[1] = m->times[0];
   m->times[0] = tufa_level(law->set->time, 0)[0];
@@ -139,6 +181,13 @@ void memories_archive(field_set *set, archive *a) {
       depend_on_past(law);
     }
     stored_archive(m->past, a);
+    archive_enter(a, "memories/%d/rates", i + 1);
+    if (archive_is_loading(a) ? !archive_has(a, "starts") : !m->rates)
+      continue;
+    if (!m->rates)
+      create_rates(law);
+    archive_numbers(a, "starts", KEPT_RATES, m->starts);
+    stored_archive(m->rates, a);
   }
 }
 
@@ -152,6 +201,12 @@ tufa_status memories_capture(field_set *set) {
       remember(set->memories.items[i]);
   return TUFA_OK;
 }
+
+static bool is_rate(const tufa_field *field) {
+  return field->form == LAW_MEMORY && ((const memory *)field->context)->kind == RATE;
+}
+
+bool tufa_field_reads_rate(tufa_field *law) { return field_reaches(law, is_rate); }
 
 void memory_init(tufa_field *law, const char *kind, tufa_field *source, tufa_field *stand_in) {
   static const char *const kinds[] = {"initial", "previous", "extrapolated", "rate"};

@@ -143,8 +143,10 @@ tufa_status field_mean_over(tufa_field *field, const period *times, const tufa_p
   const field_set *set = field->set;
   /* This also shows what the law reads. */
   TUFA_TRY(tufa_evaluate(field, points, values));
-  if (!times || !(times->to > times->from) || has_own_time(set, points) ||
-      !tufa_field_reads_time(field))
+  if (!times || !(times->to > times->from) || has_own_time(set, points))
+    return TUFA_OK;
+  const bool is_past = times->to < *tufa_level(set->time, 0);
+  if (!tufa_field_reads_time(field) && !(is_past && tufa_field_reads_rate(field)))
     return TUFA_OK;
   if (points->trial_count == TUFA_MAX_TRIALS)
     return TUFA_ERROR(TUFA_INVALID, "'%s' reads too many fields at trial values to read t as well",

@@ -15,7 +15,9 @@ typedef struct past_step {
   double *means; /* room for one boundary, or all cells */
 } past_step;
 
-static bool varies(tufa_field *field) { return field && tufa_field_reads_time(field); }
+static bool varies(tufa_field *field) {
+  return field && (tufa_field_reads_time(field) || tufa_field_reads_rate(field));
+}
 
 static tufa_status recall_boundary(tufa_scalar *s, const past_step *past,
                                    const tufa_flux_boundary *b) {

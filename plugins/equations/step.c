@@ -4,16 +4,16 @@
 
 #include "equations.h"
 
-static bool reads_time(const equations *e, tufa_field *law) {
-  return law && tufa_field_reads_time(law);
+static bool is_mean(const equations *e, tufa_field *law) {
+  return law && (tufa_field_reads_time(law) || tufa_field_reads_rate(law));
 }
 
-/* Laws of the time, and fluxes from other plugins, are means over the step already. */
+/* Laws of the time, rates, and fluxes from other plugins, are means over the step already. */
 static bool has_mean_laws(const equations *e) {
   bool has_flux = false;
   for (const unknown *u = e->first; u < e->end; u++)
     has_flux = has_flux || u->flux;
-  return has_flux || tufa_max(e->mesh, any_law(e, reads_time)) > 0;
+  return has_flux || tufa_max(e->mesh, any_law(e, is_mean)) > 0;
 }
 
 /* past += what the present laws give at the old state, less what the old laws gave there. So a rate

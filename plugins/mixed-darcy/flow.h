@@ -109,6 +109,7 @@ typedef struct flow {
   double *gained;  /* θ − φ_0 by its definition, apart so that a tiny change keeps its digits */
   double *content; /* θ by its definition */
   double *storativity;     /* 1/M, with the fixed-stress term */
+  double *solid_pressure;  /* that which the dilation is in equilibrium with */
   double *conduction;      /* see cell.h */
   double *resistances;     /* [cell] see rt0.h */
   double *ring_conduction; /* [cell][node][node] H, in an axisymmetric model */

@@ -144,6 +144,7 @@ static void allocate(tufa_instance *self, flow *f) {
   f->gained = TUFA_NEW(self, double, cells);
   f->content = TUFA_NEW(self, double, cells);
   f->storativity = TUFA_NEW(self, double, cells);
+  f->solid_pressure = TUFA_NEW(self, double, f->dilation ? cells : 0);
   f->conduction = TUFA_NEW(self, double, cells * conduction_size(f->mesh->dim));
   f->resistances = TUFA_NEW(self, double, f->flux_space == UNLUMPED_RT0 ? cells : 0);
   f->assembled_capacity = TUFA_NEW(self, double, cells);
@@ -255,6 +256,8 @@ static tufa_status equilibrate(tufa_instance *self, void *state) {
 
 static tufa_status advance(tufa_instance *self, void *state, const tufa_step *step) {
   flow *f = state;
+  if (f->dilation)
+    memcpy(f->solid_pressure, tufa_level(f->pressure, 0), f->mesh->cell_count * sizeof(double));
   TUFA_TRY(solve(f, step));
   storage_advance(f, step);
   return TUFA_OK;

@@ -79,6 +79,13 @@ static double excess_over(const flow *f, const double *phi0, const double *balan
   return (phi0[cell] - balanced[cell]) + f->gained[cell] - rounded_off;
 }
 
+/* After a well or a drain has switched, a solve starts from a pressure that the solid has not seen. */
+static double expected_of_solid(const flow *f, int cell) {
+  if (!f->dilation)
+    return 0;
+  return fixed_stress_term(f, cell) * (tufa_level(f->pressure, 0)[cell] - f->solid_pressure[cell]);
+}
+
 tufa_status storage_set_balances(flow *f, const tufa_step *step) {
   TUFA_TRY(storage_update(f));
   TUFA_TRY(add_slopes_of_pores(f, f->storativity));
@@ -90,7 +97,7 @@ tufa_status storage_set_balances(flow *f, const tufa_step *step) {
     double to_fill = 0;
     if (step) {
       const double deferred = (1 - step->make_up) * books[BOOK_COUNT * cell + REMAINDER];
-      to_fill = excess_over(f, phi0, old, books, cell) - deferred;
+      to_fill = excess_over(f, phi0, old, books, cell) + expected_of_solid(f, cell) - deferred;
     }
     const double volume = f->mesh->volumes[cell];
     f->capacity[cell] = stored_capacity(f, cell);

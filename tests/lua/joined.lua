@@ -33,9 +33,9 @@ case("warming brine in a sealed cavern passes the rock's stress, and creep bring
 end)
 
 case("ground that sinks over a pumped aquifer recovers only the clay's elastic part", function()
-  local drawdown, stress, depth = 2e5, 4e5, { 0, 5, 10, 10.5, 12, 15, 20 }
-  local mesh = tufa.mesh.rectangle { x = { 0, 100, 200, 300 }, y = depth }
-  mesh:add_region("sand", function(s) return s.y < 10 end)
+  local drawdown, stress = 2e5, 4e5
+  local mesh = tufa.mesh.interval { x = { 0, 5, 10, 10.5, 12, 15, 20 } }
+  mesh:add_region("sand", function(s) return s.x < 10 end)
   local model = tufa.model { mesh = mesh }
   model:define {
     youngs_modulus = 1e8, poisson_ratio = 0.3, biot_coefficient = 1, initial_porosity = 0.5, initial_stress = -stress,
@@ -46,25 +46,28 @@ case("ground that sinks over a pumped aquifer recovers only the clay's elastic p
       material.cam_clay { critical_slope = 1, lambda = 0.2, kappa = 0.04, void_ratio = 1, overconsolidation = 1.1 },
       sand = material.elastic(),
     },
-    boundary = { left = "roller", right = "roller", bottom = "roller", top = { normal_traction = -stress } },
+    boundary = { left = "fixed", right = { normal_traction = -stress } },
   })
   local flow = model:add("mixed-darcy", {
     initial = 0,
     wells = { town = {
-      at = { 130, 3 }, radius = 0.1, min_pressure = -drawdown, max_pressure = 0,
-      production_rate = tufa.time_table { { 1e11, 1e-5 }, { 1e11, 0 } }, injection_rate = tufa.after(1e11, 1e-5),
+      at = { 3 }, min_pressure = -drawdown, max_pressure = 0,
+      production_rate = tufa.time_table { { 1e11, 1e-8 }, { 1e11, 0 } }, injection_rate = tufa.after(1e11, 1e-8),
     } },
   })
   local step = schemes.fixed_stress { flow = flow, solid = solid }
   model:run { step = step, to = 1e11 }
   near(model:mean "pressure", -drawdown, 1e-3)
-  local collapse = model:probe("plastic_dilation", { 150, 17 })
+  local function invariants()
+    local vertical, sideways = -model:probe("effective_stress_xx", 17), -model:probe("effective_stress_yy", 17)
+    return (vertical + 2 * sideways) / 3, vertical - sideways
+  end
+  local p, q = invariants()
+  local collapse = -0.08 * math.log((p + q ^ 2 / p) / (1.1 * stress))
+  near(p + 2 * q / 3, stress + drawdown, 1e-4)
   model:run { step = step, to = 2e11 }
-  near(model:probe("plastic_dilation", { 150, 17 }), collapse, 1e-3)
-  near(model:mean("dilation", "sand") / collapse, 0, 1e-3)
-  local p = -model:probe("effective_stress_1", { 150, 17 }) / 3 - 2 * model:probe("effective_stress_3", { 150, 17 }) / 3
-  near(model:probe("dilation", { 150, 17 }), collapse - 0.02 * math.log(p / stress), 0.02)
-  assert(collapse < -0.02)
+  near(model:mean("dilation", "sand") / collapse, 0, 1e-4)
+  near(model:probe("dilation", 17), collapse - 0.02 * math.log(invariants() / stress), 1e-3)
 end)
 
 case("cold water opens rock that nears failure, alike in a mirror", function()

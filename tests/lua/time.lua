@@ -199,3 +199,17 @@ case("the rounding of a reaction at rest does not shorten the steps of a rigid f
   model:run { step = { calcite, flow, transport }, to = 1e9, stop_when = too_many, output = false }
   near(model:time(), 1e9, 1e-12)
 end)
+
+case("a source that is the rate of a field brings in that field's change, at any order", function()
+  for order = 1, 4 do
+    local model = test.line(4):define { porosity = 0.5, made = function(s) return (1 + s.x) * (1 - math.exp(-s.t)) end }
+    local source = tufa.rate "made"
+    local solute = model:add("eg-transport", { initial = 0, flux = { 0 }, order = order, solute_source = source })
+    local stated = model:add("equations", {
+      order = math.min(order, 2), unknowns = { u = { initial = 0, conductivity = 1, source = source } },
+    })
+    model:run { step = { solute, stated }, to = 3, first_step = 0.1, accuracy = false }
+    near(0.5 * model:mean "concentration", 1.5 * (1 - math.exp(-3)), 1e-9)
+    near(model:mean "u", 1.5 * (1 - math.exp(-3)), 1e-9)
+  end
+end)

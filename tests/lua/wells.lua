@@ -299,3 +299,16 @@ case("a line with no radius divides its rate by the permeabilities, on any mesh"
     near(model:integrate("fluid_injection", "lower"), 1, 1e-9)
   end
 end)
+
+case("a well that is held shut by its limit takes no water from a solid", function()
+  local model = tufa.model { mesh = tufa.mesh.interval { size = 1, cells = 4 } }:define {
+    youngs_modulus = 1e8, poisson_ratio = 0, biot_coefficient = 1, initial_porosity = 0.3, permeability = 1e-12,
+    viscosity = 1e-3,
+  }
+  local solid = model:add("poroelastic", { boundary = { left = "fixed", right = { normal_traction = tufa.after(0, 1e5) } } })
+  local flow = model:add("mixed-darcy", {
+    initial = 0, wells = { pump = { at = { 0.4 }, production_rate = 1e-6, min_pressure = -1e4 } },
+  })
+  model:run { step = require "physics.schemes".fixed_stress { flow = flow, solid = solid }, to = 100 }
+  near(model:mean "pressure", -1e5, 1e-4)
+end)

@@ -49,6 +49,9 @@ TUFA_API bool tufa_field_reads(tufa_field *law, const tufa_field *field);
 /* The same for the time. */
 TUFA_API bool tufa_field_reads_time(tufa_field *law);
 
+/* The same for any tufa.rate, which like a law of the time is a mean over the step. */
+TUFA_API bool tufa_field_reads_rate(tufa_field *law);
+
 /* The stored field behind an input if it lies in that space, on the plugin's own mesh; else null.
  */
 TUFA_API const tufa_field *tufa_field_stored_in(const tufa_field *field, tufa_element element);
