@@ -4,7 +4,7 @@ plugin_sources = {
     'springs.c', 'stress.c', 'derived.c', 'plates.c', 'cementation.c', 'bubbles.c', 'overlaps.c', 'checks.c',
     'inelastic.c', 'points.c', 'tangents.c', 'newton.c', 'load_path.c', 'compliance.c', 'softening.c'],
   'mixed-darcy': ['plugin.c', 'hybrid.c', 'join.c', 'solve.c', 'storage.c', 'point_values.c',
-    'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c',
+    'boundary.c', 'linear_law.c', 'closed_bodies.c', 'rings.c', 'buoyancy.c', 'bounds.c', 'expansion.c', 'lag.c',
     'wells.c', 'well_controls.c', 'well_path.c', 'well_head.c', 'well_index.c',
     'near_field.c', 'walls.c', 'well_rates.c'],
   'eg-transport': ['plugin.c', 'solute.c'],

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds Debian packages of this tree for this machine's release, in the folder given or this one, and
-# prints their paths. The second, tufa-petsc, is optional, and adds MPI runs and iterative solvers.
+# prints their paths. The second, tufa-petsc, is optional, and adds MPI runs and algebraic multigrid.
 set -euo pipefail
 out=$(realpath "${1:-.}")
 source=$(realpath "$(dirname "$0")/..")

@@ -46,6 +46,12 @@ def test_the_readme_lists_every_page():
     assert all(f"(docs/{page.name})" in PAGES[0].read_text() for page in PAGES[1:])
 
 
+def test_the_gallery_has_every_example():
+    text = (ROOT / "docs" / "gallery.md").read_text()
+    names = [path.name for path in (ROOT / "scripts" / "examples").glob("*.lua")]
+    assert [name for name in names if name not in text] == []
+
+
 def test_the_reference_has_every_function_and_law(tmp_path):
     names = run_text(tmp_path, """
         local tufa = require "tufa"

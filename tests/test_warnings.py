@@ -84,6 +84,9 @@ FAULTS = {
     "define fluid_dilation": """model:define { free_dilation = tufa.after(0, 1e-4), biot_coefficient = 1 }:define(ROCK)
         local rock = solid { left = "fixed" }
         run(tufa.iterate { model:add("mixed-darcy", { initial = 0 }), rock }, 1)""",
+    "the flow lags the solid": """model:define { biot_coefficient = 1 }:define(ROCK)
+        local rock = solid { left = "fixed", right = { normal_traction = tufa.after(0, -1e5) } }
+        run({ flow(nil), rock }, 10, { first_step = 1, max_step = 1, accuracy = false })""",
     "'left' lies on the axis": """square(WATER, true) model:define { permeability = 1 }
         run(flow { inflow = 1 }, 1)""",
     "which is a boundary to the flow": """square(WATER) model:define { permeability = 1 }

@@ -9,6 +9,8 @@
 /* A miss is made of three values, each with the field's noise, and that is only a rough figure. */
 static const double NOISE_MARGIN = 10;
 
+static const double ROUNDING = 1e-14; /* of its size */
+
 /* Of its size. Values after reactions come from Newton's method in each cell. A water that stays at
  * equilibrium changes by that error alone, which is no reason for short steps. */
 static const double REACTED_NOISE = 1e-10;
@@ -74,9 +76,9 @@ void track_shift(track *t, const double *changes) {
 }
 
 static double noise_of(const track *t) {
-  const double noise = fmax(field_noise_at(t->field, t->magnitude), track_values(t)->noise);
-  const double of_reactions = t->field->reacted ? REACTED_NOISE * t->magnitude : 0;
-  return NOISE_MARGIN * fmax(noise, of_reactions) + t->past.chatter;
+  const double stated = fmax(tufa_field_noise(t->field), track_values(t)->noise);
+  const double of_size = (t->field->reacted ? REACTED_NOISE : ROUNDING) * t->magnitude;
+  return NOISE_MARGIN * fmax(stated, of_size) + t->past.chatter;
 }
 
 /* The largest and the integral of some sizes, one for each number of the field's cell means. */

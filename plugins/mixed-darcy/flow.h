@@ -66,7 +66,7 @@ typedef struct flow_scales {
 
 typedef struct flow {
   tufa_field *permeability, *viscosity, *initial_porosity, *fluid_compressibility;
-  tufa_field *tangent_compressibility;
+  tufa_field *tangent_compressibility, *lag;
   tufa_field *biot_coefficient, *drained_compressibility, *dilation, *chemical_porosity, *porosity;
   tufa_field *gravity, *fluid_density, *fluid_source, *initial, *fluid_dilation, *free_dilation;
   bool steady_start, porosity_stores;
@@ -316,3 +316,7 @@ bool bodies_are_sealed(const flow *f);
 
 /* expansion.c: collective. Warns if the water's own expansion is missing, and matters. */
 void expansion_check(flow *f, const tufa_step *step);
+
+/* lag.c: collective. Warns where the flow and the solid are not iterated, and that matters. */
+void lag_declare(flow *f);
+void lag_check(flow *f, const tufa_step *step);

@@ -106,6 +106,7 @@ static tufa_status declare(tufa_instance *self, void *state) {
   f->initial_rises =
       tufa_create_optional_state(self, "initial_rises", TUFA_P0, f->mesh->dim + 1, 1);
   f->has_solved = tufa_create_optional_state(self, "has_solved", TUFA_UNIFORM, 1, 1);
+  lag_declare(f);
   f->first_free_dilation = tufa_create_optional_state(self, "first_free_dilation", TUFA_P0, 1, 1);
   bounds_declare(f);
   TUFA_TRY(boundary_check(f));
@@ -268,6 +269,7 @@ static tufa_status conclude(tufa_instance *self, void *state, const tufa_step *s
   TUFA_TRY(tufa_field_update(f->porosity));
   TUFA_TRY(storage_conclude(f, step));
   expansion_check(f, step);
+  lag_check(f, step);
   bounds_check(f, step);
   return TUFA_OK;
 }

@@ -79,7 +79,8 @@ static double excess_over(const flow *f, const double *phi0, const double *balan
   return (phi0[cell] - balanced[cell]) + f->gained[cell] - rounded_off;
 }
 
-/* After a well or a drain has switched, a solve starts from a pressure that the solid has not seen. */
+/* After a well or a drain has switched, a solve starts from a pressure that the solid has not seen.
+ */
 static double expected_of_solid(const flow *f, int cell) {
   if (!f->dilation)
     return 0;

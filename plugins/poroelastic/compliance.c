@@ -1,8 +1,8 @@
 /* The compressibility for the flow's fixed-stress term, where the rock is not elastic.
  *
  * That term is no part of what the sweeps converge to. But if it is under half of the rock's own
- * answer, they diverge, and a clay that yields is several times softer than it was. So a step starts
- * with the last one's tangent, and any sweep may raise it. */
+ * answer, they diverge, and a clay that yields is several times softer than it was. So a step
+ * starts with the last one's tangent, and any sweep may raise it. */
 #include "inelastic.h"
 
 static const double MOST_CONTRAST = 100; /* with the elastic one, either way */
@@ -40,7 +40,8 @@ static double secant_modulus(const inelastic *in, int cell) {
                             trace_of(tufa_level(in->mean_strain, 0) + 9 * cell);
   double change = 0;
   for (int k = 9 * cell; k < 9 * cell + 9; k++)
-    change = fmax(change, fabs(tufa_level(in->mean_gained, 0)[k] - tufa_level(in->mean_gained, 1)[k]));
+    change =
+        fmax(change, fabs(tufa_level(in->mean_gained, 0)[k] - tufa_level(in->mean_gained, 1)[k]));
   return compaction > tufa_field_noise(in->mean_strain) ? change / compaction : INFINITY;
 }
 

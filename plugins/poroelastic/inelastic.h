@@ -5,8 +5,8 @@
  *
  *   ∫ g:∇v = the right-hand side of loads.c
  *
- * points.c has the left side and tangents.c its derivative, newton.c solves this for one increment of load,
- * and load_path.c chooses the increments of a step. */
+ * points.c has the left side and tangents.c its derivative, newton.c solves this for one increment
+ * of load, and load_path.c chooses the increments of a step. */
 #pragma once
 
 #include "solid.h"
@@ -90,7 +90,8 @@ bool tangents_assemble(solid *s);
 /* Hooke's law as the tangent, but where the material has its own moduli. */
 void tangents_take_elastic(const solid *s);
 
-/* Those of the isotropic solid that has the same mean answer to normal strains as a cell's tangents. */
+/* Those of the isotropic solid that has the same mean answer to normal strains as a cell's
+ * tangents. */
 void tangents_find_moduli(const inelastic *in, int cell, double *bulk, double *shear);
 
 /* Of a point under an isotropic stress, where it may take any strain that the mesh allows. */

@@ -99,9 +99,16 @@ static void scale_move(path *p, double factor) {
     p->move[i] = factor ? factor * p->move[i] : 0;
 }
 
+static tufa_status blame_share(const path *p, tufa_status status) {
+  TUFA_SCRATCH(scratch);
+  if (p->step && !p->step->follows_jump)
+    return status;
+  return tufa_error_within(
+      status, tufa_pool_format(&scratch, "at %.1f%% of a sudden load", 100 * p->reached));
+}
+
 /* In so many equal increments. One that fails is halved. */
 static tufa_status walk(path *p, int count) {
-  TUFA_SCRATCH(scratch);
   TUFA_TRY(go_back_to_start(p));
   double share = 1.0 / count, last_share = INFINITY;
   while (p->reached < 1) {
@@ -110,8 +117,7 @@ static tufa_status walk(path *p, int count) {
     const tufa_status status = load_to(p, p->reached + share, 0);
     const bool can_halve = status == TUFA_RETRY && share > LEAST_SHARE;
     if (status != TUFA_OK && !can_halve)
-      return tufa_error_within(
-          status, tufa_pool_format(&scratch, "at %.1f%% of a sudden load", 100 * p->reached));
+      return blame_share(p, status);
     const bool was_going_well = isfinite(last_share);
     last_share = can_halve ? INFINITY : share;
     share = can_halve ? share / 2 : fmin(was_going_well ? 2 * share : share, 1.0 / count);

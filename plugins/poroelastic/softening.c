@@ -26,10 +26,12 @@ tufa_status check_softening(const solid *s, const tufa_step *step) {
               tufa_name_cell(s->mesh, cell).text, step->time);
   double *record = tufa_write(s->inelastic->softening);
   record[HAS_SOFTENED] = tufa_max(s->mesh, cell >= 0 || record[HAS_SOFTENED]);
-  record[SHORT_STEPS] = step->dt < CRAWL * step->time && !step->follows_jump ? record[SHORT_STEPS] + 1 : 0;
+  record[SHORT_STEPS] =
+      step->dt < CRAWL * step->time && !step->follows_jump ? record[SHORT_STEPS] + 1 : 0;
   if (record[HAS_SOFTENED] && record[SHORT_STEPS] > MOST_CRAWLING_STEPS)
-    return TUFA_ERROR(TUFA_FAILED, "the material softens, and no stable way on is found: %d steps "
-                                   "in a row have had to be under %g of the time",
+    return TUFA_ERROR(TUFA_FAILED,
+                      "the material softens, and no stable way on is found: %d steps "
+                      "in a row have had to be under %g of the time",
                       MOST_CRAWLING_STEPS, CRAWL);
   return TUFA_OK;
 }

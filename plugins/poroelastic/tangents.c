@@ -65,7 +65,8 @@ static block block_at(const solid *s, int cell, int q, bool has_all_normals) {
   regularised_tangent(s, cell, q, C);
   for (int i = 0; i < D.size; i++)
     for (int j = 0; j < D.size; j++)
-      D.entries[D.size * i + j] = (C[9 * places[i] + places[j]] + C[9 * places[i] + mirrors[j]]) / 2;
+      D.entries[D.size * i + j] =
+          (C[9 * places[i] + places[j]] + C[9 * places[i] + mirrors[j]]) / 2;
   return D;
 }
 

@@ -267,6 +267,7 @@
 ---@field fluid_compressibility? tufa.Field compressibility of the fluid
 ---@field biot_coefficient? tufa.Field Biot's coefficient, needed with a solid
 ---@field drained_compressibility? tufa.Field 1/K; without it the rock is rigid
+---@field tangent_compressibility? tufa.Field of rock that yields; it steadies sweeps
 ---@field dilation? tufa.Field volumetric strain since time 0
 ---@field fluid_dilation? tufa.Field the water's volumetric strain at constant pressure
 ---@field free_dilation? tufa.Field the same for the grains, with a fluid_dilation
@@ -313,7 +314,7 @@
 ---@class tufa.plugins.poroelastic
 ---@field bulk_modulus? tufa.Field drained bulk modulus K
 ---@field youngs_modulus? tufa.Field drained Young's modulus, in place of K
----@field poisson_ratio? tufa.Field drained Poisson's ratio
+---@field poisson_ratio? tufa.Field drained Poisson's ratio, needed with either
 ---@field biot_coefficient? tufa.Field Biot's coefficient, needed with a pressure
 ---@field pressure? tufa.Field pore pressure
 ---@field gravity? tufa.Field acceleration of gravity
@@ -326,6 +327,8 @@
 ---@field boundary? table<string, tufa.plugins.poroelastic.boundary|string> supports and loads
 ---@field pins? table<string, tufa.plugins.poroelastic.pins|string> points that are held, by name
 ---@field stiffening? "unstated"|"total"|"incremental" the strain that a growing modulus acts on: incremental for cementation
+---@field material? tufa.Material a stress law in place of Hooke's
+---@field monitor? boolean print the residuals of a material's Newton iterations
 ---@field displacement? string displacement, with that of the initial equilibrium
 ---@field dilation? string volumetric strain since the initial equilibrium
 ---@field strain? string strain

@@ -4,9 +4,10 @@ local support = require "tufa.commands.support"
 local tufa = require "tufa"
 local laws = require "physics.laws"
 
+--- A material is no field, so it cannot be tabulated.
 local function list_laws()
   for family, members in pairs(laws) do
-    for name in pairs(members) do
+    for name in pairs(family ~= "material" and members or {}) do
       print(family .. "." .. name)
     end
   end
