@@ -18,15 +18,17 @@ def types_in(folder):
     return types
 
 
-RELEASED, PRESENT = types_in(ROOT / "tests" / "abi" / "1" / "include"), types_in(ROOT / "core" / "include")
+RELEASED = {folder.parent.name: types_in(folder) for folder in sorted(ROOT.glob("tests/abi/*/include"))}
+PRESENT = types_in(ROOT / "core" / "include")
 
 
-@pytest.mark.parametrize("kind, name", RELEASED)
-def test_a_released_type_grows_only_where_it_may(kind, name):
-    released, present = RELEASED[kind, name], PRESENT[kind, name]
+@pytest.mark.parametrize("release, kind, name", [(release, *key) for release in RELEASED for key in RELEASED[release]])
+def test_a_released_type_grows_only_where_it_may(release, kind, name):
+    released, present = RELEASED[release][kind, name], PRESENT[kind, name]
     may_grow = kind == "enum" or re.match(MAY_GROW, name)
     assert (present[:len(released)] if may_grow else present) == released
 
 
 def test_the_descriptors_are_among_them():
-    assert {("struct", "tufa_plugin"), ("struct", "tufa_law"), ("enum", "tufa_option_type")} <= set(RELEASED)
+    assert {("struct", "tufa_plugin"), ("struct", "tufa_law"), ("enum", "tufa_option_type")} <= set(RELEASED["1"])
+    assert ("struct", "tufa_material_law") in RELEASED["1.1"]

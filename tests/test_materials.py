@@ -15,8 +15,12 @@ local materials = {
   drucker_prager = material.drucker_prager {
     cohesion = 1e3, friction_angle = 10, dilation_angle = 5, hardening_modulus = 1e6,
   },
-  cam_clay = material.cam_clay { critical_slope = 1, lambda = 0.1, kappa = 0.02, void_ratio = 1, overconsolidation = 1.05 },
-  cam_clay_rock = material.cam_clay_rock { critical_slope = 1, lambda = 0.05, void_ratio = 1, preconsolidation = 1.05e5 },
+  cam_clay = material.cam_clay {
+    critical_slope = 1, lambda = 0.1, kappa = 0.02, void_ratio = 1, overconsolidation = 1.05,
+  },
+  cam_clay_rock = material.cam_clay_rock {
+    critical_slope = 1, lambda = 0.05, void_ratio = 1, preconsolidation = 1.05e5,
+  },
   power_law_creep = material.power_law_creep { creep_rate = 1e-2, reference_stress = 2e4, creep_exponent = 4 },
   mine = tufa.c_material("./mine.so", "mine", { yield_stress = 2e4, hardening_modulus = 1e6 }),
 }
@@ -35,8 +39,8 @@ local solid = model:add("poroelastic", {
   },
 })
 model:run {
-  step = solid, to = tufa.parameter("to", 2, ""), first_step = tufa.parameter("dt", 0.1, ""), growth = 1, accuracy = false,
-  output = { every = 1, probes = { top = dimension == 2 and { 0, 1 } or { 0, 0, 1 } } },
+  step = solid, to = tufa.parameter("to", 2, ""), first_step = tufa.parameter("dt", 0.1, ""), growth = 1,
+  accuracy = false, output = { every = 1, probes = { top = dimension == 2 and { 0, 1 } or { 0, 0, 1 } } },
 }
 """
 
@@ -54,8 +58,9 @@ def footing(folder, *arguments, **options):
 @pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize("material", ["von_mises", "drucker_prager", "cam_clay", "cam_clay_rock", "power_law_creep"])
 def test_newton_converges_quadratically(material, dimension, tmp_path):
-    """The whole load comes in one step. Errors are over the load, and the order is that of the last ones above 1e-10."""
-    printed = footing(tmp_path, f"material={material}", f"dimension={dimension}", "monitor=true", "dt=0.5", "to=1").stdout
+    """The whole load comes in one step. The order is that of the last errors above 1e-10 of it."""
+    chosen = [f"material={material}", f"dimension={dimension}"]
+    printed = footing(tmp_path, *chosen, "monitor=true", "dt=0.5", "to=1").stdout
     errors = [float(size) / 6e4 for size in re.findall(r"t = 1 s.*: (\S+) Pa", printed)]
     a, b, c = [error for error in errors if error > 1e-10][-3:]
     assert 5 <= len(errors) <= 10 and errors[-1] < 1e-8
@@ -93,7 +98,7 @@ def test_solvers_and_threads_agree(option, tmp_path):
 
 def test_a_law_in_c_needs_no_tangent(tmp_path):
     source = (ROOT / "docs" / "materials.md").read_text().split("```c\n")[1].split("```")[0]
-    compile_to(tmp_path / "own" / "mine.so", source)
+    compile_to(tmp_path / "own" / "mine.so", source, headers=ROOT / "tests" / "abi" / "1.1" / "include")
     footing(tmp_path / "own", "material=mine")
     footing(tmp_path / "library")
     assert settlements(tmp_path / "own") == pytest.approx(settlements(tmp_path / "library"), rel=1e-6)
@@ -103,14 +108,18 @@ def test_a_law_in_c_needs_no_tangent(tmp_path):
 def test_softening_is_warned_of_and_ends_a_run_that_it_stalls(tmp_path):
     done = run_text(tmp_path, """
         local tufa = require "tufa"
-        local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 4, 2 } }, axisymmetric = true }
-        model:define { initial_stress = -1e5, biot_coefficient = 1, initial_porosity = 0.5, permeability = 1e-17, viscosity = 1 }
+        local mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 4, 2 } }
+        local model = tufa.model { mesh = mesh, axisymmetric = true }
+        model:define {
+          initial_stress = -1e5, biot_coefficient = 1, initial_porosity = 0.5, permeability = 1e-17, viscosity = 1,
+        }
         local solid = model:add("poroelastic", {
           material = require "physics.laws".material.cam_clay {
             critical_slope = 1, lambda = 0.2, kappa = 0.04, void_ratio = 1, poisson_ratio = 0.3, overconsolidation = 8,
           },
           boundary = {
-            bottom = "roller", right = { normal_traction = -1e5 }, top = { displacement_y = function(s) return -s.t / 2 end },
+            bottom = "roller", right = { normal_traction = -1e5 },
+            top = { displacement_y = function(s) return -s.t / 2 end },
           },
         })
         model:run { step = tufa.iterate { model:add("mixed-darcy", { initial = 0 }), solid }, to = 1 }""", status=1)

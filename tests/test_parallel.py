@@ -94,8 +94,9 @@ def test_cases_hold_on_three_ranks(file, name, tmp_path):
     assert "passed" in mpi(3, "run", ROOT / "tests" / "lua" / f"{file}.lua", f"case={name}", "--out", tmp_path).stdout
 
 
-@pytest.mark.parametrize("file", ["regions", "loading", "materials",
-                                  *(pytest.param(file, marks=pytest.mark.slow) for file in ("wells", "rings"))])
+@pytest.mark.parametrize("file", ["regions", "loading",
+                                  *(pytest.param(file, marks=pytest.mark.slow)
+                                    for file in ("wells", "rings", "materials", "joined"))])
 def test_whole_files_of_cases_hold_on_two_ranks(file, tmp_path):
     assert "passed" in mpi(2, "run", ROOT / "tests" / "lua" / f"{file}.lua", "--strict", "--out", tmp_path).stdout
 

@@ -18,9 +18,10 @@ def from_template(folder, change=("", "")):
     return (TEMPLATE / "plugin.c").read_text().replace("@NAME@", "mine").replace(*change)
 
 
-def test_a_plugin_built_against_the_released_headers_runs(tmp_path):
+@pytest.mark.parametrize("release", sorted(RELEASED.parent.glob("*/include")), ids=lambda path: path.parent.name)
+def test_a_plugin_built_against_the_released_headers_runs(release, tmp_path):
     from_template(tmp_path)
-    compile_to(tmp_path / "mine.so", (RELEASED / "plugin.c").read_text(), headers=RELEASED / "include")
+    compile_to(tmp_path / "mine.so", (release.parent / "plugin.c").read_text(), headers=release)
     tufa("run", "test.lua", cwd=tmp_path, env=on_path(tmp_path))
     assert str(tmp_path / "mine.so") in tufa("plugins", env=on_path(tmp_path)).stdout
 

@@ -98,6 +98,14 @@ def test_format_2_still_opens(tmp_path):
     assert record_of(tmp_path)["results"] == pytest.approx({"first": 50, "steps": 30, "last": 250})
 
 
+def test_format_2_with_materials_still_opens(tmp_path):
+    shutil.copytree(FOLDER / "format-2-ground", tmp_path / "old")
+    tufa("plot", tmp_path / "old", "plastic_strain")
+    assert "resuming at" in tufa("run", FOLDER / "ground.lua", "--out", tmp_path / "old", "--resume").stderr
+    tufa("run", FOLDER / "ground.lua", "--out", tmp_path / "new")
+    assert record_of(tmp_path / "old")["results"] == pytest.approx(record_of(tmp_path / "new")["results"], rel=1e-4)
+
+
 @needs_mpi
 @pytest.mark.heavy
 def test_the_journal_serves_any_number_of_ranks(tmp_path):

@@ -17,7 +17,7 @@ def check(script, folder, *parameters):
 
 
 def marks_of(name):
-    if name in ("booker_savvidou", "cryer"):  # each takes half a minute even at its quickest
+    if name in ("booker_savvidou", "celia", "cryer", "porosity_front"):  # each is long even at its quickest
         return pytest.mark.slow
     return [] if name in LIGHT else pytest.mark.heavy
 

@@ -100,10 +100,11 @@ static void assign_cell(tufa_material *m, int cell, stress_law *law) {
   pool *owner = &m->instance->model->memory;
   m->law_of[cell] = law;
   *APPEND(owner, law->cells) = cell;
-  const cell_run *last = cell > 0 ? &m->runs.items[m->runs.count - 1] : NULL;
-  if (!last || last->law != law || last->count == TUFA_BATCH / (m->mesh->dim + 1))
-    *APPEND(owner, m->runs) = (cell_run){law, cell};
-  m->runs.items[m->runs.count - 1].count++;
+  cell_run *last = m->runs.items ? &m->runs.items[m->runs.count - 1] : NULL;
+  if (last && last->law == law && last->count < TUFA_BATCH / (m->mesh->dim + 1))
+    last->count++;
+  else
+    *APPEND(owner, m->runs) = (cell_run){law, cell, 1};
 }
 
 tufa_status material_create(tufa_instance *self, const value *v, tufa_material **made) {

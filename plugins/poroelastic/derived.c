@@ -45,20 +45,32 @@ static void find_principal_values(const double *tensor, double *values) {
   values[2] = fmax(upper, A[2][2]);
 }
 
+/* From the mean of a cell to a point in it. The pressure's change since time 0 stays the cell's
+ * mean, as it does in the stress. */
+static void add_rise(const solid *s, int cell, const double *lambda, double *stress) {
+  double at_point[9];
+  find_stress(s, cell, lambda, at_point);
+  add_initial_pressure_rise(s, cell, lambda, at_point);
+  for (int k = 0; k < 9; k++)
+    stress[k] += at_point[k] - tufa_level(s->stress, 0)[9 * cell + k];
+}
+
 static tufa_status effective_stress(void *context, const tufa_points *points, double *values) {
   const solid *s = context;
-  TUFA_TRY(tufa_evaluate(s->stress, points, values));
-  if (!s->pressure || !s->biot_coefficient)
-    return TUFA_OK;
-  /* The mean pressure, since that is what the stress has in it at every point of a cell. */
   tufa_points means = *points;
   means.lambda = NULL;
-  double alpha[TUFA_BATCH], p[TUFA_BATCH];
-  TUFA_TRY(tufa_evaluate(s->biot_coefficient, &means, alpha));
-  TUFA_TRY(tufa_evaluate(s->pressure, &means, p));
-  for (int i = 0; i < points->count; i++)
+  double alpha[TUFA_BATCH] = {0}, p[TUFA_BATCH] = {0};
+  TUFA_TRY(tufa_evaluate(s->stress, &means, values));
+  if (s->pressure && s->biot_coefficient) {
+    TUFA_TRY(tufa_evaluate(s->biot_coefficient, &means, alpha));
+    TUFA_TRY(tufa_evaluate(s->pressure, &means, p));
+  }
+  for (int i = 0; i < points->count; i++) {
     for (int a = 0; a < 3; a++)
       values[9 * i + 4 * a] += alpha[i] * p[i];
+    if (points->lambda)
+      add_rise(s, points->cells[i], points->lambda + (s->mesh->dim + 1) * i, values + 9 * i);
+  }
   return TUFA_OK;
 }
 

@@ -21,7 +21,6 @@ tufa_status inelastic_declare(solid *s) {
   inelastic *in = s->inelastic = TUFA_NEW(self, inelastic, 1);
   in->rule = tufa_rule_of(s->mesh->dim, 2);
   in->gained = tufa_create_state(self, "gained_stress", TUFA_P0, 9 * in->rule->count, 1);
-  in->pressure_rises = tufa_create_state(self, "pressure_rises", TUFA_P0, in->rule->count, 1);
   in->used = tufa_create_state(self, "used_moduli", TUFA_P0, USED_COUNT, 1);
   in->increments = tufa_create_state(self, "increments", TUFA_UNIFORM, 2, 1);
   in->softening = tufa_create_state(self, "softening", TUFA_UNIFORM, 2, 1);
@@ -77,37 +76,17 @@ void inelastic_prepare(solid *s) {
   in->general = supports_create_system(s, name, TUFA_GENERAL);
 }
 
-/* The initial effective stress */
-
-/* Under the ground's surface, the mean pressure of a cell would put its upper points in tension. */
-static tufa_status note_pressure_rises(solid *s) {
-  const inelastic *in = s->inelastic;
-  const int dim = s->mesh->dim, n = dim + 1;
-  tufa_field *gradient = tufa_field_gradient(s->pressure);
-  TUFA_TRY(tufa_field_update(gradient));
-  double *rises = tufa_write(in->pressure_rises);
-  for (int cell = 0; cell < s->mesh->cell_count; cell++)
-    for (int q = 0; q < n; q++, rises++) {
-      *rises = 0;
-      for (int i = 0; i < n; i++)
-        *rises +=
-            (lambda_of(in, q)[i] - tufa_cell_share(dim, s->mesh, cell, i)) *
-            tufa_dot(dim, tufa_cells(gradient) + dim * cell, tufa_cell_vertex(s->mesh, cell, i));
-    }
-  return TUFA_OK;
-}
-
 static void find_initial_stress(const solid *s) {
   const inelastic *in = s->inelastic;
   const swelling pores = swelling_of(s);
-  const double *rises = tufa_level(in->pressure_rises, 0);
   for (int cell = 0; cell < s->mesh->cell_count; cell++)
     for (int q = 0; q < in->rule->count; q++) {
       double *stress = in->initial + 9 * point_of(in, cell, q);
       memcpy(stress, tufa_cells(s->initial_stress) + 9 * cell, 9 * sizeof(double));
       add_initial_stress_rise(s, cell, lambda_of(in, q), stress);
+      add_initial_pressure_rise(s, cell, lambda_of(in, q), stress);
       for (int a = 0; pores.p && a < 3; a++)
-        stress[4 * a] += pores.alpha[cell] * (pores.p0[cell] + rises[point_of(in, cell, q)]);
+        stress[4 * a] += pores.alpha[cell] * pores.p0[cell];
     }
 }
 
@@ -217,8 +196,6 @@ static void write_results(const solid *s, double noise) {
 
 tufa_status inelastic_advance(solid *s, const tufa_step *step) {
   TUFA_TRY(assemble_rhs(s));
-  if (!step && s->initial_stress && s->pressure)
-    TUFA_TRY(note_pressure_rises(s));
   if (s->initial_stress)
     find_initial_stress(s);
   if (!step)

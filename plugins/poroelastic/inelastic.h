@@ -19,8 +19,7 @@ enum { USED_BULK, USED_SHEAR, USED_FREE_DILATION, USED_COUNT };
 
 typedef struct inelastic {
   const tufa_rule *rule;
-  tufa_field *gained;         /* [cell][point][9] */
-  tufa_field *pressure_rises; /* [cell][point] of p_0 over its mean */
+  tufa_field *gained; /* [cell][point][9] */
   tufa_field *used;
   tufa_field *increments; /* the end of the last sudden step, and how many increments it took */
   tufa_field *softening;  /* see softening.c */

@@ -163,6 +163,9 @@ static tufa_status prepare(tufa_instance *self, void *state) {
   s->applied = TUFA_NEW(self, double, size);
   if (s->initial_stress)
     s->initial_stress_rises = TUFA_NEW(self, double, (size_t)9 * (dim + 1) * s->mesh->cell_count);
+  if (s->initial_stress && s->pressure)
+    s->initial_pressure_gradient =
+        tufa_create_optional_state(self, "initial_pressure_gradient", TUFA_P0, dim, 1);
   s->rhs = TUFA_NEW(self, double, size);
   s->unknowns = TUFA_NEW(self, double, size);
   s->seen_loads = TUFA_NEW(self, uint64_t, 2 * s->boundary.count + 2);
@@ -231,11 +234,20 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
   return s->initial_bulges && s->pressure ? bubbles_add_dilation(s, !step) : TUFA_OK;
 }
 
+static tufa_status note_initial_pressure(solid *s) {
+  const size_t bytes = s->mesh->cell_count * sizeof(double);
+  tufa_field *gradient = tufa_field_gradient(s->pressure);
+  TUFA_TRY(tufa_field_update(gradient));
+  memcpy(tufa_write(s->initial_pressure), tufa_cells(s->pressure), bytes);
+  memcpy(tufa_write(s->initial_pressure_gradient), tufa_cells(gradient), s->mesh->dim * bytes);
+  return TUFA_OK;
+}
+
 static tufa_status equilibrate(tufa_instance *self, void *state) {
   solid *s = state;
   const int count = s->mesh->cell_count;
-  if (s->initial_stress && s->pressure)
-    memcpy(tufa_write(s->initial_pressure), tufa_cells(s->pressure), count * sizeof(double));
+  if (s->initial_pressure_gradient)
+    TUFA_TRY(note_initial_pressure(s));
   TUFA_TRY(advance(self, state, NULL));
   /* This state is the origin of the dilation. */
   double *dilation = tufa_write(s->dilation), *origin = tufa_write(s->initial_volumetric_strain);

@@ -68,7 +68,7 @@ typedef struct solid {
   tufa_system *system; /* that holds the matrix at present */
   int stencil;
   const tufa_rule *rule; /* of the stiffness */
-  tufa_field *initial_volumetric_strain, *initial_pressure;
+  tufa_field *initial_volumetric_strain, *initial_pressure, *initial_pressure_gradient;
   tufa_field *offered_dilation; /* a copy of `free_dilation`, if the script gave it here alone */
   tufa_field *past, *set_strains, *mean_set_strain; /* see cementation.c */
   tufa_field *initial_bulges;                       /* see bubbles.c */
@@ -261,6 +261,9 @@ void find_stress(const solid *s, int cell, const double *lambda, double *stress)
 
 /* Adds how far σ_0 lies above its mean in the cell. */
 void add_initial_stress_rise(const solid *s, int cell, const double *lambda, double *stress);
+
+/* The same for α p_0, which σ_0 has in it. By a cell's mean, its upper part could be in tension. */
+void add_initial_pressure_rise(const solid *s, int cell, const double *lambda, double *stress);
 
 /* n·σ n */
 static inline double normal_stress(int dim, const double *stress, const double *n) {

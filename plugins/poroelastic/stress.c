@@ -96,6 +96,20 @@ void add_initial_stress_rise(const solid *s, int cell, const double *lambda, dou
       stress[k] += lambda[i] * s->initial_stress_rises[9 * (n * cell + i) + k];
 }
 
+void add_initial_pressure_rise(const solid *s, int cell, const double *lambda, double *stress) {
+  const tufa_mesh *mesh = s->mesh;
+  if (!s->initial_pressure_gradient)
+    return;
+  const double *gradient = tufa_level(s->initial_pressure_gradient, 0) + mesh->dim * cell;
+  double rise = 0;
+  for (int i = 0; i <= mesh->dim; i++)
+    for (int a = 0; a < mesh->dim; a++)
+      rise += lambda[i] * gradient[a] *
+              (tufa_cell_vertex(mesh, cell, i)[a] - mesh->centroids[mesh->dim * cell + a]);
+  for (int a = 0; a < 3; a++)
+    stress[4 * a] += tufa_cells(s->biot_coefficient)[cell] * rise;
+}
+
 static void add_elastic_rise(const solid *s, int cell, const double *lambda, double *stress) {
   double beyond[9];
   strain_of(s, tufa_level(s->displacement, 0), cell, lambda, beyond);

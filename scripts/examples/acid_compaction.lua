@@ -17,7 +17,9 @@ model:define {
   temperature = 25, viscosity = 1e-3, fluid_compressibility = 4e-10,
   youngs_modulus = 12 * unit.GPa, poisson_ratio = 0.3, biot_coefficient = 0.9,
   initial_porosity = phi0,
-  initial_permeability = laws.permeability.log_normal { mean = 0.1 * unit.darcy, variance = 0.3, lengths = 0.006, seed = 1 },
+  initial_permeability = laws.permeability.log_normal {
+    mean = 0.1 * unit.darcy, variance = 0.3, lengths = 6 * unit.mm, seed = 1,
+  },
   porosity = laws.porosity.biot(),
   permeability = laws.permeability.kozeny_carman(),
   effective_diffusion = laws.diffusion.effective { molecular = 2e-9 },

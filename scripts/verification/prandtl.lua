@@ -8,7 +8,8 @@ local verify = require "support.verify"
 local k, n = 1e5, verify.full and 16 or 8
 
 --- Cells shrink toward the footing's edge at (1, 0). The ground is 5 wide and 4 deep.
-local mesh = tufa.mesh.rectangle { size = { 3, 2 }, origin = { -1, -2 }, cells = { 3 * n, 2 * n } }:transform(function(s)
+local grid = tufa.mesh.rectangle { size = { 3, 2 }, origin = { -1, -2 }, cells = { 3 * n, 2 * n } }
+local mesh = grid:transform(function(s)
   local function graded(x) return x > 0 and 4 * (x / 2) ^ 3 or -(-x) ^ 3 end
   return { 1 + graded(s.x), -graded(-s.y) }
 end)

@@ -78,7 +78,8 @@ for _, is_drained in ipairs { true, false } do
       deviators[i] = model:mean "stress_3" - model:mean "stress_1"
       local other = is_drained and -model:mean "dilation" / expected[i].compaction
         or model:mean "pressure" / (p0 + expected[i].q / 3 - expected[i].p)
-      of_q, of_other = math.max(of_q, math.abs(deviators[i] / expected[i].q - 1)), math.max(of_other, math.abs(other - 1))
+      of_q = math.max(of_q, math.abs(deviators[i] / expected[i].q - 1))
+      of_other = math.max(of_other, math.abs(other - 1))
     end
     local label = ("%s, %s: "):format(name, dimension == 2 and "axisymmetric" or "3D")
     verify.small(label .. "deviator", of_q, 0.01)

@@ -102,3 +102,19 @@ case("an error in a compiled law names its cell", function()
   model:values "f"
   test.fails("cell 901 at (0.9005)", function() model:define { limit = 0.9 }:values "f" end)
 end)
+
+case("a stress law compiles, with its tensors and with state that only one branch sets", function()
+  local tensor = tufa.tensor
+  local function law(s)
+    local trial = tensor.product(s.stress, s.stress) + tensor.isotropic(tensor.trace(s.stress))
+    if tensor.norm(tensor.deviator(trial)) > 1 then
+      s.slip = s.slip + 1
+    end
+    return trial
+  end
+  local inputs = { slip = { 0, 0, 3 }, stress = { 1, 2, 3 } }
+  local code, results, unsure = require "tufa.compile"(law, inputs, { 0, 2, 3 }, { "slip" })
+  assert(#results == 10 and not unsure and code[results[10] + 1][1] == "select")
+  local square = tensor.product({ { 1, 2, 0 }, { 0, 1, 0 }, { 0, 0, 3 } }, { { 1, 0, 0 }, { 4, 1, 0 }, { 0, 0, 3 } })
+  assert(square[1][1] == 9 and square[1][2] == 2 and square[2][1] == 4 and square[3][3] == 9)
+end)

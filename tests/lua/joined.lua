@@ -24,7 +24,9 @@ case("warming brine in a sealed cavern passes the rock's stress, and creep bring
   local heat = model:add("heat", { initial = 50, boundary = { left = { temperature = "brine_temperature" } } })
   local solid = model:add("poroelastic", {
     material = material.power_law_creep { reference_stress = 1 * unit.MPa, creep_exponent = 1 },
-    boundary = { left = { normal_traction = tufa.product { -1, "brine_pressure" } }, right = { normal_traction = -rock_stress } },
+    boundary = {
+      left = { normal_traction = tufa.product { -1, "brine_pressure" } }, right = { normal_traction = -rock_stress },
+    },
   })
   model:run { step = { heat, solid }, to = 2 * unit.year }
   assert(model:probe("brine_pressure", radius) > 1.2 * rock_stress)
@@ -119,7 +121,8 @@ case("a soil that dries while it is held cracks, and presses when it is wet agai
   local K, nu, cohesion = 1e7, 0.25, 2e3
   model:define {
     bulk_modulus = K, poisson_ratio = nu,
-    free_dilation = tufa.law(function(s) return 0.01 * (s.water_content - s.first) end, { first = tufa.initial "water_content" }),
+    free_dilation = tufa.law(function(s) return 0.01 * (s.water_content - s.first) end,
+      { first = tufa.initial "water_content" }),
   }
   local solid = model:add("poroelastic", {
     material = material.drucker_prager { cohesion = cohesion, friction_angle = 30, cone = "compression" },
@@ -145,14 +148,18 @@ case("pressure solution stops once its silica has saturated the water", function
       state = { dissolved = "scalar" },
       stress = function(s)
         local K, strain = s.bulk_modulus, s.strain_increment
-        local trial = s.stress + tensor.isotropic(K * tensor.trace(strain)) + 2 * s.shear_modulus * tensor.deviator(strain)
+        local trial = s.stress + tensor.isotropic(K * tensor.trace(strain))
+          + 2 * s.shear_modulus * tensor.deviator(strain)
         local per_stress, rate = molar_volume / RT, s.speed * s.dt
-        local gone = rate * (1 - tensor.trace(trial) / 3 * per_stress - s.concentration / solubility) / (1 + rate * K * per_stress)
+        local shortfall = 1 - tensor.trace(trial) / 3 * per_stress - s.concentration / solubility
+        local gone = rate * shortfall / (1 + rate * K * per_stress)
         s.dissolved = s.dissolved + gone
         return trial + tensor.isotropic(K * gone)
       end,
     },
-    boundary = { left = "roller", bottom = "roller", top = { normal_traction = -load }, right = { normal_traction = -load } },
+    boundary = {
+      left = "roller", bottom = "roller", top = { normal_traction = -load }, right = { normal_traction = -load },
+    },
   })
   local silica = model:add("eg-transport", {
     initial = solubility, flux = { 0, 0 }, solute_source = tufa.product { 1 / molar_volume, tufa.rate "dissolved" },

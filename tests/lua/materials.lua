@@ -10,7 +10,9 @@ local K, G = E / (3 * (1 - 2 * nu)), E / (2 * (1 + nu))
 
 local function block(dimension, axisymmetric)
   local make = ({ tufa.mesh.interval, tufa.mesh.rectangle, tufa.mesh.box })[dimension]
-  local mesh = make { size = { table.unpack({ 1, 1, 1 }, 1, dimension) }, cells = { table.unpack({ 4, 2, 2 }, 1, dimension) } }
+  local mesh = make {
+    size = { table.unpack({ 1, 1, 1 }, 1, dimension) }, cells = { table.unpack({ 4, 2, 2 }, 1, dimension) },
+  }
   return tufa.model { mesh = mesh, axisymmetric = axisymmetric }:define { youngs_modulus = E, poisson_ratio = nu }
 end
 
@@ -27,8 +29,8 @@ local function ramp(to)
 end
 
 local function elastic_trial(s)
-  local strain = s.strain_increment
-  return s.stress + tensor.isotropic(s.bulk_modulus * tensor.trace(strain)) + 2 * s.shear_modulus * tensor.deviator(strain)
+  local strain, shear = s.strain_increment, s.shear_modulus
+  return s.stress + tensor.isotropic(s.bulk_modulus * tensor.trace(strain)) + 2 * shear * tensor.deviator(strain)
 end
 
 -- Von Mises's surface, which moves instead of growing.
@@ -52,6 +54,7 @@ local function kinematic_material(stress)
 end
 
 case("an elastic material gives what the linear solid does, under every kind of load", function()
+  local plate = { normal_traction = tufa.time_table { { 0, -1e7 }, { 0, -1.3e7 } }, rigid = true }
   for _, shape in ipairs { { 1 }, { 1, true }, { 2 }, { 2, true }, { 3 } } do
     local dimension, found = shape[1], {}
     for _, of in ipairs { false, material.elastic(), tufa.material { stress = elastic_trial } } do
@@ -68,12 +71,14 @@ case("an elastic material gives what the linear solid does, under every kind of 
           right = { normal_traction = function(s) return -1e7 - E * s.displacement_x end },
           bottom = dimension > 1 and "roller" or nil, front = dimension > 2 and "roller" or nil,
           back = dimension > 2 and "roller" or nil,
-          top = dimension > 1 and { normal_traction = tufa.time_table { { 0, -1e7 }, { 0, -1.3e7 } }, rigid = true } or nil,
+          top = dimension > 1 and plate or nil,
         },
       })
       model:run { step = solid, to = 1, first_step = 0.25, growth = 1, accuracy = false }
       local point = { table.unpack({ 0.7, 0.6, 0.2 }, 1, dimension) }
-      found[#found + 1] = { model:probe("displacement_x", point), model:probe("stress_zz", point), model:mean "dilation" }
+      table.insert(found, {
+        model:probe("displacement_x", point), model:probe("stress_zz", point), model:mean "dilation",
+      })
       for i, value in ipairs(found[#found]) do
         near(value, found[1][i], shape[2] and dimension == 2 and 2e-3 or shape[2] and 1e-3 or 1e-5)
       end
@@ -129,9 +134,12 @@ case("Drucker-Prager has Mohr-Coulomb's strength and dilatancy in the test that 
     for _, cone in ipairs { "plane_strain", "compression", "extension" } do
       local model = block(2, cone ~= "plane_strain"):define { initial_stress = -confining }
       local solid = model:add("poroelastic", {
-        material = material.drucker_prager { cohesion = cohesion, friction_angle = 30, dilation_angle = angle, cone = cone },
+        material = material.drucker_prager {
+          cohesion = cohesion, friction_angle = 30, dilation_angle = angle, cone = cone,
+        },
         boundary = {
-          left = cone == "plane_strain" and "roller" or nil, bottom = "roller", right = { normal_traction = -confining },
+          left = cone == "plane_strain" and "roller" or nil, bottom = "roller",
+          right = { normal_traction = -confining },
           top = { displacement_y = tufa.time_table { { 0, 0 }, { 2, cone == "extension" and 0.06 or -0.06 } } },
         },
       })
@@ -190,10 +198,13 @@ case("a clay stays at rest under its weight, and consolidates along its line", f
       right = "fixed", left = { normal_traction = tufa.time_table { { 1e6, -1e4 }, { 1e6, -1e4 - load } } },
     },
   })
-  local flow = model:add("mixed-darcy", { initial = function(s) return 1e4 * s.x end, boundary = { left = { pressure = 0 } } })
+  local flow = model:add("mixed-darcy", {
+    initial = function(s) return 1e4 * s.x end, boundary = { left = { pressure = 0 } },
+  })
   local step = schemes.fixed_stress { flow = flow, solid = solid }
   model:run { step = step, to = 1e6 }
   near(model:probe("displacement_x", { 0 }), 0, 1e-10)
+  near(model:probe("effective_stress_1", { 5.1 }), -effective { x = 5.1 }, 1e-9)
   model:run { step = step, to = 1e11 }
   local function primitive(stress) return stress * math.log(stress) / buoyant end
   local bottom = 1e4 + buoyant * depth
@@ -232,7 +243,8 @@ end)
 
 case("a constant may be a law of the material's own state", function()
   local function hardened(s) return strength * (2 - math.exp(-100 * s.plastic_strain)) end
-  local model, solid = core(material.von_mises { yield_stress = hardened }, { displacement_y = ramp(0.01 + 1.5 * strength / E) })
+  local model, solid = core(material.von_mises { yield_stress = hardened },
+    { displacement_y = ramp(0.01 + 1.5 * strength / E) })
   model:run { step = solid, to = 1 }
   near(model:mean "stress_yy", model:mean(hardened), 1e-5)
   near(model:mean "plastic_strain", model:mean "strain_yy" - model:mean "stress_yy" / E, 1e-7)
@@ -287,7 +299,9 @@ case("a step that is rolled back leaves no plastic strain", function()
 end)
 
 case("a load beyond collapse says so, and when", function()
-  local function sample(load) return core(material.von_mises { yield_stress = strength }, { normal_traction = load }) end
+  local function sample(load)
+    return core(material.von_mises { yield_stress = strength }, { normal_traction = load })
+  end
   fails("at 79.9% of a sudden load: the rock finds no equilibrium: the load is beyond collapse", function()
     sample(-1.25 * strength):solve()
   end)
@@ -304,7 +318,9 @@ case("effective stress, principal stresses and the distance to failure are field
     initial_stress = { { -3e6, 1e6, 0 }, { 1e6, -3e6, 0 }, { 0, 0, -5e6 } },
     pressure = 1e6, biot_coefficient = 0.5, cohesion = 1e6, friction_angle = 30,
   }
-  model:add("poroelastic", { boundary = { left = "fixed", right = "fixed", top = "fixed", bottom = "fixed", front = "fixed", back = "fixed" } })
+  model:add("poroelastic", {
+    boundary = { left = "fixed", right = "fixed", top = "fixed", bottom = "fixed", front = "fixed", back = "fixed" },
+  })
   for rank, stress in ipairs { -5e6, -4e6, -2e6 } do
     near(model:mean("stress_" .. rank), stress)
     near(model:probe("effective_stress_" .. rank, { 0.3, 0.3, 0.3 }), stress + 5e5)
@@ -330,7 +346,8 @@ case("bad materials are refused", function()
   refuses("did you mean 'yield_stress'", material.von_mises { yeild_stress = 1 })
   refuses("the field 'yield_stress' is not defined", material.von_mises())
   refuses("yield_stress must lie in (0, inf), but is -1", material.von_mises { yield_stress = -1 })
-  refuses("above the friction_angle", material.drucker_prager { cohesion = 1, friction_angle = 10, dilation_angle = 20 })
+  refuses("above the friction_angle",
+    material.drucker_prager { cohesion = 1, friction_angle = 10, dilation_angle = 20 })
   refuses("give an initial_stress", clay { preconsolidation = 1e5 })
   refuses("s.slipp is not a variable of its state",
     tufa.material { state = { slip = "scalar" }, stress = function(s) s.slipp = 1 end })

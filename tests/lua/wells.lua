@@ -305,7 +305,9 @@ case("a well that is held shut by its limit takes no water from a solid", functi
     youngs_modulus = 1e8, poisson_ratio = 0, biot_coefficient = 1, initial_porosity = 0.3, permeability = 1e-12,
     viscosity = 1e-3,
   }
-  local solid = model:add("poroelastic", { boundary = { left = "fixed", right = { normal_traction = tufa.after(0, 1e5) } } })
+  local solid = model:add("poroelastic", {
+    boundary = { left = "fixed", right = { normal_traction = tufa.after(0, 1e5) } },
+  })
   local flow = model:add("mixed-darcy", {
     initial = 0, wells = { pump = { at = { 0.4 }, production_rate = 1e-6, min_pressure = -1e4 } },
   })

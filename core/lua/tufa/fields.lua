@@ -1,7 +1,7 @@
 --- The ways to give a field, besides a number, a list, a name and a plain function.
 local native = require "tufa.native"
 local check = require "tufa.check"
-local paths = require "tufa.paths"
+local from_library = require "tufa.from_library"
 local tagged = require "tufa.tagged"
 
 ---@alias tufa.Value number|number[]|number[][]
@@ -27,11 +27,7 @@ end
 ---@param options table? its constants, and fields to bind its inputs to
 ---@return tufa.Field
 function fields.c_law(library, name, options)
-  check.type(library, "string", "the library of a C law")
-  check.type(name, "string", "the name of a C law")
-  local law = tagged("c_law", options or {})
-  law[1], law[2] = library:find "/" and paths.argument(library) or library, name
-  return law
+  return from_library("law", library, name, options)
 end
 
 --- The product of numbers and at most one vector or tensor.

@@ -1,6 +1,5 @@
 --- Stress laws, for a plugin's option `material`. docs/materials.md describes them.
-local check = require "tufa.check"
-local paths = require "tufa.paths"
+local from_library = require "tufa.from_library"
 local tagged = require "tufa.tagged"
 
 ---@alias tufa.Material table
@@ -26,11 +25,7 @@ end
 ---@param constants table<string, tufa.Field|boolean>?
 ---@return tufa.Material
 function materials.in_c(library, name, constants)
-  check.type(library, "string", "the library of a C material")
-  check.type(name, "string", "the name of a C material")
-  local material = tagged("c_material", constants or {})
-  material[1], material[2] = library:find "/" and paths.argument(library) or library, name
-  return material
+  return from_library("material", library, name, constants)
 end
 
 return materials

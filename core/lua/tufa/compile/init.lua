@@ -257,7 +257,7 @@ local keepers = setmetatable({}, { __mode = "k" })
 ---@param law function
 ---@param inputs table<string, integer[]>
 ---@param output integer[] the same facts of its result
----@param assignable string[] names of inputs
+---@param assignable string[]? names of inputs
 ---@return table[] code, integer[]? results, integer? unsure, any[] guards, table keeper
 return function(law, inputs, output, assignable)
   local graph = Graph.new()
@@ -266,7 +266,7 @@ return function(law, inputs, output, assignable)
     path = 1.0, steps = 0, depth = 0,
   }, Trace)
   keepers[law] = keepers[law] or {}
-  local compiled, results = pcall(trace.results, trace, law, output, assignable)
+  local compiled, results = pcall(trace.results, trace, law, output, assignable or {})
   if not compiled then
     return {}, nil, nil, {}, keepers[law]
   end
