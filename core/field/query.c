@@ -100,7 +100,10 @@ static int degree_for(const tufa_field *field) {
   field = field_target(field);
   const bool is_polynomial =
       field->kind == FIELD_STORED && !field->vary && !field->set->mesh->girths;
-  return is_polynomial ? 2 : DEGREE;
+  if (!is_polynomial)
+    return DEGREE;
+  const bool is_flat = field->space->element == TUFA_P0 || field->space->element == TUFA_UNIFORM;
+  return is_flat ? 1 : 2;
 }
 
 static tufa_status sum_over_cells(tufa_field *field, const tufa_group *region, double *sums) {
