@@ -62,7 +62,7 @@ mkdir tufa/DEBIAN
 echo 'activate-noawait ldconfig' >tufa/DEBIAN/triggers
 echo "libtufa 1 tufa (>= $version)" >tufa/DEBIAN/shlibs
 pack tufa <<END
-Depends: $depends, fonts-dejavu-core
+Depends: $depends, fonts-dejavu-core, python3:any
 Recommends: libopenblas0, python3-numpy
 Suggests: tufa-petsc
 Description: coupled flow, deformation and chemistry in porous rock
@@ -75,7 +75,7 @@ END
 Depends: tufa (= $version), $(libraries_of tufa-petsc)
 Recommends: mpi-default-bin
 Replaces: tufa (<< $version)
-Description: MPI runs and iterative solvers for Tufa
+Description: MPI runs and algebraic multigrid for Tufa
  This back end lets Tufa run on several ranks, and solve large 3D models with
  the multigrid methods of PETSc and hypre.
 END

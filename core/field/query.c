@@ -106,6 +106,17 @@ static int degree_for(const tufa_field *field) {
   return is_flat ? 1 : 2;
 }
 
+/* From the first value, so that one which is the same throughout is exact. */
+static double mean_in_cell(const tufa_mesh *view, int cell, const tufa_rule *rule,
+                           const double *values, int stride) {
+  double rise = 0;
+  for (int q = 1; q < rule->count; q++) {
+    const double weight = tufa_cell_weight(view, cell, rule->points + q * (view->dim + 1));
+    rise += rule->weights[q] * weight * (values[stride * q] - values[0]);
+  }
+  return values[0] + rise;
+}
+
 static tufa_status sum_over_cells(tufa_field *field, const tufa_group *region, double *sums) {
   const tufa_mesh *view = field->set->mesh;
   const tufa_rule *rule = tufa_rule_of(view->dim, degree_for(field));
@@ -121,11 +132,8 @@ static tufa_status sum_over_cells(tufa_field *field, const tufa_group *region, d
       cells[q] = cell;
     TUFA_TRY(tufa_evaluate(field, &(tufa_points){rule->count, cells, rule->points}, values));
     const int components = field_target(field)->components;
-    for (int k = 0; k < rule->count * components; k++) {
-      const int q = k / components;
-      const double weight = tufa_cell_weight(view, cell, rule->points + q * (view->dim + 1));
-      sums[k % components] += view->volumes[cell] * rule->weights[q] * weight * values[k];
-    }
+    for (int k = 0; k < components; k++)
+      sums[k] += view->volumes[cell] * mean_in_cell(view, cell, rule, values + k, components);
   }
   return TUFA_OK;
 }
