@@ -16,7 +16,7 @@ static const double ROUNDING = 2e-14;
 static const double STALLED = 1e-6; /* of that change will do, once no more can be had */
 static const double FLAT = 0.5;     /* the share of the work along a step that may be left */
 static const double RUNAWAY = 1e7;  /* times the elastic strain is a mechanism */
-static const double LOOSEST = 1e-3; /* of a linear solve */
+static const double LOOSEST = 1e-2; /* of a linear solve, before its margin */
 
 typedef struct search {
   solid *solid;
@@ -25,6 +25,7 @@ typedef struct search {
   double unbalanced;   /* the largest stress that the residual stands for */
   double stress_scale; /* of the increment's change */
   bool has_run_away;
+  bool is_elastic; /* the next step's tangent */
 } search;
 
 /* Measuring */
@@ -141,7 +142,9 @@ static tufa_status find_step(search *at, bool has_gap) {
   } else {
     memset(s->unknowns, 0, unknown_count(s) * sizeof(double));
   }
-  const double share = fmin(LOOSEST, 0.1 * unbalanced / at->stress_scale);
+  const double share =
+      0.1 * (at->is_elastic ? TOLERANCE : fmin(LOOSEST, unbalanced / at->stress_scale));
+  at->is_elastic = false;
   const double allowed = fmax(share * unbalanced, 0.1 * at->part->tolerance);
   memcpy(s->rhs, at->residual, unknown_count(s) * sizeof(double));
   const tufa_tolerance tolerance = {allowed * s->inelastic->least_reach, INFINITY};
@@ -228,13 +231,15 @@ static tufa_status no_equilibrium(const solid *s) {
 }
 
 /* With no guess, the first step is elastic. A point on its yield surface may load or unload, and
- * that step tells which. */
+ * that step tells which. It is solved in full, since rock that flows freely would keep its error.
+ */
 static tufa_status start(search *at) {
   solid *s = at->solid;
   const bool has_gap = find_gap(s, at->part);
   TUFA_TRY(evaluate(at, 0));
   set_tolerance(at);
-  if (!at->part->is_guessed)
+  at->is_elastic = !at->part->is_guessed;
+  if (at->is_elastic)
     tangents_take_elastic(s);
   if (!has_gap)
     return TUFA_OK;
