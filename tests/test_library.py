@@ -66,8 +66,9 @@ model:run { step = { flow, solute }, to = 0.002, first_step = 0.001, accuracy = 
 def host(folder, script, body):
     (folder / "script.lua").write_text(script)
     (folder / "host.c").write_text(HOST % body)
-    execute("cc", "-fopenmp", "-I", ROOT / "core" / "include", "host.c", "-L", BUILD / "core", "-ltufa", "-lm",
-            f"-Wl,-rpath,{BUILD / 'core'}", "-o", "host", cwd=folder)
+    sanitizers = ["-fsanitize=address,undefined"] if "libasan" in execute("ldd", BUILD / "tufa").stdout else []
+    execute("cc", "-fopenmp", *sanitizers, "-I", ROOT / "core" / "include", "host.c", "-L", BUILD / "core",
+            "-ltufa", "-lm", f"-Wl,-rpath,{BUILD / 'core'}", "-o", "host", cwd=folder)
     return execute("./host", cwd=folder, timeout=300).stdout.splitlines()
 
 

@@ -16,6 +16,8 @@ from test_output import SCRIPT
 sys.path.insert(0, str(BUILD / "python"))
 import tufa  # noqa: E402
 
+pytestmark = pytest.mark.heavy  # Python cannot load a library that was built with AddressSanitizer
+
 PRELUDE = f"import sys; sys.path.insert(0, {str(BUILD / 'python')!r}); import tufa\n"
 
 

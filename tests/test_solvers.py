@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import ROOT, mpi, read_columns, run_text, tufa
+from support import ROOT, mpi, needs_mpi, read_columns, run_text, tufa
 
 FLAT_CELLS = ROOT / "scripts" / "benchmarks" / "flat_cells.lua"
 SYSTEMS = ["system=pressure", "flux_space=rt0", "system=concentration", "system=displacement"]
@@ -20,6 +20,7 @@ def iterations(folder, words, ranks=1):
     return results(folder)["iterations"]
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_multigrid_minds_neither_flat_cells_nor_anisotropy(system, tmp_path):
     on_cubes = iterations(tmp_path, f"{system} width=1")
@@ -27,6 +28,8 @@ def test_multigrid_minds_neither_flat_cells_nor_anisotropy(system, tmp_path):
         assert iterations(tmp_path, f"{system} {shape}") <= 2 * on_cubes, shape
 
 
+@needs_mpi
+@pytest.mark.heavy
 def test_ranks_keep_columns_whole(tmp_path):
     assert iterations(tmp_path, "width=500", 2) <= 2 * iterations(tmp_path, "width=1", 2)
 
@@ -64,7 +67,8 @@ def solve_rock(folder, *arguments, ranks=1):
     return method, read_columns(folder / "out" / "cells.csv"), results(folder / "out")
 
 
-@pytest.mark.parametrize("space, ranks", [("bdm1", 1), ("rt0", 1), ("rt0", 2)])
+@pytest.mark.parametrize("space, ranks", [("bdm1", 1), ("rt0", 1),
+                                          pytest.param("rt0", 2, marks=[needs_mpi, pytest.mark.heavy])])
 def test_multigrid_gives_what_factors_do_and_takes_a_well_in_one_solve(space, ranks, tmp_path):
     _, right, _ = solve_rock(tmp_path / "a", f"space={space}", "method=direct")
     method, found, work = solve_rock(tmp_path / "b", f"space={space}", "method=iterative", ranks=ranks)

@@ -113,7 +113,7 @@ tufa_status material_create(tufa_instance *self, const value *v, tufa_material *
   const int *part_of = NULL;
   TUFA_TRY(add_laws(m, v, &part_of));
   m->law_of = TUFA_NEW(self, stress_law *, m->mesh->cell_count);
-  for (int cell = 0; cell < m->mesh->cell_count; cell++)
+  for (int cell = 0; m->laws.items && cell < m->mesh->cell_count; cell++)
     assign_cell(m, cell, m->laws.items[part_of ? part_of[cell] : 0]);
   m->state =
       tufa_create_state(self, "material_state", TUFA_P0, (m->mesh->dim + 1) * m->state_stride, 1);
