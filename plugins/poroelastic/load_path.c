@@ -34,12 +34,27 @@ static double *copy_of(tufa_pool *pool, size_t count, const double *values) {
   return memcpy(TUFA_POOL_NEW(pool, double, count), values, count * sizeof(double));
 }
 
-/* The largest of a − b over all ranks, where b may be null. */
-static double distance(const solid *s, size_t count, const double *a, const double *b) {
+/* The longest a − b among vectors of `width` numbers, over all ranks; b may be null. Lengths,
+ * unlike components, do not depend on the axes, so a turned model takes the same increments. */
+static double distance(const solid *s, size_t count, int width, const double *a, const double *b) {
   double largest = 0;
-  for (size_t i = 0; i < count; i++)
-    largest = tufa_greater(largest, fabs(a[i] - (b ? b[i] : 0)));
-  return tufa_max(s->mesh, largest);
+  for (size_t first = 0; first < count; first += width) {
+    double square = 0;
+    for (size_t i = first; i < first + width; i++) {
+      const double difference = a[i] - (b ? b[i] : 0);
+      square += difference * difference;
+    }
+    largest = tufa_greater(largest, square);
+  }
+  return sqrt(tufa_max(s->mesh, largest));
+}
+
+static double move_between(const solid *s, const double *a, const double *b) {
+  return distance(s, unknown_count(s), s->mesh->dim, a, b);
+}
+
+static double stress_between(const solid *s, const double *a, const double *b) {
+  return distance(s, stress_count(s), 9, a, b);
 }
 
 double strain_for(const solid *s, double stress) {
@@ -65,7 +80,7 @@ static void keep(path *p, const increment *part) {
   for (int i = 0; i < unknown_count(s); i++)
     p->displacement[i] += p->move[i];
   p->reached = part->to;
-  p->longest_move = fmax(p->longest_move, distance(s, unknown_count(s), p->move, NULL));
+  p->longest_move = fmax(p->longest_move, move_between(s, p->move, NULL));
   p->tolerance = fmax(p->tolerance, part->tolerance);
   tufa_material_keep(s->material, strain_for(s, NOISE_MARGIN * p->tolerance));
 }
@@ -82,7 +97,7 @@ static tufa_status load_to(path *p, double share, double dt) {
     held[i] = (share - p->reached) * p->held[i];
   }
   increment part = {p->step, dt, p->reached, share, p->displacement, load, held, p->move};
-  part.is_guessed = distance(s, count, p->move, NULL) > 0;
+  part.is_guessed = move_between(s, p->move, NULL) > 0;
   tufa_status status = find_equilibrium(s, &part);
   if (status == TUFA_RETRY && part.is_guessed) {
     memset(p->move, 0, count * sizeof(double));
@@ -131,10 +146,10 @@ static tufa_status walk(path *p, int count) {
 static double difference_from(const path *p, const double *displacement, const double *stress) {
   const solid *s = p->solid;
   const double *now = s->inelastic->old_stress, noise = NOISE_MARGIN * p->tolerance;
-  const double change = distance(s, stress_count(s), now, p->old_stress);
-  const double of_stress = distance(s, stress_count(s), now, stress) / (change + noise / LINEAR);
-  const double moved = distance(s, unknown_count(s), p->displacement, p->old_displacement);
-  const double missed = distance(s, unknown_count(s), p->displacement, displacement);
+  const double change = stress_between(s, now, p->old_stress);
+  const double of_stress = stress_between(s, now, stress) / (change + noise / LINEAR);
+  const double moved = move_between(s, p->displacement, p->old_displacement);
+  const double missed = move_between(s, p->displacement, displacement);
   const bool has_moved = moved > strain_for(s, noise / LINEAR) * s->inelastic->least_thickness;
   return fmax(of_stress, has_moved ? missed / moved : 0);
 }
@@ -150,7 +165,7 @@ static tufa_status refine_until_settled(path *p, int *count) {
     const double *stress = copy_of(&scratch, stress_count(s), s->inelastic->old_stress);
     TUFA_TRY(walk(p, *count *= REFINEMENT));
     const double difference = difference_from(p, displacement, stress);
-    const double moved = distance(s, unknown_count(s), p->displacement, p->old_displacement);
+    const double moved = move_between(s, p->displacement, p->old_displacement);
     const bool is_spread = p->longest_move <= 0.5 * moved;
     if (difference <= LINEAR && is_spread && *count == REFINEMENT)
       *count = 1;
@@ -186,7 +201,7 @@ static void guess_move(path *p) {
   const solid *s = p->solid;
   const double *now = tufa_level(s->displacement, 0), *old = tufa_level(s->displacement, 1);
   const double *older = tufa_level(s->displacement, 2);
-  const bool has_moved = distance(s, unknown_count(s), now, old) > 0;
+  const bool has_moved = move_between(s, now, old) > 0;
   const double ahead = p->step->past_count >= 2 ? p->step->dt / p->step->past_dt[0] : 0;
   for (int i = 0; i < unknown_count(s); i++)
     p->move[i] = has_moved ? now[i] - old[i] : ahead * (old[i] - older[i]);
