@@ -183,7 +183,7 @@ static tufa_status prepare(tufa_instance *self, void *state) {
 }
 
 /* A step's change may be a tiny share of the initial equilibrium's displacement. */
-static tufa_tolerance tolerance_for(const solid *s) {
+static tufa_tolerance choose_tolerance(solid *s) {
   const double *u = tufa_level(s->displacement, 0), *old = tufa_level(s->displacement, 1);
   double size = 0, change = 0;
   for (int i = 0; i < s->mesh->dim * s->space->node_count; i++) {
@@ -192,7 +192,9 @@ static tufa_tolerance tolerance_for(const solid *s) {
   }
   size = tufa_max(s->mesh, size);
   change = tufa_max(s->mesh, change);
-  return (tufa_tolerance){INFINITY, fmin(1e-10 * size, 1e-7 * change)};
+  const double allowed = fmin(1e-10 * size, 1e-7 * change);
+  s->allowed_share = size > 0 ? allowed / size : 0;
+  return (tufa_tolerance){INFINITY, allowed};
 }
 
 static tufa_status solve(solid *s, bool has_new_matrix) {
@@ -202,7 +204,7 @@ static tufa_status solve(solid *s, bool has_new_matrix) {
   if (has_new_matrix)
     TUFA_TRY(plates_find_responses(s));
   TUFA_TRY(supports_impose(s, s->unknowns));
-  TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, tolerance_for(s)));
+  TUFA_TRY(tufa_system_solve(s->system, s->rhs, s->unknowns, choose_tolerance(s)));
   plates_balance(s);
   supports_rotate(s, false, memcpy(tufa_write(s->displacement), s->unknowns, bytes));
   return TUFA_OK;

@@ -88,6 +88,7 @@ typedef struct solid {
   double *applied;              /* the load of tractions, body forces and σ_0 */
   double *initial_stress_rises; /* [cell][vertex][9] of σ_0 over its mean; null if there is none */
   double *rhs, *unknowns, *forces;
+  double allowed_share; /* of the displacement, by which the last linear solve may have missed */
   uint64_t seen_stiffness, seen_poisson_ratio, *seen_loads;
 } solid;
 

@@ -5,6 +5,7 @@
 #include "inelastic.h"
 
 static const double STRAIN_NOISE = 1e-12; /* of the largest: a solve's rounding */
+static const double ROUGHNESS = 10;       /* a solve's miss in strain, over that in displacement */
 
 /* `g` has the gradients of the cell's basis. `hoops` may be null. */
 TUFA_KERNEL void find_strain(const int dim, const solid *s, const double *u, int cell,
@@ -65,7 +66,7 @@ void recover_stress(solid *s) {
   recovery out = {s, tufa_write(s->strain), tufa_write(s->stress), tufa_write(s->dilation)};
   const double largest = tufa_max(s->mesh, tufa_for_cells(s->mesh, recover_cells, &out));
   const double of_material = s->material ? tufa_field_noise(s->inelastic->mean_strain) : 0;
-  const double noise = STRAIN_NOISE * largest + of_material;
+  const double noise = (STRAIN_NOISE + ROUGHNESS * s->allowed_share) * largest + of_material;
   tufa_field_set_noise(s->strain, noise);
   tufa_field_set_noise(s->dilation, noise);
   if (s->mean_set_strain)
