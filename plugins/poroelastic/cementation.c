@@ -13,7 +13,6 @@
  * has taken back, where none sets. */
 enum { BULK, SHEAR, GIVEN_BULK, GIVEN_SHEAR, FREE_DILATION, LIFTED, PAST_COUNT };
 
-/* The mean set strain is there to limit the steps. */
 tufa_status cementation_declare(tufa_instance *self, solid *s) {
   s->past = tufa_create_optional_state(self, "past_moduli", TUFA_P0, PAST_COUNT, 1);
   if (s->stiffening != INCREMENTAL || s->material)
@@ -53,6 +52,23 @@ static void set_in_cell(const solid *s, int cell, const double *before, const do
       set[first + 9 * q + k] = old[k] + undone[k];
       mean[k] += weight * set[first + 9 * q + k];
     }
+  }
+}
+
+/* The mean set strain is there to limit the steps, so it must be that of the step's end. The step's
+ * own load has then begun to set too: without that, a first step of any length would set nothing.
+ */
+void cementation_finish_step(const solid *s) {
+  double *mean = tufa_write(s->mean_set_strain);
+  for (int cell = 0; cell < s->mesh->cell_count; cell++, mean += 9) {
+    const double *used = tufa_level(s->past, 0) + PAST_COUNT * cell;
+    const double given[] = {[BULK] = used[GIVEN_BULK], [SHEAR] = used[GIVEN_SHEAR]};
+    double strain[9], undone[9];
+    for (int k = 0; k < 9; k++)
+      strain[k] = tufa_level(s->strain, 0)[9 * cell + k] - mean[k];
+    find_undone(used, given, strain, undone);
+    for (int k = 0; k < 9; k++)
+      mean[k] += undone[k];
   }
 }
 

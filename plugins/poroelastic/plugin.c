@@ -230,6 +230,8 @@ static tufa_status advance(tufa_instance *self, void *state, const tufa_step *st
     moduli_convert(s);
   TUFA_TRY(s->material ? inelastic_advance(s, step) : advance_linear(s, step, has_new_moduli));
   recover_stress(s);
+  if (step && s->set_strains)
+    cementation_finish_step(s);
   if (s->offered_dilation)
     memcpy(tufa_write(s->offered_dilation), tufa_cells(s->free_dilation),
            s->mesh->cell_count * sizeof(double));

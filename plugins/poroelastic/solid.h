@@ -185,6 +185,7 @@ bool cementation_is_under_way(const solid *s);
 
 /* With the given moduli, which it may change for the step. `step` is null at time 0. */
 void cementation_update(solid *s, const tufa_step *step);
+void cementation_finish_step(const solid *s);
 void cementation_add_loads(solid *s);
 
 /* Adds `sign` times the stress of the set strain, at a point or, with no lambda, as the mean. */
