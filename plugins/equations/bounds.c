@@ -12,6 +12,7 @@
 
 /* A flux from another plugin balances only to its solver's tolerance. */
 static const double SLACK = 1e-6;
+static const double ERROR_MARGIN = 10; /* over a solve's error, within which a value is clipped */
 static const double NOTICEABLE = 0.02; /* of the range */
 static const double RESOLVED = 0.1;    /* likewise */
 
@@ -90,15 +91,23 @@ double bounds_middle(const equations *e, const unknown *u) {
   return (r->ends[LOWER] + r->ends[UPPER]) / 2;
 }
 
+/* The others are held within their ranges, or two unknowns would excuse each other's overshoot. */
+static void make_even(const equations *e, const unknown *u, double value, double *even) {
+  const double *means = tufa_level(e->means, 0);
+  for (const unknown *other = e->first; other < e->end; other++) {
+    const double *ends = range_of(e, other)->ends;
+    for (int i = other->index; i < e->n * e->mesh->cell_count; i += e->n)
+      even[i] = other == u ? value : tufa_lesser(tufa_greater(means[i], ends[LOWER]), ends[UPPER]);
+  }
+}
+
 /* Leaves the terms of that state in e->trial. A law that fails there shows nothing. */
 static bool is_bound(equations *e, const unknown *u, int end, double value) {
   TUFA_SCRATCH(scratch);
   const int size = e->n * e->mesh->cell_count;
   double *even = TUFA_POOL_NEW(&scratch, double, 3 * (size_t)size);
   double *imbalances = even + size, *sizes = imbalances + size;
-  memcpy(even, tufa_level(e->means, 0), size * sizeof(double));
-  for (int i = u->index; i < size; i += e->n)
-    even[i] = value;
+  make_even(e, u, value, even);
   e->trial.means = even;
   e->trial.flat = u;
   bool fails = system_evaluate(e, &e->trial) != TUFA_OK;
@@ -185,15 +194,37 @@ static void warn_if_beyond(const equations *e, const unknown *u, int end, const 
                 r->ends[LOWER], r->ends[UPPER]);
 }
 
+/* Widens the range if the laws lead beyond it, and says whether they do. */
+static bool follow_laws(equations *e, const unknown *u, int end, double extreme) {
+  range *r = range_of(e, u);
+  const double sign = sign_of(end);
+  if (sign * (extreme - r->ends[end]) <= ERROR_MARGIN * u->error ||
+      is_bound(e, u, end, r->ends[end]))
+    return false;
+  const bool crosses_zero = sign * r->ends[end] < 0 && sign * extreme > 0;
+  r->is_open[end] = true;
+  r->ends[end] = crosses_zero && is_bound(e, u, end, 0) ? 0 : extreme;
+  return true;
+}
+
+/* One unknown's wider range may lead another beyond its own. */
+static void widen_together(equations *e) {
+  for (bool has_widened = e->n > 1; has_widened;) {
+    has_widened = false;
+    for (const unknown *u = e->first; u < e->end; u++) {
+      double extremes[2];
+      find_extremes(e, u, extremes);
+      for (int end = LOWER; end <= UPPER; end++)
+        has_widened = follow_laws(e, u, end, extremes[end]) || has_widened;
+    }
+  }
+}
+
 static tufa_status enforce(equations *e, const unknown *u, int end, double extreme,
                            bool *has_changed) {
-  range *r = range_of(e, u);
-  const double sign = sign_of(end), error = 10 * u->error;
-  const bool crosses_zero = sign * r->ends[end] < 0 && sign * extreme > 0;
-  if (sign * (extreme - r->ends[end]) > error && !is_bound(e, u, end, r->ends[end])) {
-    r->is_open[end] = true;
-    r->ends[end] = crosses_zero && is_bound(e, u, end, 0) ? 0 : extreme;
-  }
+  const range *r = range_of(e, u);
+  const double sign = sign_of(end), error = ERROR_MARGIN * u->error;
+  follow_laws(e, u, end, extreme);
   const double beyond = sign * (extreme - r->ends[end]);
   if (beyond <= 0)
     return TUFA_OK;
@@ -208,6 +239,7 @@ static tufa_status enforce(equations *e, const unknown *u, int end, double extre
 
 tufa_status bounds_enforce(equations *e) {
   bool has_changed = false;
+  widen_together(e);
   for (unknown *u = e->first; u < e->end; u++) {
     double extremes[2];
     find_extremes(e, u, extremes);
