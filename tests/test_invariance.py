@@ -11,6 +11,7 @@ MISSES = {
     ("flow", 78): "a load of 1e-10 of the pressure is near step control's floor, and the flux differs by 0.39%",
     ("calcite", 44): "rounding tips the choice of steps, and the concentration differs by 0.25%",
     ("consolidation", 13): "the mesh is too coarse for the front, and the run rightly warns",
+    **{("reactions", seed): "32 fixed steps are too few, and the run rightly warns" for seed in (7, 95, 106)},
 }
 
 
@@ -32,6 +33,11 @@ def test_a_turned_model_takes_a_sudden_load_in_the_same_increments(tmp_path):
 
 
 @pytest.mark.heavy
+def test_two_unknowns_do_not_excuse_each_others_overshoot(tmp_path):
+    check("equations", "40,40", tmp_path, "only=datum")
+
+
+@pytest.mark.heavy
 @needs_mpi
 def test_sweeps_end_where_the_dilation_is_only_the_solvers_noise(tmp_path):
     check("consolidation", "44,44", tmp_path, "only=solver")
@@ -48,7 +54,8 @@ def test_the_seed_in_3d(problem, tmp_path):
 def test_a_hundred_seeds(problem, tmp_path):
     gaps = [3, *sorted(seed for name, seed in MISSES if name == problem), 107]
     for before, after in zip(gaps, gaps[1:]):
-        check(problem, f"{before + 1},{after - 1}", tmp_path / str(before))
+        if after > before + 1:
+            check(problem, f"{before + 1},{after - 1}", tmp_path / str(before))
 
 
 @pytest.mark.slow

@@ -90,6 +90,17 @@ case("cement that sets under load lifts nothing, and carries later loads", funct
   end
 end)
 
+-- The strain is ∫ dσ / E, and E triples as the load rises.
+case("a first load, after a long rest, meets the cement as it sets", function()
+  local model = block(2):define { youngs_modulus = tufa.time_table { { 40, 100 }, { 41, 300 } }, poisson_ratio = 0 }
+  local load = tufa.time_table { { 40, 0 }, { 41, -1 } }
+  local solid = model:add("poroelastic", {
+    stiffening = "incremental", boundary = { bottom = "fixed", top = { normal_traction = load } },
+  })
+  model:run { step = solid, to = 41, output = false }
+  near(model:probe("displacement_y", { 0.5, 1 }), -math.log(3) / 200, 1e-3)
+end)
+
 -- φ (β_w − β_s) ΔT over the compressibilities, for a sample that is free to swell.
 case("sealed rock that is heated gains pressure, and no porosity but by that", function()
   for _, alpha in ipairs { 1, 0.7 } do
