@@ -210,6 +210,27 @@ def test_ctrl_c_interrupts_a_run_and_the_next_resumes_it(tmp_path):
             reached = tufa.open_results("out").history["time"][-1]
         print(tufa.run("script.lua", out="out", rate=0, to=reached + 5, resume=True).history["time"][-1] - reached)"""
     with subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as child:
-        assert child.stdout.readline() == "started\n"
-        child.send_signal(signal.SIGINT)
-        assert math.isclose(float(child.communicate(timeout=60)[0].split()[-1]), 5)
+        try:
+            assert child.stdout.readline() == "started\n"
+            child.send_signal(signal.SIGINT)
+            assert math.isclose(float(child.communicate(timeout=60)[0].split()[-1]), 5)
+        finally:
+            child.kill()
+
+
+def test_ctrl_c_as_a_call_begins_stops_that_call(tmp_path):
+    saved(tmp_path, DECAY.replace("to = 2", "to = 1e9, max_step = 1"))
+    program = PRELUDE + """if True:
+        import threading, time
+        simulation, start = tufa.Simulation("script.lua", rate=0), threading.Thread.start
+        def start_and_interrupt(thread):
+            start(thread)
+            time.sleep(0.1)
+            threading.Thread.start = start
+            raise KeyboardInterrupt
+        threading.Thread.start = start_and_interrupt
+        try:
+            simulation.advance(1e9)
+        except KeyboardInterrupt:
+            print("interrupted")"""
+    assert execute(sys.executable, "-c", program, cwd=tmp_path, timeout=30).stdout == "interrupted\n"

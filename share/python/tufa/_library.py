@@ -2,7 +2,8 @@
 import ctypes
 import functools
 import threading
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 
@@ -68,27 +69,35 @@ def call(function: str, *arguments: object) -> None:
         raise (BadInput if status == INVALID else RunFailed)(library().tufa_message().decode(errors="replace"))
 
 
+def wait_for(outcome: Future[None]) -> None:
+    """In short waits, since a signal that comes just before one does not end it."""
+    while not outcome.done():
+        wait([outcome], timeout=0.1)
+
+
 def call_interruptibly(interrupt: c_int, function: str, *arguments: object) -> None:
     """Python runs a signal's handler only between calls, so another thread makes this one."""
     outcome: Future[None] = Future()
 
     def work() -> None:
+        if not outcome.set_running_or_notify_cancel():
+            return
         try:
             call(function, *arguments)
             outcome.set_result(None)
         except Exception as error:
             outcome.set_exception(error)
 
-    worker = threading.Thread(target=work)
-    worker.start()
-    interruption = None
-    while not outcome.done():
-        try:
-            outcome.exception()
-        except BaseException as raised:  # the call still uses its arguments, so it must end first
-            interruption, interrupt.value = raised, 1
-    worker.join()
-    interrupt.value = 0
-    if interruption:
-        raise interruption
+    try:
+        threading.Thread(target=work).start()
+        wait_for(outcome)
+    except BaseException:
+        interrupt.value = 1
+        outcome.cancel()
+        while not outcome.done():  # a call that has begun still uses its arguments, so it must end first
+            with suppress(BaseException):
+                wait_for(outcome)
+        raise
+    finally:
+        interrupt.value = 0
     outcome.result()
