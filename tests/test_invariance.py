@@ -2,7 +2,7 @@
 import re
 
 import pytest
-from support import ROOT, has_petsc, needs_mpi, tufa
+from support import ROOT, has_petsc, needs_mpi, read_summary, tufa
 
 FOLDER = ROOT / "tests" / "invariance"
 PROBLEMS = re.findall(r"^function problems\.(\w+)", (FOLDER / "problems.lua").read_text(), re.MULTILINE)
@@ -10,15 +10,16 @@ SLOW_IN_3D = ["equations", "expansion", "material", "plate"]
 MISSES = {
     ("flow", 78): "a load of 1e-10 of the pressure is near step control's floor, and the flux differs by 0.39%",
     ("calcite", 44): "rounding tips the choice of steps, and the concentration differs by 0.25%",
-    ("consolidation", 13): "the mesh is too coarse for the front, and the run rightly warns",
-    **{("reactions", seed): "32 fixed steps are too few, and the run rightly warns" for seed in (7, 95, 106)},
 }
+# Some seeds draw a mesh too coarse for their front, or reactions too fast for the 32 fixed steps.
+RIGHT_WARNINGS = {"consolidation": "beyond what the data allow", "reactions": "too long for the reactions"}
 
 
-def check(problem, seeds, folder, *more):
+def check(problem, seeds, folder, *more, allowed=None):
     done = tufa("run", FOLDER / "run.lua", f"problem={problem}", f"seeds={seeds}", f"petsc={str(has_petsc).lower()}",
-                *more, "--quiet", "--strict", "--out", folder)
+                *more, "--quiet", "--out", folder)
     assert re.fullmatch(r"[1-9]\d* checks, 0 failed\n", done.stdout)
+    assert [warning for warning in read_summary(folder)["warnings"] if not (allowed and allowed in warning)] == []
 
 
 @pytest.mark.heavy
@@ -54,8 +55,7 @@ def test_the_seed_in_3d(problem, tmp_path):
 def test_a_hundred_seeds(problem, tmp_path):
     gaps = [3, *sorted(seed for name, seed in MISSES if name == problem), 107]
     for before, after in zip(gaps, gaps[1:]):
-        if after > before + 1:
-            check(problem, f"{before + 1},{after - 1}", tmp_path / str(before))
+        check(problem, f"{before + 1},{after - 1}", tmp_path / str(before), allowed=RIGHT_WARNINGS.get(problem))
 
 
 @pytest.mark.slow
