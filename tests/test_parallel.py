@@ -57,6 +57,15 @@ def test_ranks_agree_with_the_serial_direct_result(case, ranks, tmp_path):
             assert_close(name, history[name], np.array(expected[name]))
 
 
+def test_two_ranks_repeat_bit_for_bit(tmp_path):
+    def history(name):
+        mpi(2, "run", ROOT / "scripts" / "examples" / "well_3d.lua", "divisions=12", "steps=1", "solver=iterative",
+            "--out", tmp_path / name)
+        return (tmp_path / name / "history.csv").read_text()
+
+    assert history("first") == history("second")
+
+
 @pytest.mark.slow
 def test_more_ranks_take_no_more_iterations(tmp_path):
     """Each rank forms its rows of a subspace's matrix alone. Wrong rows would still converge, but slowly."""

@@ -128,6 +128,8 @@ static tufa_status partition_weighted(int count, const int *starts, const int *n
   MatPartitioning cutter;
   IS result;
   const PetscInt *chosen;
+  /* On threads, Scotch cuts differently each time, and no run on several ranks would repeat. */
+  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
   PETSC_TRY(make_graph(count, starts, neighbours, &graph));
   PETSC_TRY(MatPartitioningCreate(PETSC_COMM_SELF, &cutter));
   PETSC_TRY(MatPartitioningSetAdjacency(cutter, graph));
