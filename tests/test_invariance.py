@@ -1,8 +1,9 @@
 """An answer does not depend on how its problem is stated. invariance/run.lua has the checks."""
+import json
 import re
 
 import pytest
-from support import ROOT, has_petsc, needs_mpi, read_summary, tufa
+from support import ROOT, has_petsc, needs_mpi, tufa
 
 FOLDER = ROOT / "tests" / "invariance"
 PROBLEMS = re.findall(r"^function problems\.(\w+)", (FOLDER / "problems.lua").read_text(), re.MULTILINE)
@@ -19,7 +20,8 @@ def check(problem, seeds, folder, *more, allowed=None):
     done = tufa("run", FOLDER / "run.lua", f"problem={problem}", f"seeds={seeds}", f"petsc={str(has_petsc).lower()}",
                 *more, "--quiet", "--out", folder)
     assert re.fullmatch(r"[1-9]\d* checks, 0 failed\n", done.stdout)
-    assert [warning for warning in read_summary(folder)["warnings"] if not (allowed and allowed in warning)] == []
+    warnings = json.loads((folder / "run.json").read_text())["warnings"]
+    assert [warning for warning in warnings if not (allowed and allowed in warning)] == []
 
 
 @pytest.mark.heavy
