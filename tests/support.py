@@ -66,6 +66,10 @@ def read_columns(path):
     return {name: [float(row[name]) for row in rows] for name in rows[0]}
 
 
+def read_record(folder):
+    return json.loads((folder / "run.json").read_text())
+
+
 def read_summary(folder):
     return json.loads((folder / "summary.json").read_text())
 

@@ -13,7 +13,7 @@ import h5py
 import meshio
 import numpy as np
 import pytest
-from support import ROOT, TUFA, mpi, needs_mpi, read_columns, read_summary, run_text, tufa
+from support import ROOT, TUFA, mpi, needs_mpi, read_columns, read_record, read_summary, run_text, tufa
 
 FOLDER = ROOT / "tests" / "checkpoints"
 RUN = ["run", FOLDER / "model.lua", "--quiet", "--out"]
@@ -167,7 +167,7 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
 def test_the_folder_records_its_run(tmp_path):
     (tmp_path / "a.csv").write_text("123456789")
     run_text(tmp_path, 'local t = require "tufa" t.parameter("a", 1, "") t.read_lines "a.csv" t.record("b", 3)', "a=2")
-    record = json.loads((tmp_path / "out" / "run.json").read_text())
+    record = read_record(tmp_path / "out")
     assert record["parameters"] == {"a": 2} and record["version"] in tufa("--version").stdout
     assert record["inputs"][str(tmp_path / "a.csv")]["crc32"] == "cbf43926"
     assert (tmp_path / "out" / "script.lua.txt").read_text() == (tmp_path / "script.lua").read_text()

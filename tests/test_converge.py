@@ -1,9 +1,8 @@
 """tufa converge, on problems whose true errors are known."""
 import csv
-import json
 
 import pytest
-from support import ROOT, tufa
+from support import ROOT, read_record, tufa
 
 PROBLEMS = ROOT / "tests" / "converge"
 
@@ -20,7 +19,7 @@ def converge(folder, script, *arguments, **options):
     ("mound", [], "mesh")], ids=str)
 def test_the_estimate_is_within_a_factor_of_3(problem, arguments, cure, tmp_path):
     row = converge(tmp_path, PROBLEMS / f"{problem}.lua", *arguments)[1]["result"]
-    exact = json.loads((tmp_path / "base" / "run.json").read_text())["results"]["exact"]
+    exact = read_record(tmp_path / "base")["results"]["exact"]
     assert 1 / 3 < float(row["error"]) / abs(float(row["value"]) - exact) < 3 and row["improve"] == cure
 
 

@@ -1,7 +1,6 @@
 """Files that are cut short, corrupt or absurd are refused cleanly, within 1 GB."""
 import base64
 import csv
-import json
 import random
 import resource
 import struct
@@ -11,7 +10,7 @@ from xml.etree import ElementTree
 import netCDF4
 import pytest
 import samples
-from support import ROOT, run_text, tufa
+from support import ROOT, read_record, run_text, tufa
 
 HEAD = "$MeshFormat\n{} 0 8\n$EndMeshFormat\n$Nodes\n"
 
@@ -145,7 +144,7 @@ def test_names_stay_text_and_stay_in_the_folder(tmp_path):
     tufa("run", tmp_path / "s.lua", "--out", out)
     assert all(out in path.parents for path in tmp_path.rglob("*") if path.is_file() and path.name != "s.lua")
     folder, = [path for path in out.iterdir() if path.is_dir()]
-    assert json.loads((out / "run.json").read_text())["results"] == {name: name}
+    assert read_record(out)["results"] == {name: name}
     assert next(csv.reader((folder / "history.csv").open()))[-1] == f"'{name}.{name}"
     head = (folder / "fields-0000.vtu").read_bytes().split(b"<AppendedData")[0] + b"</VTKFile>"
     assert name in [array.get("Name") for array in ElementTree.fromstring(head).iter("DataArray")]

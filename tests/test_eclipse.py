@@ -1,10 +1,10 @@
 """Eclipse decks: what they do to their arrays, and their grids as meshes."""
-import json
 
 import numpy as np
 import pytest
 from samples import DECK, corner_points, corners_of
-from support import REFERENCE_DATA, ROOT, assert_balanced, needs_reference_data, read_summary, run_text, tufa
+from support import (REFERENCE_DATA, ROOT, assert_balanced, needs_reference_data, read_record, read_summary,
+                     run_text, tufa)
 from test_data import numbers
 from test_meshes import LINEAR_FLOW, describe
 
@@ -171,5 +171,5 @@ def test_spe9_runs_flow_and_a_tracer(tmp_path):
     tufa("run", ROOT / "scripts" / "benchmarks" / "spe9.lua", "deck=eclipse/SPE9_CP.DATA", "--strict",
          "--out", tmp_path, cwd=REFERENCE_DATA)
     assert_balanced(read_summary(tmp_path))
-    rate = json.loads((tmp_path / "run.json").read_text())["results"]["rate"]
+    rate = read_record(tmp_path)["results"]["rate"]
     assert rate == pytest.approx(rate_by_two_point_fluxes(), rel=0.15)  # which lose some at each contrast

@@ -1,11 +1,10 @@
 """Tufa as a host: a plugin's fault is laid at its door, and a sound plugin runs as it would elsewhere."""
-import json
 import os
 import signal
 import subprocess
 
 import pytest
-from support import ROOT, TUFA, compile_to, execute, mpi, mpirun, needs_mpi, run_text, tufa
+from support import ROOT, TUFA, compile_to, execute, mpi, mpirun, needs_mpi, read_record, run_text, tufa
 
 PLUGIN = """
 #include <math.h>
@@ -44,10 +43,6 @@ def host(folder, code, *arguments, **options):
     return run_text(folder, SCRIPT, *arguments, **options)
 
 
-def record(folder):
-    return json.loads((folder / "out" / "run.json").read_text())
-
-
 @pytest.mark.parametrize("code, words", [
     ("u[0] = NAN;", "left 'u' NaN or infinite in cell"),
     ("u[0] = INFINITY;", "left 'u' NaN or infinite in cell"),
@@ -65,7 +60,8 @@ def record(folder):
 def test_a_fault_names_the_plugin_and_the_hook(code, words, tmp_path):
     message = host(tmp_path, code, status=1).stderr.splitlines()[-1]
     assert "guest: " in message and "hook 'advance'" in message and words in message
-    assert record(tmp_path)["status"] == "failed" and words in record(tmp_path)["error"]
+    record = read_record(tmp_path / "out")
+    assert record["status"] == "failed" and words in record["error"]
 
 
 @pytest.mark.heavy  # a sanitizer would end the process in its own way
@@ -73,7 +69,8 @@ def test_a_fault_names_the_plugin_and_the_hook(code, words, tmp_path):
     ("*(volatile int *)0 = 1;", signal.SIGSEGV), ("u[0] = descend(0);", signal.SIGSEGV), ("abort();", signal.SIGABRT)])
 def test_a_crash_names_the_plugin_and_closes_the_record(code, number, tmp_path):
     assert "tufa: guest: its hook 'advance' " in host(tmp_path, code, status=-number, cwd=tmp_path).stderr
-    assert record(tmp_path)["status"] == "failed" and number.name in record(tmp_path)["error"]
+    record = read_record(tmp_path / "out")
+    assert record["status"] == "failed" and number.name in record["error"]
 
 
 @needs_mpi
@@ -85,13 +82,14 @@ def test_a_crash_on_either_rank_closes_the_record(first_cell, tmp_path):
           if (tufa_mesh_of(self)->centroids[cell] {first_cell}) abort();""", "-fopenmp")
     (tmp_path / "s.lua").write_text(SCRIPT)
     subprocess.run([*map(str, mpirun(2)), TUFA, "run", "s.lua", "--out", "out"], cwd=tmp_path, capture_output=True)
-    assert record(tmp_path)["error"].startswith("guest: its hook 'advance' aborted")
+    assert read_record(tmp_path / "out")["error"].startswith("guest: its hook 'advance' aborted")
 
 
 @pytest.mark.heavy
 def test_a_nan_in_a_by_product_is_a_warning_and_fails_the_check(tmp_path):
     assert "left 'extra' NaN in cell" in host(tmp_path, "tufa_write(s->extra)[0] = NAN;").stderr
-    assert record(tmp_path)["status"] == "finished" and len(record(tmp_path)["warnings"]) == 1
+    record = read_record(tmp_path / "out")
+    assert record["status"] == "finished" and len(record["warnings"]) == 1
     assert "NaN in 'extra'" in tufa("check-plugin", tmp_path / "script.lua", status=1).stderr
 
 

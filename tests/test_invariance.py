@@ -1,16 +1,17 @@
 """An answer does not depend on how its problem is stated. invariance/run.lua has the checks."""
-import json
 import re
 
 import pytest
-from support import ROOT, has_petsc, needs_mpi, tufa
+from support import ROOT, has_petsc, needs_mpi, read_record, tufa
 
 FOLDER = ROOT / "tests" / "invariance"
 PROBLEMS = re.findall(r"^function problems\.(\w+)", (FOLDER / "problems.lua").read_text(), re.MULTILINE)
 SLOW_IN_3D = ["equations", "expansion", "material", "plate"]
 MISSES = {
-    ("flow", 78): "a load of 1e-10 of the pressure is near step control's floor, and the flux differs by 0.39%",
-    ("calcite", 44): "rounding tips the choice of steps, and the concentration differs by 0.25%",
+    ("flow", 78): pytest.mark.xfail(
+        strict=True, reason="a load of 1e-10 of the pressure is near step control's floor: the flux is 0.39% off"),
+    ("calcite", 44): pytest.mark.xfail(
+        reason="rounding, which differs among processors, tips the choice of steps: the concentration is 0.25% off"),
 }
 # Some seeds draw a mesh too coarse for their front, or reactions too fast for the 32 fixed steps.
 RIGHT_WARNINGS = {"consolidation": "beyond what the data allow", "reactions": "too long for the reactions"}
@@ -20,7 +21,7 @@ def check(problem, seeds, folder, *more, allowed=None):
     done = tufa("run", FOLDER / "run.lua", f"problem={problem}", f"seeds={seeds}", f"petsc={str(has_petsc).lower()}",
                 *more, "--quiet", "--out", folder)
     assert re.fullmatch(r"[1-9]\d* checks, 0 failed\n", done.stdout)
-    warnings = json.loads((folder / "run.json").read_text())["warnings"]
+    warnings = read_record(folder)["warnings"]
     assert [warning for warning in warnings if not (allowed and allowed in warning)] == []
 
 
@@ -61,8 +62,6 @@ def test_a_hundred_seeds(problem, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("problem, seed", [
-    pytest.param(*miss, marks=pytest.mark.xfail(reason=reason)) for miss, reason in MISSES.items()
-])
+@pytest.mark.parametrize("problem, seed", [pytest.param(*miss, marks=mark) for miss, mark in MISSES.items()])
 def test_a_seed_that_is_known_to_miss(problem, seed, tmp_path):
     check(problem, f"{seed},{seed}", tmp_path)

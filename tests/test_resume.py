@@ -8,7 +8,7 @@ import subprocess
 import time
 
 import pytest
-from support import ROOT, TUFA, mpi, needs_mpi, read_columns, run_text, tufa
+from support import ROOT, TUFA, mpi, needs_mpi, read_columns, read_record, run_text, tufa
 
 FOLDER = ROOT / "tests" / "checkpoints"
 RUN = ["run", FOLDER / "stages.lua", "--quiet", "--out"]
@@ -31,17 +31,13 @@ end
 """  # Its pressure rises by 5 Pa a second.
 
 
-def record_of(folder):
-    return json.loads((folder / "run.json").read_text())
-
-
 def contents_of(folder):
     files = {str(path.relative_to(folder)): path.read_bytes()
              for path in folder.rglob("*") if path.is_file() and path.name not in TIMED}
     summaries = {(str(path.relative_to(folder)), key): value
                  for path in folder.rglob("summary.json") for key, value in json.loads(path.read_text()).items()
                  if "seconds" not in key and key not in ("peak_memory_bytes", "solvers")}
-    return files, summaries, record_of(folder)
+    return files, summaries, read_record(folder)
 
 
 def assert_same(folder, whole):
@@ -95,7 +91,7 @@ def test_seeded_kills(kills, whole, tmp_path):
 def test_format_2_still_opens(tmp_path):
     shutil.copytree(FOLDER / "format-2", tmp_path, dirs_exist_ok=True)
     tufa("run", FOLDER / "pulses.lua", "--out", tmp_path, "--resume", "--strict")
-    assert record_of(tmp_path)["results"] == pytest.approx({"first": 50, "steps": 30, "last": 250})
+    assert read_record(tmp_path)["results"] == pytest.approx({"first": 50, "steps": 30, "last": 250})
 
 
 def test_format_2_with_materials_still_opens(tmp_path):
@@ -103,7 +99,7 @@ def test_format_2_with_materials_still_opens(tmp_path):
     tufa("plot", tmp_path / "old", "plastic_strain")
     assert "resuming at" in tufa("run", FOLDER / "ground.lua", "--out", tmp_path / "old", "--resume").stderr
     tufa("run", FOLDER / "ground.lua", "--out", tmp_path / "new")
-    assert record_of(tmp_path / "old")["results"] == pytest.approx(record_of(tmp_path / "new")["results"], rel=1e-4)
+    assert read_record(tmp_path / "old")["results"] == pytest.approx(read_record(tmp_path / "new")["results"], rel=1e-4)
 
 
 @needs_mpi
@@ -113,7 +109,7 @@ def test_the_journal_serves_any_number_of_ranks(tmp_path):
     mpi(2, *command, "--interrupt-after", 5, status=1)
     tufa(*command, "--resume", "--interrupt-after", 15, status=1)
     mpi(2, *command, "--resume", "--strict")
-    assert record_of(tmp_path)["results"] == pytest.approx({"first": 50, "steps": 30, "last": 250})
+    assert read_record(tmp_path)["results"] == pytest.approx({"first": 50, "steps": 30, "last": 250})
 
 
 def resumed(folder, script, *arguments, after=15, second=None, **options):
@@ -194,7 +190,7 @@ UNSTEADY = "tonumber(io.popen('date +%N'):read())"
 def test_what_defeats_the_journal_is_refused(script, words, tmp_path):
     errors = resumed(tmp_path, script, status=2).stderr
     assert "cannot resume" in errors and words in errors
-    assert record_of(tmp_path / "out")["status"] == "failed"
+    assert read_record(tmp_path / "out")["status"] == "failed"
     assert read_columns(tmp_path / "out" / "history.csv")["time"][-1] > 14
 
 
@@ -216,7 +212,7 @@ def test_changes_are_named_and_both_values_kept(tmp_path):
     run_text(tmp_path, COLUMN + script + " -- edited", "rate=5", "--resume", "--interrupt-after", 15, status=1)
     done = run_text(tmp_path, COLUMN + script + " -- edited", "rate=5", "--resume")
     assert float(done.stdout) == pytest.approx(5 * (10 + 30 * 10), rel=0.05)
-    changes = record_of(tmp_path / "out")["changes"]
+    changes = read_record(tmp_path / "out")["changes"]
     assert changes[0] == {"kind": "parameter", "name": "rate", "before": 1, "after": 5, "time": 10}
     assert [os.path.basename(change["name"]) for change in changes[1:]] == [
         "script.lua, line 18", "rate.csv", "scale.lua"]
@@ -246,7 +242,7 @@ def test_earlier_runs_of_format_1_are_computed_again(tmp_path):
     shutil.copytree(FOLDER / "format-1-pulses", tmp_path, dirs_exist_ok=True)
     done = tufa("run", FOLDER / "pulses.lua", "--out", tmp_path, "--resume")
     assert "from Tufa 0.1.0" in done.stderr
-    results = record_of(tmp_path)["results"]
+    results = read_record(tmp_path)["results"]
     assert (results["first"], results["last"]) == pytest.approx((50, 250))
     assert read_columns(tmp_path / "history.csv")["time"] == pytest.approx(range(31))
 
@@ -274,8 +270,8 @@ def test_a_signal_ends_a_step_that_does_not(tmp_path):
     (tmp_path / "script.lua").write_text(ENDLESS_STEP)
     command = ["sweep", tmp_path / "script.lua", "--out", tmp_path / "out"]
     terminate_once_stuck(tmp_path / "out" / "run" / "stuck", *command)
-    assert "interrupted in a long step" in record_of(tmp_path / "out" / "run")["error"]
+    assert "interrupted in a long step" in read_record(tmp_path / "out" / "run")["error"]
     (tmp_path / "free").touch()
     tufa(*command)
     assert "resuming at t = 4 s" in (tmp_path / "out" / "run" / "log.txt").read_text()
-    assert record_of(tmp_path / "out" / "run")["results"]["p"] == pytest.approx(100)
+    assert read_record(tmp_path / "out" / "run")["results"]["p"] == pytest.approx(100)

@@ -1,17 +1,16 @@
 """The work that the solvers do, in counts and never in seconds, and that none of it changes an answer."""
 import itertools
-import json
 
 import numpy as np
 import pytest
-from support import ROOT, mpi, needs_mpi, read_columns, run_text, tufa
+from support import ROOT, mpi, needs_mpi, read_columns, read_record, run_text, tufa
 
 FLAT_CELLS = ROOT / "scripts" / "benchmarks" / "flat_cells.lua"
 SYSTEMS = ["system=pressure", "flux_space=rt0", "system=concentration", "system=displacement"]
 
 
 def results(folder):
-    return json.loads((folder / "run.json").read_text())["results"]
+    return read_record(folder)["results"]
 
 
 def iterations(folder, words, ranks=1):

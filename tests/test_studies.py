@@ -1,9 +1,8 @@
 """tufa sweep, plot, check and run --help."""
 import csv
-import json
 
 import pytest
-from support import run_text, tufa
+from support import read_summary, run_text, tufa
 
 MEMBER = """
 local tufa = require "tufa"
@@ -75,7 +74,7 @@ def test_help_and_check_write_nothing(tmp_path):
 
 def test_the_profile_counts_the_work(tmp_path):
     lines = run_text(tmp_path, FLOW, "--profile").stdout.splitlines()
-    steps = json.loads((tmp_path / "out" / "summary.json").read_text())["steps"]
+    steps = read_summary(tmp_path / "out")["steps"]
     first = [line.split()[0] for line in lines].index("mixed-darcy")
     advance = next(line for line in lines[first:] if "advance" in line)
     assert int(advance.split()[-1]) == steps and any("factorisations" in line for line in lines)

@@ -1,9 +1,8 @@
 """What may be wrong is said once, is recorded, and fails a strict run. What is sound is left in peace."""
 import csv
-import json
 
 import pytest
-from support import mpi, needs_mpi, run_text, tufa
+from support import mpi, needs_mpi, read_record, run_text, tufa
 
 COLUMN = """
 local tufa = require "tufa"
@@ -152,15 +151,11 @@ def warnings_in(done):
     return [line.removeprefix("warning: ") for line in done.stderr.splitlines() if line.startswith("warning: ")]
 
 
-def recorded(folder):
-    return json.loads((folder / "run.json").read_text())["warnings"]
-
-
 @pytest.mark.parametrize("words", FAULTS)
 def test_a_fault_is_named_once_and_recorded(words, tmp_path):
     said = warnings_in(run_text(tmp_path, COLUMN + FAULTS[words], "--quiet"))
     assert sum(words in text for text in said) == 1 and all("script.lua:" in text for text in said)
-    assert recorded(tmp_path / "out") == said
+    assert read_record(tmp_path / "out")["warnings"] == said
     assert "with --strict" in run_text(tmp_path, COLUMN + FAULTS[words], "--strict", status=1).stderr
 
 
@@ -183,7 +178,7 @@ def test_warnings_alone_neither_block_a_run_nor_displace_one(tmp_path):
     run_text(tmp_path, 'require "tufa".warn "first"')
     run_text(tmp_path, 'require "tufa".record("kept", 1)')
     run_text(tmp_path, 'require "tufa".warn "third"')
-    assert json.loads((tmp_path / "out" / "run.json").read_text())["results"] == {"kept": 1}
+    assert read_record(tmp_path / "out")["results"] == {"kept": 1}
 
 
 def test_a_line_with_ever_new_texts_is_cut_short(tmp_path):
@@ -196,7 +191,8 @@ def test_a_resumed_run_keeps_its_warnings(tmp_path):
         output = {}, on_step = function() if model:summary().steps == 2 then tufa.warn "early" end end })"""
     run_text(tmp_path, script, "--interrupt-after", 5, status=1)
     run_text(tmp_path, script, "--resume")
-    assert len(recorded(tmp_path / "out")) == 1 and "early" in recorded(tmp_path / "out")[0]
+    warnings = read_record(tmp_path / "out")["warnings"]
+    assert len(warnings) == 1 and "early" in warnings[0]
 
 
 def test_a_sweep_lists_them(tmp_path):
@@ -217,5 +213,5 @@ def test_a_warning_on_one_rank_is_given_once_and_stops_all(end, tmp_path):
         model:define {{ sink = -1, solute_source = function(s) return {end} and s.sink or 0 end }}
         run({{ flow {{ inflow = 0 }}, tracer() }}, 1, {{ first_step = 0.1, max_step = 0.1 }})""")
     said = warnings_in(mpi(2, "run", tmp_path / "s.lua", "--out", tmp_path / "out"))
-    assert len(said) == 1 and "a sink" in said[0] and recorded(tmp_path / "out") == said
+    assert len(said) == 1 and "a sink" in said[0] and read_record(tmp_path / "out")["warnings"] == said
     mpi(2, "run", tmp_path / "s.lua", "--out", tmp_path / "out", "--strict", status=1)
