@@ -1,10 +1,11 @@
 """Tufa replaces or deletes only the files that it wrote, and a sweep never mixes old members with new."""
 import json
+import os
 import resource
 import shutil
 
 import pytest
-from support import ROOT, run_text, tufa
+from support import ROOT, compile_to, run_text, tufa
 
 SMALL = """local tufa = require "tufa"
 local model = tufa.model { mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 1, 1 } } }
@@ -117,3 +118,22 @@ def test_a_run_with_too_little_memory_ends_with_a_message(megabytes, tmp_path):
         model:solve(false)""", status=1, timeout=120,
                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20)))
     assert "out of memory" in done.stderr
+
+
+def limit_to_4_gb():
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+
+
+@pytest.mark.heavy
+def test_a_library_that_waits_for_memory_as_it_is_loaded_ends_the_run(tmp_path):
+    greedy = compile_to(tmp_path / "greedy.so", """#include <stdlib.h>
+        __attribute__((constructor)) static void start(void) { while (!malloc(1UL << 33)); }""")
+    done = run_text(tmp_path, "", status=1, timeout=120, preexec_fn=limit_to_4_gb,
+                    env={**os.environ, "LD_PRELOAD": str(greedy)})
+    assert "out of memory: its libraries cannot start" in done.stderr
+
+
+@pytest.mark.heavy
+def test_only_the_loading_is_timed_under_a_limit_on_memory(tmp_path):
+    done = run_text(tmp_path, 'while os.clock() < 2.2 do end print "done"', preexec_fn=limit_to_4_gb)
+    assert "done" in done.stdout
