@@ -172,6 +172,10 @@ def test_the_grid_of_the_interface(tmp_path):
     model.finalize()
 
 
+# The C library counts what it keeps for later threads as in use: up to 8 kB, once two of them happen to overlap.
+NO_THREAD_CACHES = "glibc.malloc.tcache_count=0:glibc.malloc.arena_max=1:glibc.pthread.stack_cache_size=0"
+
+
 @pytest.mark.parametrize("runs", [60, pytest.param(1000, marks=pytest.mark.slow)])
 def test_runs_leak_nothing(runs, tmp_path):
     """The C library's own count of the bytes in use. A leak of 50 bytes a run would show."""
@@ -192,7 +196,7 @@ def test_runs_leak_nothing(runs, tmp_path):
             gc.collect()
             counts = usage().counts
             print(counts[4] + counts[7], len(os.listdir("/proc/self/fd")), len(os.listdir("/proc/self/task")))
-        """, cwd=tmp_path, env={"GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}).stdout
+        """, cwd=tmp_path, env={"GLIBC_TUNABLES": NO_THREAD_CACHES}).stdout
     before, after = np.array(printed.split(), int).reshape(2, 3)
     assert after[0] - before[0] < 50 * runs and list(after[1:]) == list(before[1:])
 
