@@ -4,7 +4,9 @@ import re
 import pytest
 from support import BUILD, ROOT, execute, tufa
 
-LUA_CASES = [pytest.param(path, name, id=f"{path.stem}: {name}")
+HEAVY = ("an exchanger retards a trace", "cold water opens rock", "two phases, whose unknowns", "with a yield of 1")
+LUA_CASES = [pytest.param(path, name, id=f"{path.stem}: {name}",
+                          marks=pytest.mark.heavy if name.startswith(HEAVY) else [])
              for path in sorted((ROOT / "tests" / "lua").glob("*.lua"))
              for name in re.findall(r'^case\("([^"]+)"', path.read_text(), re.MULTILINE)]
 C_CASES = [name for path in sorted((ROOT / "tests" / "unit").glob("*.c"))
