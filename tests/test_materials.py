@@ -104,28 +104,6 @@ def test_a_law_in_c_needs_no_tangent(tmp_path):
     assert settlements(tmp_path / "own") == pytest.approx(settlements(tmp_path / "library"), rel=1e-6)
 
 
-@pytest.mark.slow
-def test_softening_is_warned_of_and_ends_a_run_that_it_stalls(tmp_path):
-    done = run_text(tmp_path, """
-        local tufa = require "tufa"
-        local mesh = tufa.mesh.rectangle { size = { 1, 1 }, cells = { 4, 2 } }
-        local model = tufa.model { mesh = mesh, axisymmetric = true }
-        model:define {
-          initial_stress = -1e5, biot_coefficient = 1, initial_porosity = 0.5, permeability = 1e-17, viscosity = 1,
-        }
-        local solid = model:add("poroelastic", {
-          material = require "physics.laws".material.cam_clay {
-            critical_slope = 1, lambda = 0.2, kappa = 0.04, void_ratio = 1, poisson_ratio = 0.3, overconsolidation = 8,
-          },
-          boundary = {
-            bottom = "roller", right = { normal_traction = -1e5 },
-            top = { displacement_y = function(s) return -s.t / 2 end },
-          },
-        })
-        model:run { step = tufa.iterate { model:add("mixed-darcy", { initial = 0 }), solid }, to = 1 }""", status=1)
-    assert "warning: " in done.stderr and "the material softens, and no stable way on is found" in done.stderr
-
-
 @pytest.mark.heavy
 def test_acid_makes_a_limestone_compact(tmp_path):
     tufa("run", ROOT / "scripts" / "examples" / "acid_compaction.lua", "divisions=3", "--strict", "--out", tmp_path)

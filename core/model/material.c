@@ -128,12 +128,17 @@ bool tufa_material_has_own_moduli(const tufa_material *m, int cell) {
 
 /* Running it */
 
-tufa_status tufa_material_begin(tufa_material *m, const tufa_step *step) {
+static tufa_status read_constants(const tufa_material *m) {
   for (int i = 0; i < m->laws.count; i++) {
     stress_law *law = m->laws.items[i];
     if (law->read_constants)
       TUFA_TRY(error_at(error_within(law->read_constants(law), "%s", law->name), law->place));
   }
+  return TUFA_OK;
+}
+
+tufa_status tufa_material_begin(tufa_material *m, const tufa_step *step) {
+  TUFA_TRY(read_constants(m));
   for (int i = 0; i < m->state->size; i++)
     m->kept[i] = step ? m->state->levels[1][i] : 0;
   return TUFA_OK;
@@ -258,4 +263,41 @@ void tufa_material_keep(tufa_material *m, double noise) {
   }
   for (int i = 0; i < m->outputs.count; i++)
     tufa_field_set_noise(m->outputs.items[i].means, noise);
+}
+
+/* Constants that read the state */
+
+bool tufa_material_reads_state(const tufa_material *m) {
+  bool reads = false;
+  for (int i = 0; i < m->instance->inputs.count; i++)
+    for (int k = 0; k < m->outputs.count && !reads; k++)
+      reads = tufa_field_reads(m->instance->inputs.items[i].field, m->outputs.items[k].means);
+  return ranks_any(reads);
+}
+
+/* Returns what the output had. */
+static const double *put_back_to_start(pool *owner, tufa_field *output, const tufa_step *step) {
+  double *values = tufa_write(output);
+  const double *present = pool_copy(owner, values, output->size, sizeof(double));
+  for (int k = 0; k < output->size; k++)
+    values[k] = step ? output->levels[1][k] : 0;
+  return present;
+}
+
+tufa_status tufa_material_try_lagged(tufa_material *m, const tufa_step *step,
+                                     const tufa_material_increment *increment) {
+  if (!ranks_are_well())
+    return RANK_HAS_FAILED;
+  SCRATCH_POOL(scratch);
+  const double **present = NEW(&scratch, const double *, m->outputs.count);
+  for (int i = 0; i < m->outputs.count; i++)
+    present[i] = put_back_to_start(&scratch, m->outputs.items[i].means, step);
+  tufa_status status = ranks_agree(read_constants(m));
+  if (status == TUFA_OK)
+    status = tufa_material_try(m, increment);
+  for (int i = 0; i < m->outputs.count; i++) {
+    tufa_field *output = m->outputs.items[i].means;
+    memcpy(tufa_write(output), present[i], output->size * sizeof(double));
+  }
+  return status == TUFA_OK ? ranks_agree(read_constants(m)) : status;
 }

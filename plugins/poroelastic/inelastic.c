@@ -72,6 +72,7 @@ void inelastic_prepare(solid *s) {
   in->least_reach = least_of(s, s->space->node_count, in->reach);
   in->least_thickness = least_of(s, cells, in->thickness);
   const char *name = tufa_format(self, "unsymmetric_%s", tufa_field_name(s->displacement));
+  in->softening_cell = in->unstable_cell = -1;
   in->definite = s->system;
   in->general = supports_create_system(s, name, TUFA_GENERAL);
 }

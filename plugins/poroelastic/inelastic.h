@@ -31,6 +31,8 @@ typedef struct inelastic {
   tufa_system *definite, *general;
   uint64_t assembled; /* a hash of the tangents in the matrix; 0 for none */
 
+  int softening_cell, unstable_cell; /* on the path of the last solve, or −1; see softening.c */
+
   double *bulk, *thickness; /* [cell] */
   double *reach;            /* [node] ∫ |∇N|, which turns a force on it into a stress */
   double least_reach, least_thickness;
@@ -71,6 +73,9 @@ void compliance_renew(const solid *s);
 
 /* points.c */
 
+/* The arrays of `inelastic`, as the material takes them. */
+tufa_material_increment points_increment(const solid *s, double dt);
+
 /* Collective. Runs the material on the strains at hand. */
 tufa_status points_try(const solid *s, double dt);
 
@@ -99,7 +104,12 @@ double tangents_free_compressibility(const solid *s, int cell, int q);
 /* Of the order of 1 at an elastic point, 0 in free flow, and negative where it softens. */
 double tangents_determinant(const solid *s, int cell, int q);
 
-/* softening.c: collective. Warns of it, and ends a run that it has brought to a crawl. */
+/* softening.c */
+
+/* Looks at the increment that has just been solved, whose stresses are good to `noise`. */
+void softening_watch(const solid *s, double noise);
+
+/* Collective. Warns of it, and ends a run that it has brought to a crawl. */
 tufa_status check_softening(const solid *s, const tufa_step *step);
 
 /* newton.c: collective. It leaves the points at the solution, and their forces in `forces`. */

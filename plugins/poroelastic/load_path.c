@@ -71,6 +71,7 @@ static tufa_status go_back_to_start(path *p) {
   memcpy(s->inelastic->old_stress, p->old_stress, stress_count(s) * sizeof(double));
   memcpy(p->displacement, p->old_displacement, unknown_count(s) * sizeof(double));
   p->reached = p->longest_move = 0;
+  s->inelastic->softening_cell = s->inelastic->unstable_cell = -1;
   return tufa_material_begin(s->material, p->step);
 }
 
@@ -83,6 +84,7 @@ static void keep(path *p, const increment *part) {
   p->longest_move = fmax(p->longest_move, move_between(s, p->move, NULL));
   p->tolerance = fmax(p->tolerance, part->tolerance);
   tufa_material_keep(s->material, strain_for(s, NOISE_MARGIN * p->tolerance));
+  softening_watch(s, NOISE_MARGIN * p->tolerance);
 }
 
 /* With `move` as the guess. One that leads nowhere, as when the load has turned, is dropped. */

@@ -4,17 +4,21 @@
 
 #include "inelastic.h"
 
-tufa_status points_try(const solid *s, double dt) {
+tufa_material_increment points_increment(const solid *s, double dt) {
   const inelastic *in = s->inelastic;
-  const tufa_material_increment all = {.dt = dt,
-                                       .bulk_moduli = in->bulk,
-                                       .shear_moduli = s->shear,
-                                       .strain_increment = in->strain_increment,
-                                       .strain = in->strain,
-                                       .initial_stress = in->initial,
-                                       .old_stress = in->old_stress,
-                                       .stress = in->stress,
-                                       .tangent = in->tangent};
+  return (tufa_material_increment){.dt = dt,
+                                   .bulk_moduli = in->bulk,
+                                   .shear_moduli = s->shear,
+                                   .strain_increment = in->strain_increment,
+                                   .strain = in->strain,
+                                   .initial_stress = in->initial,
+                                   .old_stress = in->old_stress,
+                                   .stress = in->stress,
+                                   .tangent = in->tangent};
+}
+
+tufa_status points_try(const solid *s, double dt) {
+  const tufa_material_increment all = points_increment(s, dt);
   return tufa_material_try(s->material, &all);
 }
 
