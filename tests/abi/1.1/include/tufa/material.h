@@ -73,6 +73,15 @@ TUFA_API tufa_status tufa_material_begin(tufa_material *material, const tufa_ste
 TUFA_API tufa_status tufa_material_try(tufa_material *material,
                                        const tufa_material_increment *increment);
 
+/* Collective. Whether an input of the plugin, such as a constant of the law, has been seen to read
+ * the material's variables. The tangent lacks that effect. */
+TUFA_API bool tufa_material_reads_state(const tufa_material *material);
+
+/* As tufa_material_try, but the constants see those variables as they were at the start of the step
+ * or, with no step, as 0. */
+TUFA_API tufa_status tufa_material_try_lagged(tufa_material *material, const tufa_step *step,
+                                              const tufa_material_increment *increment);
+
 /* Keeps the state of the last try, and writes its outputs. `noise` is as for any field. */
 TUFA_API void tufa_material_keep(tufa_material *material, double noise);
 
