@@ -1,4 +1,5 @@
 import base64
+import os
 import types
 
 import meshio
@@ -6,6 +7,9 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 from support import needs_mpi  # noqa: E402, since its assertions are rewritten
+
+# Other tests share the cores, so a thread that waits must give way.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 
 def decode_to_padding(text):
