@@ -4,9 +4,10 @@ import re
 import pytest
 from support import BUILD, ROOT, execute, tufa
 
-HEAVY = ("an exchanger retards a trace", "cold water opens rock", "two phases, whose unknowns", "with a yield of 1")
+MARKS = {"an exchanger retards a trace": pytest.mark.heavy, "two phases, whose unknowns": pytest.mark.heavy,
+         "with a yield of 1": pytest.mark.heavy, "cold water opens rock": pytest.mark.slow}
 LUA_CASES = [pytest.param(path, name, id=f"{path.stem}: {name}",
-                          marks=pytest.mark.heavy if name.startswith(HEAVY) else [])
+                          marks=[mark for start, mark in MARKS.items() if name.startswith(start)])
              for path in sorted((ROOT / "tests" / "lua").glob("*.lua"))
              for name in re.findall(r'^case\("([^"]+)"', path.read_text(), re.MULTILINE)]
 C_CASES = [name for path in sorted((ROOT / "tests" / "unit").glob("*.c"))

@@ -17,7 +17,8 @@ pytestmark = pytest.mark.heavy
 
 @needs_reference_data
 @pytest.mark.parametrize("name, time, parameters", [
-    ("fingering", 7000, ["dt=20"]), ("stable", 20000, ["mu_low=1", "mu_high=1", "dt=100"])])
+    ("fingering", 7000, ["dt=20"]),
+    pytest.param("stable", 20000, ["mu_low=1", "mu_high=1", "dt=100"], marks=pytest.mark.slow)])
 def test_references(name, time, parameters, tmp_path):
     tufa("run", BENCHMARK, f"mesh={PAPER / 'channel.msh'}", f"k={PAPER / 'permeability.csv'}", f"at={time}",
          *parameters, "--out", tmp_path)

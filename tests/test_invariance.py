@@ -6,7 +6,7 @@ from support import ROOT, has_petsc, needs_mpi, read_record, tufa
 
 FOLDER = ROOT / "tests" / "invariance"
 PROBLEMS = re.findall(r"^function problems\.(\w+)", (FOLDER / "problems.lua").read_text(), re.MULTILINE)
-SLOW_IN_3D = ["equations", "expansion", "material", "plate"]
+SLOW_IN_3D = ["consolidation", "equations", "expansion", "geochemistry", "material", "plate"]
 MISSES = {
     ("flow", 78): pytest.mark.xfail(
         strict=True, reason="a load of 1e-10 of the pressure is near step control's floor: the flux is 0.39% off"),

@@ -106,8 +106,8 @@ def test_with_petsc(method, ranks, tmp_path):
     assert "jacobians" in solve(tmp_path, f"method={method}", ranks=ranks)
 
 
-QUICK = ["gardner", "monod", "monod form=solute"]
-SLOW = ["hantush", "celia", "buckley_leverett", "cross_diffusion", "monod form=network",
+QUICK = ["gardner", "monod"]
+SLOW = ["hantush", "celia", "buckley_leverett", "cross_diffusion", "monod form=solute", "monod form=network",
         "mobile_immobile", "mobile_immobile form=network"]
 
 

@@ -35,6 +35,7 @@ def test_sets(script, parameters, tmp_path):
     assert "ok " in done.stdout
 
 
+@pytest.mark.slow
 def test_random_waters_with_whole_databases(tmp_path):
     done = tufa("run", VERIFICATION / "random_models.lua", f"databases={REFERENCE_DATA}/chemistry", "--out", tmp_path)
     assert "ok   B-dot" in done.stdout

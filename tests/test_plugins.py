@@ -124,7 +124,7 @@ def test_laws_from_files_of_ones_own(tmp_path):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("script, parameters, folder", [
-    ("three_laws", [], "law-3"), ("geothermal_doublet", ["years=0.2"], "."),
+    ("three_laws", ["days=0.3"], "law-3"), ("geothermal_doublet", ["years=0.2"], "."),
     ("wormholes", ["divisions=8", "volumes=3"], "."), ("biofilm", ["divisions=6", "days=3"], "."),
     ("co2_brine", ["divisions=4", "days=1"], "."),
     ("henry", ["divisions=8"], ".")])

@@ -9,8 +9,9 @@ local names = {
   tufa.parameter("second", "transition_state", "a rate law"),
   tufa.parameter("third", "channel-laws:power_rate", "a rate law"),
 }
+local days = tufa.parameter("days", 3, "of flooding")
 
-local plot = { title = "Porosity after 3 days", x_label = "x (m)", y_label = "porosity" }
+local plot = { title = ("Porosity after %g days"):format(days), x_label = "x (m)", y_label = "porosity" }
 for number, name in ipairs(names) do
   local model = tufa.model { mesh = tufa.mesh.interval { size = 0.3, cells = 60 }, name = "law-" .. number }
   model:define {
@@ -26,7 +27,7 @@ for number, name in ipairs(names) do
   local transport = model:add("eg-transport", { initial = "solubility", boundary = { left = { inflow = 0 } } })
   local chemistry = model:add("calcite-chemistry", { rate = tufa.named_law(name, laws.calcite) })
   -- A step must stay short beside the time that the reaction takes, or the front is too sharp.
-  model:run { step = { chemistry, flow, transport }, to = 3 * unit.day, max_step = 30 }
+  model:run { step = { chemistry, flow, transport }, to = days * unit.day, max_step = 30 }
   plot[number] = { x = model:values "x", y = model:values "porosity", label = name }
 end
 tufa.plot("comparison.png", plot)
