@@ -1,10 +1,12 @@
 """Any number of ranks, and the iterative solvers, give the serial direct result."""
 import os
+import socket
+import subprocess
 
 import meshio
 import numpy as np
 import pytest
-from support import ROOT, assert_balanced, mpi, needs_mpi, read_columns, read_summary, run_text, tufa
+from support import ROOT, TUFA, assert_balanced, mpi, needs_mpi, read_columns, read_summary, run_text, tufa
 
 pytestmark = [needs_mpi, pytest.mark.heavy]
 
@@ -170,3 +172,19 @@ def test_a_column_is_solved_by_multigrid_or_else_by_a_direct_solver(solver, rank
     done = mpi(ranks, "run", tmp_path / "s.lua")
     assert float(done.stdout) == pytest.approx(1e-4, rel=1e-7)
     assert ("takes over" in done.stderr) == ("preonly" in solver)
+
+
+def test_a_launcher_is_given_whole_lines(tmp_path):
+    """Open MPI 5 may put the start of a line of standard error into standard output."""
+    (tmp_path / "s.lua").write_text("""
+        io.stderr:write("in ", "three ", "pieces\\n")
+        require "tufa".warn("a warning")
+        error(("a long error "):rep(40))""")
+    launcher, rank = socket.socketpair(type=socket.SOCK_SEQPACKET)  # which keeps the writes apart
+    with launcher, rank:
+        subprocess.run([TUFA, "run", tmp_path / "s.lua", "--out", tmp_path / "out"], stderr=rank, timeout=60,
+                       env={**os.environ, "OMPI_COMM_WORLD_SIZE": "1"})
+        rank.close()
+        writes = list(iter(lambda: launcher.recv(65536), b""))
+    assert all(text in b"".join(writes) for text in (b"in three pieces", b"a warning", b"a long error"))
+    assert [text for text in writes if not text.endswith(b"\n")] == []

@@ -20,9 +20,16 @@ bool log_is_terminal(void) {
   return isatty(STDERR_FILENO) && !(terminal && !strcmp(terminal, "dumb"));
 }
 
+void log_in_whole_lines(void) {
+  static char buffer[BUFSIZ];
+  setvbuf(stderr, buffer, _IOLBF, sizeof buffer);
+}
+
 void log_clear_status(void) {
-  if (status_shown)
-    fputs("\r\033[K", stderr);
+  if (!status_shown)
+    return;
+  fputs("\r\033[K", stderr);
+  fflush(stderr);
   status_shown = false;
 }
 
@@ -30,6 +37,7 @@ void log_status(const char *text) {
   if (is_quiet)
     return;
   fprintf(stderr, "\r%s\033[K", text);
+  fflush(stderr);
   status_shown = true;
 }
 

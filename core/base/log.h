@@ -10,6 +10,9 @@ void log_set_quiet(bool quiet);
 void log_silence(void);
 bool log_is_terminal(void);
 
+/* Holds back standard error until each line ends. To be called before any output. */
+void log_in_whole_lines(void);
+
 /* Progress and other news, which --quiet hides. */
 void log_info(const char *format, ...) TUFA_PRINTF(1);
 

@@ -70,7 +70,7 @@ tufa_status backend_require(const tufa_backend **result) {
   return TUFA_OK;
 }
 
-/* How many copies of the program a launcher says that it has started. */
+/* How many copies of the program a launcher says that it has started, or 0. */
 static long launched_count(void) {
   static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
   for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
@@ -78,11 +78,14 @@ static long launched_count(void) {
     if (size)
       return strtol(size, NULL, 10);
   }
-  return 1;
+  return 0;
 }
 
 tufa_status ranks_start(void) {
   const tufa_backend *ignored;
+  /* Open MPI 5 may put the start of a message into the middle of what the script prints. */
+  if (launched_count() > 0)
+    log_in_whole_lines();
   if (launched_count() > 1)
     TUFA_TRY(backend_require(&ignored));
   /* Every rank runs the script, and one speaks for all. */
